@@ -1,0 +1,36 @@
+using System.CommandLine;
+using System.Globalization;
+using RadLoc;
+using Serilog;
+using Serilog.Events;
+
+Log.Logger = new LoggerConfiguration()
+    .WriteTo.Console(
+        outputTemplate: "[{Timestamp:HH:mm:ss} {Level:u3}] {Message:lj}{NewLine}",
+        formatProvider: CultureInfo.InvariantCulture,
+        standardErrorFromLevel: LogEventLevel.Verbose)
+    .CreateLogger();
+
+RootCommand root = new("Loop closure for spinning radar.");
+
+try
+{
+    ParseResult parsed = root.Parse(args);
+    if (parsed.Errors.Count > 0)
+        throw new BadInputException($"{string.Join(" ", parsed.Errors.Select(error => error.Message))} Try --help.");
+    return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+}
+catch (BadInputException error)
+{
+    Console.Error.WriteLine($"error: {error.Message}");
+    return 2;
+}
+catch (Exception error)
+{
+    Console.Error.WriteLine($"error: {error}");
+    return 1;
+}
+finally
+{
+    Log.CloseAndFlush();
+}

@@ -1,0 +1,36 @@
+using RadLoc.Storage.Configuration;
+
+namespace RadLoc.Storage.Recordings;
+
+/// <summary>A dataset folder or a bag.</summary>
+internal interface IRecording : IDisposable
+{
+    /// <summary>What was recognised, such as "RADIATE folder" or "rosbag2 on MCAP, scans on /radar/polar".</summary>
+    string Description { get; }
+
+    /// <summary>Settings that the content implies, such as <c>sensor</c>. The user's own take precedence.</summary>
+    IReadOnlyDictionary<string, string> ImpliedSettings { get; }
+
+    /// <summary>Null where only reading it all would tell.</summary>
+    int? ScanCount { get; }
+
+    bool HasOdometry { get; }
+
+    /// <summary>How many scans could not be read so far. Each was logged.</summary>
+    int SkippedScans { get; }
+
+    /// <summary>Streams the content in recorded order. A scan's memory is valid until the next reading is taken.</summary>
+    IEnumerable<Reading> Read(Settings settings);
+}
+
+internal abstract record Reading;
+
+internal sealed record ScanReading(PolarScan Scan) : Reading;
+
+/// <summary>A pose in the odometry's own frames. The covariance is that of its x, y and yaw, or zero if unknown.</summary>
+internal sealed record OdometryReading(long StampNs, Pose3 Pose, Covariance3 Covariance = default) : Reading
+{
+    public string FrameId { get; init; } = "odom";
+
+    public string ChildFrameId { get; init; } = "radar";
+}

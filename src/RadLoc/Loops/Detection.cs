@@ -1,0 +1,62 @@
+using RadLoc.Loops;
+using RadLoc.Places;
+
+namespace RadLoc;
+
+/// <summary>What came of one scan.</summary>
+public sealed record Detection
+{
+    internal Detection(long scanStampNs, ScanOutcome outcome) => (ScanStampNs, Outcome) = (scanStampNs, outcome);
+
+    /// <summary>The scan's stamp, as given.</summary>
+    public long ScanStampNs { get; }
+
+    /// <summary>The keyframe made of the scan, if it became one.</summary>
+    public Keyframe? Keyframe => Place?.Keyframe;
+
+    /// <summary>The loops that this scan closed or confirmed. Their queries are this keyframe or recent ones.</summary>
+    public IReadOnlyList<LoopConstraint> Loops { get; internal init; } = [];
+
+    internal ScanOutcome Outcome { get; }
+
+    internal Place? Place { get; init; }
+
+    /// <summary>Where the odometry puts the scan. Null if it has no odometry or was refused.</summary>
+    internal ScanPose? Pose { get; init; }
+
+    /// <summary>Every shortlisted place, best first as ranked before any registration.</summary>
+    internal IReadOnlyList<Verdict> Verdicts { get; init; } = [];
+
+    /// <summary>Why this scan's keyframe opens a session, if it does.</summary>
+    internal SessionCause? NewSession { get; init; }
+
+    internal StageTimes Times { get; init; }
+}
+
+internal enum ScanOutcome
+{
+    Keyframe,
+    NotMoved,
+
+    /// <summary>No odometry is stamped near the sweep, or the scan is too bare for the built-in odometry.</summary>
+    NoOdometry,
+
+    /// <summary>Its stamp is zero, repeated, or a little older than the last.</summary>
+    BadStamp,
+}
+
+internal enum SessionCause
+{
+    Start,
+    Requested,
+    TimeJumpedBack,
+    OdometryReset,
+
+    /// <summary>External odometry began to arrive after the built-in one had taken over.</summary>
+    OdometryAppeared,
+}
+
+/// <summary>The odometry's pose at the middle of a sweep, and the last keyframe up to then.</summary>
+internal readonly record struct ScanPose(long StampNs, Pose2 Pose, Twist2 Velocity, Keyframe Anchor, bool FromBuiltInOdometry);
+
+internal readonly record struct StageTimes(TimeSpan Describe, TimeSpan Odometry, TimeSpan Search, TimeSpan Register);

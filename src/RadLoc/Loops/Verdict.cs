@@ -1,0 +1,35 @@
+namespace RadLoc.Loops;
+
+/// <summary>What became of one shortlisted place.</summary>
+/// <param name="Match">The older keyframe.</param>
+/// <param name="Distance">What it was ranked by before registration. Smaller is more alike.</param>
+/// <param name="Loop">The result of registering it, if it got that far.</param>
+/// <param name="Rejection">Why it is no loop.</param>
+internal sealed record Verdict(KeyframeId Match, float Distance, LoopConstraint? Loop, Rejection Rejection);
+
+internal enum Rejection
+{
+    /// <summary>Accepted.</summary>
+    None,
+
+    /// <summary>Others ranked higher, so it was not registered.</summary>
+    Outranked,
+
+    /// <summary>Another candidate made a better loop for the same query.</summary>
+    Outscored,
+
+    WeakCorrelation,
+    TooFarApart,
+    LowOverlap,
+
+    /// <summary>The scene fixes the pose in one direction only, as a bare corridor does.</summary>
+    Unconstrained,
+
+    /// <summary>Another pose or place fits about as well.</summary>
+    Ambiguous,
+
+    ContradictsOdometry,
+
+    /// <summary>No neighbouring loops agree with it yet. A later keyframe may still confirm it.</summary>
+    Unconfirmed,
+}

@@ -1,0 +1,10 @@
+namespace RadLoc;
+
+/// <summary>One pose from the vehicle's odometry.</summary>
+/// <param name="StampNs">Nanoseconds, on the scans' clock.</param>
+/// <param name="Pose">The odometry's child frame in its fixed frame, with z up.</param>
+public readonly record struct OdometrySample(long StampNs, Pose2 Pose)
+{
+    /// <summary>The covariance of <see cref="Pose"/> as it has grown since the odometry started, or zero if unknown.</summary>
+    public Covariance3 Covariance { get; init; }
+}

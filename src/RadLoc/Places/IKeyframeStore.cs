@@ -1,0 +1,22 @@
+namespace RadLoc.Places;
+
+/// <summary>
+/// Holds the places that the detector matches against, in rows numbered from 0 in the order added.
+/// A session's keyframes are consecutive rows, and its first has index 0.
+/// </summary>
+internal interface IKeyframeStore
+{
+    /// <summary>If so, the detector matches against the store and never adds to it.</summary>
+    bool IsReadOnly { get; }
+
+    /// <summary>Every row's keys, in order, streamed.</summary>
+    IEnumerable<PlaceKeys> ReadKeys();
+
+    Place Read(int row);
+
+    /// <summary>One row's <see cref="Place.Rings"/>. A whole shortlist is read this way, so it must be cheap.</summary>
+    byte[] ReadRings(int row);
+
+    /// <summary>Appends a place and the loops that it closed or confirmed: all of them, or none.</summary>
+    void Add(Place place, IReadOnlyList<LoopConstraint> loops);
+}

@@ -1,0 +1,19 @@
+namespace RadLoc.Places;
+
+/// <summary>Keeps whole places in memory, up to 16 KB each.</summary>
+internal sealed class MemoryKeyframeStore : IKeyframeStore
+{
+    private readonly List<Place> _places = [];
+
+    public bool IsReadOnly { get; set; }
+
+    public IReadOnlyList<Place> Places => _places;
+
+    public IEnumerable<PlaceKeys> ReadKeys() => _places.Select(place => new PlaceKeys(place.Keyframe, place.Bands, place.Signature));
+
+    public Place Read(int row) => _places[row];
+
+    public byte[] ReadRings(int row) => _places[row].Rings;
+
+    public void Add(Place place, IReadOnlyList<LoopConstraint> loops) => _places.Add(place);
+}

@@ -1,0 +1,14 @@
+namespace RadLoc.Places;
+
+/// <summary>A keyframe with all that is kept of its scan. Everything here is already quantised, and is stored as it is.</summary>
+/// <param name="Keyframe">The pose-graph node.</param>
+/// <param name="Mount">The radar's pose in the keyframe's frame. The members below are in the radar's frame.</param>
+/// <param name="Bands">The paper's descriptor. Its length follows the radar's range.</param>
+/// <param name="Signature">The spectrum signature.</param>
+/// <param name="Rings">The spectrum, sampled on rings.</param>
+/// <param name="Peaks">De-skewed peaks, packed as <see cref="Scans.Peak"/> says.</param>
+/// <param name="Image">The Cartesian image of method 'paper'. Empty otherwise.</param>
+internal sealed record Place(Keyframe Keyframe, Pose2 Mount, float[] Bands, byte[] Signature, byte[] Rings, byte[] Peaks, byte[] Image);
+
+/// <summary>The part of a <see cref="Place"/> that the search index is built from.</summary>
+internal readonly record struct PlaceKeys(Keyframe Keyframe, float[] Bands, byte[] Signature);

@@ -1,0 +1,31 @@
+using System.Diagnostics;
+
+namespace RadLoc.Cli.Tests;
+
+/// <summary>Runs the built <c>radloc</c> command as a user would.</summary>
+internal static class Radloc
+{
+    public static ProcessStartInfo StartInfo(params string[] arguments) =>
+        new(Path.Combine(AppContext.BaseDirectory, "RadLoc.Cli"), arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            Environment = { ["ROS_LOCALHOST_ONLY"] = "1" },
+        };
+
+    public static Outcome Run(params string[] arguments) => Run(StartInfo(arguments));
+
+    public static Outcome Run(ProcessStartInfo start)
+    {
+        using Process process = Process.Start(start)!;
+        Task<string> output = process.StandardOutput.ReadToEndAsync(), errors = process.StandardError.ReadToEndAsync();
+        if (!process.WaitForExit(TimeSpan.FromMinutes(10)))
+        {
+            process.Kill(entireProcessTree: true);
+            Assert.Fail($"'{string.Join(' ', start.ArgumentList)}' did not end. It logged: {errors.Result}");
+        }
+        return new Outcome(process.ExitCode, output.Result, errors.Result);
+    }
+
+    internal sealed record Outcome(int ExitCode, string Output, string Errors);
+}
