@@ -1,4 +1,5 @@
 using RadLoc.Options;
+using RadLoc.Storage.Sensors;
 
 namespace RadLoc.Storage.Configuration;
 
@@ -14,6 +15,24 @@ internal sealed record InputOptions
     [Option("range_offset", "Added to every range.", Unit = "m", Min = -10, Max = 10)]
     public double RangeOffset { get; init; }
 
+    [Option("spokes_in", "Whether an image has a spoke in each row or in each column. 'auto' goes by its shape.")]
+    public SpokeAxis SpokesIn { get; init; }
+
+    [Option("row_header", "Whether each spoke starts with 11 bytes of time, encoder count and flag.")]
+    public HeaderPresence RowHeader { get; init; }
+
+    [Option("flag_byte", "What the row header's flag means. 'auto' goes by its pattern.")]
+    public FlagMeaning FlagByte { get; init; }
+
+    [Option("encoder_size", "Encoder counts in one turn. 0 ignores the encoder and spreads the spokes evenly.", Min = 0, Max = 65536)]
+    public int EncoderSize { get; init; } = 5600;
+
+    [Option("clockwise", "Whether the sweep runs clockwise seen from above. False for a Navtech mounted upside down.")]
+    public bool Clockwise { get; init; } = true;
+
     [Option("z_down", "Whether the odometry's child frame has y right and z down.")]
     public bool ZDown { get; init; }
+
+    /// <summary>The preset that the resolution came from, if it did. It is right only for images of that sensor's size.</summary>
+    public Sensor? ResolutionFrom { get; init; }
 }

@@ -1,0 +1,76 @@
+using System.Collections.Immutable;
+using RadLoc.Storage.Sensors;
+
+namespace RadLoc.Storage.Configuration;
+
+/// <summary>
+/// What the user asked for, checked as it is added. From weakest to strongest, the layers of the final settings are: the
+/// defaults, the sensor's preset, what the recording or the driver implies, parameter files, and single assignments.
+/// </summary>
+internal sealed record UserSettings
+{
+    private ImmutableDictionary<string, string> FromFiles { get; init; } = [];
+
+    private ImmutableDictionary<string, string> Assigned { get; init; } = [];
+
+    /// <summary>Adds a YAML file, flat or in the form of a ROS parameter file.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="nodeName">The full name, such as /robot/radloc, that picks the file's sections. Null outside ROS.</param>
+    public UserSettings WithFile(string path, string? nodeName = null)
+    {
+        ImmutableDictionary<string, string> values = FromFiles;
+        foreach ((string name, string value, long line) in ParameterFile.Read(path, nodeName))
+        {
+            try
+            {
+                values = values.SetItem(Checked(name, value), value);
+            }
+            catch (BadInputException error)
+            {
+                throw new BadInputException($"{path}, line {line}: {error.Message}", error);
+            }
+        }
+        return this with { FromFiles = values };
+    }
+
+    public UserSettings With(string name, string value) => this with { Assigned = Assigned.SetItem(Checked(name, value), value) };
+
+    /// <summary>Adds <c>name:=value</c>. The value may be in quotes, as ROS allows.</summary>
+    public UserSettings With(string assignment)
+    {
+        if (assignment.Split(":=", 2, StringSplitOptions.TrimEntries) is not [var name, var value])
+            throw new BadInputException($"'{assignment}' does not set a parameter. Write name:=value.");
+        return With(name, value is ['"', .., '"'] or ['\'', .., '\''] ? value[1..^1] : value);
+    }
+
+    /// <summary>Whether the user gave this parameter.</summary>
+    public bool Sets(string name) => Assigned.ContainsKey(name) || FromFiles.ContainsKey(name);
+
+    /// <summary>Stacks the layers. Call it again when a driver's message implies more.</summary>
+    public Settings Resolve(IReadOnlyDictionary<string, string>? implied = null)
+    {
+        Dictionary<string, string> values = new(implied ?? ImmutableDictionary<string, string>.Empty);
+        foreach ((string name, string value) in FromFiles.Concat(Assigned))
+        {
+            // Launch files pass their empty defaults on, and those must not hide what the recording says.
+            if (!AsksForDefault(name, value)) values[name] = value;
+        }
+
+        Sensor? sensor = values.GetValueOrDefault("sensor") is { Length: > 0 } sensorName ? Sensor.Named(sensorName) : null;
+        var settings = new Settings { Input = new InputOptions { ResolutionFrom = values.ContainsKey("range_resolution") ? null : sensor } };
+        foreach ((string name, string value) in (sensor?.Preset ?? ImmutableDictionary<string, string>.Empty).Concat(values))
+            Parameter.Named(name).Set(settings, value);
+
+        return settings.Input.ZDown ? settings with { Detector = settings.Detector with { Mount = settings.Detector.Mount.Mirrored() } } : settings;
+    }
+
+    private static bool AsksForDefault(string name, string value) =>
+        name is "sensor" or "range_resolution" && Parameter.Named(name).Parse(value) is "" or 0.0;
+
+    private static string Checked(string name, string value)
+    {
+        Parameter parameter = Parameter.Named(name);
+        parameter.Parse(value);
+        return parameter.Name;
+    }
+}

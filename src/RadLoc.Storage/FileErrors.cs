@@ -1,0 +1,37 @@
+namespace RadLoc.Storage;
+
+/// <summary>Turns the file system's refusals into errors for the user.</summary>
+internal static class FileErrors
+{
+    public static T Reading<T>(string path, Func<T> read)
+    {
+        if (path.Length == 0) throw new BadInputException("A path is empty. Name a file.");
+        try
+        {
+            return read();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new BadInputException(error switch
+            {
+                FileNotFoundException or DirectoryNotFoundException => $"{path} does not exist. Check the path.",
+                UnauthorizedAccessException when Directory.Exists(path) => $"{path} is a folder that cannot be read here. Name a file, or check its permissions.",
+                UnauthorizedAccessException => $"{path} cannot be read. Check its permissions.",
+                _ => $"{path} cannot be read: {error.Message}",
+            }, error);
+        }
+    }
+
+    public static void Writing(string path, Action write)
+    {
+        if (path.Length == 0) throw new BadInputException("The path to write to is empty. Name one.");
+        try
+        {
+            write();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new BadInputException($"{path} cannot be written: {error.Message.TrimEnd('.')}. Make room there, or choose another place.", error);
+        }
+    }
+}
