@@ -1,0 +1,36 @@
+namespace RadLoc.Ros.Bags.Containers;
+
+/// <summary>What one file holds, from its own index or from a pass over all of it.</summary>
+internal sealed class BagIndex
+{
+    // Recorders write topics a little out of step. That much is left to the detector's pairing.
+    private const long ToleratedDisorderNs = 1_000_000_000;
+
+    private readonly Dictionary<long, long[]> _channelsByChunkOffset = [];
+    private long _latestNs = long.MinValue;
+
+    /// <summary>A topic has several channels if it had several publishers.</summary>
+    public Dictionary<long, BagTopic> Channels { get; } = [];
+
+    public Dictionary<BagTopic, long> Counts { get; } = [];
+
+    /// <summary>False for a file that was written topic by topic, as conversion scripts do.</summary>
+    public bool IsInTimeOrder { get; private set; } = true;
+
+    public void Count(BagTopic topic, long messages) => Counts[topic] = Counts.GetValueOrDefault(topic) + messages;
+
+    /// <summary>Call for each chunk, or each message, in the order of the file.</summary>
+    public void AddTimes(long firstNs, long lastNs)
+    {
+        if ((Int128)_latestNs - firstNs > ToleratedDisorderNs) IsInTimeOrder = false;
+        _latestNs = Math.Max(_latestNs, lastNs);
+    }
+
+    public void AddChunk(long offset, long[] channels) => _channelsByChunkOffset[offset] = channels;
+
+    /// <summary>Lets a reader pass over chunks of camera and lidar data without unpacking them.</summary>
+    public bool ChunkMayHold(long offset, Func<BagTopic, bool> wanted) =>
+        !_channelsByChunkOffset.TryGetValue(offset, out long[]? channels)
+        || channels.Length == 0
+        || channels.Any(channel => !Channels.TryGetValue(channel, out BagTopic? topic) || wanted(topic));
+}
