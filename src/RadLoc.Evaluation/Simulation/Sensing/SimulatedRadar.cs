@@ -1,0 +1,37 @@
+namespace RadLoc.Evaluation.Simulation;
+
+/// <summary>A spinning radar and how it is fitted. The defaults are those of RADIATE, the cheapest to render.</summary>
+internal sealed record SimulatedRadar
+{
+    public int Spokes { get; init; } = 400;
+
+    public int Bins { get; init; } = 576;
+
+    public double MetresPerBin { get; init; } = 0.173611;
+
+    public double RangeOffset { get; init; }
+
+    public double SweepPeriod { get; init; } = 0.25;
+
+    public SweepInstant StampAt { get; init; } = SweepInstant.Middle;
+
+    /// <summary>The radar's pose on the vehicle, whose frame is that of the route and the odometry.</summary>
+    public Pose2 Mount { get; init; }
+
+    /// <summary>Apparent range is true range less this times the closing speed.</summary>
+    public double DopplerBeta { get; init; }
+
+    /// <summary>Whether every odd spoke is a down-chirp, with the opposite Doppler shift.</summary>
+    public bool AlternatesChirp { get; init; }
+
+    /// <summary>The grey level of the mean noise power. One level is half a decibel.</summary>
+    public double NoiseGrey { get; init; } = 23;
+
+    public double MaxRange => Bins * MetresPerBin + RangeOffset;
+
+    /// <summary>From the middle of a sweep to its stamp.</summary>
+    public long StampAfterMiddleNs => (long)(SweepPeriod * 0.5e9) * StampAt switch { SweepInstant.Start => -1, SweepInstant.End => 1, _ => 0 };
+
+    /// <summary>The options that describe this radar to a detector.</summary>
+    public DetectorOptions Options => new() { StampAt = StampAt, SweepPeriod = SweepPeriod, Mount = Mount, DopplerBeta = DopplerBeta };
+}
