@@ -1,0 +1,106 @@
+using RadLoc.Evaluation.Simulation;
+using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Recordings;
+
+namespace RadLoc.Evaluation.Tests.Simulation;
+
+public class DriveTests
+{
+    private static readonly SimulatedDrive Drive = new(new Scenario());
+
+    [Test]
+    public void A_scan_does_not_depend_on_what_was_rendered_before_or_beside_it()
+    {
+        byte[][] inOrder = [.. Enumerable.Range(0, 8).Select(i => Drive.Scan(40 * i).Power.ToArray())];
+        using var again = new SimulatedDrive(new Scenario());
+
+        Parallel.For(0, 8, i => Assert.That(again.Scan(40 * (7 - i)).Power.Span.SequenceEqual(inOrder[7 - i])));
+    }
+
+    [Test]
+    public void Another_seed_is_another_world_and_another_day_only_other_cars()
+    {
+        Shape[] first = [.. Drive.World.Near(default, 100, parking: 1)], later = [.. Drive.World.Near(default, 100, parking: 2)];
+
+        Assert.That(first.Where(IsCar), Is.Not.Empty);
+        Assert.That(first.Where(IsCar).Intersect(later), Is.Empty);
+        Assert.That(later.Where(shape => !IsCar(shape)), Is.EqualTo(first.Where(shape => !IsCar(shape))));
+        Assert.That(World.Around(2, Town.Route()).Near(default, 100, parking: 1).Intersect(first), Is.Empty);
+
+        static bool IsCar(Shape shape) => shape.Material == Material.Car || shape.Material == Material.Van;
+    }
+
+    [Test]
+    public void The_town_comes_back_the_same_way_and_in_the_opposite_lane_at_full_speed()
+    {
+        Route route = Town.Route(15);
+        Pose2 first = route.Along(100);
+        Pose2 sameWay = first.To(route.Along(Town.SameWayFrom + 100)), opposite = first.To(route.Along(Town.OppositeLaneFrom + 100));
+
+        Assert.That(sameWay.Length, Is.LessThan(2));
+        Assert.That(sameWay.Yaw, Is.Zero.Within(0.05));
+        Assert.That(opposite.Y, Is.EqualTo(3.5).Within(0.7));
+        Assert.That(Math.Abs(opposite.Yaw), Is.EqualTo(Math.PI).Within(0.05));
+        Assert.That(route.MetresAt(route.EndNs) - route.MetresAt(route.EndNs - 10_000_000_000), Is.EqualTo(150).Within(0.1));
+    }
+
+    [Test]
+    public void Nothing_stands_on_a_route_that_crosses_itself_and_comes_back_metres_off()
+    {
+        var route = new Route(Enumerable.Range(0, 1300).Select(i =>
+        {
+            double t = i / 100.0;
+            var pose = new Pose2(150 * Math.Sin(t), 60 * Math.Sin(2 * t) + t, Math.Atan2(120 * Math.Cos(2 * t) + 1, 150 * Math.Cos(t)));
+            return new OdometrySample(i * 250_000_000L, pose);
+        }));
+        World world = World.Around(3, route);
+
+        double[] nearest = [.. Enumerable.Range(0, (int)route.Metres / 3).Select(i => route.Along(3 * i))
+            .Select(pose => world.Near(pose, 40, parking: 0).Min(shape => Distance(shape, pose)))];
+
+        Assert.That(nearest.Min(), Is.GreaterThan(1.2));
+        Assert.That(nearest.Average(), Is.LessThan(10));
+
+        static double Distance(Shape shape, Pose2 pose)
+        {
+            Pose2 local = shape.Centre.To(pose);
+            return double.Hypot(Math.Max(Math.Abs(local.X) - shape.HalfLength, 0), local.Y);
+        }
+    }
+
+    [Test]
+    public void Odometry_has_its_own_rate_and_phase_and_is_exact_without_drift()
+    {
+        var odometry = new DriftingOdometry { RateHz = 50, PhaseSeconds = 0.007, Drift = 0 };
+        using var drive = new SimulatedDrive(new Scenario { World = Drive.World, Odometry = odometry });
+        OdometrySample first = drive.Odometry[0], last = drive.Odometry[^1];
+
+        Assert.That(drive.Odometry[1].StampNs - first.StampNs, Is.EqualTo(20_000_000));
+        Assert.That((drive.StampOf(0) - first.StampNs) % 20_000_000, Is.EqualTo(13_000_000));
+        Assert.That(drive.TruthAt(first.StampNs).To(drive.TruthAt(last.StampNs)).To(last.Pose).Length, Is.LessThan(1e-6));
+    }
+
+    [Test]
+    public void Odometry_drifts_by_about_one_percent()
+    {
+        Pose2 start = Drive.Truth.First().Pose;
+        double worst = Drive.Truth.Zip(Drive.Odometry, (truth, odometry) => start.To(truth.Pose).To(odometry.Pose).Length).Max();
+
+        Assert.That(worst / Drive.Scenario.Route.Metres, Is.InRange(0.003, 0.03));
+    }
+
+    [TestCase(SweepInstant.Start, 0)]
+    [TestCase(SweepInstant.Middle, 125)]
+    [TestCase(SweepInstant.End, 250)]
+    public void Scans_are_stamped_at_the_chosen_instant_and_the_settings_say_so(SweepInstant instant, int milliseconds)
+    {
+        var radar = new SimulatedRadar { StampAt = instant, Mount = new Pose2(1.5, 0, 0.5), DopplerBeta = 0.049 };
+        using var drive = new SimulatedDrive(new Scenario { World = Drive.World, Radar = radar, ToMetres = 10 });
+        Settings settings = new UserSettings().Resolve(drive.ImpliedSettings);
+
+        long[] stamps = [.. drive.Read(settings).OfType<ScanReading>().Select(reading => reading.Scan.StampNs - Town.StartNs)];
+
+        Assert.That(stamps, Is.EqualTo(new[] { milliseconds, milliseconds + 250, milliseconds + 500 }.Select(ms => ms * 1_000_000L)));
+        Assert.That(settings.Detector, Is.EqualTo(radar.Options));
+    }
+}
