@@ -1,0 +1,40 @@
+using RadLoc.Loops;
+
+namespace RadLoc.Evaluation.Metrics;
+
+/// <summary>What became of a run's candidates, and how long its stages took, in fixed memory.</summary>
+internal sealed class DetectionTally
+{
+    private readonly long[] _verdicts = new long[Enum.GetValues<Rejection>().Length];
+
+    public DurationHistogram Describe { get; } = new();
+
+    public DurationHistogram Odometry { get; } = new();
+
+    public DurationHistogram Search { get; } = new();
+
+    public DurationHistogram Register { get; } = new();
+
+    /// <summary>How many candidates ended this way. <see cref="Rejection.None"/> counts the accepted ones.</summary>
+    public long this[Rejection rejection] => _verdicts[(int)rejection];
+
+    public void Add(Detection detection)
+    {
+        Add(detection.Verdicts, detection.Loops);
+        Describe.Add(detection.Times.Describe);
+        Odometry.Add(detection.Times.Odometry);
+        Search.Add(detection.Times.Search);
+        Register.Add(detection.Times.Register);
+    }
+
+    /// <summary>Counts one keyframe's verdicts, and the loops that it closed or confirmed.</summary>
+    public void Add(IReadOnlyList<Verdict> verdicts, IReadOnlyList<LoopConstraint> loops)
+    {
+        foreach (Verdict verdict in verdicts) _verdicts[(int)verdict.Rejection]++;
+
+        // The other loops were counted as unconfirmed when they were found.
+        int confirmedLate = loops.Count - verdicts.Count(verdict => verdict.Rejection == Rejection.None);
+        _verdicts[(int)Rejection.None] += confirmedLate;
+        _verdicts[(int)Rejection.Unconfirmed] -= confirmedLate;
+    }
+}

@@ -1,0 +1,30 @@
+using RadLoc.Evaluation.Metrics;
+using RadLoc.Places;
+
+namespace RadLoc.Evaluation.Reports;
+
+/// <summary>What a report shows. Everything has z up. The page leaves out what it is not given.</summary>
+/// <param name="Title">The input's name.</param>
+/// <param name="Graph">Every keyframe and loop, and the optimised poses.</param>
+internal sealed record RunReport(string Title, RunGraph Graph)
+{
+    /// <summary>Whether the scans were simulated, which the page then says wherever it gives a figure.</summary>
+    public bool IsSimulated { get; init; }
+
+    /// <summary>Gives the peaks, for the radar map and the overlays. Its rows are the graph's keyframes.</summary>
+    public IKeyframeStore? Store { get; init; }
+
+    public DetectionTally? Tally { get; init; }
+
+    public GroundTruth? Truth { get; init; }
+
+    /// <summary>See <see cref="LoopScore.Of"/>.</summary>
+    public double RevisitPath { get; init; } = LoopScore.RevisitPath;
+
+    /// <summary>How the run was set up, such as the sensor and the odometry.</summary>
+    public IReadOnlyList<(string Name, string Value)> Facts { get; init; } = [];
+
+    public IReadOnlyList<Table> Tables { get; init; } = [];
+
+    public IReadOnlyList<Chart> Charts { get; init; } = [];
+}
