@@ -5,37 +5,37 @@ namespace RadLoc.Evaluation.Tests.Simulation;
 /// <summary>Small scenes whose scans can be worked out by geometry.</summary>
 public class SensorTests
 {
-    private static readonly SimulatedRadar Fine = new() { Bins = 2000, MetresPerBin = 0.05 };
+    private static readonly SimulatedRadar Fine = new() { Bins = 1200, MetresPerBin = 0.05 };
 
     [TestCase(30, -40, 59.0)] // 53.13 degrees clockwise
     [TestCase(30, 40, 341.0)]
     [TestCase(-50, 0, 200.0)]
     public void A_pole_shows_at_its_range_and_clockwise_bearing(double x, double y, double spoke)
     {
-        var (seenSpoke, range) = Brightest(Scan(Fine with { RangeOffset = -0.31 }, default, Pole(x, y)));
+        var (seenSpoke, range) = Brightest(Scans(Fine with { RangeOffset = -0.31 }, Weather.Clear, default, Pole(x, y)));
 
-        Assert.That(seenSpoke, Is.EqualTo(spoke).Within(0.4));
-        Assert.That(range, Is.EqualTo(50).Within(0.05));
+        Assert.That(seenSpoke, Is.EqualTo(spoke).Within(0.15));
+        Assert.That(range, Is.EqualTo(50).Within(0.025));
     }
 
     [Test]
     public void The_scan_is_taken_from_the_mount()
     {
         // Turned to the left, the radar has what is ahead of the vehicle on its right.
-        var (spoke, range) = Brightest(Scan(Fine with { Mount = new Pose2(1.5, 0, Math.PI / 2) }, default, Pole(30, 0)));
+        var (spoke, range) = Brightest(Scans(Fine with { Mount = new Pose2(1.5, 0, Math.PI / 2) }, Weather.Clear, default, Pole(30, 0)));
 
-        Assert.That(spoke, Is.EqualTo(100).Within(0.4));
-        Assert.That(range, Is.EqualTo(28.5).Within(0.05));
+        Assert.That(spoke, Is.EqualTo(100).Within(0.15));
+        Assert.That(range, Is.EqualTo(28.5).Within(0.025));
     }
 
     [Test]
     public void A_pole_is_seen_from_where_the_vehicle_is_when_the_beam_passes()
     {
         // Spoke 50 comes 0.09375 s before the middle, when a vehicle at 16 m/s is 1.5 m short of it.
-        var (spoke, range) = Brightest(Scan(Fine, new Twist2(16, 0, 0), Pole(18.5, -20)));
+        var (spoke, range) = Brightest(Scans(Fine, Weather.Clear, new Twist2(16, 0, 0), Pole(18.5, -20)));
 
-        Assert.That(spoke, Is.EqualTo(50).Within(0.4));
-        Assert.That(range, Is.EqualTo(20 * Math.Sqrt(2)).Within(0.05));
+        Assert.That(spoke, Is.EqualTo(50).Within(0.15));
+        Assert.That(range, Is.EqualTo(20 * Math.Sqrt(2)).Within(0.025));
     }
 
     [TestCase(false, -0.8, -0.8)]
@@ -43,11 +43,11 @@ public class SensorTests
     public void Doppler_brings_a_closing_target_nearer_on_up_chirps(bool alternates, double evenShift, double oddShift)
     {
         // Reversing at 16 m/s closes on a pole behind, which the beam meets at mid-sweep.
-        PolarScan scan = Scan(Fine with { DopplerBeta = 0.05, AlternatesChirp = alternates }, new Twist2(-16, 0, 0), Pole(-30, 0));
+        PolarScan[] scans = Scans(Fine with { DopplerBeta = 0.05, AlternatesChirp = alternates }, Weather.Clear, new Twist2(-16, 0, 0), Pole(-30, 0));
 
-        Assert.That(Brightest(scan, 200).Range, Is.EqualTo(30 + evenShift).Within(0.1));
-        Assert.That(Brightest(scan, 201).Range, Is.EqualTo(30 + oddShift).Within(0.1));
-        Assert.That(scan.DownChirps.ToArray().Take(2), Is.EqualTo(alternates ? new[] { false, true } : []));
+        Assert.That(Brightest(scans, 200).Range, Is.EqualTo(30 + evenShift).Within(0.1));
+        Assert.That(Brightest(scans, 201).Range, Is.EqualTo(30 + oddShift).Within(0.1));
+        Assert.That(scans[0].DownChirps.ToArray().Take(2), Is.EqualTo(alternates ? new[] { false, true } : []));
     }
 
     [Test]
@@ -89,8 +89,8 @@ public class SensorTests
     [Test]
     public void Noise_has_the_spread_of_logarithmic_Rayleigh_noise()
     {
-        PolarScan scan = Scan(Fine with { NoiseGrey = 80 }, default);
-        double[] far = [.. Enumerable.Range(0, 400).SelectMany(spoke => scan.Spoke(spoke)[1000..].ToArray()).Select(grey => (double)grey)];
+        PolarScan scan = Scans(Fine with { NoiseGrey = 80 }, Weather.Clear, default)[0];
+        double[] far = [.. Enumerable.Range(0, 400).SelectMany(spoke => scan.Spoke(spoke)[900..].ToArray()).Select(grey => (double)grey)];
         double mean = far.Average();
 
         // Its mean is 2.51 dB below the mean power, and its standard deviation 5.57 dB.
@@ -109,28 +109,32 @@ public class SensorTests
 
     private static Shape Face(double y, Material material) => new(new Pose2(0, y, 0), 3, material, 0, Texture: 2);
 
-    private static PolarScan Scan(SimulatedRadar radar, Twist2 velocity, params Shape[] shapes) =>
-        new ScanRenderer(radar, Weather.Clear).Render(shapes, velocity.Over, 1, new Dice(1), new byte[radar.Spokes * radar.Bins]);
-
-    private static double MeanGrey(Weather weather, int spoke, double range, params Shape[] shapes)
+    /// <summary>Enough scans of one scene to average the speckle away.</summary>
+    private static PolarScan[] Scans(SimulatedRadar radar, Weather weather, Twist2 velocity, params Shape[] shapes)
     {
-        var radar = new SimulatedRadar();
         var renderer = new ScanRenderer(radar, weather);
-        byte[] image = new byte[radar.Spokes * radar.Bins];
-        return Enumerable.Range(0, 30)
-            .Average(i => renderer.Render(shapes, _ => default, 1, Dice.Of(0, i), image).Spoke(spoke)[(int)(range / radar.MetresPerBin)]);
+        return [.. Enumerable.Range(0, 20).Select(i => renderer.Render(shapes, velocity.Over, 1, Dice.Of(0, i), new byte[radar.Spokes * radar.Bins]))];
     }
 
+    private static double MeanGrey(Weather weather, int spoke, double range, params Shape[] shapes) =>
+        Scans(new SimulatedRadar(), weather, default, shapes).Average(scan => scan.Spoke(spoke)[(int)(range / scan.MetresPerBin)]);
+
     /// <summary>The centre of power of the brightest blob beyond the transmitter's leakage, on one spoke or on all.</summary>
-    private static (double Spoke, double Range) Brightest(PolarScan scan, int? onlySpoke = null)
+    private static (double Spoke, double Range) Brightest(PolarScan[] scans, int? onlySpoke = null)
     {
-        var pixels = scan.Power.ToArray().Index()
-            .Where(pixel => pixel.Item > 50 && pixel.Index % scan.Bins > 100 && (onlySpoke ?? pixel.Index / scan.Bins) == pixel.Index / scan.Bins)
-            .Select(pixel => (Spoke: pixel.Index / scan.Bins, Bin: pixel.Index % scan.Bins, Power: Math.Pow(10, pixel.Item / 20.0)))
-            .ToList();
-        var peak = pixels.MaxBy(pixel => pixel.Power);
-        pixels.RemoveAll(pixel => Math.Abs(pixel.Bin - peak.Bin) > 10);
-        double total = pixels.Sum(pixel => pixel.Power), bin = pixels.Sum(pixel => pixel.Bin * pixel.Power) / total;
-        return (pixels.Sum(pixel => pixel.Spoke * pixel.Power) / total, (bin + 0.5) * scan.MetresPerBin + scan.RangeOffset);
+        List<(int Spoke, int Bin, double Power)> pixels = [];
+        foreach (PolarScan scan in scans)
+        {
+            for (int spoke = onlySpoke ?? 0; spoke <= (onlySpoke ?? scan.Spokes - 1); spoke++)
+            {
+                ReadOnlySpan<byte> row = scan.Spoke(spoke);
+                for (int bin = 100; bin < row.Length; bin++)
+                    if (row[bin] > 50) pixels.Add((spoke, bin, Math.Pow(10, row[bin] / 20.0)));
+            }
+        }
+        int peakBin = pixels.MaxBy(pixel => pixel.Power).Bin;
+        pixels.RemoveAll(pixel => Math.Abs(pixel.Bin - peakBin) > 12);
+        double total = pixels.Sum(pixel => pixel.Power), meanBin = pixels.Sum(pixel => pixel.Bin * pixel.Power) / total;
+        return (pixels.Sum(pixel => pixel.Spoke * pixel.Power) / total, (meanBin + 0.5) * scans[0].MetresPerBin + scans[0].RangeOffset);
     }
 }
