@@ -1,0 +1,94 @@
+namespace RadLoc.Graph;
+
+/// <summary>
+/// Collects keyframes and loops into a pose graph. They may come in any order, more than once, or with gaps, as they
+/// do to a subscriber that joins late.
+/// </summary>
+internal sealed class KeyframeGraph
+{
+    private readonly OrderedDictionary<Guid, Dictionary<uint, Keyframe>> _sessions = [];
+    private readonly OrderedDictionary<(KeyframeId Match, KeyframeId Query), LoopConstraint> _loops = [];
+
+    public KeyframeGraph()
+    {
+    }
+
+    public KeyframeGraph(IEnumerable<Keyframe> keyframes, IEnumerable<LoopConstraint> loops)
+    {
+        foreach (Keyframe keyframe in keyframes) Add(keyframe);
+        foreach (LoopConstraint loop in loops) Add(loop);
+    }
+
+    /// <summary>Returns whether it was new.</summary>
+    public bool Add(Keyframe keyframe)
+    {
+        if (!_sessions.TryGetValue(keyframe.Id.Session, out var session)) _sessions[keyframe.Id.Session] = session = [];
+        return session.TryAdd(keyframe.Id.Index, keyframe);
+    }
+
+    /// <summary>Returns whether it was new. It is left out of a solution until both of its keyframes are here.</summary>
+    public bool Add(LoopConstraint loop) => _loops.TryAdd((loop.Match, loop.Query), loop);
+
+    public bool Has(Guid session, uint index) => _sessions.TryGetValue(session, out var keyframes) && keyframes.ContainsKey(index);
+
+    public SolvedGraph Solve()
+    {
+        List<Keyframe> keyframes = [.. SessionsOldestFirst().SelectMany(session => _sessions[session].Values.OrderBy(k => k.Id.Index))];
+        var vertices = new Dictionary<(Guid, uint), int>(keyframes.Count);
+        var odometry = new List<Edge>(keyframes.Count);
+        foreach (var (vertex, keyframe) in keyframes.Index())
+        {
+            vertices[(keyframe.Id.Session, keyframe.Id.Index)] = vertex;
+            if (vertex > 0 && keyframes[vertex - 1].Id.Session == keyframe.Id.Session)
+                odometry.Add(OdometryInto(vertex, keyframes[vertex - 1], keyframe));
+        }
+
+        List<LoopConstraint> loops = [];
+        List<Edge> edges = [];
+        foreach (LoopConstraint loop in _loops.Values)
+        {
+            if (!vertices.TryGetValue((loop.Match.Session, loop.Match.Index), out int from)) continue;
+            if (!vertices.TryGetValue((loop.Query.Session, loop.Query.Index), out int to) || from == to) continue;
+            loops.Add(loop);
+            edges.Add(new Edge(from, to, loop.Pose, Usable(loop.Covariance, loop.Pose)));
+        }
+
+        var graph = new PoseGraph(keyframes.ConvertAll(keyframe => keyframe.Pose), odometry, edges);
+        return new SolvedGraph(keyframes, loops, vertices, graph, GraphOptimizer.Solve(graph));
+    }
+
+    private static Edge OdometryInto(int vertex, Keyframe before, Keyframe keyframe)
+    {
+        if (before.Id.Index + 1 == keyframe.Id.Index)
+            return new Edge(vertex - 1, vertex, keyframe.FromPrevious, Usable(keyframe.FromPreviousCovariance, keyframe.FromPrevious));
+        Pose2 acrossGap = before.Pose.To(keyframe.Pose);
+        return new Edge(vertex - 1, vertex, acrossGap, Usable(default, acrossGap));
+    }
+
+    /// <summary>An edge without a proper covariance counts as loose, the more so the longer it is.</summary>
+    private static Covariance3 Usable(Covariance3 covariance, Pose2 pose) =>
+        covariance.IsPositiveDefinite ? covariance : Covariance3.FromSigmas(0.1 + 0.05 * pose.Length, 0.01 + 0.0005 * pose.Length);
+
+    /// <summary>
+    /// The first session fixes the map's frame, and a late subscriber hears of the newest first. But a loop's match is
+    /// always the older end, so sessions go in the order heard, each after those that it matched.
+    /// </summary>
+    private List<Guid> SessionsOldestFirst()
+    {
+        ILookup<Guid, Guid> matched = _loops.Keys.Select(ends => (Newer: ends.Query.Session, Older: ends.Match.Session))
+            .Distinct().Where(pair => _sessions.ContainsKey(pair.Older))
+            .OrderBy(pair => _sessions.IndexOf(pair.Older)).ToLookup(pair => pair.Newer, pair => pair.Older);
+        List<Guid> ordered = [];
+        HashSet<Guid> seen = [];
+        var path = new Stack<Guid>();
+        foreach (Guid session in _sessions.Keys.Where(seen.Add))
+        {
+            for (path.Push(session); path.TryPeek(out Guid newer);)
+            {
+                if (matched[newer].Where(seen.Add).Take(1).ToList() is [Guid older]) path.Push(older);
+                else ordered.Add(path.Pop());
+            }
+        }
+        return ordered;
+    }
+}

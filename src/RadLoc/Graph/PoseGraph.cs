@@ -1,0 +1,33 @@
+namespace RadLoc.Graph;
+
+/// <summary>The pose of vertex <paramref name="To"/> in the frame of vertex <paramref name="From"/>.</summary>
+internal readonly record struct Edge(int From, int To, Pose2 Pose, Covariance3 Covariance)
+{
+    public UncertainPose Measured => new(Pose, Covariance);
+
+    /// <summary>The same measurement, from the lower-numbered vertex to the higher.</summary>
+    public Edge Forward()
+    {
+        if (From <= To) return this;
+        UncertainPose back = Measured.Inverse();
+        return new Edge(To, From, back.Pose, back.Covariance);
+    }
+
+    /// <summary>The squared Mahalanobis distance between the measurement and what these poses imply.</summary>
+    public double Misfit(Pose2[] poses) => Covariance.SquaredDistance(poses[From].To(poses[To]), Pose);
+}
+
+/// <summary>Chains of odometry, which are believed, and loops between their vertices, which may be wrong.</summary>
+/// <param name="Vertices">Only the first pose of each chain matters: it says where that chain's own frame is.</param>
+/// <param name="Odometry">Each edge leads from a vertex to the next one. A vertex that none leads to starts a chain.</param>
+/// <param name="Loops">Each edge joins two different vertices.</param>
+internal sealed record PoseGraph(IReadOnlyList<Pose2> Vertices, IReadOnlyList<Edge> Odometry, IReadOnlyList<Edge> Loops);
+
+/// <summary>The optimum of a <see cref="PoseGraph"/>.</summary>
+/// <param name="Poses">One for each vertex.</param>
+/// <param name="Origins">
+/// For each vertex, the first vertex that it is linked to. That one keeps the pose it had. Poses with different
+/// origins are in unrelated frames.
+/// </param>
+/// <param name="Trusted">For each loop, whether it was used.</param>
+internal sealed record GraphSolution(Pose2[] Poses, int[] Origins, bool[] Trusted);

@@ -1,0 +1,32 @@
+namespace RadLoc.Graph;
+
+/// <summary>Keyframes with their optimised poses. A keyframe's position in the lists is its vertex, and its row in a map file.</summary>
+internal sealed class SolvedGraph(
+    IReadOnlyList<Keyframe> keyframes,
+    IReadOnlyList<LoopConstraint> loops,
+    Dictionary<(Guid Session, uint Index), int> vertices,
+    PoseGraph graph,
+    GraphSolution solution)
+{
+    public IReadOnlyList<Keyframe> Keyframes => keyframes;
+
+    public IReadOnlyList<LoopConstraint> Loops => loops;
+
+    public PoseGraph Graph => graph;
+
+    public GraphSolution Solution => solution;
+
+    /// <summary>Each keyframe's pose in the odometry frame of the first session that it is linked to.</summary>
+    public IReadOnlyList<Pose2> Poses => solution.Poses;
+
+    public IEnumerable<LoopConstraint> TrustedLoops => loops.Where((_, loop) => solution.Trusted[loop]);
+
+    public bool TryGetVertex(KeyframeId id, out int vertex) => vertices.TryGetValue((id.Session, id.Index), out vertex);
+
+    public int VertexOf(KeyframeId id) => vertices[(id.Session, id.Index)];
+
+    public Pose2 PoseOf(KeyframeId id) => Poses[VertexOf(id)];
+
+    /// <summary>A scan's optimised pose: that of the keyframe before it, carried on by the odometry.</summary>
+    public Pose2 PoseOf(ScanPose scan) => PoseOf(scan.Anchor.Id) * scan.Anchor.Pose.To(scan.Pose);
+}
