@@ -7,4 +7,7 @@ internal sealed record MapOptions
 {
     [Option("map", "The map file to create or continue. Empty uses a temporary one.")]
     public string Path { get; init; } = "";
+
+    [Option("localize", "Find the vehicle in the map, and add nothing to it.")]
+    public bool Localize { get; init; }
 }

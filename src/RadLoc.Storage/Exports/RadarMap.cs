@@ -1,0 +1,90 @@
+using RadLoc.Places;
+using RadLoc.Scans;
+using RadLoc.Storage.Images;
+
+namespace RadLoc.Storage.Exports;
+
+/// <summary>The keyframes' peaks drawn from above, with x to the right and y up.</summary>
+/// <param name="Image">Top row first.</param>
+/// <param name="OriginX">The left edge, in metres.</param>
+/// <param name="OriginY">The bottom edge, in metres.</param>
+/// <param name="MetresPerPixel">As asked for, or coarser where the picture would be too large.</param>
+internal sealed record RadarMap(GreyImage Image, double OriginX, double OriginY, double MetresPerPixel)
+{
+    public const byte Occupied = 0, Unknown = 205, Free = 254;
+    public const int LargestSide = 8000;
+
+    // Further out the beam is metres wide, and only blurs what nearer keyframes saw sharply.
+    private const double Reach = 60;
+    private const int Bearings = 400;
+
+    /// <summary>Bright on black, by the summed strength of the returns.</summary>
+    public static RadarMap Draw(IKeyframeStore store, IReadOnlyList<(int Row, Pose2 Pose)> keyframes, double metresPerPixel, int maxSide = LargestSide)
+    {
+        var grid = Grid.Around(keyframes, metresPerPixel, maxSide);
+        var sums = new float[grid.Width * grid.Height];
+        foreach (var (radar, peaks) in Sweeps(store, keyframes))
+            foreach (Peak peak in peaks) grid.Add(sums, radar * new Pose2(peak.X, peak.Y, 0), peak.Strength);
+
+        float[] lit = Array.FindAll(sums, sum => sum > 0);
+        Array.Sort(lit);
+        float white = lit.Length == 0 ? 1 : lit[(int)(0.98 * lit.Length)];
+        return grid.Picture(Array.ConvertAll(sums, sum => (byte)(255 * MathF.Sqrt(Math.Min(1, sum / white)))));
+    }
+
+    /// <summary>
+    /// In nav2's three shades. A cell is occupied where returns recur and few beams passed through, which clears
+    /// speckle and passing cars. It is free where beams passed before their first return.
+    /// </summary>
+    public static RadarMap DrawOccupancy(IKeyframeStore store, IReadOnlyList<(int Row, Pose2 Pose)> keyframes, double metresPerPixel)
+    {
+        var grid = Grid.Around(keyframes, metresPerPixel, LargestSide);
+        float[] hits = new float[grid.Width * grid.Height], passes = new float[hits.Length];
+        var clear = new double[Bearings];
+        foreach (var (radar, peaks) in Sweeps(store, keyframes))
+        {
+            Array.Fill(clear, Reach / 2);
+            foreach (Peak peak in peaks)
+            {
+                grid.Add(hits, radar * new Pose2(peak.X, peak.Y, 0), 1);
+                // De-skewed peaks lie between the bearings, so each one stops the beams on both sides.
+                int before = (int)((Math.Atan2(peak.Y, peak.X) / Math.Tau + 1) * Bearings);
+                foreach (int bearing in (ReadOnlySpan<int>)[before % Bearings, (before + 1) % Bearings])
+                    clear[bearing] = Math.Min(clear[bearing], double.Hypot(peak.X, peak.Y) - grid.MetresPerPixel);
+            }
+            for (int bearing = 0; bearing < Bearings; bearing++)
+            {
+                var (sin, cos) = Math.SinCos(radar.Yaw + Math.Tau * bearing / Bearings);
+                for (double range = 0; range < clear[bearing]; range += grid.MetresPerPixel)
+                    grid.Add(passes, new Pose2(radar.X + range * cos, radar.Y + range * sin, 0), 1);
+            }
+        }
+        return grid.Picture([.. hits.Zip(passes, (hit, passed) => hit >= 4 && hit >= passed / 2 ? Occupied : passed > 0 ? Free : Unknown)]);
+    }
+
+    private static IEnumerable<(Pose2 Radar, IEnumerable<Peak> Peaks)> Sweeps(IKeyframeStore store, IEnumerable<(int Row, Pose2 Pose)> keyframes) =>
+        from keyframe in keyframes
+        let place = store.Read(keyframe.Row)
+        let peaks = Enumerable.Range(0, Peak.CountIn(place.Peaks)).Select(index => Peak.Unpack(place.Peaks, index))
+        select (keyframe.Pose * place.Mount, peaks.Where(peak => peak.X * peak.X + peak.Y * peak.Y <= Reach * Reach));
+
+    private sealed record Grid(double Left, double Bottom, double MetresPerPixel, int Width, int Height)
+    {
+        public static Grid Around(IEnumerable<(int Row, Pose2 Pose)> keyframes, double metresPerPixel, int maxSide)
+        {
+            Pose2[] poses = [.. keyframes.Select(keyframe => keyframe.Pose).DefaultIfEmpty()];
+            double left = Math.Floor(poses.Min(pose => pose.X) - Reach), bottom = Math.Floor(poses.Min(pose => pose.Y) - Reach);
+            double width = poses.Max(pose => pose.X) + Reach - left, height = poses.Max(pose => pose.Y) + Reach - bottom;
+            double step = Math.Max(metresPerPixel, Math.Ceiling(100 * Math.Max(width, height) / maxSide) / 100);
+            return new Grid(left, bottom, step, (int)Math.Ceiling(width / step), (int)Math.Ceiling(height / step));
+        }
+
+        public void Add(float[] cells, Pose2 point, float amount)
+        {
+            double column = (point.X - Left) / MetresPerPixel, up = (point.Y - Bottom) / MetresPerPixel;
+            if (column >= 0 && column < Width && up >= 0 && up < Height) cells[(Height - 1 - (int)up) * Width + (int)column] += amount;
+        }
+
+        public RadarMap Picture(byte[] pixels) => new(new GreyImage(pixels, Width, Height, Width), Left, Bottom, MetresPerPixel);
+    }
+}

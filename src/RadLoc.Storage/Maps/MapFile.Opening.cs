@@ -1,0 +1,114 @@
+using Microsoft.Data.Sqlite;
+using Microsoft.Win32.SafeHandles;
+using RadLoc.Storage.Configuration;
+
+namespace RadLoc.Storage.Maps;
+
+internal sealed partial class MapFile
+{
+    /// <summary>The map that the settings ask for: a named one, a temporary one, or one to localise in.</summary>
+    public static MapFile Open(Settings settings)
+    {
+        string path = settings.Map.Path;
+        if (!settings.Map.Localize) return path == "" ? Temporary(settings.Detector) : OpenToWrite(path, settings.Detector);
+        if (path == "") throw new BadInputException("'localize' needs a map to localise in. Set 'map' to its file.");
+        return OpenToRead(path, settings.Detector);
+    }
+
+    /// <summary>A map on disk that has no name, so that nothing is left of it however the process ends.</summary>
+    public static MapFile Temporary(DetectorOptions options) => Over(new MapDatabase("", SqliteOpenMode.ReadWriteCreate), database =>
+    {
+        database.Run($"PRAGMA temp_store = FILE; PRAGMA page_size = {MapSchema.PageBytes}; PRAGMA journal_mode = MEMORY");
+        Create(database, options);
+        return new MapFile(database, options, writerLock: null, isReadOnly: false);
+    });
+
+    /// <summary>Opens a map as it is now. If options are given, those that shape a map must be its own.</summary>
+    public static MapFile OpenToRead(string path, DetectorOptions? options = null)
+    {
+        RequireFile(path);
+        return Over(new MapDatabase(path, SqliteOpenMode.ReadOnly), database =>
+        {
+            DetectorOptions own = MapInspection.Inspect(database) ?? throw NothingIn(path);
+            if (options is not null) MapSettings.RequireSame(options, own, path);
+            return new MapFile(database, options ?? own, writerLock: null, isReadOnly: true);
+        });
+    }
+
+    /// <summary>Continues a map or starts one. Without options, the map must exist and its own are taken.</summary>
+    public static MapFile OpenToWrite(string path, DetectorOptions? options = null)
+    {
+        if (options is null || Directory.Exists(path)) RequireFile(path);
+        return Over(Lock(path), writerLock =>
+        {
+            // Closing a connection that can write folds a left-over log into the file, so the checks use one that cannot.
+            DetectorOptions? own;
+            using (var reader = new MapDatabase(path, SqliteOpenMode.ReadOnly)) own = MapInspection.Inspect(reader);
+            // SQLite takes a file of one byte for an empty one.
+            if (own is null && RandomAccess.GetLength(writerLock) == 1) throw NothingIn(path);
+            DetectorOptions used = options ?? own ?? throw NothingIn(path);
+            if (own is not null) MapSettings.RequireSame(used, own, path);
+
+            return Over(new MapDatabase(path, SqliteOpenMode.ReadWrite), database =>
+            {
+                // Coming from MEMORY, the change of mode leaves no rollback journal, which a reader could not recover.
+                if (database.Run("PRAGMA journal_mode") is not "wal")
+                    database.Run($"PRAGMA page_size = {MapSchema.PageBytes}; PRAGMA journal_mode = MEMORY; PRAGMA journal_mode = WAL");
+                if (own is null) Create(database, used);
+                return new MapFile(database, used, writerLock, isReadOnly: false);
+            });
+        });
+    }
+
+    /// <summary>SQLite would let two writers take turns. This lock is held throughout, and the system drops it with the process.</summary>
+    private static SafeFileHandle Lock(string path)
+    {
+        const int WouldBlock = 11;
+        try
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
+            return File.OpenHandle(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        }
+        catch (IOException error) when (error.HResult == WouldBlock)
+        {
+            throw new BadInputException(
+                $"{path} is in use by another process, and a map has one writer at a time. Stop that one, or name another map.", error);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new BadInputException($"{path} cannot be opened for writing: {error.Message} Name a map in a folder that you can write to.", error);
+        }
+    }
+
+    private static void Create(MapDatabase database, DetectorOptions options) => database.Commit(durable: true, () =>
+    {
+        database.Run($"PRAGMA application_id = {MapSchema.ApplicationId}; PRAGMA user_version = {MapSchema.Format}; {MapSchema.Definition}");
+        foreach (var (name, value) in MapSettings.Shaping(options)) database.Insert("settings", name, value);
+    });
+
+    private static void RequireFile(string path)
+    {
+        if (File.Exists(path)) return;
+        throw new BadInputException(Directory.Exists(path)
+            ? $"{path} is a folder, but a map is one file. Name a file, such as {Path.Combine(path, "map.radloc")}."
+            : $"{path} does not exist. Name a map made by 'radloc run --map' or by the node.");
+    }
+
+    private static BadInputException NothingIn(string path) =>
+        new($"{path} holds no map. Name a map made by 'radloc run --map' or by the node.");
+
+    /// <summary>Hands a resource on to the map that is opened over it, or closes it if that fails.</summary>
+    private static MapFile Over<T>(T resource, Func<T, MapFile> open)
+        where T : IDisposable
+    {
+        try
+        {
+            return open(resource);
+        }
+        catch
+        {
+            resource.Dispose();
+            throw;
+        }
+    }
+}

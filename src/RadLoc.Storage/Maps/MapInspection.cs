@@ -1,0 +1,61 @@
+using Microsoft.Data.Sqlite;
+
+namespace RadLoc.Storage.Maps;
+
+/// <summary>Decides whether a file can be used as a map. It only reads, so a file that it refuses stays as it was.</summary>
+internal static class MapInspection
+{
+    /// <summary>The shaping settings of a sound map, or null if the database holds nothing at all.</summary>
+    public static DetectorOptions? Inspect(MapDatabase database)
+    {
+        // One snapshot throughout, for a writer may be adding to the map.
+        database.Run("BEGIN");
+        long application = database.Number("PRAGMA application_id"), format = database.Number("PRAGMA user_version");
+        bool isBlank = application == 0 && format == 0 && database.Number("SELECT count(*) FROM sqlite_schema") == 0;
+        DetectorOptions? options = isBlank ? null : InspectMap(database, application, format);
+        database.Run("COMMIT");
+        return options;
+    }
+
+    private static DetectorOptions InspectMap(MapDatabase database, long application, long format)
+    {
+        if (application != MapSchema.ApplicationId)
+            throw new BadInputException($"{database.Name} is an SQLite file, but not a RadLoc map. Name a map, or a new file.");
+        if (format > MapSchema.Format)
+        {
+            throw new BadInputException(
+                $"{database.Name} is a map of format {format}, newer than the format {MapSchema.Format} of this version. Upgrade RadLoc.");
+        }
+        if (format < 1) throw database.Damaged($"it names the format {format}");
+        if (database.Run("PRAGMA quick_check(1)") is not "ok") throw database.Damaged("it is cut short or overwritten");
+        foreach (string table in MapSchema.Tables) CheckRows(database, table);
+        if (database.Number(Dangling) != 0) throw database.Damaged("rows are missing from it");
+
+        var stored = database.Stream("SELECT name, value FROM settings", row => KeyValuePair.Create(row.GetString(0), row.GetString(1)));
+        return MapSettings.Adopt(new DetectorOptions(), stored, database.Name);
+    }
+
+    private const string Dangling = """
+        WITH total(n) AS (SELECT count(*) FROM keyframes)
+        SELECT n != (SELECT ifnull(max(id) + 1, 0) FROM keyframes)
+            OR n != (SELECT count(*) FROM scans)
+            OR (SELECT count(*) FROM sessions) != (SELECT ifnull(max(session) + 1, 0) FROM keyframes)
+            OR NOT EXISTS (SELECT * FROM settings)
+            OR EXISTS (SELECT * FROM loops WHERE max(match_keyframe, query_keyframe) >= n)
+            OR EXISTS (SELECT * FROM poses WHERE keyframe >= n)
+        FROM total
+        """;
+
+    private static void CheckRows(MapDatabase database, string table)
+    {
+        if (!database.Stream($"SELECT * FROM {table}", IsSound).All(sound => sound))
+            throw database.Damaged($"a row of its table '{table}' does not match its checksum");
+    }
+
+    private static bool IsSound(SqliteDataReader row)
+    {
+        var values = new object[row.FieldCount];
+        row.GetValues(values);
+        return values[^1] is long checksum && checksum == RowChecksum.Of(values.AsSpan(..^1));
+    }
+}

@@ -1,0 +1,39 @@
+using System.Globalization;
+using System.Numerics;
+using RadLoc.Graph;
+using RadLoc.Storage.Exports;
+
+namespace RadLoc.Storage.Tests.Exports;
+
+/// <summary>Whole drives on real radar odometry. The expected errors are those of the least-squares optimum without wrong loops.</summary>
+internal sealed class RouteGraphTests
+{
+    private static readonly (string Route, double IdealError)[] Routes =
+        [("mulran-KAIST03", 2.14), ("mulran-DCC01", 4.46), ("oxford-10-12-32", 3.15), ("boreas-01-26", 2.35)];
+
+    [Test]
+    public void Route_is_optimised_to_near_its_ideal_error(
+        [ValueSource(nameof(Routes))] (string Route, double IdealError) drive, [Values("ideal", "corrupt")] string loops)
+    {
+        PoseGraph graph = G2oFile.Read(RealData.At($"routes/{drive.Route}/{loops}.g2o")).Graph;
+
+        Assert.That(Error(drive.Route, GraphOptimizer.Solve(graph)), Is.LessThan(1.15 * drive.IdealError));
+    }
+
+    private static double Error(string route, GraphSolution solution)
+    {
+        double[][] truth = [.. File.ReadLines(RealData.At($"routes/{route}/vertices.tum")).Where(line => line[0] != '#')
+            .Select(line => Array.ConvertAll(line.Split(' '), word => double.Parse(word, CultureInfo.InvariantCulture)))];
+        var a = Centred(solution.Poses.Select(pose => new Complex(pose.X, pose.Y)));
+        var b = Centred(truth.Select(row => new Complex(row[1], row[2])));
+        var turn = a.Zip(b, (p, q) => q * Complex.Conjugate(p)).Aggregate((p, q) => p + q);
+        return Math.Sqrt(a.Zip(b, (p, q) => Math.Pow((p * turn / turn.Magnitude - q).Magnitude, 2)).Average());
+    }
+
+    private static Complex[] Centred(IEnumerable<Complex> points)
+    {
+        Complex[] all = [.. points];
+        Complex mean = all.Aggregate((p, q) => p + q) / all.Length;
+        return Array.ConvertAll(all, point => point - mean);
+    }
+}
