@@ -14,4 +14,10 @@ internal sealed record Settings
     public NodeOptions Node { get; init; } = new();
 
     public MapOptions Map { get; init; } = new();
+
+    /// <summary>The settings that turn or stretch a scan if they are wrong, for the log.</summary>
+    public string DescribeRadar() =>
+        (Input.Sensor.Length > 0 ? $"sensor {Input.Sensor}, " : "") +
+        (Input.RangeResolution > 0 ? $"{Input.RangeResolution:0.######} m a bin, " : "resolution not set, ") +
+        $"stamps at the sweep's {Parameter.Named("stamp_at").TextIn(this)}";
 }

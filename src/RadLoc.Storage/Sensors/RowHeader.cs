@@ -15,6 +15,14 @@ internal static class RowHeader
 
     public static bool FlagIsSet(ReadOnlySpan<byte> row) => row[10] == 255;
 
+    /// <summary>The time of the first, middle or last spoke, if the rows have headers that hold a date.</summary>
+    public static long? StampOf(GreyImage image, SweepInstant instant)
+    {
+        if (image.Width < Bytes || !IsIn(image)) return null;
+        long time = Time(image.Row(instant switch { SweepInstant.Start => 0, SweepInstant.End => image.Height - 1, _ => image.Height / 2 }));
+        return time * Stamps.UnixUnitOf(time);
+    }
+
     /// <summary>
     /// Whether the rows start with times that creep forwards. Received power does not: it changes either way, in
     /// its high bytes too, or stays the same where it is blanked or saturated.

@@ -1,0 +1,41 @@
+using System.CommandLine;
+using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Recordings;
+
+namespace RadLoc.Cli;
+
+/// <summary>INPUT and the flags that go with it.</summary>
+internal sealed class DriveArguments
+{
+    private readonly Argument<string> _input = new("INPUT") { Description = "A dataset folder or a bag." };
+
+    private readonly Option<string> _odometry = new("--odometry")
+    {
+        HelpName = "FILE",
+        Description = "A TUM, KITTI or CSV trajectory. Without it: the bag's odometry, or else motion from the scans.",
+    };
+
+    private readonly Option<string> _truth = new("--truth")
+    {
+        HelpName = "FILE",
+        Description = "The true trajectory. Without it: the dataset's own, if it is there.",
+    };
+
+    private readonly SettingsArguments _settings;
+
+    public DriveArguments(Command command, bool takesTruth = true)
+    {
+        command.Add(_input);
+        command.Add(_odometry);
+        if (takesTruth) command.Add(_truth);
+        _settings = new SettingsArguments(command);
+    }
+
+    /// <param name="parsed">The command line.</param>
+    /// <param name="amend">Adds what the command's own flags set.</param>
+    public Drive Open(ParseResult parsed, Func<UserSettings, UserSettings>? amend = null)
+    {
+        UserSettings user = _settings.Read(parsed);
+        return Inputs.Open(parsed.GetRequiredValue(_input), amend?.Invoke(user) ?? user, parsed.GetValue(_odometry), parsed.GetValue(_truth));
+    }
+}

@@ -1,0 +1,50 @@
+using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Datasets;
+using RadLoc.Storage.Recordings;
+
+namespace RadLoc.Cli;
+
+/// <summary>Recognises an INPUT by its content.</summary>
+internal static class Inputs
+{
+    public static Drive Open(string path, UserSettings user, string? odometryPath = null, string? truthPath = null)
+    {
+        var recording = Recognise(path);
+        try
+        {
+            return new Drive(path, recording, user, odometryPath, truthPath);
+        }
+        catch
+        {
+            recording.Dispose();
+            throw;
+        }
+    }
+
+    private static DatasetFolder Recognise(string path)
+    {
+        if (!Path.Exists(path)) throw new BadInputException($"'{path}' does not exist. Give a dataset folder or a bag.");
+        return DatasetFolder.TryOpen(path)
+            ?? throw new BadInputException($"{path} is neither a folder of PNG scans named by stamp or number, nor a bag. {WayOut(path)}");
+    }
+
+    private static string WayOut(string path)
+    {
+        if (!Directory.Exists(path)) return "Give a dataset's sequence folder, unpacked, or a .bag, .mcap or .db3 file.";
+        string? inside = Directory.EnumerateDirectories(path, "*", new EnumerationOptions()).Order().Take(50)
+            .FirstOrDefault(folder => !UnreadableOrEmpty(folder));
+        return inside is null ? "Give a dataset's sequence folder or its scan folder." : $"Did you mean {inside}?";
+    }
+
+    private static bool UnreadableOrEmpty(string folder)
+    {
+        try
+        {
+            return DatasetLayout.Of(folder) is null;
+        }
+        catch (BadInputException)
+        {
+            return true;
+        }
+    }
+}

@@ -1,0 +1,127 @@
+using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Images;
+using RadLoc.Storage.Recordings;
+using RadLoc.Storage.Sensors;
+using Serilog;
+
+namespace RadLoc.Storage.Datasets;
+
+/// <summary>A drive that is stored as one PNG file for each scan.</summary>
+internal sealed class DatasetFolder : IRecording
+{
+    private const int MaxWarnings = 10;
+
+    /// <summary>If this many images do not fit the settings before one does, the settings are at fault.</summary>
+    private const int MaxMisfitsAtStart = 5;
+
+    private bool _warnedOfNumbers;
+
+    private DatasetFolder(DatasetLayout layout)
+    {
+        Layout = layout;
+        Files = ScanFiles.Of(layout);
+        ImpliedSettings = ImpliedBy(layout);
+    }
+
+    public DatasetLayout Layout { get; }
+
+    public IReadOnlyList<ScanFile> Files { get; }
+
+    public string Description => Layout.Name;
+
+    public IReadOnlyDictionary<string, string> ImpliedSettings { get; }
+
+    public int? ScanCount => Files.Count;
+
+    public bool HasOdometry => false;
+
+    public int SkippedScans { get; private set; }
+
+    /// <summary>How the last scan's image was read.</summary>
+    public ScanForm Form { get; private set; }
+
+    /// <summary>Null if the folder holds no scans where a dataset keeps them.</summary>
+    public static DatasetFolder? TryOpen(string folder) =>
+        Directory.Exists(folder) && DatasetLayout.Of(folder) is { } layout ? new DatasetFolder(layout) : null;
+
+    /// <summary>The sensor, and the calibration that Boreas Road Trip keeps with each drive.</summary>
+    public static Dictionary<string, string> ImpliedBy(DatasetLayout layout)
+    {
+        Dictionary<string, string> implied = [];
+        if (layout.Sensor is not null) implied["sensor"] = layout.Sensor;
+        if (layout.Find("calib/misc_calibrations.yaml") is not { } calibration) return implied;
+
+        foreach ((string key, string value, _) in ParameterFile.Read(calibration, nodeName: null))
+        {
+            if (key is "radar_offset") implied["range_offset"] = value;
+            if (key is "radar_doppler_beta") implied["doppler_beta"] = value;
+        }
+        return implied;
+    }
+
+    public IEnumerable<Reading> Read(Settings settings)
+    {
+        SkippedScans = 0;
+        List<Decoded> failures = [];
+        bool anyRead = false;
+        foreach (Decoded decoded in ReadAhead.InOrder<ScanFile, Decoded>(Files, settings.Detector.Threads, () => new ScanReader(settings).Read))
+        {
+            if (decoded.Scan is null) failures.Add(decoded);
+            else anyRead = true;
+            if (!anyRead)
+            {
+                if (failures.Count(failure => failure.IsMisfit) >= MaxMisfitsAtStart) break;
+                continue;
+            }
+
+            failures.ForEach(Skip);
+            failures.Clear();
+            if (decoded.Scan is null) continue;
+            if (decoded.IsNumbered && !_warnedOfNumbers)
+            {
+                _warnedOfNumbers = true;
+                Log.Warning("The scans in {Folder} have frame numbers but no stamps{Index}. Frame n is taken to be at n + 1 times sweep_period",
+                    Layout.Scans, Layout.Sensor == "radiate" ? ", as Navtech_Polar.txt is not beside that folder" : "");
+            }
+            Form = decoded.Form;
+            yield return new ScanReading(decoded.Scan);
+        }
+        if (!anyRead) throw failures.OrderByDescending(failure => failure.IsMisfit).First().Error!;
+    }
+
+    public void Dispose()
+    {
+    }
+
+    private void Skip(Decoded failure)
+    {
+        if (++SkippedScans <= MaxWarnings) Log.Warning("Skipped a scan: {Reason}", failure.Error!.Message);
+        if (SkippedScans == MaxWarnings) Log.Warning("Further unreadable scans are only counted");
+    }
+
+    private readonly record struct Decoded(PolarScan? Scan, ScanForm Form, bool IsNumbered, BadInputException? Error, bool IsMisfit);
+
+    /// <summary>The buffers for one scan at a time.</summary>
+    private sealed class ScanReader(Settings settings)
+    {
+        private readonly ImageDecoder _decoder = new();
+        private readonly ScanBuilder _builder = new();
+
+        public Decoded Read(ScanFile file)
+        {
+            GreyImage? image = null;
+            try
+            {
+                image = _decoder.Read(file.Path);
+                long? stampNs = file.StampNs ?? RowHeader.StampOf(image.Value, settings.Detector.StampAt);
+                long numbered = stampNs is null ? (long)(file.Number + 1) * Stamps.FromSeconds(settings.Detector.SweepPeriod) : 0;
+                PolarScan scan = _builder.Build(stampNs ?? numbered, image.Value, settings.Input, file.Path);
+                return new Decoded(scan, _builder.Form, stampNs is null, null, false);
+            }
+            catch (BadInputException error)
+            {
+                return new Decoded(null, default, false, error, IsMisfit: image is not null);
+            }
+        }
+    }
+}

@@ -1,0 +1,91 @@
+using RadLoc.Storage.Images;
+using RadLoc.Storage.Sensors;
+
+namespace RadLoc.Storage.Datasets;
+
+/// <summary>Which dataset a folder belongs to, and where that keeps its scans and its truth.</summary>
+/// <param name="Name">For people.</param>
+/// <param name="Sensor">The preset, or null if the layout names none.</param>
+/// <param name="Sequence">The folder of the whole drive.</param>
+/// <param name="Scans">The folder of the PNG files.</param>
+internal sealed record DatasetLayout(string Name, string? Sensor, string Sequence, string Scans)
+{
+    /// <summary>Longer paths first, so that a scan folder is traced back to the right sequence folder.</summary>
+    private static readonly (string ScanPath, string? Sensor)[] Known =
+    [
+        ("Navtech_Polar", "radiate"), ("Navtech_CTS350-X_Radar", "oord"),
+        ("sensor_data/radar/navtech", "hercules"), ("Radar/Navtech", "hercules"),
+        ("sensor_data/radar/polar_oxford_form", "mulran"), ("sensor_data/radar/polar", "mulran"),
+        ("radar/polar_oxford_form", "mulran"), ("radar/polar", "mulran"), ("polar_oxford_form", "mulran"), ("polar", "mulran"),
+        ("radar", null),
+    ];
+
+    private static readonly string[] TruthFiles =
+    [
+        "gt/radar_odometry.csv", "gps/ins.csv", "global_pose.csv", "applanix/radar_poses.csv", "MicrostrainMIP/gps.csv",
+        "Navtech_gt.txt", "PR_GT/Navtech_gt.txt", "truth.tum",
+    ];
+
+    public string? TruthPath => TruthFiles.Select(Find).FirstOrDefault(File.Exists);
+
+    /// <summary>Takes the sequence folder or the scan folder. Null if there are no scans in either place.</summary>
+    public static DatasetLayout? Of(string folder)
+    {
+        folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder));
+
+        // MulRan's Oxford form has the encoder angles, but some copies hold it only in part.
+        string? scans = Known.Select(known => Locate(folder, known.ScanPath)).Append(folder).OfType<string>().Where(Directory.Exists)
+            .Select(path => (Path: path, ScanFiles.In(path).Count, IsInner: path != folder)).Where(found => found.Count > 0)
+            .OrderByDescending(found => (found.IsInner, found.Count)).Select(found => found.Path).FirstOrDefault();
+        return scans is null ? null : OfScanFolder(scans);
+    }
+
+    public static DatasetLayout OfScanFolder(string scans)
+    {
+        foreach ((string scanPath, string? named) in Known)
+        {
+            if (!scans.EndsWith("/" + scanPath, StringComparison.OrdinalIgnoreCase)) continue;
+            string sequence = Path.TrimEndingDirectorySeparator(scans[..^scanPath.Length]);
+            string? sensor = named ?? SensorOfRadarFolder(sequence, scans);
+            if (sensor is not null) return new DatasetLayout($"{DatasetOf(sensor)} folder", sensor, sequence, scans);
+            return new DatasetLayout("folder of PNG scans", null, sequence, scans);
+        }
+        return new DatasetLayout("folder of PNG scans", null, scans, scans);
+    }
+
+    /// <summary>A path in the sequence folder, in whatever case it has there.</summary>
+    public string? Find(string relativePath) => Locate(Sequence, relativePath);
+
+    /// <summary>Oxford and Boreas both call the folder 'radar', and Boreas changed its radar in September 2021.</summary>
+    private static string? SensorOfRadarFolder(string sequence, string scans)
+    {
+        const long BoreasUpgradeUs = 1_632_182_400_000_000;
+        if (Locate(sequence, "gt/radar_odometry.csv") is not null) return "oxford";
+
+        List<(decimal Number, string Path)> files = ScanFiles.In(scans);
+        bool inMicroseconds = files.Count > 0 && Stamps.UnixUnitOf(files[0].Number) == 1_000;
+        long? width = files.Take(5).Select(file => ImageDecoder.WidthOf(file.Path)).FirstOrDefault(width => width is not null);
+        string? bySize = ((string[])["oxford", "boreas", "boreas-hires"]).FirstOrDefault(name => Sensors.Sensor.Named(name).Bins[0] + RowHeader.Bytes == width);
+        if (bySize is not null && inMicroseconds) return bySize;
+        if (Locate(sequence, "applanix") is not null) return inMicroseconds && files[0].Number > BoreasUpgradeUs ? "boreas-hires" : "boreas";
+        return Locate(sequence, "radar.timestamps") is null ? null : "oxford";
+    }
+
+    private static string DatasetOf(string sensor) => sensor switch
+    {
+        "oxford" => "Oxford Radar RobotCar",
+        "mulran" => "MulRan",
+        "hercules" => "HeRCULES",
+        "boreas" or "boreas-hires" => "Boreas",
+        _ => sensor.ToUpperInvariant(),
+    };
+
+    private static string? Locate(string folder, string relativePath)
+    {
+        var anyCase = new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive };
+        return relativePath.Split('/').Aggregate((string?)folder, (parent, name) =>
+            !Directory.Exists(parent) ? null
+            : Path.Exists(Path.Combine(parent, name)) ? Path.Combine(parent, name)
+            : Directory.EnumerateFileSystemEntries(parent, name, anyCase).Order().FirstOrDefault());
+    }
+}

@@ -1,0 +1,96 @@
+using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Datasets;
+using RadLoc.Storage.Trajectories;
+using Serilog;
+
+namespace RadLoc.Storage.Recordings;
+
+/// <summary>A recording with its settings, its odometry and its truth: all that a command needs of its INPUT.</summary>
+internal sealed class Drive : IDisposable
+{
+    private readonly Lazy<Trajectory?> _truth;
+
+    /// <param name="path">Where the recording is.</param>
+    /// <param name="recording">The drive owns it from here on.</param>
+    /// <param name="user">The user's settings.</param>
+    /// <param name="odometryPath">Replaces the recording's own odometry.</param>
+    /// <param name="truthPath">Replaces the truth file that a dataset has.</param>
+    public Drive(string path, IRecording recording, UserSettings user, string? odometryPath = null, string? truthPath = null)
+    {
+        (Path, Recording) = (path, recording);
+
+        // A replay has the machine to itself, unlike the node.
+        Settings = user.Resolve(new Dictionary<string, string>(recording.ImpliedSettings) { ["threads"] = $"{Math.Min(Environment.ProcessorCount, 256)}" });
+        if (odometryPath is not null) Odometry = ReadOdometry(odometryPath);
+        if (Settings.Detector.Odometry == OdometrySource.External && !HasOdometry)
+            throw new BadInputException($"'odometry' is 'external', but {path} holds none. Give --odometry FILE, or leave it at 'auto'.");
+        _truth = truthPath is null ? new(ReadOwnTruth) : new(TrajectoryFile.Read(truthPath, Settings, SweepMiddles).Trajectory);
+    }
+
+    public string Path { get; }
+
+    public IRecording Recording { get; }
+
+    public Settings Settings { get; }
+
+    /// <summary>The file given for the odometry, if one was.</summary>
+    public TrajectoryFile? Odometry { get; }
+
+    public bool HasOdometry => Odometry is not null || Recording.HasOdometry;
+
+    /// <summary>The odometry's child frame with z up, on the keyframes' clock. Null if none was given or found.</summary>
+    public Trajectory? Truth => _truth.Value;
+
+    /// <summary>The simulator leaves its description beside whatever it writes.</summary>
+    public bool IsSimulated => File.Exists(System.IO.Path.Combine(Folder, "simulation.yaml"));
+
+    /// <summary>What was recognised, in one line.</summary>
+    public string Description =>
+        (IsSimulated ? "simulated, " : "") + Recording.Description + (Recording.ScanCount is { } count ? $", {count} scans" : "") +
+        $"; {Settings.DescribeRadar()}; odometry {OdometryDescription}";
+
+    public string OdometryDescription =>
+        Settings.Detector.Odometry == OdometrySource.Internal || !HasOdometry ? "from the scans"
+        : $"from {Odometry?.Trajectory.Description ?? "the recording"}";
+
+    private string Folder => Recording is DatasetFolder dataset ? dataset.Layout.Sequence
+        : Directory.Exists(Path) ? Path : System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(Path))!;
+
+    /// <summary>Scans and odometry, in the odometry's own frames. A file's poses are merged in by their stamps.</summary>
+    public IEnumerable<Reading> Read() => Odometry is null
+        ? Recording.Read(Settings)
+        : OdometryMerge.Of(Recording.Read(Settings).OfType<ScanReading>(), Odometry, Settings.Detector);
+
+    /// <summary>The instant of a sweep's middle, on the odometry's clock.</summary>
+    public long MiddleOf(long scanStampNs) => scanStampNs + Stamps.FromSeconds(Settings.Detector.TimeOffset) + Stamps.FromSeconds(
+        Settings.Detector.SweepPeriod * Settings.Detector.StampAt switch { SweepInstant.Start => 0.5, SweepInstant.End => -0.5, _ => 0 });
+
+    public void Dispose() => Recording.Dispose();
+
+    private TrajectoryFile ReadOdometry(string path)
+    {
+        TrajectoryFile file = TrajectoryFile.Read(path, Settings, SweepMiddles);
+        return file.Trajectory.HasHeading
+            ? file
+            : throw new BadInputException($"{path} has positions but no headings, so it cannot be the odometry. Add a yaw column, or give it as --truth.");
+    }
+
+    /// <summary>The user did not ask for this file, so a fault in it must not stop the command.</summary>
+    private Trajectory? ReadOwnTruth()
+    {
+        string? path = Recording is DatasetFolder dataset ? dataset.Layout.TruthPath : IsSimulated ? System.IO.Path.Combine(Folder, "truth.tum") : null;
+        try
+        {
+            return File.Exists(path) ? TrajectoryFile.Read(path, Settings, SweepMiddles).Trajectory : null;
+        }
+        catch (BadInputException error)
+        {
+            Log.Warning("Going on without the truth: {Reason}", error.Message);
+            return null;
+        }
+    }
+
+    private IReadOnlyList<long> SweepMiddles() => Recording is DatasetFolder { Files: [{ StampNs: not null }, ..] } dataset
+        ? [.. dataset.Files.Select(file => MiddleOf(file.StampNs!.Value))]
+        : [.. Recording.Read(Settings).OfType<ScanReading>().Select(reading => MiddleOf(reading.Scan.StampNs))];
+}

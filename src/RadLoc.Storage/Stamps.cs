@@ -1,0 +1,38 @@
+using System.Globalization;
+
+namespace RadLoc.Storage;
+
+/// <summary>Reads and writes stamps without passing them through a double, which would lose their last digits.</summary>
+internal static class Stamps
+{
+    public const long Second = 1_000_000_000;
+
+    private static readonly long[] Units = [Second, 1_000_000, 1_000, 1];
+
+    /// <summary>Seconds with nine decimals.</summary>
+    public static string Format(long stampNs) => (stampNs / (decimal)Second).ToString("F9", CultureInfo.InvariantCulture);
+
+    public static long FromSeconds(double seconds) => (long)Math.Round((decimal)seconds * Second);
+
+    /// <summary>Nanoseconds in the unit that makes a number a Unix time between 1998 and 2103, if one does.</summary>
+    public static long? UnixUnitOf(decimal stamp) =>
+        Units.Where(unit => stamp >= 0.9e18m / unit && stamp <= 4.2e18m / unit).Select(unit => (long?)unit).FirstOrDefault();
+
+    /// <summary>
+    /// Nanoseconds in the unit of a series: s, ms, µs or ns. Dates give it away by their size. A clock that starts near
+    /// zero does by its steps, as scans and poses come less than ten seconds apart.
+    /// </summary>
+    public static long UnitOf(IEnumerable<decimal> series)
+    {
+        decimal[] stamps = [.. series.Order()];
+        decimal[] steps = [.. stamps.Zip(stamps.Skip(1), (a, b) => b - a).Where(step => step > 0).Order()];
+        decimal usual = steps.Length > 0 ? steps[steps.Length / 2] : 0;
+        return UnixUnitOf(stamps[stamps.Length / 2]) is { } unix && usual < 5_000m * Second / unix
+            ? unix
+            : Units.FirstOrDefault(unit => usual < 10m * Second / unit, 1);
+    }
+
+    /// <summary>Null if it is negative or past the year 2262.</summary>
+    public static long? ToNanoseconds(decimal stamp, long unit) =>
+        stamp >= 0 && stamp <= 9.2e18m / unit ? (long)Math.Round(stamp * unit) : null;
+}
