@@ -1,0 +1,82 @@
+using RadLoc.Ros.Cdr;
+using RadLoc.Ros.Transport;
+
+namespace RadLoc.Ros.Hosting;
+
+/// <summary>Publishes message records. It may be used from any thread.</summary>
+internal sealed class Publisher<T>(string topic, IPublisher transport) where T : notnull
+{
+    private readonly CdrWriter _cdr = new();
+
+    public string Topic => topic;
+
+    public int Subscribers => transport.Subscribers;
+
+    /// <inheritdoc cref="IPublisher.Publish"/>
+    public bool Publish(T message)
+    {
+        lock (_cdr)
+        {
+            _cdr.Reset();
+            _cdr.WriteMessage(message);
+            return transport.Publish(_cdr.Written);
+        }
+    }
+
+    /// <inheritdoc cref="IPublisher.WaitForAcknowledgement"/>
+    public bool WaitForAcknowledgement(TimeSpan timeout) => transport.WaitForAcknowledgement(timeout);
+}
+
+/// <summary>A topic whose messages the node's worker handles. One that the handler refuses as bad input is counted, logged and skipped.</summary>
+internal sealed class Subscription : IDisposable
+{
+    private readonly WorkQueue.Lane _lane;
+    private readonly ISubscription _transport;
+    private long _refused;
+
+    public Subscription(
+        ITransport transport, WorkQueue queue, RareLog log, string topic, TopicType type, Qos qos, long queueBytes, Action<ReadOnlyMemory<byte>> handle)
+    {
+        (Topic, Type, Qos) = (topic, type, qos);
+        _lane = queue.AddLane(queueBytes, message =>
+        {
+            try
+            {
+                handle(message);
+            }
+            catch (BadInputException error)
+            {
+                LastRefusal = error.Message;
+                Interlocked.Increment(ref _refused);
+                log.Warn(topic + RareLog.KindOf(error.Message), $"Skipped a message on {topic}. {error.Message}");
+            }
+        });
+        _transport = transport.Subscribe(topic, type, qos, _lane.Add);
+    }
+
+    public string Topic { get; }
+
+    public TopicType Type { get; }
+
+    public Qos Qos { get; }
+
+    public int Publishers => _transport.Publishers;
+
+    /// <summary>What the transport found malformed counts as received too.</summary>
+    public WorkQueue.Counts Counts
+    {
+        get
+        {
+            WorkQueue.Counts counts = _lane.Counts;
+            return counts with { Received = counts.Received + _transport.Malformed };
+        }
+    }
+
+    /// <summary>Messages that were malformed or could not be used.</summary>
+    public long Refused => Interlocked.Read(ref _refused) + _transport.Malformed;
+
+    public string? LastRefusal { get; private set; }
+
+    /// <summary>Ends the subscription. What has arrived is still handled.</summary>
+    public void Dispose() => _transport.Dispose();
+}

@@ -1,0 +1,25 @@
+using Serilog;
+
+namespace RadLoc.Ros.Hosting;
+
+/// <summary>Runs one node as the whole process.</summary>
+internal static class NodeProcess
+{
+    /// <summary>While <paramref name="body"/> runs, the whole process logs through the node, and signals cancel the token.</summary>
+    public static void Run(Func<RosArguments> parse, Action<RosNode, CancellationToken> body)
+    {
+        using var signal = new StopSignal();
+        using RosNode node = RosNode.Open(parse());
+        ILogger console = Log.Logger;
+        Log.Logger = node.Log;
+        try
+        {
+            Log.Information("{Node} is on {Transport}.", node.Name.FullName, node.Transport.Description);
+            body(node, signal.Token);
+        }
+        finally
+        {
+            Log.Logger = console;
+        }
+    }
+}

@@ -1,0 +1,177 @@
+using System.Diagnostics;
+using System.Runtime.ExceptionServices;
+using RadLoc.Ros.Cdr;
+using RadLoc.Ros.Cyclone;
+using RadLoc.Ros.Messages;
+using RadLoc.Ros.Transport;
+using RadLoc.Storage.Configuration;
+using Serilog;
+using Serilog.Core;
+using Serilog.Events;
+
+namespace RadLoc.Ros.Hosting;
+
+/// <summary>
+/// What every node of ours has: names, parameters, a log, a clock, timers and one worker. Subscriptions' handlers all run on
+/// the worker, one at a time and in order of arrival, so they need no locks among themselves.
+/// </summary>
+internal sealed class RosNode : IDisposable
+{
+    private const long DefaultQueueBytes = 8 << 20;
+    private static readonly TimeSpan DeliveryTime = TimeSpan.FromSeconds(3);
+
+    private readonly WorkQueue _queue = new();
+    private readonly Ticker _ticker;
+    private readonly Logger _log;
+    private readonly RareLog _rareLog;
+    private readonly List<Subscription> _subscriptions = [];
+    private readonly List<IPublisher> _publishers = [];
+    private ExceptionDispatchInfo? _timerFailure;
+    private long _simulatedNs;
+
+    /// <summary>The node owns the transport.</summary>
+    public RosNode(RosArguments arguments, ITransport transport)
+    {
+        (Arguments, Transport, Settings) = (arguments, transport, arguments.Settings.Resolve());
+        _ticker = new Ticker(error =>
+        {
+            _timerFailure = ExceptionDispatchInfo.Capture(error);
+            _queue.Close();
+        });
+
+        LoggerConfiguration log = new LoggerConfiguration().MinimumLevel.Is(arguments.LogLevel);
+        if (arguments.LogToConsole && Serilog.Log.Logger is ILogEventSink console) log.WriteTo.Sink(new Borrowed(console));
+        if (arguments.LogToRosout) log.WriteTo.Sink(new RosoutSink(this));
+        _log = log.CreateLogger();
+        _rareLog = new RareLog(_log);
+
+        if (Settings.Node.UseSimTime)
+            transport.Subscribe(Resolve("/clock"), TopicType.Of<ClockMessage>(), new Qos(1, Reliable: false), SetClock);
+        ParameterServices.Serve(this);
+    }
+
+    public static long WallClockNs => (DateTime.UtcNow - DateTime.UnixEpoch).Ticks * TimeSpan.NanosecondsPerTick;
+
+    public RosArguments Arguments { get; }
+
+    public ITransport Transport { get; }
+
+    public NodeName Name => Arguments.Names.Node;
+
+    /// <summary>What <c>ros2 param</c> shows. A node replaces it when a driver's message implies more.</summary>
+    public Settings Settings { get; set; }
+
+    /// <summary>Goes to the process's log and to /rosout.</summary>
+    public ILogger Log => _log;
+
+    /// <summary>The last /clock under <c>use_sim_time</c>, and otherwise the wall clock.</summary>
+    public long NowNs => Settings.Node.UseSimTime ? Interlocked.Read(ref _simulatedNs) : WallClockNs;
+
+    /// <summary>For the worker: how long ago the message that it is handling arrived.</summary>
+    public TimeSpan SinceArrival => Stopwatch.GetElapsedTime(_queue.CurrentArrivedAt);
+
+    /// <summary>Joins the network that is given, or else the one that the ROS environment variables name.</summary>
+    public static RosNode Open(RosArguments arguments, DdsNetwork? network = null) =>
+        new(arguments, new CycloneTransport(arguments.Names.Node, network ?? DdsNetwork.FromEnvironment(Environment.GetEnvironmentVariable)));
+
+    public string Resolve(string name) => Arguments.Names.Resolve(name);
+
+    public Publisher<T> Advertise<T>(string name, Qos qos) where T : notnull
+    {
+        IPublisher publisher = Transport.Advertise(Resolve(name), TopicType.Of<T>(), qos);
+        lock (_publishers) _publishers.Add(publisher);
+        return new Publisher<T>(Resolve(name), publisher);
+    }
+
+    /// <summary>Byte arrays in the message are valid until the handler returns. Beyond <paramref name="queueBytes"/>, the oldest is dropped.</summary>
+    public Subscription Subscribe<T>(string name, Qos qos, Action<T> handle, long queueBytes = DefaultQueueBytes) =>
+        Subscribe(name, TopicType.Of<T>(), qos, message => handle(Serialization.Decode<T>(message)), queueBytes);
+
+    public Subscription Subscribe(string name, TopicType type, Qos qos, Action<ReadOnlyMemory<byte>> handle, long queueBytes = DefaultQueueBytes)
+    {
+        var subscription = new Subscription(Transport, _queue, _rareLog, Resolve(name), type, qos, queueBytes, handle);
+        lock (_subscriptions) _subscriptions.Add(subscription);
+        return subscription;
+    }
+
+    /// <summary>The answer is made on a thread of the transport's, not on the worker.</summary>
+    public void Serve<TRequest, TResponse>(string name, Func<TRequest, TResponse> answer) where TResponse : notnull =>
+        Transport.Serve(Resolve(name), new ServiceType(MessageType.Of<TRequest>(), MessageType.Of<TResponse>()), request =>
+        {
+            const int MostBytes = 64 << 10;
+            try
+            {
+                if (request.Length > MostBytes) throw new BadInputException($"It has {request.Length} bytes, and the limit is {MostBytes}.");
+                return Serialization.Encode(answer(Serialization.Decode<TRequest>(request)));
+            }
+            catch (BadInputException error)
+            {
+                _rareLog.Warn(name, $"Skipped a call of {Resolve(name)}. {error.Message}");
+                return null;
+            }
+        });
+
+    /// <summary>Returns a call, for any thread, that has the worker run <paramref name="work"/>. Calls made while one waits are merged.</summary>
+    public Action OnWorker(Action work)
+    {
+        WorkQueue.Lane lane = _queue.AddLane(budgetBytes: 0, _ => work());
+        return () =>
+        {
+            if (lane.Counts.Waiting == 0) lane.Add(default);
+        };
+    }
+
+    /// <summary>Runs <paramref name="action"/> on the timer thread while the node runs. Wrap it in <see cref="OnWorker"/> to share the worker's state.</summary>
+    public void Every(TimeSpan period, Action action) => _ticker.Add(period, action);
+
+    /// <summary>Makes this thread the worker. When told to stop, it handles everything that has arrived, and returns.</summary>
+    public void Run(CancellationToken stop)
+    {
+        _ticker.Start();
+        try
+        {
+            using (stop.Register(StopListening)) _queue.Run();
+        }
+        finally
+        {
+            _ticker.Stop();
+        }
+        _timerFailure?.Throw();
+    }
+
+    /// <summary>Gives subscribers a few seconds to confirm the last messages, and leaves the network.</summary>
+    public void Dispose()
+    {
+        var waited = Stopwatch.StartNew();
+        foreach (IPublisher publisher in _publishers)
+            publisher.WaitForAcknowledgement(TimeSpan.FromTicks(Math.Max(0, (DeliveryTime - waited.Elapsed).Ticks)));
+        Transport.Dispose();
+        _log.Dispose();
+    }
+
+    private void StopListening()
+    {
+        // Timers may subscribe, so they end first.
+        _ticker.Stop();
+        lock (_subscriptions) _subscriptions.ForEach(subscription => subscription.Dispose());
+        _queue.Close();
+    }
+
+    private void SetClock(ReadOnlyMemory<byte> message)
+    {
+        try
+        {
+            Interlocked.Exchange(ref _simulatedNs, Serialization.Decode<ClockMessage>(message).Clock.Ns);
+        }
+        catch (BadInputException error)
+        {
+            _rareLog.Warn("/clock", $"Skipped a message on /clock. {error.Message}");
+        }
+    }
+
+    /// <summary>Keeps the node's logger from disposing of the process's.</summary>
+    private sealed class Borrowed(ILogEventSink sink) : ILogEventSink
+    {
+        public void Emit(LogEvent logEvent) => sink.Emit(logEvent);
+    }
+}

@@ -1,0 +1,165 @@
+using System.Collections.Concurrent;
+using System.Text.Json.Nodes;
+using RadLoc.Ros.Cdr;
+using RadLoc.Ros.Cyclone;
+using RadLoc.Ros.Messages;
+using RadLoc.Ros.Transport;
+
+namespace RadLoc.Ros.Tests.Cyclone;
+
+/// <summary>Two transports that meet over loopback.</summary>
+internal sealed class CycloneTransportTests
+{
+    private static readonly TopicType Image = TopicType.Of<ImageMessage>();
+
+    private CycloneTransport _sender, _receiver;
+
+    [OneTimeSetUp]
+    public void Join()
+    {
+        var network = DdsNetwork.Private();
+        _sender = new CycloneTransport(new NodeName("/", "sender"), network);
+        _receiver = new CycloneTransport(new NodeName("/", "receiver"), network);
+    }
+
+    [OneTimeTearDown]
+    public void Leave()
+    {
+        _sender.Dispose();
+        _receiver.Dispose();
+    }
+
+    [Test]
+    public void Large_image_arrives_whole()
+    {
+        byte[] pixels = new byte[400 * 6848 + 1];
+        new Random(1).NextBytes(pixels);
+        var (publisher, _, got) = Connect("/large", Image, Qos.Default);
+
+        publisher.Publish(Serialization.Encode(new ImageMessage(Header.At(1), 400, 6848, "mono8", 0, 6848, pixels)));
+
+        Eventually.True(() => !got.IsEmpty);
+        Assert.That(Serialization.Decode<ImageMessage>(got.Single()).Data.Span.SequenceEqual(pixels));
+        Assert.That(publisher.WaitForAcknowledgement(TimeSpan.FromMinutes(1)));
+    }
+
+    [Test]
+    public void Message_with_nested_sequences_passes_the_shape_check()
+    {
+        var (publisher, _, got) = Connect("/markers", TopicType.Of<MarkerArray>(), Qos.Default);
+        byte[] sent = Serialization.Encode(new MarkerArray(
+            [Marker.Clear(Header.At(1)), Marker.Of(Header.At(2, "odom"), "n", 1, Marker.LineList, 1, default, [new(1, 2, 3), new(4, 5, 6)])]));
+
+        publisher.Publish(sent);
+
+        Eventually.True(() => !got.IsEmpty);
+        Assert.That(got.Single()[..sent.Length], Is.EqualTo(sent));
+    }
+
+    [Test]
+    public void Message_that_is_cut_short_is_counted_and_the_next_arrives()
+    {
+        var (publisher, subscription, got) = Connect("/cut", Image, Qos.Default);
+        byte[] whole = Serialization.Encode(new ImageMessage(Header.At(1), 10, 10, "mono8", 0, 10, new byte[100]));
+
+        publisher.Publish(whole.AsSpan(0, 60));
+        publisher.Publish(whole);
+
+        Eventually.True(() => !got.IsEmpty);
+        Assert.That(got.Single(), Is.EqualTo(whole));
+        Assert.That(subscription.Malformed, Is.EqualTo(1));
+    }
+
+    [Test]
+    public void Late_subscriber_gets_what_a_latched_publisher_keeps()
+    {
+        IPublisher publisher = _sender.Advertise("/latched", TopicType.Of<ClockMessage>(), Qos.Latched(3));
+        for (int second = 1; second <= 5; second++) publisher.Publish(Serialization.Encode(new ClockMessage(new RosTime(second, 0))));
+        ConcurrentQueue<int> got = [];
+
+        _receiver.Subscribe("/latched", TopicType.Of<ClockMessage>(), Qos.Latched(10), bytes => got.Enqueue(Serialization.Decode<ClockMessage>(bytes).Clock.Sec));
+
+        Eventually.True(() => got.Contains(5));
+        Assert.That(got, Is.EqualTo(new[] { 3, 4, 5 }));
+    }
+
+    [Test]
+    public void Publisher_of_another_type_is_listed_and_can_be_heard_by_its_name()
+    {
+        ISubscription mismatched = _receiver.Subscribe("/other", Image, Qos.Default, _ => { });
+        _sender.Advertise("/other", new TopicType("vendor/msg/Sweep"), new Qos(Reliable: false));
+
+        Eventually.True(() => _receiver.Publishers().Contains(new RemotePublisher("/other", "vendor/msg/Sweep", false, false)));
+        ISubscription matched = _receiver.Subscribe("/other", new TopicType("vendor/msg/Sweep"), new Qos(Reliable: false), _ => { });
+
+        Eventually.True(() => matched.Publishers == 1);
+        Assert.That(mismatched.Publishers, Is.Zero);
+    }
+
+    [TestCase("", 24)]
+    [TestCase("jazzy/", 16)]
+    public void Graph_announcement_is_what_ros_writes(string source, int gidBytes)
+    {
+        JsonNode fields = JsonNode.Parse(File.ReadAllText(RealData.At($"cdr/{source}ParticipantEntitiesInfo.json")))!["fields"]!;
+        JsonNode node = fields["node_entities_info_seq"]![0]!;
+        static Guid Gid(JsonNode? gid) => new([.. gid!["data"]!.AsArray().Take(16).Select(value => (byte)value!)]);
+
+        byte[] ours = RosGraph.Encode(
+            Gid(fields["gid"]), new NodeName("/", "loop"),
+            [.. node["reader_gid_seq"]!.AsArray().Select(Gid)], [.. node["writer_gid_seq"]!.AsArray().Select(Gid)], gidBytes);
+
+        Assert.That(ours, Is.EqualTo(File.ReadAllBytes(RealData.At($"cdr/{source}ParticipantEntitiesInfo.cdr"))));
+    }
+
+    [TestCase("libno-such-dds.so", "is not installed")]
+    [TestCase("libm.so.6", "cannot use")]
+    public void Missing_or_unusable_library_is_explained(string library, string cause)
+    {
+        Assert.That(() => CycloneLibrary.Find([library]), Throws.TypeOf<BadInputException>().With.Message.Contains(cause).And.Message.Contains("apt install"));
+    }
+
+    [TestCase("ROS_DOMAIN_ID", "233")]
+    [TestCase("ROS_DOMAIN_ID", "-1")]
+    [TestCase("ROS_LOCALHOST_ONLY", "true")]
+    [TestCase("ROS_AUTOMATIC_DISCOVERY_RANGE", "local")]
+    public void Bad_environment_variable_is_refused(string name, string value)
+    {
+        Assert.That(() => DdsNetwork.FromEnvironment(key => key == name ? value : null), Throws.TypeOf<BadInputException>().With.Message.Contains(name));
+    }
+
+    [TestCase("ROS_LOCALHOST_ONLY", "1", true)]
+    [TestCase("ROS_LOCALHOST_ONLY", "0", false)]
+    [TestCase("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST", true)]
+    public void Environment_keeps_the_node_on_loopback(string name, string value, bool loopback)
+    {
+        string config = DdsNetwork.FromEnvironment(key => key == name ? value : null).ToConfig();
+
+        Assert.That(config.Contains("<NetworkInterface address=\"127.0.0.1\"/>", StringComparison.Ordinal), Is.EqualTo(loopback));
+    }
+
+    [Test]
+    public void Loopback_may_be_named_by_both_the_environment_and_a_profile()
+    {
+        var network = DdsNetwork.Private() with { UserConfig = "<General><Interfaces><NetworkInterface name=\"lo\"/></Interfaces></General>" };
+
+        Assert.That(() => new CycloneTransport(new NodeName("/", "twice"), network).Dispose(), Throws.Nothing);
+    }
+
+    [Test]
+    public void Granted_buffer_is_what_the_kernel_allows()
+    {
+        const string Limit = "/proc/sys/net/core/rmem_max";
+        Assume.That(File.Exists(Limit));
+
+        Assert.That(DdsNetwork.GrantedBufferBytes(), Is.EqualTo(Math.Min(4 << 20, long.Parse(File.ReadAllText(Limit), null))));
+    }
+
+    private (IPublisher, ISubscription, ConcurrentQueue<byte[]>) Connect(string topic, TopicType type, Qos qos)
+    {
+        ConcurrentQueue<byte[]> got = [];
+        IPublisher publisher = _sender.Advertise(topic, type, qos);
+        ISubscription subscription = _receiver.Subscribe(topic, type, qos, message => got.Enqueue(message.ToArray()));
+        Eventually.True(() => publisher.Subscribers == 1 && subscription.Publishers == 1);
+        return (publisher, subscription, got);
+    }
+}
