@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using RadLoc;
+using RadLoc.Cli;
 using Serilog;
 using Serilog.Events;
 
@@ -12,6 +13,8 @@ Log.Logger = new LoggerConfiguration()
     .CreateLogger();
 
 RootCommand root = new("Loop closure for spinning radar.");
+root.Add(InfoCommand.Create());
+root.Add(ConfigCommand.Create());
 
 try
 {
@@ -24,6 +27,11 @@ catch (BadInputException error)
 {
     Console.Error.WriteLine($"error: {error.Message}");
     return 2;
+}
+catch (IOException error)
+{
+    Console.Error.WriteLine($"error: {error.Message}");
+    return 1;
 }
 catch (Exception error)
 {

@@ -59,12 +59,14 @@ internal sealed class DatasetFolder : IRecording
         return implied;
     }
 
-    public IEnumerable<Reading> Read(Settings settings)
+    public IEnumerable<Reading> Read(Settings settings) => Read(settings, from: 0);
+
+    public IEnumerable<ScanReading> Read(Settings settings, int from)
     {
         SkippedScans = 0;
         List<Decoded> failures = [];
         bool anyRead = false;
-        foreach (Decoded decoded in ReadAhead.InOrder<ScanFile, Decoded>(Files, settings.Detector.Threads, () => new ScanReader(settings).Read))
+        foreach (Decoded decoded in ReadAhead.InOrder<ScanFile, Decoded>([.. Files.Skip(from)], settings.Detector.Threads, () => new ScanReader(settings).Read))
         {
             if (decoded.Scan is null) failures.Add(decoded);
             else anyRead = true;

@@ -16,6 +16,9 @@ internal interface IRecording : IDisposable
 
     bool HasOdometry { get; }
 
+    /// <summary>One line for each topic of a bag.</summary>
+    IEnumerable<string> Topics => [];
+
     /// <summary>How many scans could not be read so far. Each was logged.</summary>
     int SkippedScans { get; }
 

@@ -58,7 +58,8 @@ internal readonly struct ScanShape
     /// <summary>Navtech radars give 400 or 800 spokes a turn, and recorders lose or repeat a few.</summary>
     private static bool IsAbout(int spokes, int side) => side >= spokes * 0.9 && side <= spokes * 1.02;
 
-    private static string Advice(int spokeLength)
+    /// <summary>How to supply the resolution for spokes of this length.</summary>
+    public static string Advice(int spokeLength)
     {
         string[] fitting = [.. Sensor.Fitting(spokeLength).Select(sensor => sensor.Name)];
         return fitting.Length > 0
