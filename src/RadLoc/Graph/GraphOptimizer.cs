@@ -10,7 +10,7 @@ internal sealed class GraphOptimizer
     private const int MaxRounds = 20;
 
     /// <summary>Real odometry has biases that its covariance leaves out. Once nothing better is left, this much surprise is allowed.</summary>
-    private const double MostSurprise = 400;
+    private const double MostSurprise = 100;
 
     private readonly PoseGraph _graph;
     private readonly Edge[] _loops;

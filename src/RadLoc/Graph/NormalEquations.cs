@@ -7,8 +7,7 @@ namespace RadLoc.Graph;
 
 /// <summary>
 /// The linearised least-squares problem of a set of edges, in 3 x 3 blocks, and its sparse Cholesky factor.
-/// An edge's error is taken along the map's axes, as <c>to - from * measured</c>. That is linear in the positions,
-/// and its lever is the short measured step, so a first guess that is kilometres out does no harm.
+/// An edge's error is taken along the map's axes, as <c>to - from * measured</c>, which is linear in the positions.
 /// </summary>
 internal sealed class NormalEquations
 {
@@ -52,8 +51,11 @@ internal sealed class NormalEquations
             Pose2 from = poses[edge.From], to = poses[edge.To], expected = from * edge.Pose;
             Covariance3 information = edge.Covariance.Rotated(from.Yaw).Inverse().Times(weights[i]);
             var error = new Pose2(to.X - expected.X, to.Y - expected.Y, Pose2.Wrap(to.Yaw - expected.Yaw));
-            AddEdge(edge, information, expected.X - from.X, expected.Y - from.Y);
-            AddForce(pull, edge, information.Times(error), from, expected);
+            // The true end gives the exact Jacobian. But while it is far from its place, its long lever would turn
+            // the graph where it should shift it.
+            Pose2 end = error.Length < 1 ? to : expected;
+            AddEdge(edge, information, end.X - from.X, end.Y - from.Y);
+            AddForce(pull, edge, information.Times(error), from, end);
         }
         Factorize();
         return Solve(pull);
@@ -68,7 +70,7 @@ internal sealed class NormalEquations
             Edge edge = _edges[i];
             Pose2 from = poses[edge.From];
             Covariance3 information = edge.Covariance.Rotated(from.Yaw).Inverse().Times(weights[i]);
-            AddForce(pull, edge, Draw(information, random), from, from * edge.Pose);
+            AddForce(pull, edge, Draw(information, random), from, poses[edge.To]);
         }
         return Solve(pull);
     }
@@ -85,9 +87,9 @@ internal sealed class NormalEquations
         return new Pose2(l11 * u, l21 * u + l22 * v, l31 * u + l32 * v + l33 * w);
     }
 
-    private static void AddForce(double[] pull, Edge edge, Pose2 force, Pose2 from, Pose2 expected)
+    private static void AddForce(double[] pull, Edge edge, Pose2 force, Pose2 from, Pose2 end)
     {
-        double torque = (expected.X - from.X) * force.Y - (expected.Y - from.Y) * force.X;
+        double torque = (end.X - from.X) * force.Y - (end.Y - from.Y) * force.X;
         pull[3 * edge.From] += force.X;
         pull[3 * edge.From + 1] += force.Y;
         pull[3 * edge.From + 2] += force.Yaw + torque;

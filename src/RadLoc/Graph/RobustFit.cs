@@ -3,11 +3,14 @@ namespace RadLoc.Graph;
 /// <summary>Fits poses to the odometry and to a chosen set of loops, by Gauss-Newton with graduated non-convexity.</summary>
 internal sealed class RobustFit
 {
-    /// <summary>A right loop's misfit is below this 999 times in 1,000. Above it, a loop's weight falls.</summary>
+    /// <summary>A right loop's misfit is below this 999 times in 1,000.</summary>
     public const double Plausible = 16.3;
 
     /// <summary>A loop that ends above this, ten standard deviations out, is wrong even if its covariance is rather bold.</summary>
     public const double Wrong = 100;
+
+    /// <summary>Where a loop's weight starts to fall. Right loops come near it where they hold strained odometry.</summary>
+    private const double FullWeight = 50;
 
     private const int MaxSteps = 40;
     private const int Draws = 24;
@@ -29,9 +32,10 @@ internal sealed class RobustFit
 
         // Plain least squares first, which is convex enough to undo any drift. Then the kernel narrows step by step.
         Descend(double.PositiveInfinity, MaxSteps, tolerance: 1e-3);
-        double worst = _edges.Skip(_firstLoop).Select(loop => loop.Misfit(poses)).DefaultIfEmpty().Max();
-        for (double width = Math.Min(worst, 1e12) / 8; width > Plausible; width /= 8) Descend(width, steps: 3, tolerance: 1e-3);
-        Descend(Plausible, MaxSteps, tolerance: 1e-6);
+        if (_edges.Length == _firstLoop) return;
+        double worst = _edges.Skip(_firstLoop).Select(loop => loop.Misfit(poses)).Max();
+        for (double width = Math.Min(worst, 1e12) / 8; width > FullWeight; width /= 8) Descend(width, steps: 3, tolerance: 1e-3);
+        Descend(FullWeight, MaxSteps, tolerance: 1e-6);
     }
 
     /// <summary>

@@ -17,7 +17,7 @@ internal sealed class RouteGraphTests
     {
         PoseGraph graph = G2oFile.Read(RealData.At($"routes/{drive.Route}/{loops}.g2o")).Graph;
 
-        Assert.That(Error(drive.Route, GraphOptimizer.Solve(graph)), Is.LessThan(1.15 * drive.IdealError));
+        Assert.That(Error(drive.Route, GraphOptimizer.Solve(graph)), Is.LessThan(1.05 * drive.IdealError));
     }
 
     private static double Error(string route, GraphSolution solution)

@@ -1,0 +1,60 @@
+using RadLoc.Graph;
+
+namespace RadLoc.Tests.Graph;
+
+internal sealed class KeyframeGraphTests
+{
+    private static readonly Guid First = new(9, 0, 0, new byte[8]), Second = new(1, 0, 0, new byte[8]);
+
+    [Test]
+    public void Order_and_repetition_do_not_change_the_map_frame()
+    {
+        Keyframe[] keyframes = [At(Second, 1), At(Second, 0), At(First, 2), At(First, 0), At(First, 1), At(Second, 1)];
+        LoopConstraint loop = Loop(At(First, 2), At(Second, 0));
+
+        SolvedGraph solved = new KeyframeGraph(keyframes, [loop, loop]).Solve();
+
+        Assert.That(solved.Keyframes, Is.EqualTo(new[] { At(First, 0), At(First, 1), At(First, 2), At(Second, 0), At(Second, 1) }));
+        Assert.That(solved.Loops, Has.Count.EqualTo(1));
+        AssertAt(solved.PoseOf(At(Second, 1).Id), 5, 5);
+    }
+
+    [Test]
+    public void Gap_is_bridged_by_odometry_and_a_loop_into_it_waits()
+    {
+        var graph = new KeyframeGraph([At(First, 0), At(First, 5), At(Second, 0)], [Loop(At(First, 2), At(Second, 0))]);
+
+        Assert.That(graph.Solve().Loops, Is.Empty);
+        AssertAt(graph.Solve().PoseOf(At(First, 5).Id), 10, 0);
+        graph.Add(At(First, 2));
+        AssertAt(graph.Solve().PoseOf(At(Second, 0).Id), 5, 3);
+    }
+
+    [Test]
+    public void Scan_between_keyframes_moves_with_the_one_before_it()
+    {
+        SolvedGraph solved = new KeyframeGraph([At(First, 0), At(Second, 0)], [Loop(At(First, 0), At(Second, 0))]).Solve();
+
+        AssertAt(solved.PoseOf(new ScanPose(0, new Pose2(0.5, 0, 0), default, At(Second, 0), false)), 1, 3.5);
+    }
+
+    private static void AssertAt(Pose2 pose, double x, double y) => Assert.That(new[] { pose.X, pose.Y }, Is.EqualTo(new[] { x, y }).Within(1e-6));
+
+    private static Keyframe At(Guid session, uint index) => new()
+    {
+        Id = new KeyframeId(session, index, index),
+        ScanStampNs = index,
+        Pose = new Pose2(2 * index, 0, 0),
+        FromPrevious = new Pose2(index == 0 ? 0 : 2, 0, 0),
+        FromPreviousCovariance = default,
+    };
+
+    private static LoopConstraint Loop(Keyframe match, Keyframe query) => new()
+    {
+        Match = match.Id,
+        Query = query.Id,
+        Pose = new Pose2(1, 3, Math.PI / 2),
+        Covariance = Covariance3.FromSigmas(0.1, 0.01),
+        Score = 40,
+    };
+}
