@@ -1,3 +1,4 @@
+using RadLoc.Ros.Bags;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Datasets;
 using RadLoc.Storage.Recordings;
@@ -9,7 +10,7 @@ internal static class Inputs
 {
     public static Drive Open(string path, UserSettings user, string? odometryPath = null, string? truthPath = null)
     {
-        var recording = Recognise(path);
+        var recording = Recognise(path, user, hasOtherOdometry: odometryPath is not null);
         try
         {
             return new Drive(path, recording, user, odometryPath, truthPath);
@@ -21,10 +22,11 @@ internal static class Inputs
         }
     }
 
-    private static DatasetFolder Recognise(string path)
+    private static IRecording Recognise(string path, UserSettings user, bool hasOtherOdometry)
     {
         if (!Path.Exists(path)) throw new BadInputException($"'{path}' does not exist. Give a dataset folder or a bag.");
         return DatasetFolder.TryOpen(path)
+            ?? (IRecording?)BagRecording.TryOpen(path, user, hasOtherOdometry, Serilog.Log.Logger)
             ?? throw new BadInputException($"{path} is neither a folder of PNG scans named by stamp or number, nor a bag. {WayOut(path)}");
     }
 

@@ -17,8 +17,14 @@ internal sealed class CdrReader
     private int _position;
 
     /// <param name="message">Starts with the four encapsulation bytes.</param>
-    public CdrReader(ReadOnlyMemory<byte> message)
+    /// <param name="isRos1">ROS 1 has the same fields, little-endian, with no encapsulation and no padding.</param>
+    public CdrReader(ReadOnlyMemory<byte> message, bool isRos1 = false)
     {
+        if (isRos1)
+        {
+            (IsRos1, _swap, _body) = (true, !BitConverter.IsLittleEndian, message);
+            return;
+        }
         if (message.Span is not [0, 0 or 1, _, _, ..])
         {
             string start = Convert.ToHexString(message.Span[..Math.Min(HeaderBytes, message.Length)]);
@@ -27,6 +33,10 @@ internal sealed class CdrReader
         _swap = (message.Span[1] == 1) != BitConverter.IsLittleEndian;
         _body = message[HeaderBytes..];
     }
+
+    public bool IsRos1 { get; }
+
+    public bool IsBigEndian => _swap == BitConverter.IsLittleEndian;
 
     public int Remaining => _body.Length - _position;
 
@@ -46,8 +56,8 @@ internal sealed class CdrReader
         return Encoding.UTF8.GetString(text is [.., 0] ? text[..^1] : text);
     }
 
-    /// <summary>Reads a <c>uint8[]</c> as a slice of the message, without copying it.</summary>
-    public ReadOnlyMemory<byte> ReadBytes() => Take(ReadCount(1), alignment: 1);
+    /// <summary>Reads a <c>uint8[]</c>, or wider numbers in the message's byte order, as a slice of the message without copying it.</summary>
+    public ReadOnlyMemory<byte> ReadBytes(int bytesEach = 1) => Take(ReadCount(bytesEach) * bytesEach, alignment: bytesEach);
 
     /// <summary>Reads a sequence of numbers.</summary>
     public T[] ReadSequence<T>() where T : unmanaged => ReadArray<T>(ReadCount(Unsafe.SizeOf<T>()));
@@ -79,9 +89,9 @@ internal sealed class CdrReader
 
     private ReadOnlyMemory<byte> Take(int count, int alignment)
     {
-        int start = (_position + alignment - 1) & -alignment;
+        int start = IsRos1 ? _position : (_position + alignment - 1) & -alignment;
         if (count > _body.Length - start)
-            throw new BadInputException($"The message ends after {_body.Length + HeaderBytes} bytes, before its last field.");
+            throw new BadInputException($"The message ends after {_body.Length + (IsRos1 ? 0 : HeaderBytes)} bytes, before its last field.");
         _position = start + count;
         return _body.Slice(start, count);
     }

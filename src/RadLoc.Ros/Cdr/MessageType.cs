@@ -38,6 +38,7 @@ internal sealed class MessageType
 
     public object Read(CdrReader cdr)
     {
+        if (cdr.IsRos1 && Name == "std_msgs/msg/Header") cdr.Read<uint>(); // ROS 2 dropped this sequence number.
         object[] values = new object[Fields.Count];
         for (int i = 0; i < values.Length; i++) values[i] = Fields[i].Read(cdr);
         return _constructor.Invoke(_properties.Length == 0 ? [] : values);

@@ -33,6 +33,12 @@ internal sealed record InputOptions
     [Option("z_down", "Whether the odometry's child frame has y right and z down.")]
     public bool ZDown { get; init; }
 
+    [Option("bag_scan_topic", "Which topic of a bag has the scans. Empty finds it by its type.")]
+    public string BagScanTopic { get; init; } = "";
+
+    [Option("bag_odometry_topic", "Which topic of a bag has the odometry. Empty finds it by its type.")]
+    public string BagOdometryTopic { get; init; } = "";
+
     /// <summary>The preset that the resolution came from, if it did. It is right only for images of that sensor's size.</summary>
     public Sensor? ResolutionFrom { get; init; }
 }

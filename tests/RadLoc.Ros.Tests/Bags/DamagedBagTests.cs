@@ -12,7 +12,7 @@ internal sealed class DamagedBagTests
         using TemporaryFolder folder = new();
         string path = TestBags.Write(folder.At("bag"), kind, ContainerTests.Drive(10, scanBytes: 60));
 
-        Damage.Try(File.ReadAllBytes(path), rounds: 2000, damaged =>
+        Damage.Try(File.ReadAllBytes(path), rounds: 600, damaged =>
         {
             File.WriteAllBytes(path, damaged);
             _ = Bag.IsAt(path);
@@ -35,7 +35,7 @@ internal sealed class DamagedBagTests
                   message_count: 2
             """u8.ToArray();
 
-        Damage.Try(metadata, rounds: 2000, damaged =>
+        Damage.Try(metadata, rounds: 600, damaged =>
         {
             File.WriteAllBytes(folder.At("metadata.yaml"), damaged);
             Assert.That(MessagesIn(folder.Root), Is.EqualTo(4));

@@ -1,3 +1,5 @@
+using RadLoc.Ros.Cdr;
+
 namespace RadLoc.Ros.Bags.Containers;
 
 /// <summary>A topic of a bag. The type is always spelled the ROS 2 way, as in <c>sensor_msgs/msg/Image</c>.</summary>
@@ -12,4 +14,8 @@ internal sealed record BagTopic(string Name, string Type, bool IsRos1)
 }
 
 /// <summary>A serialised message and the time at which it was recorded. Its memory is valid until the next is taken.</summary>
-internal readonly record struct BagMessage(BagTopic Topic, long RecordedNs, ReadOnlyMemory<byte> Data);
+internal readonly record struct BagMessage(BagTopic Topic, long RecordedNs, ReadOnlyMemory<byte> Data)
+{
+    /// <exception cref="BadInputException">The bytes are not such a message.</exception>
+    public T As<T>() => new CdrReader(Data, Topic.IsRos1).ReadMessage<T>();
+}

@@ -6,7 +6,7 @@ namespace RadLoc.Ros.Bags.Containers;
 internal sealed class McapFile(string path, Action<string> warn) : RecordFile(path, Magic.Length, warn)
 {
     public const int RecordHeadBytes = 9;
-    private const int MessageHeadBytes = 22;
+    public const int MessageHeadBytes = 22;
     private const int FooterBytes = RecordHeadBytes + 20;
 
     private readonly Dictionary<ushort, string> _typesBySchema = [];

@@ -1,0 +1,213 @@
+using System.Collections.Immutable;
+using RadLoc.Ros.Bags.Containers;
+using RadLoc.Ros.Messages;
+using RadLoc.Ros.Radar;
+using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Recordings;
+using RadLoc.Storage.Sensors;
+using Serilog;
+
+namespace RadLoc.Ros.Bags;
+
+/// <summary>The scans and the odometry in a bag.</summary>
+internal sealed class BagRecording : IRecording
+{
+    private const int MaxWarnings = 10;
+
+    /// <summary>If this many sweeps do not fit the settings before one does, the settings are at fault.</summary>
+    private const int MaxMisfitsAtStart = 5;
+
+    private readonly Bag _bag;
+    private readonly UserSettings _user;
+    private readonly ILogger _log;
+    private readonly BagTopic _scans;
+    private readonly BagTopic? _configuration, _odometry;
+    private readonly BagPreview _preview;
+    private readonly ImmutableDictionary<string, string> _implied;
+    private readonly HashSet<string> _warned = [];
+
+    private BagRecording(Bag bag, UserSettings user, bool hasOtherOdometry, ILogger log)
+    {
+        (_bag, _user, _log) = (bag, user, log);
+        Settings asked = user.Resolve();
+        _scans = TopicChoice.Scans(bag, asked.Input.BagScanTopic);
+        _configuration = TopicChoice.Configuration(bag, _scans);
+        _odometry = hasOtherOdometry
+            ? null
+            : TopicChoice.Odometry(bag, asked.Input.BagOdometryTopic, isNeeded: asked.Detector.Odometry != OdometrySource.Internal);
+        _preview = new BagPreview(bag, _scans, _configuration, _odometry);
+        _implied = user.Sets("mount") || MountText(asked) is not { } mount ? _preview.Implied : _preview.Implied.Add("mount", mount);
+
+        if (_preview.ScansAreUnstamped) WarnOfZeroStamps(_scans);
+        if (_preview.OdometryIsUnstamped) WarnOfZeroStamps(_odometry!);
+    }
+
+    public string Description => $"{_bag.Format}, scans on {_scans.Name}" +
+        (_odometry is null ? "" : $", odometry on {_odometry.Name}") +
+        (_preview.Configuration is null ? "" : $", configuration on {_configuration!.Name}") +
+        (_implied.TryGetValue("mount", out string? mount) ? $", mount {mount} from tf_static" : "");
+
+    public IReadOnlyDictionary<string, string> ImpliedSettings => _implied;
+
+    public int? ScanCount => RadarTypes.IsSpoke(_scans.Type) ? null : _bag.Topics[_scans];
+
+    public bool HasOdometry => _odometry is not null;
+
+    public int SkippedScans { get; private set; }
+
+    public IEnumerable<string> Topics => _bag.Topics.Select(topic => $"{topic.Key}, {topic.Value} messages");
+
+    /// <summary>How the last scan's image was read.</summary>
+    public ScanForm Form { get; private set; }
+
+    /// <summary>Null if the path is no bag.</summary>
+    /// <param name="path">A bag's folder, its <c>metadata.yaml</c>, or one file.</param>
+    /// <param name="user">May name the topics.</param>
+    /// <param name="hasOtherOdometry">Whether a file replaces the bag's own odometry.</param>
+    /// <param name="log">Is told of damage and of skipped messages.</param>
+    public static BagRecording? TryOpen(string path, UserSettings user, bool hasOtherOdometry, ILogger log)
+    {
+        if (!Storage.FileErrors.Reading(path, () => Bag.IsAt(path))) return null;
+        Bag bag = new(path, log);
+        try
+        {
+            return new BagRecording(bag, user, hasOtherOdometry, log);
+        }
+        catch
+        {
+            bag.Dispose();
+            throw;
+        }
+    }
+
+    public IEnumerable<Reading> Read(Settings settings)
+    {
+        SkippedScans = 0;
+        Pass pass = new(this, settings.Input);
+        foreach (BagMessage message in _bag.Read(new[] { _scans, _configuration, _odometry }.OfType<BagTopic>()))
+        {
+            if (pass.Take(message) is { } reading) yield return reading;
+        }
+        if (pass.Finish() is { } last) yield return last;
+    }
+
+    public void Dispose() => _bag.Dispose();
+
+    private string? MountText(Settings asked)
+    {
+        if (_preview.Mount is not { Planar: { Length: <= 100 } mount } pose) return null;
+
+        // Position and heading hold either way, but a z-down frame may be Navtech's convention or a radar on its head.
+        if (pose.IsUpsideDown && !asked.Input.ZDown && !_user.Sets("clockwise"))
+            _log.Warning("tf_static has the radar's frame upside down. Set clockwise:=false if the radar itself is, or clockwise:=true if not");
+        return $"[{Rounded(mount.X)}, {Rounded(mount.Y)}, {Rounded(mount.Yaw)}]";
+
+        static double Rounded(double value) => Math.Round(value, 5) + 0.0; // The sum turns -0 into 0.
+    }
+
+    private void WarnOfZeroStamps(BagTopic topic) => _log.Warning(
+        "The stamps on {Topic} are zero, so the times of recording are used instead. They run late, which time_offset can correct", topic.Name);
+
+    private void WarnOfSkip(string problem)
+    {
+        if (_warned.Count >= MaxWarnings || !_warned.Add(problem)) return;
+        _log.Warning("Skipped {Problem}", problem);
+        if (_warned.Count == MaxWarnings) _log.Warning("Further unreadable messages are not listed");
+    }
+
+    /// <summary>One reading of the bag from its start.</summary>
+    private sealed class Pass
+    {
+        private readonly BagRecording _recording;
+        private readonly RadarDecoder _decoder = new();
+        private readonly string _source;
+
+        /// <summary>Held back until a scan is read. If none ever is, one error says more than ten warnings.</summary>
+        private readonly List<string> _earlyProblems = [];
+
+        private InputOptions _input;
+        private ImmutableDictionary<string, string>? _lastImplied;
+        private BadInputException? _firstError;
+        private int _scanMessages, _scansRead, _misfits;
+        private long _lastRecordedNs;
+
+        public Pass(BagRecording recording, InputOptions input)
+        {
+            (_recording, _input, _source) = (recording, input, $"{recording._scans.Name} in {recording._bag.Path}");
+            if (recording._preview.Configuration is { } first) _decoder.Decode(recording._configuration!.Type, first, recording._configuration.IsRos1);
+        }
+
+        public Reading? Take(BagMessage message)
+        {
+            bool isScan = message.Topic == _recording._scans;
+            if (isScan) (_scanMessages, _lastRecordedNs) = (_scanMessages + 1, message.RecordedNs);
+            Sweep? sweep;
+            try
+            {
+                if (message.Topic == _recording._odometry) return OdometryOf(message);
+                sweep = _decoder.Decode(message.Topic.Type, message.Data, message.Topic.IsRos1);
+            }
+            catch (BadInputException error)
+            {
+                if (isScan) _firstError ??= new BadInputException($"{_source} cannot be read. {error.Message}", error);
+                if (isScan && _recording.ScanCount is not null) _recording.SkippedScans++;
+                Report($"the message on {message.Topic.Name} recorded at {message.RecordedNs} ns: {error.Message}");
+                return null;
+            }
+            return sweep is null ? null : ScanOf(sweep);
+        }
+
+        public ScanReading? Finish()
+        {
+            ScanReading? last = _decoder.Finish() is { } sweep ? ScanOf(sweep) : null;
+            if (_scansRead == 0)
+                throw _firstError ?? new BadInputException($"{_source} holds no whole turn of the radar that can be read. Record for longer.");
+
+            // The index also counts the scans that were in damaged chunks.
+            _recording.SkippedScans += Math.Max(0, _recording.ScanCount - _scanMessages ?? 0);
+            return last;
+        }
+
+        private OdometryReading OdometryOf(BagMessage message)
+        {
+            OdometryReading reading = message.As<OdometryMessage>().ToReading();
+            if (!reading.Pose.IsValid) throw new BadInputException("Its pose is not finite, or its quaternion is zero.");
+            return _recording._preview.OdometryIsUnstamped ? reading with { StampNs = message.RecordedNs } : reading;
+        }
+
+        private ScanReading? ScanOf(Sweep sweep)
+        {
+            if (_recording._preview.ScansAreUnstamped) sweep = sweep with { Header = Header.At(_lastRecordedNs, sweep.Header.FrameId) };
+            FollowConfiguration();
+            try
+            {
+                ScanReading reading = new(_decoder.ToScan(sweep, _input, _source));
+                _recording.Form = _decoder.Form;
+                if (_scansRead++ == 0) _earlyProblems.ForEach(_recording.WarnOfSkip);
+                return reading;
+            }
+            catch (BadInputException error)
+            {
+                if (_misfits++ == 0) _firstError = error;
+                if (_scansRead == 0 && _misfits == MaxMisfitsAtStart) throw;
+                _recording.SkippedScans++;
+                Report($"the scan stamped {sweep.Header.StampNs} ns: {error.Message}");
+                return null;
+            }
+        }
+
+        /// <summary>A radar can be set to another resolution while the recording runs.</summary>
+        private void FollowConfiguration()
+        {
+            if (_lastImplied is not null && !ReferenceEquals(_lastImplied, _decoder.Implied))
+                _input = _recording._user.Resolve(_recording._implied.SetItems(_decoder.Implied)).Input;
+            _lastImplied = _decoder.Implied;
+        }
+
+        private void Report(string problem)
+        {
+            if (_scansRead > 0) _recording.WarnOfSkip(problem);
+            else if (_earlyProblems.Count < MaxWarnings) _earlyProblems.Add(problem);
+        }
+    }
+}

@@ -1,0 +1,72 @@
+using RadLoc.Ros.Bags.Containers;
+using RadLoc.Ros.Cdr;
+using RadLoc.Ros.Messages;
+using RadLoc.Ros.Radar;
+
+namespace RadLoc.Ros.Bags;
+
+/// <summary>Finds the radar's and the odometry's topics in a bag by their types. It never picks one of several that fit.</summary>
+internal static class TopicChoice
+{
+    private const int MaxListed = 30;
+
+    public static BagTopic Scans(Bag bag, string named)
+    {
+        const string Parameter = "bag_scan_topic";
+        List<BagTopic> fitting = [.. bag.Topics.Keys.Where(topic => RadarTypes.CarriesScans(topic.Type))];
+        if (named.Length > 0) return Named(bag, fitting, Parameter, named);
+        if (fitting.Count > 1 && fitting.FindAll(topic => !IsCamera(bag, topic)) is [_, ..] radars) fitting = radars;
+        return Only(bag, fitting, Parameter, "scans") ?? throw new BadInputException(bag.Topics.Count == 0
+            ? $"{bag.Path} holds no ROS messages. Check that the recording ran, and that it was copied in full."
+            : $"{bag.Path} has no topic of polar images or Navtech messages, only {List(bag.Topics.Keys)}. Record the radar's topic too.");
+    }
+
+    /// <summary>Null if the bag has none, or has several and the caller can do without.</summary>
+    public static BagTopic? Odometry(Bag bag, string named, bool isNeeded)
+    {
+        const string Parameter = "bag_odometry_topic";
+        List<BagTopic> fitting = [.. bag.Topics.Keys.Where(topic => topic.Type == MessageType.Of<OdometryMessage>().Name)];
+        if (named.Length > 0) return Named(bag, fitting, Parameter, named);
+        return isNeeded || fitting.Count == 1 ? Only(bag, fitting, Parameter, "odometry") : null;
+    }
+
+    public static BagTopic? Configuration(Bag bag, BagTopic scans) =>
+        RadarTypes.ConfigurationFor(scans.Name, bag.Topics.Keys.Select(topic => (topic.Name, topic.Type))) is var (name, type)
+            ? bag.Topics.Keys.First(topic => (topic.Name, topic.Type) == (name, type))
+            : null;
+
+    private static BagTopic? Only(Bag bag, List<BagTopic> fitting, string parameter, string what) => fitting.Count <= 1
+        ? fitting.SingleOrDefault()
+        : throw new BadInputException(
+            $"{bag.Path} has {fitting.Count} topics that could be the {what}: {List(fitting)}. Choose one, as in -p {parameter}:={fitting[0].Name}");
+
+    private static BagTopic Named(Bag bag, List<BagTopic> fitting, string parameter, string name) =>
+        fitting.Find(topic => topic.Name.TrimStart('/') == name.TrimStart('/')) ?? throw new BadInputException(
+            $"'{parameter}' is '{name}', but {bag.Path} has no such topic of a fitting type. " +
+            (fitting.Count > 0 ? $"Choose from {List(fitting)}." : $"None fits among {List(bag.Topics.Keys)}."));
+
+    /// <summary>Most bags that hold a radar hold a camera too, on a topic of the same type. Colour gives it away.</summary>
+    private static bool IsCamera(Bag bag, BagTopic topic)
+    {
+        if (RadarTypes.KindOf(topic.Type) is not (RadarKind.Image or RadarKind.CompressedImage)) return false;
+
+        // One damaged message must not hide a radar.
+        RadarDecoder decoder = new();
+        foreach (BagMessage message in bag.Read(topic).Take(Math.Min(3, bag.Topics[topic])))
+        {
+            try
+            {
+                decoder.Decode(topic.Type, message.Data, topic.IsRos1);
+                return false;
+            }
+            catch (BadInputException)
+            {
+                continue;
+            }
+        }
+        return true;
+    }
+
+    private static string List(IEnumerable<BagTopic> topics) =>
+        string.Join(", ", topics.Take(MaxListed)) + (topics.Count() > MaxListed ? " and more" : "");
+}

@@ -1,0 +1,38 @@
+using System.Globalization;
+
+namespace RadLoc.Ros.Radar;
+
+/// <summary>What a driver says about its radar, in the units that it happens to use. Zero stands for "not given".</summary>
+/// <param name="BinSize">Metres, or the radar's own tenths of a millimetre. No radar's bins could be read as either.</param>
+/// <param name="EncoderSize">Counts in one turn.</param>
+/// <param name="RotationRate">Hertz or millihertz.</param>
+/// <param name="RangeGain">Scales the bin size.</param>
+/// <param name="RangeOffset">Metres.</param>
+internal readonly record struct DriverConfiguration(
+    double BinSize, int EncoderSize = 0, double RotationRate = 0, double RangeGain = 0, double RangeOffset = 0)
+{
+    /// <summary>The same, as parameters.</summary>
+    /// <exception cref="BadInputException">A number cannot be right.</exception>
+    public Dictionary<string, string> ToSettings()
+    {
+        double metresPerBin = (BinSize > 2 ? BinSize / 10_000 : BinSize) * (RangeGain == 0 ? 1 : RangeGain);
+        if (metresPerBin is not (>= 0.005 and <= 2) || RangeOffset is not (>= -10 and <= 10))
+        {
+            throw new BadInputException(
+                $"The driver gives a bin size of {BinSize}, a gain of {RangeGain} and an offset of {RangeOffset}, which no radar has. " +
+                "Set range_resolution or sensor.");
+        }
+
+        Dictionary<string, string> settings = new() { ["range_resolution"] = Text(metresPerBin) };
+        if (RangeOffset != 0) settings["range_offset"] = Text(RangeOffset);
+        if (EncoderSize != 0) settings["encoder_size"] = Text(EncoderSize);
+        if (PeriodOf(RotationRate >= 500 ? RotationRate / 1000 : RotationRate) is { } period) settings["sweep_period"] = period;
+        return settings;
+    }
+
+    /// <summary>The parameter <c>sweep_period</c>, or null for a rate at which no radar turns.</summary>
+    public static string? PeriodOf(double hertz) => hertz is >= 0.5 and <= 50 ? Text(1 / hertz) : null;
+
+    // Seven digits are all that a message's 32-bit float holds.
+    private static string Text(double value) => value.ToString("G7", CultureInfo.InvariantCulture);
+}

@@ -1,0 +1,19 @@
+using RadLoc.Ros.Messages;
+using RadLoc.Storage.Images;
+
+namespace RadLoc.Ros.Radar;
+
+/// <summary>One turn of the radar as a driver sent it, before the settings say what its pixels measure.</summary>
+/// <param name="Header">Its stamp and the radar's frame.</param>
+/// <param name="Image">Points into the message or the decoder, so it is valid until the next message is decoded.</param>
+/// <param name="EncoderCounts">One for each spoke, or none.</param>
+/// <param name="OmitsLostSpokes">Whether a lost spoke has no row at all, rather than a row of zeros.</param>
+internal sealed record Sweep(Header Header, GreyImage Image, ReadOnlyMemory<ushort> EncoderCounts = default, bool OmitsLostSpokes = false);
+
+/// <summary>One message of a driver that publishes each spoke by itself.</summary>
+internal readonly record struct Spoke(
+    Header Header, ushort EncoderCount, ushort PacketCounter, uint RadarSeconds, uint RadarNanoseconds, ReadOnlyMemory<byte> Power)
+{
+    /// <summary>The header's stamp is on the same clock as the robot's other topics. The radar's own clock may not be.</summary>
+    public long StampNs => Header.StampNs != 0 ? Header.StampNs : RadarSeconds * 1_000_000_000L + RadarNanoseconds;
+}
