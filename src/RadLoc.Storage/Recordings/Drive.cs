@@ -72,7 +72,7 @@ internal sealed class Drive : IDisposable
         TrajectoryFile file = TrajectoryFile.Read(path, Settings, SweepMiddles);
         return file.Trajectory.HasHeading
             ? file
-            : throw new BadInputException($"{path} has positions but no headings, so it cannot be the odometry. Add a yaw column, or give it as --truth.");
+            : throw new BadInputException($"{path} has positions but no usable headings, so it cannot be the odometry. Add a yaw column, or give it as --truth.");
     }
 
     /// <summary>The user did not ask for this file, so a fault in it must not stop the command.</summary>

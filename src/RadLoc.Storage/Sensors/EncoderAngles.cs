@@ -10,7 +10,7 @@ internal static class EncoderAngles
         if (countsPerTurn == 0 || UsualStep(counts, countsPerTurn) is not (> 0 and int usual)) return false;
 
         int anchor = 0;
-        while (!IsInStep(counts, anchor, countsPerTurn, usual)) anchor++;
+        while (Math.Abs(Step(counts[anchor], counts[anchor + 1], countsPerTurn) - usual) > usual / 2) anchor++;
         long start = counts[anchor] - (long)anchor * usual, reached = counts[anchor];
         for (int spoke = 0; spoke < counts.Length; spoke++)
         {

@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace RadLoc.Storage.Trajectories;
 
 /// <summary>Compares headings with the direction of travel, which shows what a file does not say of its angles.</summary>
@@ -7,21 +5,15 @@ internal static class Headings
 {
     /// <summary>Longer than GPS wanders while a vehicle stands.</summary>
     private const double Stride = 3;
+    private const int MinStrides = 10;
 
-    /// <summary>
-    /// The mean direction of travel in the vehicle's own frame. Its length is near 1 if the headings turn with the path,
-    /// and 0 if the path is too short to tell.
-    /// </summary>
-    public static Complex Agreement(IReadOnlyList<Pose2> poses)
-    {
-        Complex[] directions = [.. Strides(poses).Select(stride =>
-            Complex.FromPolarCoordinates(1, Direction(poses[stride.From], poses[stride.To]) - poses[stride.From].Yaw))];
-        return directions.Length < 10 ? 0 : directions.Aggregate(Complex.Add) / directions.Length;
-    }
+    /// <summary>The median angle between heading and travel, or 0 if the path is too short to tell.</summary>
+    public static double UsualSlip(IReadOnlyList<Pose2> poses) =>
+        Slips(poses).Select(Math.Abs).Order().ToArray() is { Length: > 0 } slips ? slips[slips.Length / 2] : 0;
 
     /// <summary>Whether another reading of the same file follows the path so much better that ours must be wrong.</summary>
     public static bool FitsFarBetter(IEnumerable<Pose2> other, IReadOnlyList<Pose2> ours) =>
-        Agreement(ours).Magnitude is var fit && fit < 0.8 && Agreement([.. other]).Magnitude > Math.Max(0.9, fit + 0.15);
+        Steadiness(ours) is var fit && fit < 0.8 && Steadiness([.. other]) > Math.Max(0.9, fit + 0.15);
 
     /// <summary>Gives positions the heading of a vehicle that always drives forwards.</summary>
     public static Pose2[] FromTravel(IReadOnlyList<Pose2> positions)
@@ -38,6 +30,20 @@ internal static class Headings
             poses[i] = poses[i] with { Yaw = Pose2.Wrap(before.Yaw + fraction * Pose2.Wrap(after.Yaw - before.Yaw)) };
         }
         return poses;
+    }
+
+    /// <summary>Near 1 if the headings turn with the path, whichever way the frame faces.</summary>
+    private static double Steadiness(IReadOnlyList<Pose2> poses) => Slips(poses) is { Length: > 0 } slips
+        ? double.Hypot(slips.Average(Math.Cos), slips.Average(Math.Sin))
+        : 0;
+
+    private static double[] Slips(IReadOnlyList<Pose2> poses)
+    {
+        double[] slips = [.. from stride in Strides(poses)
+                             let start = poses[stride.From]
+                             let end = poses[stride.To]
+                             select Pose2.Wrap(Direction(start, end) - start.Yaw - Pose2.Wrap(end.Yaw - start.Yaw) / 2)];
+        return slips.Length >= MinStrides ? slips : [];
     }
 
     private static IEnumerable<(int From, int To)> Strides(IReadOnlyList<Pose2> poses)

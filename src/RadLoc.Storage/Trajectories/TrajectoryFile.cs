@@ -10,6 +10,8 @@ namespace RadLoc.Storage.Trajectories;
 /// <param name="Frames">Converts back to the file's own frames.</param>
 internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Frames)
 {
+    private const double MaxSlipDegrees = 5;
+
     /// <param name="path">The file. Its content tells its format.</param>
     /// <param name="settings">For <c>z_down</c>, and for <c>mount</c> where a dataset gives the radar's own pose.</param>
     /// <param name="sweepMiddles">The instant of each scan, for a file that has a pose for each and no stamps.</param>
@@ -32,7 +34,16 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
             }, frames);
 
         if (DatasetTruth.Of(path, columns.Format, planar, settings.Input.Sensor) is var (dataset, radarPoses))
-            return Result(dataset, radarPoses.Select(radar => radar * settings.Detector.Mount.Inverse()), new OdometryFrames(zDown, zDown));
+        {
+            // Every dataset was driven in a car. In several HeRCULES drives the heading has drifted by tens of degrees.
+            Pose2[] radar = [.. radarPoses];
+            if (double.RadiansToDegrees(Headings.UsualSlip(radar)) is > MaxSlipDegrees and double slip)
+            {
+                Log.Warning("The headings of {Path} are typically {Slip:F0} degrees off its own path, so only its positions are used", path, slip);
+                (radar, hasHeading) = (Headings.FromTravel(radar), false);
+            }
+            return Result(dataset, radar.Select(pose => pose * settings.Detector.Mount.Inverse()), new OdometryFrames(zDown, zDown));
+        }
 
         if (LiesInXZ(rows.Select(row => row.Row.Pose)))
         {

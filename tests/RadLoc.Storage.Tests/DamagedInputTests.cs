@@ -1,0 +1,94 @@
+using System.Text;
+using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Datasets;
+using RadLoc.Storage.Images;
+using RadLoc.Storage.Sensors;
+using RadLoc.Storage.Trajectories;
+
+namespace RadLoc.Storage.Tests;
+
+/// <summary>Whatever is done to a file, its reader gives a result or our own error, in bounded time and memory.</summary>
+public sealed class DamagedInputTests
+{
+    private const int Trials = 600;
+    private const long MaxBytesAllocated = 16 << 20;
+
+    private static readonly string[] Splinters =
+        ["9999999999999999999", "1e308", "1e-30", "-", "NaN", "\"", "'", "\n", "\t", ",", ";", ":", "[", "{", "&a ", "*a", "- ", "? ", "#", "\0", "é", "0", "!!"];
+
+    [TestCase("# timestamp x y z qx qy qz qw\n1549986547.551268035 0 0 0 0 0 0 1\n1549986547.78 4 0.1 0 0 0 0.6 0.8\n1549986548.01 8 1 0 0 0 0.6 0.8\n")]
+    [TestCase("Time [ms];X;Y;Yaw (deg)\n0;0;0;0\n250;1,5;2;10\n500;9;2;20\n")]
+    [TestCase("1 0 0 0 0 1 0 0 0 0 1 0\n1 0 0 0 0 1 0 0 0 0 1 9\n")]
+    [TestCase("source_timestamp,destination_timestamp,x,y,z,roll,pitch,yaw\n1547131014730417,1547131014477724,2,0,0,0,0,0.1\n")]
+    [TestCase("timestamp,utm_northing,utm_easting\n1637842717347129,0,0\n1637842718347129,5,0\n1637842719347129,9,4\n")]
+    public Task Trajectories(string clean) => ReadDamaged(clean, path =>
+    {
+        Trajectory trajectory = TrajectoryFile.Read(path, new Settings(), () => [1, 2]).Trajectory;
+        Assert.That(trajectory.Poses.Select(pose => pose.StampNs), Is.Not.Empty.And.Ordered.And.Unique);
+        Assert.That(trajectory.Poses.All(pose => trajectory.At(pose.StampNs + 1) is { IsFinite: true }));
+    });
+
+    [Test]
+    public Task Parameter_files() => ReadDamaged(
+        "/**:\n  ros__parameters:\n    sensor: 'oord'\n    threads: &n 2\n    candidates: *n\n    mount: [1, 0.5, 0]\n    z_down: true\n",
+        path => new UserSettings().WithFile(path).WithFile(path, "/robot/radloc").Resolve());
+
+    [Test]
+    public Task Radiate_stamps() => ReadDamaged(
+        "Frame: 000001 Time: 1549986547.551268035\nFrame: 000002 Time: 1549986548.10563645\n",
+        path => Assert.That(RadiateIndex.Read(path).Values, Is.All.Not.Negative));
+
+    [Test]
+    public Task Row_headers() => Survive(random =>
+    {
+        int spokes = random.Next(360, 408), size = random.Next(4) == 0 ? random.Next(65537) : 5600, noise = random.Next(2, 50);
+        byte[] pixels = new byte[spokes * 43];
+        for (int spoke = 0; spoke < spokes; spoke++)
+            BitConverter.TryWriteBytes(pixels.AsSpan(spoke * 43 + 8), (ushort)(random.Next(noise) == 0 ? random.Next() : spoke * size / spokes));
+        var options = new InputOptions { RangeResolution = 1, RowHeader = HeaderPresence.Present, EncoderSize = size };
+
+        float[] azimuths = new ScanBuilder().Build(1, new GreyImage(pixels, 43, spokes, 43), options, "").Azimuths.ToArray();
+        Assert.That(azimuths.Zip(azimuths.Skip(1)).All(pair => pair.First <= pair.Second && pair.Second - azimuths[0] <= MathF.Tau + 1e-4));
+    });
+
+    private static async Task ReadDamaged(string clean, Action<string> read)
+    {
+        using var folder = new TemporaryFolder();
+        await Survive(random =>
+        {
+            List<byte> bytes = [.. Encoding.UTF8.GetBytes(clean)];
+            for (int edits = random.Next(1, 4); edits > 0 && bytes.Count > 0; edits--)
+            {
+                int at = random.Next(bytes.Count), kind = random.Next(6);
+                if (kind == 0) bytes.RemoveRange(at, bytes.Count - at);
+                else if (kind == 1) bytes.RemoveRange(at, Math.Min(random.Next(1, 12), bytes.Count - at));
+                else if (kind == 2) bytes[at] = (byte)random.Next(256);
+                else bytes.InsertRange(at, Encoding.UTF8.GetBytes(Splinters[random.Next(Splinters.Length)]));
+            }
+            File.WriteAllBytes(folder.At("damaged"), [.. bytes]);
+            read(folder.At("damaged"));
+        });
+    }
+
+    private static Task Survive(Action<Random> trial) => Task.Run(() =>
+    {
+        int results = 0;
+        for (int seed = 0; seed < Trials; seed++)
+        {
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            try
+            {
+                trial(new Random(seed));
+                results++;
+            }
+            catch (Exception error)
+            {
+                Assert.That(error, Is.TypeOf<BadInputException>(), $"seed {seed}");
+            }
+
+            // Until a first result, the reader may still be setting itself up.
+            if (results > 1) Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(MaxBytesAllocated), $"seed {seed}");
+        }
+        Assert.That(results, Is.GreaterThan(10), "Some damage is harmless, so a reader that refuses everything is broken.");
+    }).WaitAsync(TimeSpan.FromMinutes(3));
+}
