@@ -1,3 +1,4 @@
+using RadLoc.Evaluation.Simulation;
 using RadLoc.Ros.Bags;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Datasets;
@@ -25,7 +26,8 @@ internal static class Inputs
     private static IRecording Recognise(string path, UserSettings user, bool hasOtherOdometry)
     {
         if (!Path.Exists(path)) throw new BadInputException($"'{path}' does not exist. Give a dataset folder or a bag.");
-        return DatasetFolder.TryOpen(path)
+        return Recipe.TryOpen(path)
+            ?? DatasetFolder.TryOpen(path)
             ?? (IRecording?)BagRecording.TryOpen(path, user, hasOtherOdometry, Serilog.Log.Logger)
             ?? throw new BadInputException($"{path} is neither a folder of PNG scans named by stamp or number, nor a bag. {WayOut(path)}");
     }

@@ -13,6 +13,7 @@ Log.Logger = new LoggerConfiguration()
     .CreateLogger();
 
 RootCommand root = new("Loop closure for spinning radar.");
+root.Add(SimulateCommand.Create());
 root.Add(InfoCommand.Create());
 root.Add(ConfigCommand.Create());
 

@@ -21,7 +21,9 @@ internal sealed class SimulatedDrive : IRecording
         World = scenario.World ?? World.Around(scenario.Seed, scenario.Route);
         (_key, _clockNs) = (Dice.Of(scenario.Seed, scenario.Day).NextKey(), scenario.Day * DayNs);
         _traffic = new Traffic(scenario.Route, _key);
-        _middlesNs = [.. SweepMiddles(scenario.Route, (long)(Radar.SweepPeriod * 1e9)).Where(IsOnTheStretch)];
+
+        // Several datasets stamp in whole microseconds.
+        _middlesNs = [.. SweepMiddles(scenario.Route, (long)(Radar.SweepPeriod * 1e9)).Where(IsOnTheStretch).Select(ns => ns / 1000 * 1000).Distinct()];
         if (_middlesNs.Length == 0)
         {
             throw new BadInputException(
@@ -49,10 +51,11 @@ internal sealed class SimulatedDrive : IRecording
     /// <summary>The vehicle's exact pose at the middle of each sweep.</summary>
     public IEnumerable<OdometrySample> Truth => _middlesNs.Select(middleNs => new OdometrySample(middleNs + _clockNs, Scenario.Route.At(middleNs)));
 
-    public string Description => $"simulated drive, seed {Scenario.Seed}, {Scenario.Weather.Name}";
+    public string Description => $"drive rendered from seed {Scenario.Seed}, weather {Scenario.Weather.Name}";
 
     public IReadOnlyDictionary<string, string> ImpliedSettings => new Dictionary<string, string>
     {
+        ["sensor"] = Radar.Sensor,
         ["range_resolution"] = Text(Radar.MetresPerBin),
         ["range_offset"] = Text(Radar.RangeOffset),
         ["stamp_at"] = Radar.StampAt.ToString().ToLowerInvariant(),
@@ -63,7 +66,7 @@ internal sealed class SimulatedDrive : IRecording
 
     public int? ScanCount => Count;
 
-    public bool HasOdometry => true;
+    public bool HasOdometry => Odometry.Count > 0;
 
     public int SkippedScans => 0;
 
@@ -96,7 +99,7 @@ internal sealed class SimulatedDrive : IRecording
         int next = 0;
         for (int index = 0; index <= Count; index++)
         {
-            long endNs = index < Count ? _middlesNs[index] + _clockNs + (long)(Radar.SweepPeriod * 0.5e9) : long.MaxValue;
+            long endNs = index < Count ? Radar.SweepEndOf(StampOf(index)) : long.MaxValue;
             for (; next < Odometry.Count && Odometry[next].StampNs <= endNs; next++)
                 yield return new OdometryReading(Odometry[next].StampNs, Pose3.From(Odometry[next].Pose));
             if (index < Count) yield return new ScanReading(Scan(index, image));

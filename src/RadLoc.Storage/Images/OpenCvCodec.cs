@@ -3,7 +3,7 @@ using OpenCvSharp;
 
 namespace RadLoc.Storage.Images;
 
-/// <summary>Reads JPEG, and scans that were saved again in colour, with a palette or in 16 bits.</summary>
+/// <summary>Reads JPEG, and scans that were saved again in colour, with a palette or in 16 bits. Writes PNG.</summary>
 internal static class OpenCvCodec
 {
     /// <summary>JPEG's rounding parts the channels of a grey picture by a few levels.</summary>
@@ -29,6 +29,13 @@ internal static class OpenCvCodec
         {
             return null;
         }
+    }
+
+    public static byte[] EncodePng(GreyImage image)
+    {
+        using Mat grey = new(image.Height, image.Width, MatType.CV_8UC1);
+        for (int row = 0; row < image.Height; row++) image.Row(row).CopyTo(grey.AsSpan<byte>()[(row * image.Width)..]);
+        return grey.ImEncode(".png");
     }
 
     private static void RefuseColour(Mat decoded, Mat blue, string source)

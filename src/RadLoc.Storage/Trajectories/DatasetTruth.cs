@@ -3,8 +3,8 @@ namespace RadLoc.Storage.Trajectories;
 /// <summary>The frames and extrinsics of the datasets' own truth files. Each comes out as the radar's pose, with z up.</summary>
 internal static class DatasetTruth
 {
-    private static readonly Pose2 MulranBaseFromRadar = new(1.50, -0.04, double.DegreesToRadians(0.9));
-    private static readonly Pose2 OordGpsFromRadar = new(0.7634, 0, 0);
+    public static readonly Pose2 MulranBaseFromRadar = new(1.50, -0.04, double.DegreesToRadians(0.9));
+    public static readonly Pose2 OordGpsFromRadar = new(0.7634, 0, 0);
 
     /// <summary>Oxford gives both sensors in a vehicle frame with z down.</summary>
     private static readonly Pose2 OxfordInsFromRadar = new Pose2(-1.7132, 0.1181, 0.0050).To(new Pose2(-0.71813, 0.12, 0)).Mirrored();

@@ -1,8 +1,14 @@
+using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Sensors;
+
 namespace RadLoc.Evaluation.Simulation;
 
 /// <summary>A spinning radar and how it is fitted. The defaults are those of RADIATE, the cheapest to render.</summary>
 internal sealed record SimulatedRadar
 {
+    /// <summary>The preset that it was made from, if any.</summary>
+    public string Sensor { get; private init; } = "";
+
     public int Spokes { get; init; } = 400;
 
     public int Bins { get; init; } = 576;
@@ -34,4 +40,24 @@ internal sealed record SimulatedRadar
 
     /// <summary>The options that describe this radar to a detector.</summary>
     public DetectorOptions Options => new() { StampAt = StampAt, SweepPeriod = SweepPeriod, Mount = Mount, DopplerBeta = DopplerBeta };
+
+    /// <summary>When the scan with this stamp is complete, and so can first be delivered.</summary>
+    public long SweepEndOf(long stampNs) => stampNs - StampAfterMiddleNs + (long)(SweepPeriod * 0.5e9);
+
+    public static SimulatedRadar Of(Sensor sensor)
+    {
+        Settings preset = new UserSettings().With("sensor", sensor.Name).Resolve();
+        return new SimulatedRadar
+        {
+            Sensor = sensor.Name,
+            Bins = sensor.Bins[0],
+            MetresPerBin = preset.Input.RangeResolution,
+            RangeOffset = preset.Input.RangeOffset,
+            SweepPeriod = preset.Detector.SweepPeriod,
+            StampAt = preset.Detector.StampAt,
+            DopplerBeta = preset.Detector.DopplerBeta,
+            AlternatesChirp = preset.Input.FlagByte == FlagMeaning.Chirp,
+            NoiseGrey = sensor.Name switch { "radiate" => 23, "boreas-hires" => 35, _ => 9 },
+        };
+    }
 }
