@@ -71,6 +71,16 @@ internal enum PaperRotation
     Spectrum,
 }
 
+/// <summary>The Cartesian image that the paper's method registers.</summary>
+internal enum PaperImage
+{
+    /// <summary>The paper's: the scan itself.</summary>
+    Scan,
+
+    /// <summary>The authors' code: feature points.</summary>
+    Peaks,
+}
+
 /// <summary>What the default method adds to the paper's. The evaluation switches each off in turn.</summary>
 [Flags]
 internal enum Additions

@@ -5,8 +5,13 @@ namespace RadLoc;
 /// <summary>The settings of a loop detector. The defaults suit a road vehicle with a 4 Hz Navtech radar.</summary>
 public sealed record DetectorOptions
 {
+    // Unless they are set, these follow the method.
+    private readonly BandCfar? _cfar;
+    private readonly BandWeighting? _bandWeighting;
+    private readonly BandDistance? _bandDistance;
+
     /// <summary>Which pipeline finds the loops.</summary>
-    [Option("method", "Which pipeline finds the loops. 'paper' reports its best candidate unverified.", ShapesMap = true)]
+    [Option("method", "Which pipeline finds the loops. 'paper' reports its best candidate unverified, and defaults to the paper's variants.", ShapesMap = true)]
     public LoopMethod Method { get; init; }
 
     /// <summary>Where the vehicle's motion comes from.</summary>
@@ -55,7 +60,11 @@ public sealed record DetectorOptions
     internal double MaxLoopOffset { get; init; } = 15;
 
     [Option("cfar", "The filter ahead of the range bands: 'range' as in the paper, 'azimuth' as in its authors' code.", ShapesMap = true)]
-    internal BandCfar Cfar { get; init; } = BandCfar.Azimuth;
+    internal BandCfar Cfar
+    {
+        get => _cfar ?? (IsPaper ? BandCfar.Range : BandCfar.Azimuth);
+        init => _cfar = value;
+    }
 
     [Option("band_width", "The depth of one range band.", Unit = "m", Min = 2, Max = 20, ShapesMap = true)]
     internal double BandWidth { get; init; } = 5;
@@ -64,16 +73,29 @@ public sealed record DetectorOptions
     internal int NearBands { get; init; } = 20;
 
     [Option("band_weighting", "The weight of band k in the coarse key: 'sqrt' as in the paper, 'linear' as in its authors' code.")]
-    internal BandWeighting BandWeighting { get; init; } = BandWeighting.Linear;
+    internal BandWeighting BandWeighting
+    {
+        get => _bandWeighting ?? (IsPaper ? BandWeighting.Sqrt : BandWeighting.Linear);
+        init => _bandWeighting = value;
+    }
 
     [Option("band_distance", "The fine distance: 'l2' as in the paper, 'mean_absolute' as in its authors' code.")]
-    internal BandDistance BandDistance { get; init; } = BandDistance.MeanAbsolute;
+    internal BandDistance BandDistance
+    {
+        get => _bandDistance ?? (IsPaper ? BandDistance.L2 : BandDistance.MeanAbsolute);
+        init => _bandDistance = value;
+    }
 
     [Option("candidates", "How many places each search shortlists.", Min = 1, Max = 100)]
     internal int Candidates { get; init; } = 10;
 
     [Option("paper_rotation", "What method 'paper' finds the rotation from: 'image' as in the paper, 'spectrum' as in its authors' code.")]
-    internal PaperRotation PaperRotation { get; init; } = PaperRotation.Spectrum;
+    internal PaperRotation PaperRotation { get; init; }
+
+    [Option("paper_image", "What method 'paper' registers: 'scan' as in the paper, 'peaks' as in its authors' code.", ShapesMap = true)]
+    internal PaperImage PaperImage { get; init; }
 
     internal Additions Additions { get; init; } = Additions.All;
+
+    internal bool IsPaper => Method == LoopMethod.Paper;
 }

@@ -1,0 +1,110 @@
+using RadLoc.Odometry;
+using RadLoc.Places;
+
+namespace RadLoc.Loops;
+
+/// <summary>Weighs a loop against the odometry and against the loops around it. It accepts none that stands alone.</summary>
+internal sealed class Consensus(DetectorOptions options, Route route)
+{
+    /// <summary>Loops are neighbours if the path between their queries and that between their matches add up to this.</summary>
+    private const double NeighbourMetres = 60;
+
+    private const double PredictionMetres = 100;
+    private const int NeededWithinSession = 3, NeededBetweenSessions = 5, MaxPredictions = 2, MaxRecent = 200;
+
+    /// <summary>A contradicting loop that scores this share of another's casts doubt on it.</summary>
+    private const float RivalShare = 0.7f;
+
+    // Candidates of the last few keyframes that passed the verifier, accepted or not, oldest first.
+    private readonly List<Candidate> _recent = [];
+
+    // The latest accepted loop into each session.
+    private readonly Dictionary<Guid, Candidate> _anchors = [];
+    private Guid _session;
+
+    private bool IsOn => options.Additions.HasFlag(Additions.Verification);
+
+    public void MoveTo(Waypoint query)
+    {
+        if (query.Id.Session != _session)
+        {
+            _session = query.Id.Session;
+            _anchors.Clear();
+            _recent.Clear();
+        }
+        _recent.RemoveAll(earlier => earlier.Query.PathTo(query) > NeighbourMetres / 2);
+        _recent.RemoveRange(0, Math.Max(0, _recent.Count - MaxRecent));
+    }
+
+    /// <summary>The rows that the latest loops, carried on by odometry, put nearest to the query.</summary>
+    public List<int> Predict(Waypoint query, int rowLimit)
+    {
+        if (!options.Additions.HasFlag(Additions.Prediction)) return [];
+        IEnumerable<Candidate> latest = _anchors.Values.Concat(_recent.Where(earlier => earlier.Rejection == Rejection.Unconfirmed))
+            .Where(earlier => earlier.Query.PathTo(query) <= PredictionMetres)
+            .OrderByDescending(earlier => earlier.Query.Id.Index)
+            .DistinctBy(earlier => earlier.Match.Id.Session);
+        List<int> rows = [];
+        foreach (Candidate earlier in latest.Take(MaxPredictions))
+        {
+            Pose2 expected = earlier.Locate(query);
+            double Offset(int row) => route[row].Pose.To(expected).Length;
+            int nearest = route.Around(earlier.Row, 1.5 * earlier.Query.PathTo(query) + options.MaxLoopOffset, rowLimit).MinBy(Offset);
+            if (Offset(nearest) <= options.MaxLoopOffset) rows.Add(nearest);
+        }
+        return rows;
+    }
+
+    /// <summary>Whether the vehicle can be near the candidate at all. If not, registering it is wasted.</summary>
+    public bool CouldReach(Candidate candidate) => !IsOn || Expectations(candidate).All(
+        expected => expected.Pose.Length <= options.MaxLoopOffset + DriftModel.WorstMetres(expected.PathMetres, options.OdometryDrift));
+
+    public bool FitsOdometry(Candidate candidate) => Expectations(candidate).All(expected => Allows(expected, candidate));
+
+    /// <summary>Whether an accepted loop just before this one agrees with it.</summary>
+    public bool Continues(Candidate candidate) =>
+        IsOn && _anchors.TryGetValue(candidate.Match.Id.Session, out Candidate? anchor) && AreNeighbours(anchor, candidate);
+
+    /// <summary>Takes one query's verified candidates. Returns the loops accepted now, with the earlier ones that they confirm.</summary>
+    public List<LoopConstraint> Decide(List<Candidate> verified)
+    {
+        foreach (Candidate candidate in verified) candidate.Rejection = Rejection.Outscored;
+        _recent.AddRange(verified);
+
+        List<LoopConstraint> accepted = [];
+        foreach (Candidate best in verified.OrderByDescending(candidate => candidate.Loop!.Score).DistinctBy(candidate => candidate.Match.Id.Session))
+        {
+            List<Candidate> neighbours = _recent.FindAll(other => AreNeighbours(other, best));
+            int needed = best.Match.Id.Session == _session ? NeededWithinSession : NeededBetweenSessions;
+            best.Rejection = !IsOn || Continues(best) ? Rejection.None
+                : _recent.Any(other => IsRival(other, best)) ? Rejection.Ambiguous
+                : neighbours.DistinctBy(other => other.Query.Id.Index).Count() < needed ? Rejection.Unconfirmed
+                : Rejection.None;
+            if (best.Rejection != Rejection.None) continue;
+
+            foreach (Candidate confirmed in neighbours.Where(other => other.Rejection == Rejection.Unconfirmed).Append(best))
+            {
+                confirmed.Rejection = Rejection.None;
+                accepted.Add(confirmed.Loop!);
+            }
+            _anchors[best.Match.Id.Session] = best;
+        }
+        return accepted;
+    }
+
+    /// <summary>What the session's own odometry says of the candidate, and what the last loop into the match's session says.</summary>
+    private IEnumerable<(Pose2 Pose, double PathMetres)> Expectations(Candidate candidate)
+    {
+        if (candidate.Match.Id.Session == _session) yield return (candidate.Match.Pose.To(candidate.Query.Pose), candidate.Match.PathTo(candidate.Query));
+        if (_anchors.TryGetValue(candidate.Match.Id.Session, out Candidate? anchor)) yield return anchor.Expects(candidate);
+    }
+
+    private bool Allows((Pose2 Pose, double PathMetres) expected, Candidate candidate) =>
+        DriftModel.Allows(expected.Pose, candidate.Loop!.Pose, expected.PathMetres, options.OdometryDrift);
+
+    private bool AreNeighbours(Candidate earlier, Candidate later) => earlier.Match.Id.Session == later.Match.Id.Session
+        && earlier.Expects(later) is { PathMetres: <= NeighbourMetres } expected && Allows(expected, later);
+
+    private bool IsRival(Candidate other, Candidate best) => other.Match.Id.Session == best.Match.Id.Session
+        && other.Loop!.Score >= RivalShare * best.Loop!.Score && !Allows(other.Expects(best), best);
+}

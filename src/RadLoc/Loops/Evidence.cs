@@ -1,0 +1,33 @@
+using RadLoc.Registration;
+
+namespace RadLoc.Loops;
+
+/// <summary>How much one pair of scans must show. docs/method.md has the measurements behind these limits.</summary>
+/// <param name="MinScore">Of the correlation peak.</param>
+/// <param name="MaxRunnerUp">As a share of the peak.</param>
+/// <param name="MinShare">See <see cref="Overlap"/>.</param>
+/// <param name="MinWeakestShare">See <see cref="Overlap"/>.</param>
+internal sealed record Evidence(float MinScore, float MaxRunnerUp, float MinShare, float MinWeakestShare)
+{
+    private const double MaxSigmaMetres = 0.25;
+
+    /// <summary>For a pose that a confirmed loop just before it already predicts.</summary>
+    public static readonly Evidence Continuing = new(16, 0.7f, 0.28f, 0.14f);
+
+    /// <summary>For a pose that odometry only bounds.</summary>
+    public static readonly Evidence WithinSession = new(20, 0.55f, 0.33f, 0.17f);
+
+    /// <summary>For a pose that nothing bounds.</summary>
+    public static readonly Evidence BetweenSessions = new(24, 0.5f, 0.36f, 0.2f);
+
+    public Rejection Judge(CoarsePose pose, double maxOffset) =>
+        pose.Score < MinScore ? Rejection.WeakCorrelation
+        : pose.Pose.Length > maxOffset ? Rejection.TooFarApart
+        : pose.RunnerUp > MaxRunnerUp * pose.Score ? Rejection.Ambiguous
+        : Rejection.None;
+
+    public Rejection Judge(FinePose pose) =>
+        pose.Overlap.Share < MinShare ? Rejection.LowOverlap
+        : pose.Overlap.WeakestShare < MinWeakestShare || !(pose.Estimate.Covariance.WorstSigma <= MaxSigmaMetres) ? Rejection.Unconstrained
+        : Rejection.None;
+}

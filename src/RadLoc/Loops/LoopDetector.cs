@@ -1,0 +1,112 @@
+using System.Diagnostics;
+using RadLoc.Loops;
+using RadLoc.Odometry;
+using RadLoc.Options;
+using RadLoc.Places;
+using RadLoc.Scans;
+
+namespace RadLoc;
+
+/// <summary>
+/// Takes radar scans and odometry, and returns keyframes and loops. It is synchronous and deterministic, and is for one
+/// thread at a time. Each scan gives one <see cref="Detection"/>, in order, as soon as the motion around it is known.
+/// </summary>
+public sealed class LoopDetector : IDisposable
+{
+    private readonly DetectorOptions _options;
+    private readonly Describer _describer;
+    private readonly Pairing _pairing;
+    private readonly KeyframeChain _keyframes;
+    private readonly LoopFinder _finder;
+    private readonly Stack<Sweep> _spareSweeps = [];
+    private bool _disposed;
+
+    /// <summary>A detector that keeps its keyframes in memory, at about 14 KB each.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">An option is out of its range.</exception>
+    public LoopDetector(DetectorOptions options)
+        : this(options, new MemoryKeyframeStore(), Guid.NewGuid)
+    {
+    }
+
+    internal LoopDetector(DetectorOptions options, IKeyframeStore store, Func<Guid> newSession)
+    {
+        _options = OptionRanges.Checked(options);
+        _finder = new LoopFinder(options, store);
+        _describer = new Describer(options, _finder.Registrar);
+        _pairing = new Pairing(options, _finder.Registrar);
+        _keyframes = new KeyframeChain(options, newSession);
+    }
+
+    /// <summary>Takes the next scan, and returns the detections that are now complete.</summary>
+    public IReadOnlyList<Detection> Add(PolarScan scan)
+    {
+        ArgumentNullException.ThrowIfNull(scan);
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        _pairing.Add(_describer.Reduce(scan, _spareSweeps.TryPop(out Sweep? spare) ? spare : new Sweep()), scan.StampNs);
+        return DetectPaired();
+    }
+
+    /// <summary>Takes the next odometry sample, and returns the detections that are now complete.</summary>
+    /// <exception cref="ArgumentException">The pose is not finite.</exception>
+    public IReadOnlyList<Detection> Add(OdometrySample sample)
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        if (!sample.Pose.IsFinite) throw new ArgumentException($"The odometry stamped {sample.StampNs} is not finite.", nameof(sample));
+        _pairing.Add(sample);
+        return DetectPaired();
+    }
+
+    /// <summary>Stops waiting for odometry, and returns the detections of all remaining scans. Call it after the last scan.</summary>
+    public IReadOnlyList<Detection> Flush()
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        _pairing.Flush();
+        return DetectPaired();
+    }
+
+    /// <summary>Frees the native buffers.</summary>
+    public void Dispose()
+    {
+        _disposed = true;
+        _finder.Dispose();
+    }
+
+    /// <summary>The next keyframe opens a session.</summary>
+    internal void StartSession() => _keyframes.RequestSession();
+
+    private List<Detection> DetectPaired()
+    {
+        List<Detection> detections = [];
+        while (_pairing.TryTake(out var pair))
+        {
+            detections.Add(pair.Motion is { } motion
+                ? Detect(pair.Sweep, motion)
+                : new Detection(pair.Sweep.StampNs, pair.Sweep.HasBadStamp ? ScanOutcome.BadStamp : ScanOutcome.NoOdometry) { Times = pair.Sweep.Times });
+            _spareSweeps.Push(pair.Sweep);
+        }
+        return detections;
+    }
+
+    private Detection Detect(Sweep sweep, Motion motion)
+    {
+        ScanPose Locate() => new(sweep.MiddleNs, motion.PoseAtMiddle, motion.Velocity, _keyframes.Last!, motion.Stretch.IsBuiltIn);
+        if (!_keyframes.Admits(motion)) return new Detection(sweep.StampNs, ScanOutcome.NotMoved) { Pose = Locate(), Times = sweep.Times };
+
+        long start = Stopwatch.GetTimestamp();
+        SessionCause? newSession = _keyframes.CauseOfSession(motion);
+        var radarMotion = new SweepMotion(motion.Velocity.At(_options.Mount), motion.SecondsAfterMiddle);
+        Place place = _describer.Describe(sweep, radarMotion, _keyframes.Append(sweep.StampNs, motion));
+        TimeSpan describing = sweep.Times.Describe + Stopwatch.GetElapsedTime(start);
+
+        LoopSearch search = _finder.Add(place);
+        return new Detection(sweep.StampNs, ScanOutcome.Keyframe)
+        {
+            Place = place,
+            Pose = Locate(),
+            NewSession = newSession,
+            Loops = search.Loops,
+            Verdicts = search.Verdicts,
+            Times = new StageTimes(describing, sweep.Times.Odometry, search.Searching, search.Registering),
+        };
+    }
+}

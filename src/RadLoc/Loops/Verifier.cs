@@ -1,0 +1,58 @@
+using RadLoc.Odometry;
+using RadLoc.Places;
+using RadLoc.Registration;
+
+namespace RadLoc.Loops;
+
+/// <summary>Registers one candidate and puts it through the tests that need no other loop, cheapest first.</summary>
+internal sealed class Verifier(DetectorOptions options, IKeyframeStore store, Route route, Registrar registrar, Consensus consensus)
+{
+    private const double WitnessMetres = 5, WitnessReachMetres = 15;
+    private const float MinWitnessScore = 14;
+
+    public Rejection Judge(Candidate candidate, Place query, int rowLimit)
+    {
+        Place match = store.Read(candidate.Row);
+        registrar.SetQuery(query.Peaks);
+        CoarsePose coarse = registrar.Correlate(match.Peaks, candidate.Yaw);
+        candidate.Register(match, query, new UncertainPose(coarse.Pose, Registrar.CoarseCovariance), coarse.Score);
+        if (!options.Additions.HasFlag(Additions.Verification))
+        {
+            candidate.Register(match, query, registrar.Refine(match.Peaks, coarse.Pose).Estimate, coarse.Score);
+            return Rejection.None;
+        }
+
+        Evidence needed = consensus.Continues(candidate) ? Evidence.Continuing
+            : candidate.Match.Id.Session == candidate.Query.Id.Session ? Evidence.WithinSession
+            : Evidence.BetweenSessions;
+        if (needed.Judge(coarse, options.MaxLoopOffset) is var early and not Rejection.None) return early;
+        if (!consensus.FitsOdometry(candidate)) return Rejection.ContradictsOdometry;
+
+        FinePose fine = registrar.Refine(match.Peaks, coarse.Pose);
+        candidate.Register(match, query, fine.Estimate, coarse.Score);
+        if (needed.Judge(fine) is var late and not Rejection.None) return late;
+        return HasWitness(candidate, query, rowLimit) ? Rejection.None : Rejection.NoWitness;
+    }
+
+    /// <summary>
+    /// Reflections and sampling patterns travel with the vehicle, so two like streets can fit where the two radars are
+    /// abreast. Only the same street also fits a keyframe some metres from the match, at the pose that the loop implies.
+    /// </summary>
+    private bool HasWitness(Candidate candidate, Place query, int rowLimit)
+    {
+        Pose2 queryPose = candidate.Locate(candidate.Query);
+        int[] rows = [.. route.Around(candidate.Row, WitnessReachMetres, rowLimit)
+            .Where(row => candidate.Match.Pose.To(route[row].Pose).Length >= WitnessMetres && Math.Abs(route[row].Pose.To(queryPose).X) >= WitnessMetres / 2)];
+        if (rows.Length == 0) return false;
+
+        int nearest = rows.MinBy(row => route[row].Pose.To(queryPose).Length);
+        Place witness = store.Read(nearest);
+        Pose2 expected = (route[nearest].Pose * witness.Mount).To(queryPose * query.Mount);
+
+        // The scans know their own rotation better than odometry does, as the radar's azimuth zero jitters.
+        double correction = Math.IEEERemainder(registrar.Rings.Compare(witness.Rings).Yaw - expected.Yaw, Math.PI);
+        CoarsePose found = registrar.CorrelateAt(witness.Peaks, expected.Yaw + (Math.Abs(correction) < 0.07 ? correction : 0));
+        return found.Score >= MinWitnessScore
+            && DriftModel.Allows(expected, found.Pose, candidate.Match.PathTo(route[nearest]), options.OdometryDrift);
+    }
+}

@@ -1,0 +1,35 @@
+namespace RadLoc.Odometry;
+
+/// <summary>How far odometry is trusted.</summary>
+internal static class DriftModel
+{
+    // Typical of radar odometry: 5 cm and 0.002 rad over 2 m, growing as a random walk.
+    private const double SquareMetresPerMetre = 0.05 * 0.05 / 2, SquareRadiansPerMetre = 0.002 * 0.002 / 2, ShareOfTurn = 0.01;
+
+    /// <summary>The covariance of the step between two samples: from their own where they give one, and modelled otherwise.</summary>
+    public static Covariance3 Between(OdometrySample from, OdometrySample to)
+    {
+        Pose2 step = from.Pose.To(to.Pose);
+        if (to.Covariance.IsPositiveDefinite)
+        {
+            // A covariance that never changes is meant for each step. One that grows has the steps so far in it.
+            if (to.Covariance == from.Covariance) return to.Covariance;
+            Covariance3 growth = to.Covariance.Plus(from.Covariance.Carried(from.Pose, step).Times(-1)).Rotated(-from.Pose.Yaw);
+            if (growth.IsPositiveDefinite) return growth;
+        }
+        double metres = Math.Max(0.5, step.Length), turnError = ShareOfTurn * step.Yaw;
+        return Covariance3.FromSigmas(Math.Sqrt(SquareMetresPerMetre * metres), Math.Sqrt(SquareRadiansPerMetre * metres + turnError * turnError));
+    }
+
+    /// <summary>
+    /// How far a position that was carried along this much path can be off. The fixed part allows for the registrations at
+    /// both ends, and for an azimuth zero that jitters by a spoke or two.
+    /// </summary>
+    public static double WorstMetres(double pathMetres, double drift) => 1 + 0.03 * Math.Min(pathMetres, 100) + drift * pathMetres;
+
+    public static bool Allows(Pose2 expected, Pose2 found, double pathMetres, double drift)
+    {
+        Pose2 error = expected.To(found);
+        return error.Length <= WorstMetres(pathMetres, drift) && Math.Abs(error.Yaw) <= 0.07 + drift / 100 * pathMetres;
+    }
+}

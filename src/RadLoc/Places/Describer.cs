@@ -1,0 +1,40 @@
+using System.Diagnostics;
+using RadLoc.Registration;
+using RadLoc.Scans;
+
+namespace RadLoc.Places;
+
+/// <summary>Reduces a scan to a <see cref="Sweep"/> when it arrives, and that to a <see cref="Place"/> once its motion is known.</summary>
+internal sealed class Describer(DetectorOptions options, Registrar registrar)
+{
+    /// <summary>The paper's method keeps peaks only to draw the map with, and its image takes their room.</summary>
+    private const int PaperEchoes = 700;
+
+    private readonly BandDescriber _bands = new(options);
+    private readonly EchoFinder _echoes = new();
+    private readonly CartesianImage? _cartesian = options.IsPaper ? new() : null;
+    private readonly byte[] _packed = new byte[EchoFinder.MaxEchoes * Peak.PackedBytes];
+
+    public Sweep Reduce(PolarScan scan, Sweep sweep)
+    {
+        long start = Stopwatch.GetTimestamp();
+        sweep.Bands = _bands.Describe(scan);
+        _echoes.Find(scan, sweep.Echoes);
+        if (_cartesian is not null && options.PaperImage == PaperImage.Scan) sweep.Image = _cartesian.OfScan(scan);
+        sweep.Times = new StageTimes { Describe = Stopwatch.GetElapsedTime(start) };
+        return sweep;
+    }
+
+    public Place Describe(Sweep sweep, SweepMotion motion, Keyframe keyframe)
+    {
+        if (_cartesian is not null)
+        {
+            byte[] image = options.PaperImage == PaperImage.Scan ? sweep.Image : _cartesian.OfPeaks(Deskew.Into(_packed, sweep, default, options));
+            EchoFinder.KeepStrongest(sweep.Echoes, PaperEchoes);
+            return new Place(keyframe, options.Mount, sweep.Bands, [], [], Deskew.Into(_packed, sweep, motion, options).ToArray(), image);
+        }
+        byte[] peaks = Deskew.Into(_packed, sweep, motion, options).ToArray();
+        byte[] rings = registrar.Describe(peaks);
+        return new Place(keyframe, options.Mount, sweep.Bands, SpectrumRings.Signature(rings), rings, peaks, []);
+    }
+}

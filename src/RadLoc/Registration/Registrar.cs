@@ -1,0 +1,90 @@
+namespace RadLoc.Registration;
+
+internal readonly record struct FinePose(UncertainPose Estimate, Overlap Overlap);
+
+/// <summary>Registers stored peaks against one query: phase correlation from no guess, then refinement.</summary>
+internal sealed class Registrar(Additions additions) : IDisposable
+{
+    private const int ReachPixels = 40;
+
+    public static readonly Covariance3 CoarseCovariance = Covariance3.FromSigmas(Spectrum.MetresPerPixel / 2, 0.01);
+
+    private readonly Spectrum _query = new(), _match = new();
+    private readonly PhaseCorrelator _correlator = new();
+    private readonly SurfaceGrid _queryGrid = new(), _matchGrid = new();
+    private readonly float[] _magnitudes = Spectrum.NewMagnitudes();
+    private byte[]? _queryPeaks;
+    private bool _queryGridIsBuilt;
+
+    public RingCorrelator Rings { get; } = new();
+
+    /// <summary>Makes these peaks the query, and returns their rings.</summary>
+    public byte[] Describe(byte[] peaks)
+    {
+        Load(peaks, _magnitudes);
+        return Places.SpectrumRings.From(_magnitudes);
+    }
+
+    /// <summary>Makes these peaks the query. That costs nothing if they were just described.</summary>
+    public void SetQuery(byte[] peaks)
+    {
+        if (!ReferenceEquals(peaks, _queryPeaks)) Load(peaks, magnitudes: null);
+    }
+
+    /// <summary>Registers a match from no guess, at the two rotations that the rings favour.</summary>
+    public CoarsePose Search(ReadOnlySpan<byte> matchPeaks, ReadOnlySpan<byte> matchRings, ReadOnlySpan<byte> queryRings)
+    {
+        Rings.SetQuery(queryRings);
+        RingMatch turn = Rings.Compare(matchRings);
+        CoarsePose first = Correlate(matchPeaks, turn.Yaw), second = Correlate(matchPeaks, turn.OtherYaw);
+        return first.Score >= second.Score ? first : second;
+    }
+
+    /// <summary>Finds the translation, and which of <paramref name="yaw"/> and its opposite is right.</summary>
+    public CoarsePose Correlate(ReadOnlySpan<byte> matchPeaks, double yaw)
+    {
+        yaw = Math.IEEERemainder(yaw, Math.PI);
+        CoarsePose same = CorrelateAt(matchPeaks, yaw);
+        if (!additions.HasFlag(Additions.BothHalfTurns)) return same;
+
+        // A magnitude spectrum is symmetric, so it cannot tell a heading from its opposite.
+        return CoarsePose.Stronger(same, Locate(yaw, halfTurn: true));
+    }
+
+    /// <summary>Finds the translation where the yaw is known.</summary>
+    public CoarsePose CorrelateAt(ReadOnlySpan<byte> matchPeaks, double yaw)
+    {
+        _match.Draw(matchPeaks, -yaw);
+        _match.Transform();
+        return Locate(yaw, halfTurn: false);
+    }
+
+    public FinePose Refine(ReadOnlySpan<byte> matchPeaks, Pose2 guess)
+    {
+        if (!_queryGridIsBuilt) _queryGrid.Build(_queryPeaks);
+        _queryGridIsBuilt = true;
+        _matchGrid.Build(matchPeaks);
+        UncertainPose estimate = additions.HasFlag(Additions.Refinement)
+            ? Refiner.Refine([new Reference(_matchGrid, default)], _queryGrid, guess)
+            : new UncertainPose(guess, CoarseCovariance);
+        return new FinePose(estimate, Overlap.Of(_matchGrid, _queryGrid, estimate.Pose));
+    }
+
+    public void Dispose()
+    {
+        _query.Dispose();
+        _match.Dispose();
+        _correlator.Dispose();
+        Rings.Dispose();
+    }
+
+    private void Load(byte[] peaks, float[]? magnitudes)
+    {
+        (_queryPeaks, _queryGridIsBuilt) = (peaks, false);
+        _query.Draw(peaks, yaw: 0);
+        _query.Transform(magnitudes);
+    }
+
+    private CoarsePose Locate(double yaw, bool halfTurn) =>
+        CoarsePose.Of(_correlator.Correlate(_match, _query, halfTurn, ReachPixels), Spectrum.MetresPerPixel, yaw, halfTurn);
+}

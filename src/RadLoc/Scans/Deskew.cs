@@ -1,0 +1,28 @@
+namespace RadLoc.Scans;
+
+/// <summary>Moves echoes to where the radar would have seen them all at one instant, without Doppler shift.</summary>
+internal static class Deskew
+{
+    /// <summary>Writes packed <see cref="Peak"/>s, and returns the part of the buffer that they fill.</summary>
+    public static Span<byte> Into(Span<byte> packed, Sweep sweep, SweepMotion motion, DetectorOptions options)
+    {
+        Twist2 velocity = options.Additions.HasFlag(Additions.Deskew) ? motion.Velocity : default;
+        float shiftX = (float)(options.DopplerBeta * velocity.X), shiftY = (float)(options.DopplerBeta * velocity.Y);
+        float turns = float.NaN, x = 0, y = 0, cos = 1, sin = 0;
+        int count = 0;
+        foreach (Echo echo in sweep.Echoes)
+        {
+            if (echo.Turns != turns)
+            {
+                turns = echo.Turns;
+                Pose2 radar = velocity.Over(turns * options.SweepPeriod - motion.SecondsAfterMiddle);
+                (x, y) = ((float)radar.X, (float)radar.Y);
+                (sin, cos) = MathF.SinCos((float)radar.Yaw);
+            }
+            float range = echo.Range + echo.DopplerSign * (shiftX * echo.Cos + shiftY * echo.Sin);
+            var peak = new Peak(x + range * (cos * echo.Cos - sin * echo.Sin), y + range * (sin * echo.Cos + cos * echo.Sin), echo.Strength);
+            if (MathF.Abs(peak.X) < Peak.Reach && MathF.Abs(peak.Y) < Peak.Reach) peak.Pack(packed, count++);
+        }
+        return packed[..(count * Peak.PackedBytes)];
+    }
+}

@@ -1,0 +1,116 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
+namespace RadLoc.Scans;
+
+/// <summary>Finds each spoke's strongest local maxima. Its sizes are in metres, so every radar gives a like cloud.</summary>
+internal sealed class EchoFinder
+{
+    /// <summary>Keeps a stored keyframe under 16 KB.</summary>
+    public const int MaxEchoes = 2800;
+
+    internal const int MaxPerSpoke = 12;
+    internal const double CellMetres = 0.175, NearestMetres = 3, FarthestMetres = 100, GuardMetres = 1, ReferenceMetres = 15;
+    internal const float MinStrength = 22;
+
+    private (int Bins, double MetresPerBin) _shape;
+    private int _binsPerCell;
+    private RangeCfar _cfar = new(0, 0, 0);
+    private ushort[] _sums = [];
+    private float[] _smooth = [], _strengths = [];
+
+    public void Find(PolarScan scan, List<Echo> echoes)
+    {
+        Prepare(scan);
+        echoes.Clear();
+        if (_cfar.Cells < 3) return;
+
+        double cellMetres = _binsPerCell * scan.MetresPerBin;
+        int firstCell = Math.Max(1, (int)Math.Ceiling((NearestMetres - scan.RangeOffset) / cellMetres - 0.5));
+        Span<int> cells = stackalloc int[MaxPerSpoke];
+        double turned = 0;
+        for (int spoke = 0; spoke < scan.Spokes; spoke++)
+        {
+            double azimuth = scan.AzimuthOf(spoke);
+            if (!double.IsFinite(azimuth)) throw new ArgumentException($"The angle of spoke {spoke} is {azimuth}.");
+            if (spoke > 0) turned += Pose2.Wrap(azimuth - scan.AzimuthOf(spoke - 1));
+            double turns = Math.Abs(turned) / Math.Tau + 0.5 / scan.Spokes - 0.5;
+            var (sin, cos) = MathF.SinCos((float)-azimuth);
+            float dopplerSign = !scan.DownChirps.IsEmpty && scan.DownChirps.Span[spoke] ? -1 : 1;
+
+            Filter(scan.Spoke(spoke));
+            foreach (int cell in cells[..Strongest(firstCell, cells)])
+            {
+                double range = (cell + 0.5 + Parabola.Vertex(_smooth[cell - 1], _smooth[cell], _smooth[cell + 1])) * cellMetres;
+                echoes.Add(new Echo(cos, sin, (float)(range + scan.RangeOffset), _strengths[cell], (float)turns, dopplerSign));
+            }
+        }
+        KeepStrongest(echoes, MaxEchoes);
+    }
+
+    /// <summary>Drops the weakest echoes, in steps of a quarter of a grey level, and keeps the order of the rest.</summary>
+    public static void KeepStrongest(List<Echo> echoes, int most)
+    {
+        if (echoes.Count <= most) return;
+        static int Level(Echo echo) => (int)(echo.Strength * 4);
+        Span<Echo> all = CollectionsMarshal.AsSpan(echoes);
+        Span<int> histogram = stackalloc int[1024];
+        foreach (Echo echo in all) histogram[Level(echo)]++;
+
+        int cut = histogram.Length - 1, room = most;
+        while (histogram[cut] <= room) room -= histogram[cut--];
+        int kept = 0;
+        foreach (Echo echo in all)
+            if (Level(echo) > cut || (Level(echo) == cut && room-- > 0)) all[kept++] = echo;
+        CollectionsMarshal.SetCount(echoes, kept);
+    }
+
+    private void Prepare(PolarScan scan)
+    {
+        if (_shape == (scan.Bins, scan.MetresPerBin)) return;
+        _shape = (scan.Bins, scan.MetresPerBin);
+        _binsPerCell = Math.Max(1, (int)Math.Round(CellMetres / scan.MetresPerBin));
+        double cellMetres = _binsPerCell * scan.MetresPerBin;
+        int cells = Math.Min(scan.Bins / _binsPerCell, (int)(FarthestMetres / cellMetres));
+        _cfar = new RangeCfar(cells, (int)Math.Ceiling(GuardMetres / cellMetres), (int)Math.Round(ReferenceMetres / cellMetres));
+        _sums = new ushort[Math.Max(0, (cells - 1) * _binsPerCell + 1)];
+        _smooth = new float[cells + Vector<float>.Count];
+        _strengths = new float[_smooth.Length];
+    }
+
+    private void Filter(ReadOnlySpan<byte> spoke)
+    {
+        ByteKernels.SlidingSums(spoke, _binsPerCell, _sums);
+        _cfar.Load<ushort>(_sums, _binsPerCell);
+        float perBin = 1f / _binsPerCell;
+        for (int cell = 0; cell < _cfar.Cells; cell += Vector<float>.Count)
+        {
+            Vector<float> smooth = _cfar.Sums(cell, radius: 1) * (1f / 3);
+            smooth.CopyTo(_smooth, cell);
+            ((smooth - _cfar.Noise(cell)) * perBin).CopyTo(_strengths, cell);
+        }
+    }
+
+    /// <summary>Fills <paramref name="best"/> with the cells of the strongest maxima, and returns how many there are.</summary>
+    private int Strongest(int firstCell, Span<int> best)
+    {
+        int count = 0, end = _cfar.Cells - 1;
+        for (int start = firstCell; start < end; start += Vector<float>.Count)
+        {
+            var smooth = new Vector<float>(_smooth, start);
+            Vector<int> maxima = Vector.GreaterThan(new Vector<float>(_strengths, start), new Vector<float>(MinStrength))
+                & Vector.GreaterThan(smooth, new Vector<float>(_smooth, start - 1))
+                & Vector.GreaterThanOrEqual(smooth, new Vector<float>(_smooth, start + 1));
+            while (Vector.IndexOfWhereAllBitsSet(maxima) is var lane and >= 0 && start + lane < end)
+            {
+                maxima &= Vector.GreaterThan(Vector<int>.Indices, new Vector<int>(lane));
+                int cell = start + lane, slot = count;
+                for (; slot > 0 && _strengths[best[slot - 1]] < _strengths[cell]; slot--)
+                    if (slot < best.Length) best[slot] = best[slot - 1];
+                if (slot < best.Length) best[slot] = cell;
+                count = Math.Min(count + 1, best.Length);
+            }
+        }
+        return count;
+    }
+}

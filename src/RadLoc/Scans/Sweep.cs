@@ -1,0 +1,20 @@
+namespace RadLoc.Scans;
+
+/// <summary>What is kept of a scan while it waits for its odometry, so that the scan's own memory is free at once.</summary>
+internal sealed class Sweep
+{
+    public long StampNs { get; set; }
+
+    /// <summary>The middle of the sweep, on the odometry's clock.</summary>
+    public long MiddleNs { get; set; }
+
+    public bool HasBadStamp { get; set; }
+
+    public List<Echo> Echoes { get; } = [];
+
+    public float[] Bands { get; set; } = [];
+
+    public byte[] Image { get; set; } = [];
+
+    public StageTimes Times { get; set; }
+}
