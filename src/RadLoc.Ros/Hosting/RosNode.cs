@@ -71,8 +71,11 @@ internal sealed class RosNode : IDisposable
     public TimeSpan SinceArrival => Stopwatch.GetElapsedTime(_queue.CurrentArrivedAt);
 
     /// <summary>Joins the network that is given, or else the one that the ROS environment variables name.</summary>
-    public static RosNode Open(RosArguments arguments, DdsNetwork? network = null) =>
-        new(arguments, new CycloneTransport(arguments.Names.Node, network ?? DdsNetwork.FromEnvironment(Environment.GetEnvironmentVariable)));
+    public static RosNode Open(RosArguments arguments, DdsNetwork? network = null) => new(
+        arguments,
+        arguments.Settings.Resolve().Node.Transport == TransportKind.Ros2Dotnet
+            ? RclDotnetPlugin.Open(arguments.Names.Node)
+            : new CycloneTransport(arguments.Names.Node, network ?? DdsNetwork.FromEnvironment(Environment.GetEnvironmentVariable)));
 
     public string Resolve(string name) => Arguments.Names.Resolve(name);
 

@@ -5,6 +5,9 @@ namespace RadLoc.Storage.Configuration;
 /// <summary>How the nodes behave on ROS 2.</summary>
 internal sealed record NodeOptions
 {
+    [Option("transport", "How to reach ROS 2: Cyclone DDS directly, or any RMW through an installed ros2_dotnet.")]
+    public TransportKind Transport { get; init; }
+
     [Option("use_sim_time", "Take the time from /clock.")]
     public bool UseSimTime { get; init; }
 
@@ -19,6 +22,12 @@ internal sealed record NodeOptions
 
     [Option("odometry_tf", "Also publish the built-in odometry on /tf.")]
     public bool OdometryTf { get; init; }
+}
+
+internal enum TransportKind
+{
+    Cyclone,
+    Ros2Dotnet,
 }
 
 internal enum Reliability
