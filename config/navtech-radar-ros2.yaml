@@ -1,0 +1,13 @@
+# The navtech_radar_ros2 driver: FftSweep, which carries its own resolution. Prefer it to navtech_radar/fft/image,
+# which leaves lost spokes out without saying where.
+# 'radloc config' describes every parameter.
+/**:
+  ros__parameters:
+    # The stamp is that of the first spoke.
+    stamp_at: start
+
+    # The radar's [x, y, yaw] in the odometry's child frame, in metres and radians.
+    # mount: [0.0, 0.0, 0.0]
+
+    # For a radar that is mounted upside down.
+    # clockwise: false
