@@ -14,12 +14,14 @@ Log.Logger = new LoggerConfiguration()
 
 RootCommand root = new("Loop closure for spinning radar.");
 root.Add(SimulateCommand.Create());
+root.Add(NodeCommand.Create());
+root.Add(PlayCommand.Create());
 root.Add(InfoCommand.Create());
 root.Add(ConfigCommand.Create());
 
 try
 {
-    ParseResult parsed = root.Parse(args);
+    ParseResult parsed = root.Parse(RosOption.Fold(args));
     if (parsed.Errors.Count > 0)
         throw new BadInputException($"{string.Join(" ", parsed.Errors.Select(error => error.Message))} Try --help.");
     return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });

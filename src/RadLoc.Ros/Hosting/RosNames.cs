@@ -28,6 +28,8 @@ internal sealed partial class RosNames
         return names;
     }
 
+    public static bool IsFull(string name) => name.Length <= 240 && FullName().IsMatch(name);
+
     /// <summary>The full name of "/absolute", "relative" or "~/private", after remapping.</summary>
     public string Resolve(string name) => _remapped.GetValueOrDefault(Expand(name), Expand(name));
 
@@ -41,7 +43,7 @@ internal sealed partial class RosNames
             ['/', ..] => full,
             _ => $"{space}/{full}",
         };
-        return FullName().IsMatch(full) && full.Length <= 240
+        return IsFull(full)
             ? full
             : throw new BadInputException($"'{name}' is no ROS name. Use letters, digits and '_' between single '/'. To set a parameter, use -p.");
     }

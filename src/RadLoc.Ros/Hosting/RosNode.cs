@@ -67,9 +67,6 @@ internal sealed class RosNode : IDisposable
     /// <summary>The last /clock under <c>use_sim_time</c>, and otherwise the wall clock.</summary>
     public long NowNs => Settings.Node.UseSimTime ? Interlocked.Read(ref _simulatedNs) : WallClockNs;
 
-    /// <summary>For the worker: how long ago the message that it is handling arrived.</summary>
-    public TimeSpan SinceArrival => Stopwatch.GetElapsedTime(_queue.CurrentArrivedAt);
-
     /// <summary>Joins the network that is given, or else the one that the ROS environment variables name.</summary>
     public static RosNode Open(RosArguments arguments, DdsNetwork? network = null) => new(
         arguments,
@@ -88,11 +85,12 @@ internal sealed class RosNode : IDisposable
 
     /// <summary>Byte arrays in the message are valid until the handler returns. Beyond <paramref name="queueBytes"/>, the oldest is dropped.</summary>
     public Subscription Subscribe<T>(string name, Qos qos, Action<T> handle, long queueBytes = DefaultQueueBytes) =>
-        Subscribe(name, TopicType.Of<T>(), qos, message => handle(Serialization.Decode<T>(message)), queueBytes);
+        SubscribeTo(Resolve(name), TopicType.Of<T>(), qos, message => handle(Serialization.Decode<T>(message)), queueBytes);
 
-    public Subscription Subscribe(string name, TopicType type, Qos qos, Action<ReadOnlyMemory<byte>> handle, long queueBytes = DefaultQueueBytes)
+    /// <summary>Subscribes to serialised messages, on a topic whose name is already resolved.</summary>
+    public Subscription SubscribeTo(string topic, TopicType type, Qos qos, Action<ReadOnlyMemory<byte>> handle, long queueBytes = DefaultQueueBytes)
     {
-        var subscription = new Subscription(Transport, _queue, _rareLog, Resolve(name), type, qos, queueBytes, handle);
+        var subscription = new Subscription(Transport, _queue, _rareLog, topic, type, qos, queueBytes, handle);
         lock (_subscriptions) _subscriptions.Add(subscription);
         return subscription;
     }

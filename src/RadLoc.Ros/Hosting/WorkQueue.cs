@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace RadLoc.Ros.Hosting;
 
 /// <summary>
@@ -12,9 +10,6 @@ internal sealed class WorkQueue
     private readonly List<Lane> _lanes = [];
     private long _arrivals;
     private bool _closed;
-
-    /// <summary>When the message that the worker is handling arrived, as a <see cref="Stopwatch"/> timestamp.</summary>
-    public long CurrentArrivedAt { get; private set; }
 
     /// <param name="budgetBytes">The newest message is kept even if it is larger.</param>
     /// <param name="handle">Called by the worker. The bytes are valid until it returns.</param>
@@ -38,11 +33,7 @@ internal sealed class WorkQueue
     /// <summary>Makes the calling thread the worker.</summary>
     public void Run()
     {
-        while (Take() is var (lane, entry))
-        {
-            CurrentArrivedAt = entry.ArrivedAt;
-            lane.Handle(entry);
-        }
+        while (Take() is var (lane, entry)) lane.Handle(entry);
     }
 
     private (Lane, Entry)? Take()
@@ -61,7 +52,7 @@ internal sealed class WorkQueue
         }
     }
 
-    internal readonly record struct Entry(long Number, long ArrivedAt, byte[] Buffer, int Length);
+    internal readonly record struct Entry(long Number, byte[] Buffer, int Length);
 
     /// <summary>Every message received is in the end handled or dropped.</summary>
     internal readonly record struct Counts(long Received, long Dropped, int Waiting);
@@ -94,7 +85,7 @@ internal sealed class WorkQueue
                 for (; _entries.Count > 0 && _bytes + message.Length + Overhead > budgetBytes; _dropped++) _spare.Push(Dequeue().Buffer);
                 byte[] buffer = BufferFor(message.Length);
                 message.CopyTo(buffer);
-                _entries.Enqueue(new Entry(queue._arrivals++, Stopwatch.GetTimestamp(), buffer, message.Length));
+                _entries.Enqueue(new Entry(queue._arrivals++, buffer, message.Length));
                 _bytes += buffer.Length + Overhead;
                 _received++;
                 Monitor.Pulse(queue._gate);

@@ -1,0 +1,29 @@
+using System.CommandLine;
+using RadLoc.Ros.Cyclone;
+using RadLoc.Ros.Hosting;
+using RadLoc.Ros.Nodes;
+using RadLoc.Ros.Nodes.Health;
+
+namespace RadLoc.Cli;
+
+/// <summary><c>radloc node</c>.</summary>
+internal static class NodeCommand
+{
+    public static Command Create()
+    {
+        Command command = new("node", "Run the loop-closure node. Example: radloc node --ros-args -p sensor:=radiate");
+        var ros = new RosOption(command);
+        command.SetAction(parsed => NodeProcess.Run(() => ros.Read(parsed, LoopClosureNode.DefaultName), (node, stop) =>
+        {
+            if (DdsNetwork.GrantedBufferBytes() is < DdsNetwork.WantedBufferBytes and var granted)
+            {
+                node.Log.Warning(
+                    "The system grants a receive buffer of only {Granted} KiB, so large scans may come late or not at all. {Advice}",
+                    granted >> 10, TopicCheck.BufferAdvice);
+            }
+            using var loopCloser = new LoopClosureNode(node);
+            loopCloser.Run(stop);
+        }));
+        return command;
+    }
+}

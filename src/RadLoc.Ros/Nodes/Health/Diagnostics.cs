@@ -1,0 +1,131 @@
+using System.Diagnostics;
+using System.Text.Json;
+using RadLoc.Loops;
+using RadLoc.Ros.Hosting;
+using RadLoc.Ros.Messages;
+using RadLoc.Ros.Nodes.Inputs;
+using RadLoc.Ros.Radar;
+using RadLoc.Ros.Transport;
+
+namespace RadLoc.Ros.Nodes.Health;
+
+/// <summary>Publishes /diagnostics once a second, and logs each fault that it finds when the fault begins.</summary>
+internal sealed class Diagnostics
+{
+    // Long enough to average over the sweeps that fall on either side of a second.
+    private const int SecondsAveraged = 5;
+
+    private readonly RosNode _node;
+    private readonly DriverTopic _scans;
+    private readonly Subscription? _odometry;
+    private readonly Tally _tally;
+    private readonly DetectionLog _detections;
+    private readonly Publisher<DiagnosticArray> _publisher;
+    private readonly TopicCheck _scanCheck, _odometryCheck;
+    private readonly RareLog _log;
+    private readonly Queue<Moment> _past = [];
+    private string?[] _faults = [];
+
+    public Diagnostics(RosNode node, DriverTopic scans, OdometryInput odometry, Tally tally, DetectionLog detections)
+    {
+        (_node, _scans, _odometry, _tally, _detections, _log) = (node, scans, odometry.Subscription, tally, detections, new RareLog(node.Log));
+        _publisher = node.Advertise<DiagnosticArray>("/diagnostics", Qos.Default);
+        _scanCheck = new(RadarInput.ScanTopic, node.Resolve(RadarInput.ScanTopic), "scan_qos", "an image or a Navtech driver's message", RadarTypes.CarriesScans)
+        {
+            IsLarge = true,
+        };
+        string odometryType = TopicType.Of<OdometryMessage>().Name;
+        _odometryCheck = new(OdometryInput.Topic, node.Resolve(OdometryInput.Topic), "odometry_qos", odometryType, type => type == odometryType)
+        {
+            IsOptional = node.Settings.Detector.Odometry == OdometrySource.Auto,
+        };
+        _past.Enqueue(Now());
+        node.Every(TimeSpan.FromSeconds(1), Publish);
+    }
+
+    /// <summary>Reports the final counts, when the timers have stopped.</summary>
+    public void Finish()
+    {
+        Publish();
+        Moment end = Now();
+        _node.Log.Information(
+            "Stopping. Scans: {Received} received, {Dropped} dropped, {Unusable} unusable. Found {Keyframes} keyframes and {Loops} loops.",
+            end.Received, end.Dropped, end.Refused + end.Totals[ScanOutcome.BadStamp] + end.Totals[ScanOutcome.NoOdometry],
+            end.Totals[ScanOutcome.Keyframe], end.Totals.Loops);
+    }
+
+    private Moment Now()
+    {
+        var (received, dropped, refused, waiting) = _scans.Counts;
+        return new Moment(Stopwatch.GetTimestamp(), received, dropped, refused, waiting, _odometry?.Refused ?? 0, _tally.Read());
+    }
+
+    private void Publish()
+    {
+        Moment now = Now(), then = _past.Count < SecondsAveraged ? _past.Peek() : _past.Dequeue();
+        _past.Enqueue(now);
+
+        IReadOnlyList<RemotePublisher> publishers = _node.Transport.Publishers();
+        string?[] faults =
+        [
+            _scanCheck.Check(publishers, _scans.Current!.Qos.Reliable, now.Received),
+            now.Dropped > then.Dropped ? "Scans come faster than they are processed, so the oldest are dropped. Play more slowly, or raise threads." : null,
+            _odometry is null ? null : _odometryCheck.Check(publishers, _odometry.Qos.Reliable, _odometry.Counts.Received),
+        ];
+        foreach (string fault in faults.Except(_faults).OfType<string>()) _log.Warn(fault, fault);
+        _faults = faults;
+
+        _publisher.Publish(new DiagnosticArray(Header.At(_node.NowNs),
+            [ScanStatus(now, then, faults[1] ?? faults[0]), OdometryStatus(now, then, faults[2]), LoopStatus(now, then)]));
+    }
+
+    private DiagnosticStatus ScanStatus(Moment now, Moment then, string? fault) => Status(
+        "scans",
+        fault ?? (now.Refused > then.Refused ? $"Messages are skipped. {_scans.Current!.LastRefusal ?? "They are malformed."}" : null),
+        now.Received == 0 ? "Waiting for scans." : "Receiving.",
+        [
+            new("rate_hz", $"{(now.Received - then.Received) / Stopwatch.GetElapsedTime(then.At, now.At).TotalSeconds:0.0}"),
+            new("received", $"{now.Received}"),
+            new("queued", $"{now.Waiting}"),
+            new("dropped", $"{now.Dropped}"),
+            new("unusable", $"{now.Refused}"),
+            new("processed", $"{now.Totals.Scans}"),
+        ]);
+
+    private DiagnosticStatus OdometryStatus(Moment now, Moment then, string? fault) => Status(
+        "odometry",
+        fault ?? (now.OdometryRefused > then.OdometryRefused ? $"Messages are skipped. {_odometry!.LastRefusal ?? "They are malformed."}" : null),
+        _odometry?.Counts.Received > 0 ? "Receiving." : "None received.",
+        [new("received", $"{_odometry?.Counts.Received ?? 0}"), new("dropped", $"{_odometry?.Counts.Dropped ?? 0}"), new("unusable", $"{now.OdometryRefused}")]);
+
+    private DiagnosticStatus LoopStatus(Moment now, Moment then)
+    {
+        Tally.Totals totals = now.Totals, before = then.Totals;
+        long scans = totals.Scans - before.Scans;
+        KeyValue Time(string key, Func<StageTimes, TimeSpan> stage) =>
+            new(key, $"{(stage(totals.Times) - stage(before.Times)).TotalMilliseconds / Math.Max(1, scans):0.00}");
+
+        return Status(
+            "loops",
+            scans > 0 ? _detections.Problem : null,
+            scans == 0 ? "Idle." : totals[ScanOutcome.Keyframe] == before[ScanOutcome.Keyframe] ? "Standing still." : "Searching.",
+            [
+                new("sessions", $"{totals.Sessions}"),
+                new("keyframes", $"{totals[ScanOutcome.Keyframe]}"),
+                new("loops", $"{totals.Loops}"),
+                new("scans_without_odometry", $"{totals[ScanOutcome.NoOdometry]}"),
+                new("scans_with_bad_stamp", $"{totals[ScanOutcome.BadStamp]}"),
+                Time("describe_ms", times => times.Describe),
+                Time("odometry_ms", times => times.Odometry),
+                Time("search_ms", times => times.Search),
+                Time("register_ms", times => times.Register),
+                .. Enum.GetValues<Rejection>().Where(reason => reason != Rejection.None).Select(reason =>
+                    new KeyValue($"rejected_{JsonNamingPolicy.SnakeCaseLower.ConvertName(reason.ToString())}", $"{totals.Rejections[(int)reason]}")),
+            ]);
+    }
+
+    private DiagnosticStatus Status(string part, string? fault, string otherwise, KeyValue[] values) =>
+        new(fault is null ? DiagnosticStatus.Ok : DiagnosticStatus.Warn, $"{_node.Name.FullName[1..]}: {part}", fault ?? otherwise, "radloc", values);
+
+    private sealed record Moment(long At, long Received, long Dropped, long Refused, int Waiting, long OdometryRefused, Tally.Totals Totals);
+}

@@ -1,0 +1,67 @@
+using System.Diagnostics;
+using RadLoc.Ros.Cyclone;
+using RadLoc.Ros.Transport;
+
+namespace RadLoc.Ros.Nodes.Health;
+
+/// <summary>Says why nothing arrives on an input topic.</summary>
+/// <param name="name">The topic's name before remapping.</param>
+/// <param name="topic">Its full name.</param>
+/// <param name="qosParameter">The parameter that sets its reliability.</param>
+/// <param name="wanted">The types that are of use, in words.</param>
+/// <param name="accepts">Whether a type is of use.</param>
+internal sealed class TopicCheck(string name, string topic, string qosParameter, string wanted, Func<string, bool> accepts)
+{
+    public static readonly string BufferAdvice =
+        $"Run 'sudo sysctl -w net.core.rmem_max={DdsNetwork.WantedBufferBytes}' and start the node again.";
+
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+
+    private long _received, _changedAt = Stopwatch.GetTimestamp();
+    private int _publishers;
+
+    /// <summary>Whether its messages are too large for one UDP packet.</summary>
+    public bool IsLarge { get; init; }
+
+    /// <summary>Whether it is fine for it never to have a publisher.</summary>
+    public bool IsOptional { get; init; }
+
+    /// <summary>Call it now and then. It finds no fault until the topic has been quiet for a while.</summary>
+    public string? Check(IReadOnlyList<RemotePublisher> everyone, bool reliable, long received)
+    {
+        int publishers = everyone.Count(publisher => publisher.Topic == topic);
+        if (received != _received || publishers > _publishers) _changedAt = Stopwatch.GetTimestamp();
+        (_received, _publishers) = (received, publishers);
+        return Stopwatch.GetElapsedTime(_changedAt) < Patience ? null : Explain(everyone, reliable, received);
+    }
+
+    /// <summary>Why the topic is quiet.</summary>
+    public string? Explain(IReadOnlyList<RemotePublisher> everyone, bool reliable, long received)
+    {
+        RemotePublisher[] here = [.. everyone.Where(publisher => publisher.Topic == topic)];
+        RemotePublisher[] usable = [.. here.Where(publisher => accepts(publisher.Type))];
+        if (here is [])
+            return received > 0 ? $"The publisher of {topic} has left." : IsOptional ? null : $"No one publishes {topic}. {Elsewhere(everyone)}";
+        if (usable is [])
+            return $"{topic} is published as {here[0].Type}, but the node needs {wanted}. {Elsewhere(everyone)}";
+        if (reliable && !usable.Any(publisher => publisher.Reliable))
+            return $"{topic} is published best-effort, and a reliable subscriber cannot hear that. Set {qosParameter}:=best_effort.";
+        if (received > 0)
+            return $"Messages on {topic} have stopped, though its publisher is still there.";
+        return $"{topic} has a publisher, but no message has arrived."
+            + (IsLarge ? $" If it is sending, its large messages are lost on the way: the receive buffer may be too small. {BufferAdvice}" : "")
+            + (IsLarge && !reliable ? $" Large messages also need a reliable publisher and {qosParameter}:=reliable." : "");
+    }
+
+    private string Elsewhere(IReadOnlyList<RemotePublisher> everyone)
+    {
+        string[] others =
+        [
+            .. everyone.Where(publisher => accepts(publisher.Type) && !publisher.Topic.EndsWith("/loop_image", StringComparison.Ordinal))
+                .Select(publisher => publisher.Topic).Distinct().Order().Take(5),
+        ];
+        return others is []
+            ? $"Start its publisher with the same ROS_DOMAIN_ID and ROS_LOCALHOST_ONLY, or name another topic with -r {name}:=TOPIC."
+            : $"Topics of a fitting type: {string.Join(", ", others)}. Choose one with -r {name}:={others[0]}.";
+    }
+}

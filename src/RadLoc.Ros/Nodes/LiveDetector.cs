@@ -1,0 +1,99 @@
+using RadLoc.Odometry;
+using RadLoc.Places;
+using RadLoc.Ros.Hosting;
+using RadLoc.Ros.Messages;
+using RadLoc.Ros.Nodes.Outputs;
+using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Recordings;
+
+namespace RadLoc.Ros.Nodes;
+
+/// <summary>The detector between a node's inputs and its outputs, under settings that messages may still change. For the worker only.</summary>
+internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDisposable
+{
+    private const int RecentSamples = 2000;
+
+    private readonly Dictionary<string, string> _implied = [];
+    private readonly Queue<OdometrySample> _recent = [];
+    private LoopDetector _detector = new(node.Settings.Detector, store, Guid.NewGuid);
+    private RosFrames? _external;
+    private string _radarFrame = "radar";
+    private bool _usesBuiltIn;
+
+    public List<IOutput> Outputs { get; } = [];
+
+    /// <summary>The stamp of the last odometry sample.</summary>
+    public long? OdometryStampNs { get; private set; }
+
+    /// <summary>The frames of the odometry in use. The built-in one moves the radar's own frame, unless the radar has a mount.</summary>
+    public RosFrames Frames => !_usesBuiltIn && _external is not null
+        ? _external
+        : new RosFrames("odom", node.Settings.Detector.Mount == default ? _radarFrame : "base_link", new(ZDown, ZDown));
+
+    private bool ZDown => node.Settings.Input.ZDown;
+
+    public void Add(PolarScan scan, string frameId)
+    {
+        if (frameId != "") _radarFrame = frameId;
+        Publish(() => _detector.Add(scan));
+    }
+
+    public void Add(OdometryReading reading)
+    {
+        var axes = OdometryFrames.Of(reading.Pose, ZDown);
+        (_external, OdometryStampNs) = (new RosFrames(reading.FrameId, reading.ChildFrameId, axes), reading.StampNs);
+        var sample = new OdometrySample(reading.StampNs, axes.ToZUp(reading.Pose))
+        {
+            Covariance = axes.ParentZDown ? reading.Covariance.Mirrored() : reading.Covariance,
+        };
+        if (_recent.Count == RecentSamples) _recent.Dequeue();
+        _recent.Enqueue(sample);
+        Publish(() => _detector.Add(sample));
+    }
+
+    /// <summary>Applies parameters that a message implies, unless the user set them. If the detector's change, a new session starts.</summary>
+    public void Imply(IReadOnlyDictionary<string, string> parameters)
+    {
+        Dictionary<string, string> implied = new(_implied);
+        foreach (var (name, value) in parameters) implied[name] = value;
+        Settings settings = node.Arguments.Settings.Resolve(implied);
+        foreach (var (name, value) in parameters) _implied[name] = value;
+
+        bool changesDetector = settings.Detector != node.Settings.Detector;
+        if (changesDetector) Flush();
+        node.Settings = settings;
+        if (!changesDetector) return;
+
+        _detector.Dispose();
+        _detector = new LoopDetector(settings.Detector, store, Guid.NewGuid);
+        foreach (OdometrySample sample in _recent) _detector.Add(sample);
+    }
+
+    public void StartSession() => _detector.StartSession();
+
+    /// <summary>Stops waiting for the odometry of the last scans.</summary>
+    public void Flush() => Publish(_detector.Flush);
+
+    public void Dispose() => _detector.Dispose();
+
+    private void Publish(Func<IReadOnlyList<Detection>> detect)
+    {
+        IReadOnlyList<Detection> detections;
+        try
+        {
+            detections = detect();
+        }
+        catch (BadInputException error)
+        {
+            // The map is at fault, not the message, so skipping the message would not help.
+            throw new IOException(error.Message, error);
+        }
+
+        foreach (Detection detection in detections)
+        {
+            _usesBuiltIn = detection.Pose?.FromBuiltInOdometry ?? _usesBuiltIn;
+            RosFrames frames = Frames;
+            foreach (IOutput output in Outputs) output.Add(detection, frames);
+        }
+    }
+}

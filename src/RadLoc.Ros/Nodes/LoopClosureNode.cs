@@ -1,0 +1,64 @@
+using RadLoc.Ros.Hosting;
+using RadLoc.Ros.Messages;
+using RadLoc.Ros.Nodes.Health;
+using RadLoc.Ros.Nodes.Inputs;
+using RadLoc.Ros.Nodes.Outputs;
+using RadLoc.Ros.Transport;
+using RadLoc.Storage.Maps;
+
+namespace RadLoc.Ros.Nodes;
+
+/// <summary>Scans and odometry in, keyframes and loops out. This only wires the parts together.</summary>
+internal sealed class LoopClosureNode : IDisposable
+{
+    public const string DefaultName = "radloc";
+
+    private readonly RosNode _node;
+    private readonly MapFile _map;
+    private readonly LiveDetector _detector;
+    private readonly GraphOutput _graph;
+    private readonly RadarInput _radar;
+    private readonly Diagnostics _diagnostics;
+
+    public LoopClosureNode(RosNode node)
+    {
+        _node = node;
+        _map = MapFile.Open(node.Settings);
+        _detector = new LiveDetector(node, _map);
+        _graph = new GraphOutput(node, _map, () => _detector.Frames);
+        var tally = new Tally();
+        var log = new DetectionLog(node, _detector);
+        _detector.Outputs.AddRange(_graph, new OdometryOutput(node), new MarkerOutput(node), new LoopImageOutput(node, _map), tally, log);
+
+        // Inputs come last: a player starts as soon as it sees them.
+        node.Subscribe<EmptyMessage>("~/new_session", Qos.Default, _ => _detector.StartSession());
+        var odometry = new OdometryInput(node, _detector);
+        _radar = new RadarInput(node, _detector);
+        EndOfInput.Watch(node, _radar.Scans, odometry, Finish);
+        _diagnostics = new Diagnostics(node, _radar.Scans, odometry, tally, log);
+        if (_map.Count > 0) node.Log.Information("Opened {Map}: {Keyframes} keyframes in {Sessions} sessions.", _map.Name, _map.Count, _map.Sessions.Count);
+    }
+
+    /// <summary>When told to stop, it works off the queue, publishes the last loops and saves the map's poses.</summary>
+    public void Run(CancellationToken stop)
+    {
+        _node.Run(stop);
+        Finish();
+        _graph.Dispose();
+        _diagnostics.Finish();
+        if (_node.Settings.Map.Path != "" && !_map.IsReadOnly) _map.Optimize();
+    }
+
+    public void Dispose()
+    {
+        _graph.Dispose();
+        _detector.Dispose();
+        _map.Dispose();
+    }
+
+    private void Finish()
+    {
+        _radar.Finish();
+        _detector.Flush();
+    }
+}

@@ -1,0 +1,81 @@
+using System.Diagnostics;
+using RadLoc.Ros.Hosting;
+using RadLoc.Ros.Messages;
+using RadLoc.Ros.Transport;
+using RadLoc.Storage.Maps;
+
+namespace RadLoc.Ros.Nodes.Outputs;
+
+/// <summary>Publishes keyframes and loops as they come, and the whole map's when it is opened or <c>~/resend</c> asks.</summary>
+internal sealed class GraphOutput : IOutput, IDisposable
+{
+    /// <summary>How many messages each topic keeps for late and slow subscribers: 20 km of keyframes.</summary>
+    public const int Depth = 10_000;
+
+    private const int Batch = 200;
+    private static readonly TimeSpan BatchPeriod = TimeSpan.FromMilliseconds(50), Patience = TimeSpan.FromSeconds(1);
+
+    private readonly MapFile _map;
+    private readonly Func<RosFrames> _frames;
+    private readonly Publisher<KeyframeMessage> _keyframes;
+    private readonly Publisher<LoopConstraintMessage> _loops;
+    private volatile IEnumerator<object>? _resending;
+    private bool _askedAgain;
+    private long _batchSentAt;
+
+    /// <param name="node">The node that publishes.</param>
+    /// <param name="map">What is resent.</param>
+    /// <param name="frames">The odometry's frames as they are known now. A map does not store them.</param>
+    public GraphOutput(RosNode node, MapFile map, Func<RosFrames> frames)
+    {
+        (_map, _frames) = (map, frames);
+        _keyframes = node.Advertise<KeyframeMessage>("~/keyframes", Qos.Latched(Depth));
+        _loops = node.Advertise<LoopConstraintMessage>("~/loops", Qos.Latched(Depth));
+        node.Subscribe<EmptyMessage>("~/resend", Qos.Default, _ => Resend());
+
+        // In batches between scans, so that a large map neither holds them up nor overruns a subscriber.
+        Action sendBatch = node.OnWorker(SendBatch);
+        node.Every(BatchPeriod, () =>
+        {
+            if (_resending is not null) sendBatch();
+        });
+        if (map.Count > 0) Resend();
+    }
+
+    public void Add(Detection detection, RosFrames frames)
+    {
+        if (detection.Keyframe is { } keyframe) _keyframes.Publish(KeyframeMessage.From(keyframe, frames));
+        foreach (LoopConstraint loop in detection.Loops) _loops.Publish(LoopConstraintMessage.From(loop, frames));
+    }
+
+    public void Dispose()
+    {
+        _resending?.Dispose();
+        _resending = null;
+    }
+
+    private void Resend()
+    {
+        _askedAgain = _resending is not null;
+        _resending ??= _map.ReadKeyframes().Concat<object>(_map.ReadLoops()).GetEnumerator();
+    }
+
+    private void SendBatch()
+    {
+        bool confirmed = _keyframes.WaitForAcknowledgement(default) && _loops.WaitForAcknowledgement(default);
+        if (_resending is not { } rest || (!confirmed && Stopwatch.GetElapsedTime(_batchSentAt) < Patience)) return;
+
+        _batchSentAt = Stopwatch.GetTimestamp();
+        for (int i = 0; i < Batch; i++)
+        {
+            if (!rest.MoveNext())
+            {
+                Dispose();
+                if (_askedAgain) Resend();
+                return;
+            }
+            if (rest.Current is Keyframe keyframe) _keyframes.Publish(KeyframeMessage.From(keyframe, _frames()));
+            else _loops.Publish(LoopConstraintMessage.From((LoopConstraint)rest.Current, _frames()));
+        }
+    }
+}
