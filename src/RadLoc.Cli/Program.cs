@@ -13,6 +13,8 @@ Log.Logger = new LoggerConfiguration()
     .CreateLogger();
 
 RootCommand root = new("Loop closure for spinning radar.");
+root.Add(RunCommand.Create());
+root.Add(RegisterCommand.Create());
 root.Add(SimulateCommand.Create());
 root.Add(NodeCommand.Create());
 root.Add(PlayCommand.Create());

@@ -113,6 +113,7 @@ internal static class ParameterFile
 
     private static string IndentWithSpaces(string line)
     {
+        line = line.Replace('\u00A0', ' '); // Text pasted from a web page has no-break spaces.
         int indent = line.Length - line.AsSpan().TrimStart(" \t").Length;
         return line[..indent].Replace("\t", "    ") + line[indent..];
     }

@@ -60,7 +60,7 @@ internal sealed class DriveSurvey
         yield return ("layout", (_drive.IsSimulated ? "simulated, " : "") + _drive.Recording.Description);
         yield return ("sensor", HasResolution ? _drive.Settings.DescribeRadar() : "unknown. " + AskForResolution);
         yield return ("scans", $"{_stamps.Count}" + (_drive.Recording.SkippedScans is > 0 and int skipped ? $", {skipped} unreadable" : ""));
-        yield return ("image", ((_drive.Recording as DatasetFolder)?.Form.ToString() ?? $"{_sample.Spokes} spokes of {_sample.Bins} bins")
+        yield return ("image", (_drive.Recording.Form is { Spokes: > 0 } form ? $"{form}" : $"{_sample.Spokes} spokes of {_sample.Bins} bins")
             + (HasResolution ? $", out to {_sample.Bins * _sample.MetresPerBin + _sample.RangeOffset:F1} m" : ""));
         yield return ("time", $"{Stamps.Format(_stamps[0])} to {Stamps.Format(_stamps[^1])}, {Seconds(_stamps[^1] - _stamps[0]):F1} s");
         yield return ("rate", usual > 0 ? $"{1 / Seconds(usual):F2} Hz" : "unknown");

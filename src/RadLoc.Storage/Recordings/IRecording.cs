@@ -1,4 +1,5 @@
 using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Sensors;
 
 namespace RadLoc.Storage.Recordings;
 
@@ -18,6 +19,9 @@ internal interface IRecording : IDisposable
 
     /// <summary>One line for each topic of a bag.</summary>
     IEnumerable<string> Topics => [];
+
+    /// <summary>How the last scan's image was read, if it came as one.</summary>
+    ScanForm Form => default;
 
     /// <summary>How many scans could not be read so far. Each was logged.</summary>
     int SkippedScans { get; }

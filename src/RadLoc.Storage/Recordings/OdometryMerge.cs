@@ -22,12 +22,11 @@ internal static class OdometryMerge
             if (reading.Scan.StampNs != 0)
             {
                 // A recording that starts again needs its odometry again.
-                if (lastNs is null || nowNs < lastNs - MarginNs) next = Math.Max(0, odometry.Trajectory.IndexFrom(nowNs - MarginNs) - 1);
+                if (lastNs is null || nowNs < lastNs - MarginNs) next = odometry.Trajectory.IndexFrom(nowNs - MarginNs);
                 for (lastNs = nowNs; next < poses.Count && poses[next].StampNs <= nowNs; next++) yield return ReadingAt(next);
             }
             yield return reading;
         }
-        for (; lastNs is not null && next < poses.Count && (next == 0 || poses[next - 1].StampNs <= lastNs + MarginNs); next++)
-            yield return ReadingAt(next);
+        for (; next < poses.Count && poses[next].StampNs <= lastNs + MarginNs; next++) yield return ReadingAt(next);
     }
 }

@@ -68,6 +68,8 @@ internal sealed partial record PoseColumns(TrajectoryFormat Format, IReadOnlyDic
 
     public bool HasQuaternion => Indices.Keys.Count(key => key is >= Field.Qx and <= Field.Qw) == 4;
 
+    public bool HasHeading => HasQuaternion || Indices.ContainsKey(Field.Yaw) || Indices.ContainsKey(Field.R00);
+
     public static PoseColumns? OfCount(int columns) => columns switch
     {
         4 => Placed(TrajectoryFormat.Csv, [Field.Time, Field.X, Field.Y, Field.Yaw], [0, 1, 2, 3]),

@@ -47,7 +47,7 @@ internal sealed partial class PoseTable
     /// <summary>Null for comments, blank rows, titles and headers.</summary>
     private string[]? CellsOf(string line)
     {
-        string text = Comment().Replace(line, "").Trim();
+        string text = (SpreadsheetError().IsMatch(line) ? line : Comment().Replace(line, "")).Trim();
         if (_columns is null)
         {
             _separator = Cells.SeparatorOf(text);
@@ -74,12 +74,17 @@ internal sealed partial class PoseTable
             string[] names = _separator != ' ' ? Cells.Split(text, text.Contains(_separator) ? _separator : Cells.SeparatorOf(text))
                 : text.Contains('\t') ? Cells.Split(text, '\t')
                 : Cells.Split(text.Replace(" [", "[").Replace(" (", "("), Cells.SeparatorOf(text));
-            if (PoseColumns.OfHeader(names) is { } named && named.Indices.Values.Max() < width)
+            if (PoseColumns.OfHeader(names) is { } named)
             {
-                bool turns = named.HasQuaternion || named.Indices.ContainsKey(Field.Yaw);
-                if (turns || width is not (8 or 13) || named.Format == TrajectoryFormat.Oord) return named;
+                // A comment above a plain file may name its columns loosely, or describe something else.
+                bool isComment = text != line, isShort = named.Indices.Values.Max() >= width;
+                if (isComment && PoseColumns.OfCount(width) is not null && (isShort || !named.HasHeading)) continue;
+                if (isShort) throw Fault($"it has {width} values, where the header names {names.Length}. Mend or remove the line.");
+                if (!named.HasHeading && named.Indices.Keys.Any(field => field is Field.Qx or Field.Qy or Field.Qz))
+                    throw Fault("the header above names only part of a quaternion. Give all of qx, qy, qz and qw.");
+                return named;
             }
-            else if (width == 4 && names.Length == width && text == line)
+            if (width == 4 && names.Length == width && text == line)
             {
                 // Four columns could as well be a stamp with latitude, longitude and height.
                 throw Fault($"the header '{line[..Math.Min(line.Length, 100)]}' does not name a stamp, x and y. {PoseColumns.Expected}");
@@ -146,6 +151,9 @@ internal sealed partial class PoseTable
 
     [GeneratedRegex(@"(^\s*""?(#|%|//)|\s#).*", RegexOptions.NonBacktracking)]
     private static partial Regex Comment();
+
+    [GeneratedRegex(@"^""?#(N/A|[A-Z/0]+[!?])""?[,;\t]")]
+    private static partial Regex SpreadsheetError();
 }
 
 internal readonly record struct PoseRow(long Line, decimal Stamp, Pose3 Pose)

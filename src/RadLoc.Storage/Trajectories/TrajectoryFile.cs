@@ -24,7 +24,7 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
             : Stamped(path, table));
         Pose2[] planar = [.. rows.Select(row => row.Row.Pose.Planar)];
         bool zDown = settings.Input.ZDown;
-        bool hasHeading = columns.HasQuaternion || columns.Indices.ContainsKey(Field.Yaw) || columns.Indices.ContainsKey(Field.R00);
+        bool hasHeading = columns.HasHeading;
 
         TrajectoryFile Result(string format, IEnumerable<Pose2> poses, OdometryFrames frames) => new(
             new Trajectory(rows.Zip(poses, (row, pose) => new StampedPose(row.StampNs, pose)))

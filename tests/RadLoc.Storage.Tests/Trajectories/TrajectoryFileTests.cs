@@ -56,6 +56,9 @@ public sealed class TrajectoryFileTests
     [TestCase("time,lat,lon,alt\n1,51.7,-1.2,60", "does not name")]
     [TestCase("1.54999E+15 0 0 0\n1.54999E+15 1 0 0\n1.54999E+15 2 0 0", "rounded")]
     [TestCase("1 0 0 0 0 1 0 0 0 0 1 0", "1 poses for 2 scans")]
+    [TestCase("t,x,y,qx,qy,qz\n1,0,0,0,0,0", "part of a quaternion")]
+    [TestCase("t,x,y,yaw\n1,0,0,", "the header names 4")]
+    [TestCase("t,x,y,yaw\n#N/A,0,0,0\n2,0,0,0", "line 2: '#N/A'")]
     [TestCase("1 0 0 0 0 0 0 0", "no valid pose")]
     [TestCase("\0\0\0", "not text")]
     public void A_faulty_file_is_refused_with_its_cause(string text, string cause) =>

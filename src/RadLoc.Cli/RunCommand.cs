@@ -1,0 +1,63 @@
+using System.CommandLine;
+using RadLoc.Cli.Running;
+using RadLoc.Ros.Hosting;
+using RadLoc.Storage.Maps;
+using RadLoc.Storage.Recordings;
+using RadLoc.Storage.Results;
+using Serilog;
+
+namespace RadLoc.Cli;
+
+/// <summary><c>radloc run</c>: closes the loops of a recorded drive.</summary>
+internal static class RunCommand
+{
+    public static Command Create()
+    {
+        Command command = new("run", "Finds the loops in a dataset folder or a bag, and writes them with the optimised trajectory.");
+        Option<string> output = new("--out") { HelpName = "DIR", Required = true, Description = "The folder for the results." };
+        Option<string> map = new("--map") { HelpName = "FILE", Description = "A map to create, or to continue with a new session." };
+        command.Add(output);
+        command.Add(map);
+        DriveArguments input = new(command);
+        command.SetAction(parsed =>
+        {
+            using Drive drive = input.Open(parsed, user => parsed.GetValue(map) is { } path ? user.With("map", path) : user);
+            return Run(drive, parsed.GetRequiredValue(output));
+        });
+        return command;
+    }
+
+    private static int Run(Drive drive, string folder)
+    {
+        using StopSignal stop = new();
+        Log.Information("{Input}: {Description}", drive.Path, drive.Description);
+        using ResultFolder files = new(folder);
+        using MapFile map = MapFile.Open(drive.Settings);
+        using LoopDetector detector = new(drive.Settings.Detector, map, Guid.NewGuid);
+
+        Replay replay = new(drive, detector);
+        RunLog log = new();
+        ProgressBar.Show("scans", drive.Recording.ScanCount, advance =>
+        {
+            foreach (Detection detection in replay.Detections(stop.Token))
+            {
+                log.Add(detection);
+                advance($"{log.Loops.Count} loops");
+            }
+        });
+
+        RunResults results = new(drive, replay, log, map);
+        if (stop.Token.IsCancellationRequested)
+        {
+            Log.Warning("Stopped after {Scans} scans. {Folder} is as it was{Map}", replay.Scans, folder,
+                drive.Settings.Map is { Path.Length: > 0, Localize: false } ? $", and {map.Name} holds the drive so far" : "");
+            return 1;
+        }
+
+        results.WriteTo(files);
+        files.Commit();
+        foreach (string line in results.Summary.Lines()) Console.WriteLine(line);
+        Console.WriteLine($"Results are in {folder}");
+        return 0;
+    }
+}

@@ -1,0 +1,90 @@
+using RadLoc.Evaluation.Metrics;
+using RadLoc.Evaluation.Reports;
+using RadLoc.Graph;
+using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Exports;
+using RadLoc.Storage.Maps;
+using RadLoc.Storage.Recordings;
+using RadLoc.Storage.Results;
+using RadLoc.Storage.Trajectories;
+using Serilog;
+
+namespace RadLoc.Cli.Running;
+
+/// <summary>A finished run: its optimised graph, its scores, and the files that hold them.</summary>
+internal sealed class RunResults
+{
+    private readonly Drive _drive;
+    private readonly Replay _replay;
+    private readonly RunLog _log;
+    private readonly MapFile _map;
+    private readonly SolvedGraph _solved;
+    private readonly RunGraph _graph;
+    private readonly GroundTruth? _truth;
+
+    /// <summary>Optimises the map, which saves its poses.</summary>
+    public RunResults(Drive drive, Replay replay, RunLog log, MapFile map)
+    {
+        (_drive, _replay, _log, _map) = (drive, replay, log, map);
+        _solved = map.IsReadOnly
+            ? new KeyframeGraph(map.ReadKeyframes().Concat(log.Keyframes), map.ReadLoops().Concat(log.Loops)).Solve()
+            : map.Optimize();
+        _graph = new RunGraph(_solved.Keyframes, _solved.Loops, _solved.Poses);
+        _truth = TruthAlongTheRun();
+    }
+
+    public RunSummary Summary => new()
+    {
+        Input = _drive.Path,
+        Layout = _drive.Recording.Description,
+        Simulated = _drive.IsSimulated,
+        Odometry = _replay.OdometryDescription,
+        Scans = _replay.Scans,
+        Skipped = new(_drive.Recording.SkippedScans, _replay.ScansWithBadStamps, _replay.ScansWithoutOdometry),
+        Sessions = _log.Keyframes.Count(keyframe => keyframe.Id.Index == 0),
+        Keyframes = _log.Keyframes.Count,
+        Loops = _log.Loops.Count,
+        Rejected = Enum.GetValues<Loops.Rejection>().Skip(1).ToDictionary(reason => reason.ToString(), reason => _log.Tally[reason]),
+        Seconds = Math.Round(_log.Elapsed.TotalSeconds, 3),
+        Truth = _truth is null ? null : TruthSummary.Of(_drive.Truth!.Description, LoopScore.Of(_log.Loops, _truth), _graph, _truth),
+        Parameters = Parameter.All.Where(parameter => parameter.Group != nameof(Settings.Node))
+            .ToDictionary(parameter => parameter.Name, parameter => parameter.ValueIn(_drive.Settings)),
+    };
+
+    public void WriteTo(ResultFolder files)
+    {
+        var frames = _replay.Frames;
+        files.Write("loops.csv", text => CsvFiles.WriteLoops(text, _log.Loops, frames));
+        files.Write("keyframes.csv", text => CsvFiles.WriteKeyframes(text, _solved.Keyframes.Zip(_solved.Poses), frames));
+        files.Write("graph.g2o", text => G2oFile.Write(text, _solved, frames));
+        files.Write("trajectory.tum", text =>
+            TrajectoryFile.WriteTum(text, _log.Scans.Select(scan => new StampedPose(scan.StampNs, _solved.PoseOf(scan))), frames));
+        files.Write("summary.json", text => text.WriteLine(Json.Of(Summary, indented: true)));
+        files.Write(ReportPage.FileName, text => text.Write(ReportPage.Render(Report())));
+    }
+
+    private RunReport Report() => new(Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(_drive.Path))), _graph)
+    {
+        IsSimulated = _drive.IsSimulated,
+        Store = _map.IsReadOnly ? null : _map,
+        Tally = _log.Tally,
+        Truth = _truth,
+        Facts =
+        [
+            ("Input", $"{_drive.Recording.Description}, {_replay.Scans} scans"),
+            ("Radar", _drive.Settings.DescribeRadar()),
+            ("Odometry", _replay.OdometryDescription),
+            ("Truth", _drive.Truth?.Description ?? "none"),
+        ],
+    };
+
+    private GroundTruth? TruthAlongTheRun()
+    {
+        if (_drive.Truth is not { } truth || _log.Scans.Count == 0) return null;
+        if (_log.Scans.Any(scan => truth.At(scan.StampNs) is not null))
+            return new GroundTruth(truth.HasHeading).Add(truth.At, _solved.Keyframes, _log.Scans.Select(scan => new ScanInstant(scan.Anchor.Id.Session, scan.StampNs)));
+
+        Log.Warning("The truth, {Truth}, covers none of the scans, so nothing is scored. Check that it is of this drive", truth.Description);
+        return null;
+    }
+}

@@ -1,0 +1,57 @@
+using RadLoc.Evaluation.Metrics;
+
+namespace RadLoc.Cli.Running;
+
+/// <summary>The content of <c>summary.json</c>. Its counts are of this run, not of a map's earlier sessions.</summary>
+internal sealed record RunSummary
+{
+    public required string Input { get; init; }
+
+    public required string Layout { get; init; }
+
+    public required bool Simulated { get; init; }
+
+    public required string Odometry { get; init; }
+
+    public required int Scans { get; init; }
+
+    public required SkippedScans Skipped { get; init; }
+
+    public required int Sessions { get; init; }
+
+    public required int Keyframes { get; init; }
+
+    public required int Loops { get; init; }
+
+    public required Dictionary<string, long> Rejected { get; init; }
+
+    public required double Seconds { get; init; }
+
+    public required TruthSummary? Truth { get; init; }
+
+    public required Dictionary<string, object> Parameters { get; init; }
+
+    public IEnumerable<string> Lines()
+    {
+        yield return $"{Scans} {(Simulated ? "simulated " : "")}scans, {Keyframes} keyframes, {Loops} loops, in {Seconds:F1} s";
+        if (Skipped != default)
+            yield return $"Skipped: {Skipped.Unreadable} unreadable, {Skipped.BadStamp} with a bad stamp, {Skipped.NoOdometry} without odometry";
+        if (Truth is null) yield break;
+        yield return $"Against the truth: {Truth.False} false loops" + (Truth.Unchecked > 0 ? $" ({Truth.Unchecked} outside it)" : "") +
+            (Truth.Closed is { } closed ? $", {closed:P0} of {Truth.Revisits} revisits closed" : ", no revisits") +
+            (Truth.AteAfterM is { } after ? $", ATE {Truth.AteBeforeM:F2} m by odometry and {after:F2} m optimised" : "");
+    }
+}
+
+internal readonly record struct SkippedScans(int Unreadable, int BadStamp, int NoOdometry);
+
+/// <summary>A figure is null where there is nothing to take it of.</summary>
+internal sealed record TruthSummary(
+    string Source, int False, int Trivial, int Unchecked, int Revisits, double? Closed, double? RteM, double? RreDeg, double? AteBeforeM, double? AteAfterM)
+{
+    public static TruthSummary Of(string source, LoopScore score, RunGraph graph, GroundTruth truth) => new(
+        source, score.False, score.Trivial, score.Count(LoopKind.Unchecked), score.Revisits, Rounded(score.Closed),
+        Rounded(score.Accuracy.RteMetres), Rounded(score.Accuracy.RreDegrees), Rounded(graph.ErrorBefore(truth)), Rounded(graph.ErrorAfter(truth)));
+
+    private static double? Rounded(double? figure) => figure is { } known ? Math.Round(known, 4) : null;
+}

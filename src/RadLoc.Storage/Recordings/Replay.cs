@@ -1,0 +1,102 @@
+using RadLoc.Odometry;
+using Serilog;
+
+namespace RadLoc.Storage.Recordings;
+
+/// <summary>Feeds a drive to a detector, and warns once of each kind of scan that the detector had to leave out.</summary>
+internal sealed class Replay(Drive drive, LoopDetector detector)
+{
+    private readonly HashSet<string> _warned = [];
+    private OdometryFrames? _frames = drive.Odometry?.Frames;
+    private long? _firstScanNs, _firstOdometryNs;
+    private long _lastScanNs, _lastOdometryNs;
+    private int _byBuiltInOdometry;
+
+    /// <summary>Converts results back to the odometry's own frames. Known once odometry has been read.</summary>
+    public OdometryFrames Frames => _frames ?? new OdometryFrames(drive.Settings.Input.ZDown, drive.Settings.Input.ZDown);
+
+    /// <summary>Where the motion came from. The scans stand in for odometry that does not reach them.</summary>
+    public string OdometryDescription => _byBuiltInOdometry + ScansWithBadStamps + ScansWithoutOdometry == Scans && _byBuiltInOdometry > 0
+        ? "from the scans"
+        : drive.OdometryDescription;
+
+    public int Scans { get; private set; }
+
+    public int ScansWithBadStamps { get; private set; }
+
+    public int ScansWithoutOdometry { get; private set; }
+
+    /// <summary>One for each scan, in order. If stopped, it ends after the scans that were already read.</summary>
+    public IEnumerable<Detection> Detections(CancellationToken stop = default)
+    {
+        foreach (Reading reading in drive.Read().TakeWhile(_ => !stop.IsCancellationRequested))
+        {
+            foreach (Detection detection in reading is ScanReading scan ? detector.Add(scan.Scan) : Add((OdometryReading)reading))
+                yield return Noted(detection);
+        }
+        foreach (Detection detection in detector.Flush()) yield return Noted(detection);
+        if (!stop.IsCancellationRequested) WarnOfMissingOdometry();
+    }
+
+    private IReadOnlyList<Detection> Add(OdometryReading reading)
+    {
+        OdometryFrames frames = _frames ??= OdometryFrames.Of(reading.Pose, drive.Settings.Input.ZDown);
+        (_firstOdometryNs, _lastOdometryNs) = (_firstOdometryNs ?? reading.StampNs, reading.StampNs);
+        return detector.Add(new OdometrySample(reading.StampNs, frames.ToZUp(reading.Pose))
+        {
+            Covariance = frames.ParentZDown ? reading.Covariance.Mirrored() : reading.Covariance,
+        });
+    }
+
+    private Detection Noted(Detection detection)
+    {
+        long stampNs = detection.ScanStampNs;
+        if (detection.Outcome == ScanOutcome.BadStamp)
+        {
+            ScansWithBadStamps++;
+            WarnOnce(stampNs == 0 ? "has a zero stamp" : stampNs == _lastScanNs ? "repeats the last stamp" : "is stamped out of order",
+                "Such scans are skipped, and counted in summary.json", stampNs);
+        }
+        else
+        {
+            (_firstScanNs, _lastScanNs) = (_firstScanNs ?? stampNs, stampNs);
+        }
+
+        if (detection.Outcome == ScanOutcome.NoOdometry) ScansWithoutOdometry++;
+        if (detection.Pose is { FromBuiltInOdometry: true }) _byBuiltInOdometry++;
+        string? cause = detection.NewSession switch
+        {
+            SessionCause.TimeJumpedBack => "jumps back in time",
+            SessionCause.OdometryReset => "follows a break in the odometry",
+            SessionCause.OdometryAppeared => "is the first that the odometry covers",
+            _ => null,
+        };
+        if (cause is not null) WarnOnce(cause, "A new session starts at each such scan", stampNs);
+        Scans++;
+        return detection;
+    }
+
+    private void WarnOnce(string fault, string consequence, long stampNs)
+    {
+        if (_warned.Add(fault)) Log.Warning("Scan {Index} ({Stamp}) {Fault}. {Consequence}", Scans, Stamps.Format(stampNs), fault, consequence);
+    }
+
+    private void WarnOfMissingOdometry()
+    {
+        bool expected = drive.HasOdometry && drive.Settings.Detector.Odometry != OdometrySource.Internal;
+        int missed = ScansWithoutOdometry + (expected ? _byBuiltInOdometry : 0);
+        if (missed == 0) return;
+        if (!expected)
+        {
+            Log.Warning("{Missed} of {Scans} scans show too little to find the motion from, and were skipped. See one with 'radloc info --picture'", missed, Scans);
+            return;
+        }
+
+        (long from, long to) = drive.Odometry?.Trajectory.Poses is [var first, ..] poses ? (first.StampNs, poses[^1].StampNs) : (_firstOdometryNs ?? 0, _lastOdometryNs);
+        string advice = missed < Scans - ScansWithBadStamps ? "" : " If the two are on different clocks, set time_offset " +
+            $"({Stamps.Format(from - _firstScanNs ?? 0)} would start them together), or set odometry:=internal.";
+        Log.Warning("The odometry does not cover {Missed} of {Scans} scans, so {Consequence}. It runs from {From} to {To}, the scans from {First} to {Last}.{Advice}",
+            missed, Scans, _byBuiltInOdometry > 0 ? "motion came from the scans" : "they were skipped",
+            Stamps.Format(from), Stamps.Format(to), Stamps.Format(_firstScanNs ?? 0), Stamps.Format(_lastScanNs), advice);
+    }
+}
