@@ -18,6 +18,7 @@ root.Add(RegisterCommand.Create());
 root.Add(SimulateCommand.Create());
 root.Add(NodeCommand.Create());
 root.Add(PlayCommand.Create());
+root.Add(EvalCommand.Create());
 root.Add(InfoCommand.Create());
 root.Add(ConfigCommand.Create());
 

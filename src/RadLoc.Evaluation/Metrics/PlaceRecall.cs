@@ -14,6 +14,8 @@ internal sealed class PlaceRecall(IReadOnlyList<PlaceAnswer> answers)
 
     public int Queries => answers.Count;
 
+    public int LongestShortlist => answers.Select(answer => answer.CandidateMetres.Length).DefaultIfEmpty().Max();
+
     /// <summary>The queries with a place to find within the radius: the denominator of every recall at that radius.</summary>
     public int Positives(double radius) => answers.Count(answer => answer.NearestMetres < radius);
 

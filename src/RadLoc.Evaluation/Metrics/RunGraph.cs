@@ -1,3 +1,5 @@
+using RadLoc.Graph;
+
 namespace RadLoc.Evaluation.Metrics;
 
 /// <summary>Keyframes and loops, with the pose that the optimiser gave each keyframe.</summary>
@@ -66,18 +68,9 @@ internal sealed class RunGraph
 
     private int[][] Link()
     {
-        Dictionary<Guid, Guid> parents = [];
-        Guid Root(Guid session)
-        {
-            while (parents.TryGetValue(session, out Guid parent)) session = parent;
-            return session;
-        }
-
-        foreach (var (match, query) in Loops.Select(loop => (loop.Match.Session, loop.Query.Session)).Distinct())
-        {
-            if (Root(match) != Root(query)) parents[Root(query)] = Root(match);
-        }
-        return [.. Sessions.GroupBy(rows => Root(Keyframes[rows[0]].Id.Session))
-            .Select(group => group.SelectMany(rows => rows).ToArray()).OrderByDescending(rows => rows.Length)];
+        var sets = new DisjointSets(Keyframes.Count);
+        foreach (int[] rows in Sessions) Array.ForEach(rows, row => sets.Join(rows[0], row));
+        foreach (LoopConstraint loop in Loops) sets.Join(RowOf(loop.Match), RowOf(loop.Query));
+        return [.. Enumerable.Range(0, Keyframes.Count).GroupBy(sets.FirstOf).Select(rows => rows.ToArray()).OrderByDescending(rows => rows.Length)];
     }
 }

@@ -63,8 +63,7 @@ internal sealed class MapFigure
 
     private Html Panel(string caption, IReadOnlyList<Pose2> poses, MapWindow window, int pixels, Html truth)
     {
-        Html? radar = _report.Store is null ? null : Html.Of(
-            $"""<image width="{window.Width}" height="{window.Height}" preserveAspectRatio="none" href="{RadarUnderlay.DataUrl(_report.Store, _rows, poses, window, pixels)}"/>""");
+        Html? radar = _report.Store is null ? null : RadarUnderlay.Draw(_report.Store, _rows, poses, window, pixels);
         IEnumerable<Html> paths = OwnSessions().Select(session => Html.Of(
             $"""<path class="line {SessionClass(session.Index)}" d="{Svg.Line(Thinned(session.Rows).Select(row => window.At(poses[row])))}"/>"""));
 

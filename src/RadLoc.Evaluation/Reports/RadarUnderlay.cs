@@ -1,39 +1,26 @@
 using OpenCvSharp;
 using RadLoc.Places;
-using RadLoc.Scans;
+using RadLoc.Storage.Exports;
 
 namespace RadLoc.Evaluation.Reports;
 
-/// <summary>The keyframes' peaks at given poses, as a picture that a page can hold.</summary>
+/// <summary>The radar map, as a picture that a page can hold.</summary>
 internal static class RadarUnderlay
 {
     private const int MostKeyframes = 2500;
+    private const double FinestMetres = 0.4;
 
-    // Sixteen greys bound the PNG at half a byte a pixel, however noisy the scene.
-    private const int Greys = 16;
+    // Sixteen greys bound the PNG at about half a byte a pixel, however noisy the scene.
+    private const int GreyStep = 17;
 
-    public static string DataUrl(IKeyframeStore store, int[] rows, IReadOnlyList<Pose2> poses, MapWindow window, int pixels)
+    public static Html Draw(IKeyframeStore store, int[] rows, IReadOnlyList<Pose2> poses, MapWindow window, int pixels)
     {
-        double perMetre = Math.Min(pixels / window.Width, 2.5);
-        int width = (int)Math.Round(window.Width * perMetre), height = (int)Math.Round(window.Height * perMetre);
-        float[] sums = new float[width * height];
-        foreach (int row in Svg.Thinned(rows, MostKeyframes))
-        {
-            Place place = store.Read(row);
-            Pose2 radar = poses[row] * place.Mount;
-            for (int i = 0; i < Peak.CountIn(place.Peaks); i++)
-            {
-                Peak peak = Peak.Unpack(place.Peaks, i);
-                var (x, y) = window.At(radar * new Pose2(peak.X, peak.Y, 0));
-                int column = (int)Math.Floor(x / window.Width * width), line = (int)Math.Floor(y / window.Height * height);
-                if ((uint)column < width && (uint)line < height) sums[line * width + column] += peak.Strength;
-            }
-        }
+        var (image, left, bottom, metresPerPixel) = RadarMap.Draw(store, [.. Svg.Thinned(rows, MostKeyframes).Select(row => (row, poses[row]))], FinestMetres, pixels);
+        byte[] greys = Array.ConvertAll(image.Pixels.ToArray(), grey => (byte)(grey / GreyStep * GreyStep));
+        using Mat picture = Mat.FromPixelData(image.Height, image.Width, MatType.CV_8UC1, greys);
+        string png = Convert.ToBase64String(picture.ImEncode(".png", [(int)ImwriteFlags.PngCompression, 6]));
 
-        float[] lit = [.. sums.Where(sum => sum > 0).Order()];
-        float white = lit.Length == 0 ? 1 : lit[(int)(0.97 * lit.Length)];
-        byte[] greys = [.. sums.Select(sum => (byte)(255 / (Greys - 1) * (int)((Greys - 1) * Math.Pow(Math.Min(sum / white, 1), 0.7))))];
-        using Mat image = Mat.FromPixelData(height, width, MatType.CV_8UC1, greys);
-        return $"data:image/png;base64,{Convert.ToBase64String(image.ImEncode(".png", [(int)ImwriteFlags.PngCompression, 6]))}";
+        var (x, y) = window.At(new Pose2(left, bottom + image.Height * metresPerPixel, 0));
+        return $"""<image x="{x}" y="{y}" width="{image.Width * metresPerPixel}" height="{image.Height * metresPerPixel}" href="data:image/png;base64,{png}"/>""";
     }
 }

@@ -51,6 +51,7 @@ internal static class TallyFigures
         Rejection.Unconstrained => "The scene fixes only one direction",
         Rejection.Ambiguous => "Another pose or place fits as well",
         Rejection.ContradictsOdometry => "Needs more drift than odometry_drift",
+        Rejection.NoWitness => "No keyframe near the match fits as well",
         Rejection.Unconfirmed => "No neighbouring loop confirmed it",
         _ => end.ToString(),
     };

@@ -20,6 +20,12 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
         ? "from the scans"
         : drive.OdometryDescription;
 
+    /// <summary>Sees each scan before the detector does, while its memory is valid.</summary>
+    public Action<PolarScan>? OnScan { get; init; }
+
+    /// <summary>Sees each odometry sample as the detector gets it.</summary>
+    public Action<OdometrySample>? OnOdometry { get; init; }
+
     public int Scans { get; private set; }
 
     public int ScansWithBadStamps { get; private set; }
@@ -31,21 +37,29 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
     {
         foreach (Reading reading in drive.Read().TakeWhile(_ => !stop.IsCancellationRequested))
         {
-            foreach (Detection detection in reading is ScanReading scan ? detector.Add(scan.Scan) : Add((OdometryReading)reading))
+            foreach (Detection detection in reading is ScanReading scan ? Add(scan.Scan) : Add((OdometryReading)reading))
                 yield return Noted(detection);
         }
         foreach (Detection detection in detector.Flush()) yield return Noted(detection);
         if (!stop.IsCancellationRequested) WarnOfMissingOdometry();
     }
 
+    private IReadOnlyList<Detection> Add(PolarScan scan)
+    {
+        OnScan?.Invoke(scan);
+        return detector.Add(scan);
+    }
+
     private IReadOnlyList<Detection> Add(OdometryReading reading)
     {
         OdometryFrames frames = _frames ??= OdometryFrames.Of(reading.Pose, drive.Settings.Input.ZDown);
         (_firstOdometryNs, _lastOdometryNs) = (_firstOdometryNs ?? reading.StampNs, reading.StampNs);
-        return detector.Add(new OdometrySample(reading.StampNs, frames.ToZUp(reading.Pose))
+        var sample = new OdometrySample(reading.StampNs, frames.ToZUp(reading.Pose))
         {
             Covariance = frames.ParentZDown ? reading.Covariance.Mirrored() : reading.Covariance,
-        });
+        };
+        OnOdometry?.Invoke(sample);
+        return detector.Add(sample);
     }
 
     private Detection Noted(Detection detection)

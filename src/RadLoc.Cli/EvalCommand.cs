@@ -1,0 +1,111 @@
+using System.CommandLine;
+using RadLoc.Evaluation.Reports;
+using RadLoc.Evaluation.Results;
+using RadLoc.Evaluation.Trials;
+using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Recordings;
+using RadLoc.Storage.Results;
+using Serilog;
+
+namespace RadLoc.Cli;
+
+/// <summary><c>radloc eval</c>: scores the default method, the paper's and a baseline against the truth.</summary>
+internal sealed class EvalCommand
+{
+    private readonly Argument<string[]> _inputs = new("INPUT") { Description = "Dataset folders or bags.", Arity = ArgumentArity.OneOrMore };
+    private readonly Option<string[]> _odometry = Flag<string[]>("--odometry", "FILE", "As for 'run'. Give it once for each INPUT, in order.");
+    private readonly Option<string[]> _truth = Flag<string[]>("--truth", "FILE", "Replaces the dataset's own. Give it once for each INPUT, in order.");
+    private readonly Option<string> _database = Flag<string>("--database", "INPUT", "Searches this sequence, and not each INPUT's own past.");
+    private readonly Option<string> _databaseOdometry = Flag<string>("--database-odometry", "FILE", "The database's odometry.");
+    private readonly Option<string> _databaseTruth = Flag<string>("--database-truth", "FILE", "The database's truth, in the frame of the others.");
+    private readonly Option<string> _exclusion = Flag<string>("--exclusion", "METRES", "The recent travel that is not searched. Sets exclusion_distance.");
+    private readonly Option<bool> _ablations = new("--ablations") { Description = "Also runs the paper's ablations, and ours." };
+    private readonly Option<string> _out = Flag<string>("--out", "DIR", "Writes the results as JSON and CSV, with loops.csv and report.html.");
+    private readonly SettingsArguments _settings;
+
+    private EvalCommand(Command command)
+    {
+        command.Add(_inputs);
+        foreach (Option option in (Option[])[_out, _odometry, _truth, _database, _databaseOdometry, _databaseTruth, _exclusion, _ablations])
+            command.Add(option);
+        _settings = new SettingsArguments(command);
+    }
+
+    public static Command Create()
+    {
+        Command command = new("eval", "Scores places, poses, loops and the trajectory against the truth, beside the paper's method.");
+        command.SetAction(new EvalCommand(command).Run);
+        return command;
+    }
+
+    private static Option<T> Flag<T>(string name, string value, string meaning) => new(name) { HelpName = value, Description = meaning };
+
+    private void Run(ParseResult parsed)
+    {
+        List<Drive> drives = [];
+        try
+        {
+            // Everything is opened first, so that a fault in the last sequence does not show only after the first has run.
+            (Sequence Query, Sequence? Database)[] pairs = [.. Open(parsed, drives)];
+            using ResultFolder? folder = parsed.GetValue(_out) is { } path ? new ResultFolder(path) : null;
+
+            int threads = drives[0].Settings.Detector.Threads;
+            SequenceOutcome[] outcomes = Cores.Map(pairs, threads, pair =>
+                SequenceTrial.Run(pair.Query, pair.Database, parsed.GetValue(_ablations), Math.Max(1, threads / pairs.Length)));
+
+            Console.Write(string.Join('\n', ResultTables.Of([.. outcomes.Select(outcome => outcome.Result)]).Select(table => table.ToText())));
+            if (folder is not null) Write(parsed.GetValue(_out)!, folder, outcomes);
+        }
+        finally
+        {
+            foreach (Drive drive in drives) drive.Dispose();
+        }
+    }
+
+    private IEnumerable<(Sequence, Sequence?)> Open(ParseResult parsed, List<Drive> opened)
+    {
+        string[] inputs = parsed.GetRequiredValue(_inputs);
+        string? database = parsed.GetValue(_database);
+        if (inputs.FirstOrDefault(input => input.StartsWith("--", StringComparison.Ordinal)) is { } unknown)
+            throw new BadInputException($"'eval' has no option {unknown}. Try --help.");
+        if (database is null && (parsed.GetValue(_databaseOdometry) ?? parsed.GetValue(_databaseTruth)) is { } stray)
+            throw new BadInputException($"{stray} is given for a database, but there is none. Add --database INPUT.");
+
+        UserSettings user = _settings.Read(parsed);
+        if (parsed.GetValue(_exclusion) is { } metres) user = user.With("exclusion_distance", metres);
+
+        string? FileFor(Option<string[]> option, int input) => parsed.GetValue(option) switch
+        {
+            null or [] => null,
+            var files when files.Length == inputs.Length => files[input],
+            var files => throw new BadInputException($"There are {files.Length} {option.Name} for {inputs.Length} INPUT. Give one for each, in order."),
+        };
+
+        Sequence OpenOne(string path, string? odometry, string? truth)
+        {
+            opened.Add(Inputs.Open(path, user, odometry, truth));
+            return new Sequence(opened[^1]);
+        }
+
+        return inputs.Select((input, i) => (
+            OpenOne(input, FileFor(_odometry, i), FileFor(_truth, i)),
+            database is null ? null : OpenOne(database, parsed.GetValue(_databaseOdometry), parsed.GetValue(_databaseTruth))));
+    }
+
+    private static void Write(string path, ResultFolder folder, SequenceOutcome[] outcomes)
+    {
+        SequenceResult[] results = [.. outcomes.Select(outcome => outcome.Result)];
+        folder.Write("results.json", writer => writer.Write(ResultFiles.Json(results)));
+        folder.Write("results.csv", writer => writer.Write(ResultFiles.Csv(results)));
+        folder.Write("curves.csv", writer => writer.Write(ResultFiles.CurvesCsv(results)));
+        foreach (var (index, outcome) in outcomes.Index())
+        {
+            // Sequences in different folders may share a name.
+            string suffix = outcomes.Length == 1 ? "" : $"-{index + 1}";
+            folder.Write($"loops{suffix}.csv", writer => CsvFiles.WriteLoops(writer, outcome.Loops, outcome.Frames));
+            folder.Write($"report{suffix}.html", writer => writer.Write(outcome.Page));
+        }
+        folder.Commit();
+        Log.Information("Wrote the results and {Report}", Path.Combine(path, outcomes.Length == 1 ? ReportPage.FileName : "report-N.html"));
+    }
+}

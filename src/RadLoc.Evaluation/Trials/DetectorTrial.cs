@@ -1,0 +1,100 @@
+using RadLoc.Evaluation.Metrics;
+using RadLoc.Evaluation.Reports;
+using RadLoc.Evaluation.Results;
+using RadLoc.Graph;
+using RadLoc.Places;
+using RadLoc.Storage.Maps;
+using RadLoc.Storage.Trajectories;
+
+namespace RadLoc.Evaluation.Trials;
+
+/// <summary>A whole detector in one variant, and what the evaluation keeps of its detections.</summary>
+internal sealed class DetectorTrial(Variant variant, DetectorOptions options, bool truthHasHeading) : IDisposable
+{
+    // The longest window that the detector takes. It leaves a query only the earlier sessions to search.
+    private const double WholeSession = 1e6;
+
+    private readonly List<Keyframe> _keyframes = [];
+    private readonly List<(Shortlist Shortlist, Pose2 Registered)> _answers = [];
+    private readonly List<ScanInstant> _scans = [];
+    private readonly DurationHistogram _describing = new(), _searching = new(), _registering = new();
+    private readonly MapFile _map = MapFile.Temporary(variant.Apply(options));
+    private readonly GroundTruth _truth = new(truthHasHeading);
+    private DetectionTally _tally = new();
+    private LoopDetector? _detector;
+    private int _databaseRows;
+    private int _descriptorBytes;
+
+    /// <summary>Ask for it once the last drive has ended.</summary>
+    public PlaceProtocol Protocol => field ??= new PlaceProtocol(_keyframes, _databaseRows, options.ExclusionDistance, _truth);
+
+    /// <summary>Starts a drive, with the options that describe its radar and odometry. A drive before it is the database.</summary>
+    public LoopDetector Start(DetectorOptions drive)
+    {
+        _detector?.Dispose();
+        _scans.Clear();
+        (_databaseRows, _tally) = (_keyframes.Count, new DetectionTally());
+        if (_databaseRows > 0) drive = drive with { ExclusionDistance = WholeSession };
+        return _detector = new LoopDetector(variant.Apply(drive), _map, Guid.NewGuid);
+    }
+
+    /// <summary>Takes the detector's detections, in order.</summary>
+    public void Add(Detection detection)
+    {
+        _tally.Add(detection);
+        if (detection.Pose is { } pose) _scans.Add(new ScanInstant(pose.Anchor.Id.Session, pose.StampNs));
+        if (detection.Place is not { } place) return;
+
+        LoopConstraint? best = detection.Verdicts.Select(verdict => verdict.Loop).OfType<LoopConstraint>().MaxBy(loop => loop.Score);
+        Neighbour[] candidates = [.. detection.Verdicts.Select(verdict => new Neighbour(_map.RowOf(verdict.Match), verdict.Distance))];
+        _keyframes.Add(place.Keyframe);
+        _answers.Add((new Shortlist(candidates, best is null ? null : _map.RowOf(best.Match)), best?.Pose ?? default));
+        _descriptorBytes = Buffer.ByteLength(place.Bands) + place.Signature.Length + place.Rings.Length;
+        _describing.Add(detection.Times.Describe);
+        if (candidates.Length > 0) _searching.Add(detection.Times.Search);
+        if (best is not null) _registering.Add(detection.Times.Register);
+    }
+
+    /// <summary>Ends the drive, and returns how many of its keyframes there are, and how many the truth reaches.</summary>
+    public (int Keyframes, int WithTruth) End(Trajectory truth)
+    {
+        List<Keyframe> own = _keyframes[_databaseRows..];
+        _truth.Add(truth.At, own, _scans);
+        return (own.Count, own.Count(keyframe => _truth.Of(keyframe.Id) is not null));
+    }
+
+    /// <summary>The figures, and the report's data, which is good until this is disposed.</summary>
+    public (MethodResult Result, RunReport Report) Score()
+    {
+        SolvedGraph solved = _map.Solve();
+        var graph = new RunGraph(solved.Keyframes, solved.Loops, solved.Poses);
+        double revisitPath = _databaseRows > 0 ? double.PositiveInfinity : Math.Max(LoopScore.RevisitPath, options.ExclusionDistance);
+        var loops = LoopScore.Of(graph.Loops.Where(loop => _map.RowOf(loop.Query) >= _databaseRows), _truth, revisitPath);
+        PlaceRecall places = Protocol.Score(query => _answers[query].Shortlist);
+
+        MethodResult result = new MethodResult(variant.Study, variant.Name).With(places).With(loops);
+        if (_truth.HasHeading) result.With(PoseAccuracy.Of([.. PoseErrors()]));
+        result[Figure.RecallRegistered] = places.AfterRegistration(PlaceRecall.Near);
+        result[Figure.CycleGap] = graph.MedianCycleGap(loops.Loops.Where(loop => loop.Kind == LoopKind.True).Select(loop => loop.Loop));
+        result[Figure.AteBefore] = graph.ErrorBefore(_truth);
+        result[Figure.AteAfter] = graph.ErrorAfter(_truth);
+        result[Figure.DescriptorBytes] = _descriptorBytes;
+        result[Figure.DescribeTime] = _describing.QuantileMilliseconds(0.5);
+        result[Figure.SearchTime] = _searching.QuantileMilliseconds(0.5);
+        result[Figure.RegisterTime] = _registering.QuantileMilliseconds(0.5);
+        return (result, new RunReport(variant.Name, graph) { Store = _map, Tally = _tally, Truth = _truth, RevisitPath = revisitPath });
+    }
+
+    public void Dispose()
+    {
+        _detector?.Dispose();
+        _map.Dispose();
+    }
+
+    // Whether or not verification then accepted the pose: choosing among the poses would flatter them.
+    private IEnumerable<PoseError> PoseErrors() =>
+        from query in Protocol.Queries
+        let expected = _answers[query].Shortlist.RegisteredRow is { } row ? Protocol.TruePose(row, query) : null
+        where expected?.Length < PlaceRecall.Near
+        select PoseError.Between(expected.Value, _answers[query].Registered);
+}
