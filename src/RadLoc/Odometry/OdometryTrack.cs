@@ -112,8 +112,8 @@ internal sealed class OdometryTrack(double sweepPeriod)
         if (a.Seconds > 1.5 * b.Seconds) return b.Velocity;
         if (b.Seconds > 1.5 * a.Seconds) return a.Velocity;
         double late = Math.Clamp((a.Seconds - 2 * afterMiddle) / (a.Seconds + b.Seconds), 0, 1);
-        return new Twist2(
-            double.Lerp(a.Velocity.X, b.Velocity.X, late), double.Lerp(a.Velocity.Y, b.Velocity.Y, late), double.Lerp(a.Velocity.Yaw, b.Velocity.Yaw, late));
+        double Blend(double early, double later) => early + late * (later - early);
+        return new Twist2(Blend(a.Velocity.X, b.Velocity.X), Blend(a.Velocity.Y, b.Velocity.Y), Blend(a.Velocity.Yaw, b.Velocity.Yaw));
     }
 
     /// <summary>The velocity over about half a sweep, or one sample if that is longer, to one side of a sample.</summary>

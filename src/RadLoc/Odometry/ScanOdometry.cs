@@ -42,7 +42,7 @@ internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
             return ++_failures < MaxFailures ? null : (Begin(sweep, _pose), true);
 
         (_velocity, _pose, _stampNs, _failures) = (Twist2.Of(_pose.To(pose), seconds), pose, sweep.MiddleNs, 0);
-        _usualShare = float.Lerp(_usualShare, share, 0.3f);
+        _usualShare += 0.3f * (share - _usualShare);
         Pose2 moved = _references[^1].Pose.To(pose);
         if (moved.Length > ReferenceMetres || Math.Abs(moved.Yaw) > ReferenceRadians || share < 1.5f * MinShare) Keep(sweep);
         return (pose, false);
