@@ -7,9 +7,12 @@ namespace RadLoc.Cli;
 /// <summary><c>radloc config</c>: prints every parameter, as a file to edit.</summary>
 internal static class ConfigCommand
 {
-    /// <summary>Setting these to their defaults in a file would silently overrule a sensor's preset, or a driver.</summary>
+    /// <summary>Setting these to their defaults in a file would silently overrule a preset, a driver or the method.</summary>
     private static readonly HashSet<string> OftenImplied =
-        [.. Sensor.All.SelectMany(sensor => sensor.Preset.Keys), "sweep_period", "spokes_in", "row_header", "mount", "threads"];
+    [
+        .. Sensor.All.SelectMany(sensor => sensor.Preset.Keys),
+        "sweep_period", "spokes_in", "row_header", "clockwise", "mount", "threads", "cfar", "band_weighting", "band_distance",
+    ];
 
     public static Command Create()
     {
@@ -23,7 +26,7 @@ internal static class ConfigCommand
     {
         Settings settings = user.Resolve(), defaults = new();
         output.WriteLine("# Give this file to --config, or to a node's --params-file.");
-        output.WriteLine("# A parameter that is commented out is left to the sensor's preset, the recording or the command.");
+        output.WriteLine("# A parameter that is commented out is left to the sensor's preset, the recording, the method or the command.");
         output.WriteLine("/**:");
         output.WriteLine("  ros__parameters:");
         foreach (Parameter parameter in Parameter.All)

@@ -36,17 +36,16 @@ internal sealed class ScanBuilder
         bool chirps = hasHeader && ReadFlags(spokes, options.FlagByte);
         if (encoderCounts.Length != count) encoderCounts = hasHeader ? ReadCounts(spokes) : [];
         bool measured = EncoderAngles.TryRead(encoderCounts, options.EncoderSize, _azimuths.AsSpan(0, count), dropped);
-        if (!options.Clockwise)
-        {
-            for (int spoke = 0; spoke < count; spoke++) _azimuths[spoke] = measured ? -_azimuths[spoke] : -MathF.Tau * spoke / count;
-        }
+        float first = Sensor.All.FirstOrDefault(sensor => sensor.Name == options.Sensor)?.FirstAzimuth ?? 0;
+        for (int spoke = 0; spoke < count; spoke++)
+            _azimuths[spoke] = (options.Clockwise ? 1 : -1) * (measured ? _azimuths[spoke] : first + MathF.Tau * spoke / count);
         if (dropped.Contains(true)) spokes = WithoutDropped(spokes, isOurs: !shape.SpokesInRows);
 
         Form = new ScanForm(count, spokes.Width - skip, shape.SpokesInRows, hasHeader, measured, chirps);
         return new PolarScan(stampNs, spokes.Pixels[skip..], count, spokes.Width - skip, options.RangeResolution, spokes.Stride)
         {
             RangeOffset = options.RangeOffset,
-            Azimuths = measured || !options.Clockwise ? _azimuths.AsMemory(0, count) : default,
+            Azimuths = measured || !options.Clockwise || first != 0 ? _azimuths.AsMemory(0, count) : default,
             DownChirps = chirps ? _downChirps.AsMemory(0, count) : default,
         };
     }

@@ -11,7 +11,7 @@ internal sealed record Sensor(string Name, int[] Bins, IReadOnlyDictionary<strin
     public static IReadOnlyList<Sensor> All { get; } =
     [
         Of("oxford", [3768], "range_resolution=0.0438 stamp_at=start flag_byte=valid"),
-        Of("mulran", [3360], "range_resolution=0.0596 stamp_at=end flag_byte=valid"),
+        Of("mulran", [3360], "range_resolution=0.0596 stamp_at=end flag_byte=valid") with { FirstAzimuth = MathF.Tau * 7 / 5600 },
         Of("boreas", [3360], "range_resolution=0.0596 range_offset=-0.31 stamp_at=middle flag_byte=unused doppler_beta=0.049"),
         Of("boreas-hires", [6848], "range_resolution=0.04381 range_offset=-0.31 stamp_at=middle flag_byte=chirp doppler_beta=0.049"),
         Of("oord", [7536, 3768], "range_resolution=0.0432 stamp_at=middle flag_byte=unused encoder_size=0"),
@@ -20,6 +20,9 @@ internal sealed record Sensor(string Name, int[] Bins, IReadOnlyDictionary<strin
     ];
 
     public static IReadOnlyList<string> Names { get; } = [.. All.Select(sensor => sensor.Name)];
+
+    /// <summary>The angle of the first spoke in an image that has lost its encoder counts, where the dataset's others show it.</summary>
+    public float FirstAzimuth { get; private init; }
 
     public static Sensor Named(string name)
     {

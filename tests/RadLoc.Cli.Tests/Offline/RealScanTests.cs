@@ -1,0 +1,26 @@
+using System.Text.Json;
+
+namespace RadLoc.Cli.Tests.Offline;
+
+public sealed class RealScanTests
+{
+    [Test]
+    public void The_two_forms_of_one_MulRan_scan_register_at_zero_offset()
+    {
+        JsonElement found = Register("mulran/polar/000000.png", "mulran/polar_oxford_form/000000.png");
+        Assert.That(found.GetProperty("accepted").GetBoolean());
+        Assert.That(new[] { "x", "y" }.Select(name => found.GetProperty(name).GetDouble()), Has.All.Zero.Within(0.01));
+        Assert.That(found.GetProperty("yaw").GetDouble(), Is.Zero.Within(0.0005));
+    }
+
+    [Test]
+    public void Scans_of_different_places_and_radars_are_not_accepted() =>
+        Assert.That(Register("mulran/polar/000002.png", "boreas-rt/radar/1733239501983835.png").GetProperty("accepted").GetBoolean(), Is.False);
+
+    private static JsonElement Register(string match, string query)
+    {
+        var outcome = Radloc.Run("register", RealData.At(match), RealData.At(query));
+        Assert.That(outcome.ExitCode, Is.Zero, outcome.Errors);
+        return JsonDocument.Parse(outcome.Output).RootElement;
+    }
+}
