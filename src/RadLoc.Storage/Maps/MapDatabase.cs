@@ -28,7 +28,7 @@ internal sealed class MapDatabase : IDisposable
     public BadInputException Damaged(string how, Exception? cause = null) =>
         new($"{Name} is damaged: {how}. Restore it from a copy, or name a new map.", cause);
 
-    /// <summary>Runs statements once, and gives the first value that they return.</summary>
+    /// <summary>Runs statements once, and gives the first value that they return. Only the last one may return rows.</summary>
     public object? Run(string sql)
     {
         using SqliteCommand command = Command(sql);

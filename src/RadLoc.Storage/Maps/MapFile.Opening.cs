@@ -6,6 +6,9 @@ namespace RadLoc.Storage.Maps;
 
 internal sealed partial class MapFile
 {
+    /// <summary>Linux's EWOULDBLOCK, which .NET reports for a file that is locked.</summary>
+    private const int WouldBlock = 11;
+
     /// <summary>The map that the settings ask for: a named one, a temporary one, or one to localise in.</summary>
     public static MapFile Open(Settings settings)
     {
@@ -51,19 +54,33 @@ internal sealed partial class MapFile
 
             return Over(new MapDatabase(path, SqliteOpenMode.ReadWrite), database =>
             {
-                // Coming from MEMORY, the change of mode leaves no rollback journal, which a reader could not recover.
-                if (database.Run("PRAGMA journal_mode") is not "wal")
-                    database.Run($"PRAGMA page_size = {MapSchema.PageBytes}; PRAGMA journal_mode = MEMORY; PRAGMA journal_mode = WAL");
+                if (database.Run("PRAGMA journal_mode") is not "wal") StartLog(database);
                 if (own is null) Create(database, used);
                 return new MapFile(database, used, writerLock, isReadOnly: false);
             });
         });
     }
 
+    /// <summary>Whether the file starts as SQLite's do, or is held by a writer.</summary>
+    public static bool LooksLikeOne(string path)
+    {
+        try
+        {
+            // A pipe has no length, and would lose what is read from it.
+            if (!File.Exists(path) || new FileInfo(path).Length == 0) return false;
+            using FileStream file = File.OpenRead(path);
+            Span<byte> start = stackalloc byte[16];
+            return file.CanSeek && start[..file.Read(start)].SequenceEqual("SQLite format 3\0"u8);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return error.HResult == WouldBlock;
+        }
+    }
+
     /// <summary>SQLite would let two writers take turns. This lock is held throughout, and the system drops it with the process.</summary>
     private static SafeFileHandle Lock(string path)
     {
-        const int WouldBlock = 11;
         try
         {
             Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
@@ -78,6 +95,15 @@ internal sealed partial class MapFile
         {
             throw new BadInputException($"{path} cannot be opened for writing: {error.Message} Name a map in a folder that you can write to.", error);
         }
+    }
+
+    /// <summary>With a write-ahead log, a commit is one append, and readers do not hold up the writer.</summary>
+    private static void StartLog(MapDatabase database)
+    {
+        // Coming from MEMORY, the change of mode leaves no rollback journal, which a reader could not recover after a kill.
+        database.Run($"PRAGMA page_size = {MapSchema.PageBytes}; PRAGMA journal_mode = MEMORY");
+        if (database.Run("PRAGMA journal_mode = WAL") is not "wal")
+            throw new BadInputException($"{database.Name} is on a file system that cannot keep SQLite's log. Name a map on a local disk.");
     }
 
     private static void Create(MapDatabase database, DetectorOptions options) => database.Commit(durable: true, () =>

@@ -19,15 +19,21 @@ internal sealed class ResultFolder : IDisposable
         });
     }
 
-    public void Write(string name, Action<TextWriter> write)
+    public void Write(string name, Action<TextWriter> write) => WriteBytes(name, stream =>
+    {
+        using var writer = new StreamWriter(stream) { NewLine = "\n" };
+        write(writer);
+    });
+
+    public void WriteBytes(string name, Action<Stream> write)
     {
         string path = Path.Combine(_folder, name);
         if (Directory.Exists(path)) throw new BadInputException($"{path} is a folder, so it cannot be written. Remove it, or choose another place.");
         _names.Add(name);
         FileErrors.Writing(path, () =>
         {
-            using var writer = new StreamWriter(Staged(name)) { NewLine = "\n" };
-            write(writer);
+            using FileStream stream = File.Create(Staged(name));
+            write(stream);
         });
     }
 

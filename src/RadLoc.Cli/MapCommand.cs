@@ -1,0 +1,49 @@
+using System.CommandLine;
+using RadLoc.Storage.Exports;
+using RadLoc.Storage.Maps;
+using RadLoc.Storage.Results;
+
+namespace RadLoc.Cli;
+
+/// <summary><c>radloc map</c>, with the two subcommands that only read a map.</summary>
+internal static class MapCommand
+{
+    public static Command Create() =>
+        new("map", "Describes, merges, optimises and exports maps.") { Info(), MapMergeCommand.Create(), MapOptimizeCommand.Create(), Export() };
+
+    public static void Print(IEnumerable<(string Name, string Value)> facts)
+    {
+        foreach (var (name, value) in facts) Console.WriteLine($"{name + ":",-11} {value}");
+    }
+
+    private static Command Info()
+    {
+        Argument<string> path = new("MAP") { Description = "A map file." };
+        Command command = new("info", "Checks a map, and says what it holds and which of its sessions are linked.") { path };
+        command.SetAction(parsed =>
+        {
+            using var map = MapFile.OpenToRead(parsed.GetRequiredValue(path));
+            Print(MapFacts.Of(map));
+        });
+        return command;
+    }
+
+    private static Command Export()
+    {
+        Argument<string> path = new("MAP") { Description = "A map file." };
+        Option<string> output = new("--out") { HelpName = "DIR", Description = "The folder to write to.", Required = true };
+        Option<double> resolution = new("--resolution") { HelpName = "METRES", Description = "The side of a pixel.", DefaultValueFactory = _ => 0.25 };
+        Command command = new("export", "Writes a map as g2o, TUM, CSV, NumPy descriptors, and a PNG with a nav2 map YAML.") { path, output, resolution };
+        command.SetAction(parsed =>
+        {
+            double metresPerPixel = parsed.GetValue(resolution);
+            if (metresPerPixel is not (>= 0.05 and <= 10)) throw new BadInputException($"--resolution cannot be {metresPerPixel}: it takes 0.05 to 10 m.");
+            using var map = MapFile.OpenToRead(parsed.GetRequiredValue(path));
+            using ResultFolder folder = new(parsed.GetRequiredValue(output));
+            MapExport.Write(map, folder, metresPerPixel);
+            folder.Commit();
+            Print([.. MapFacts.Of(map), ("written to", parsed.GetRequiredValue(output))]);
+        });
+        return command;
+    }
+}

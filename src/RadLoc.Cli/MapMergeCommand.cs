@@ -1,0 +1,93 @@
+using System.CommandLine;
+using RadLoc.Evaluation.Metrics;
+using RadLoc.Evaluation.Reports;
+using RadLoc.Graph;
+using RadLoc.Storage;
+using RadLoc.Storage.Maps;
+using RadLoc.Storage.Results;
+using Serilog;
+
+namespace RadLoc.Cli;
+
+/// <summary><c>radloc map merge</c>: makes one map of several that were made apart.</summary>
+internal static class MapMergeCommand
+{
+    public static Command Create()
+    {
+        Argument<string[]> inputs = new("MAP") { Description = "Two or more maps. They are only read.", Arity = new ArgumentArity(1, 1000) };
+        Option<string> output = new("--out")
+        {
+            HelpName = "FILE",
+            Description = "The new map. The folder FILE.report gets report.html, and loops.csv with the loops between the maps.",
+            Required = true,
+        };
+        Command command = new("merge", "Finds the loops between maps, keeps those that agree, and aligns the maps in a new one.") { inputs, output };
+        command.SetAction(parsed =>
+        {
+            string[] paths = parsed.GetRequiredValue(inputs);
+            string target = parsed.GetRequiredValue(output);
+            if (paths.Length < 2) throw new BadInputException($"Only {paths[0]} is given. Name two or more maps to merge.");
+            if (Path.GetFileName(target) == "" || Path.Exists(target))
+                throw new BadInputException($"--out '{target}' exists already or is no file's name, and merging overwrites nothing. Name a new file.");
+
+            List<MapFile> sources = [];
+            try
+            {
+                foreach (string path in paths) sources.Add(MapFile.OpenToRead(path, sources.FirstOrDefault()?.Options));
+                Merge(sources, target);
+            }
+            finally
+            {
+                sources.ForEach(source => source.Dispose());
+            }
+        });
+        return command;
+    }
+
+    private static void Merge(List<MapFile> sources, string target)
+    {
+        using ResultFolder report = new($"{target}.report");
+        string staged = $"{target}.{Environment.ProcessId}.part";
+        try
+        {
+            List<(string, string)> outcomes;
+            using (var merged = MapFile.OpenToWrite(staged, sources[0].Options)) outcomes = MergeInto(merged, sources, report, target);
+            FileErrors.Writing(target, () => File.Move(staged, target));
+            report.Commit();
+            using var result = MapFile.OpenToRead(target);
+            MapCommand.Print([.. outcomes, .. MapFacts.Of(result), ("report", Path.Combine($"{target}.report", ReportPage.FileName))]);
+        }
+        finally
+        {
+            foreach (string part in new[] { staged, $"{staged}-wal", $"{staged}-shm" }) File.Delete(part);
+        }
+    }
+
+    private static List<(string, string)> MergeInto(MapFile merged, List<MapFile> sources, ResultFolder report, string title)
+    {
+        DetectionTally tally = new();
+        MapMerger merger = new(merged, sources) { Searched = search => tally.Add(search.Verdicts, search.Loops) };
+        List<(string, string)> outcomes = [];
+        List<LoopConstraint> links = [];
+        foreach (var (source, step) in sources.Zip(merger.Merge()))
+        {
+            Log.Information("Added {Map}: {Keyframes} keyframes so far.", source.Name, merged.Count);
+            if (source != sources[0]) outcomes.Add((source.Name, Describe(step)));
+            links.AddRange(step.Kept);
+        }
+
+        SolvedGraph solved = merged.Optimize();
+        report.Write("loops.csv", text => CsvFiles.WriteLoops(text, links, default));
+        RunReport page = new(title, new RunGraph(solved.Keyframes, solved.Loops, solved.Poses)) { Store = merged, Tally = tally, Facts = outcomes };
+        report.Write(ReportPage.FileName, text => text.Write(ReportPage.Render(page)));
+        return outcomes;
+    }
+
+    private static string Describe(MergeStep step) => step switch
+    {
+        { NewSessions: 0 } => "adds nothing, since the other maps hold all of its sessions",
+        { Found: 0 } => "no place found in common with the maps before it, so nothing links it to them",
+        { Kept.Count: 0 } => $"the {step.Found} loops found to the maps before it are too few or disagree, so nothing links it to them",
+        _ => $"linked to the maps before it by {step.Kept.Count} consistent loops, of {step.Found} found",
+    };
+}
