@@ -17,8 +17,10 @@ root.Add(RunCommand.Create());
 root.Add(RegisterCommand.Create());
 root.Add(SimulateCommand.Create());
 root.Add(NodeCommand.Create());
+root.Add(BackendCommand.Create());
 root.Add(PlayCommand.Create());
 root.Add(EvalCommand.Create());
+root.Add(MapCommand.Create());
 root.Add(InfoCommand.Create());
 root.Add(ConfigCommand.Create());
 

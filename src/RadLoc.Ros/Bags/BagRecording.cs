@@ -100,9 +100,7 @@ internal sealed class BagRecording : IRecording
         // Position and heading hold either way, but a z-down frame may be Navtech's convention or a radar on its head.
         if (pose.IsUpsideDown && !asked.Input.ZDown && !_user.Sets("clockwise"))
             _log.Warning("tf_static has the radar's frame upside down. Set clockwise:=false if the radar itself is, or clockwise:=true if not");
-        return $"[{Rounded(mount.X)}, {Rounded(mount.Y)}, {Rounded(mount.Yaw)}]";
-
-        static double Rounded(double value) => Math.Round(value, 5) + 0.0; // The sum turns -0 into 0.
+        return StaticTransforms.MountText(mount);
     }
 
     private void WarnOfZeroStamps(BagTopic topic) => _log.Warning(

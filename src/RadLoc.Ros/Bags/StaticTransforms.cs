@@ -8,6 +8,14 @@ internal sealed class StaticTransforms
 {
     private readonly Dictionary<string, (string Parent, Matrix4x4 ToParent)> _byChild = [];
 
+    /// <summary>As the parameter 'mount' takes it. A bag and the live node round alike, so that they give the same loops.</summary>
+    public static string MountText(Pose2 mount)
+    {
+        return $"[{Rounded(mount.X)}, {Rounded(mount.Y)}, {Rounded(mount.Yaw)}]";
+
+        static double Rounded(double value) => Math.Round(value, 5) + 0.0; // The sum turns -0 into 0.
+    }
+
     public void Add(TfMessage message)
     {
         foreach (TransformStamped link in message.Transforms)

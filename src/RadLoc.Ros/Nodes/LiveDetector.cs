@@ -2,6 +2,7 @@ using RadLoc.Odometry;
 using RadLoc.Places;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
+using RadLoc.Ros.Nodes.Inputs;
 using RadLoc.Ros.Nodes.Outputs;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Recordings;
@@ -15,10 +16,11 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
 
     private readonly Dictionary<string, string> _implied = [];
     private readonly Queue<OdometrySample> _recent = [];
+    private readonly StaticMount _mount = new(node);
     private LoopDetector _detector = new(node.Settings.Detector, store, Guid.NewGuid);
     private RosFrames? _external;
-    private string _radarFrame = "radar";
-    private bool _usesBuiltIn;
+    private string? _radarFrame;
+    private bool _usesBuiltIn, _hasDetected;
 
     public List<IOutput> Outputs { get; } = [];
 
@@ -28,13 +30,14 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
     /// <summary>The frames of the odometry in use. The built-in one moves the radar's own frame, unless the radar has a mount.</summary>
     public RosFrames Frames => !_usesBuiltIn && _external is not null
         ? _external
-        : new RosFrames("odom", node.Settings.Detector.Mount == default ? _radarFrame : "base_link", new(ZDown, ZDown));
+        : new RosFrames("odom", node.Settings.Detector.Mount == default ? _radarFrame ?? "radar" : "base_link", new(ZDown, ZDown));
 
     private bool ZDown => node.Settings.Input.ZDown;
 
     public void Add(PolarScan scan, string frameId)
     {
         if (frameId != "") _radarFrame = frameId;
+        TakeMount();
         Publish(() => _detector.Add(scan));
     }
 
@@ -42,6 +45,7 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
     {
         var axes = OdometryFrames.Of(reading.Pose, ZDown);
         (_external, OdometryStampNs) = (new RosFrames(reading.FrameId, reading.ChildFrameId, axes), reading.StampNs);
+        TakeMount();
         var sample = new OdometrySample(reading.StampNs, axes.ToZUp(reading.Pose))
         {
             Covariance = axes.ParentZDown ? reading.Covariance.Mirrored() : reading.Covariance,
@@ -60,7 +64,8 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
         foreach (var (name, value) in parameters) _implied[name] = value;
 
         bool changesDetector = settings.Detector != node.Settings.Detector;
-        if (changesDetector) Flush();
+        // A first scan that still waits for its odometry is dropped. It would make a session of its own, under the wrong settings.
+        if (changesDetector && _hasDetected) Flush();
         node.Settings = settings;
         if (!changesDetector) return;
 
@@ -75,6 +80,11 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
     public void Flush() => Publish(_detector.Flush);
 
     public void Dispose() => _detector.Dispose();
+
+    private void TakeMount()
+    {
+        if (_external is not null && _radarFrame is not null && _mount.NewlyImplied(_external.ChildFrameId, _radarFrame) is { } mount) Imply(mount);
+    }
 
     private void Publish(Func<IReadOnlyList<Detection>> detect)
     {
@@ -91,6 +101,7 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
 
         foreach (Detection detection in detections)
         {
+            _hasDetected = true;
             _usesBuiltIn = detection.Pose?.FromBuiltInOdometry ?? _usesBuiltIn;
             RosFrames frames = Frames;
             foreach (IOutput output in Outputs) output.Add(detection, frames);

@@ -29,6 +29,8 @@ internal sealed class LoopClosureNode : IDisposable
         var tally = new Tally();
         var log = new DetectionLog(node, _detector);
         _detector.Outputs.AddRange(_graph, new OdometryOutput(node), new MarkerOutput(node), new LoopImageOutput(node, _map), tally, log);
+        _detector.Outputs.Add(new DialectOutput(node));
+        if (_map.IsReadOnly) _detector.Outputs.Add(new LocalizationOutput(node, _map));
 
         // Inputs come last: a player starts as soon as it sees them.
         node.Subscribe<EmptyMessage>("~/new_session", Qos.Default, _ => _detector.StartSession());

@@ -19,6 +19,8 @@ internal sealed class KeyframeGraph
         foreach (LoopConstraint loop in loops) Add(loop);
     }
 
+    public int LoopCount => _loops.Count;
+
     /// <summary>Returns whether it was new.</summary>
     public bool Add(Keyframe keyframe)
     {
@@ -30,6 +32,18 @@ internal sealed class KeyframeGraph
     public bool Add(LoopConstraint loop) => _loops.TryAdd((loop.Match, loop.Query), loop);
 
     public bool Has(Guid session, uint index) => _sessions.TryGetValue(session, out var keyframes) && keyframes.ContainsKey(index);
+
+    /// <summary>How many keyframes are known to exist and are not here: those before one that is, or named by a loop.</summary>
+    public long CountMissing()
+    {
+        Dictionary<Guid, uint> highest = _sessions.ToDictionary(session => session.Key, session => session.Value.Keys.Max());
+        foreach (var (match, query) in _loops.Keys)
+        {
+            foreach (KeyframeId end in (ReadOnlySpan<KeyframeId>)[match, query])
+                highest[end.Session] = Math.Max(highest.GetValueOrDefault(end.Session), end.Index);
+        }
+        return highest.Values.Sum(index => index + 1L) - _sessions.Values.Sum(session => (long)session.Count);
+    }
 
     public SolvedGraph Solve()
     {

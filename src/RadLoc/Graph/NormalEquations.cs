@@ -139,24 +139,26 @@ internal sealed class NormalEquations
             if (_origins[i / 3] == i / 3) Diagonal(i) += Diagonal(i) + 1;
 
         // A very long chain is too limp for doubles to factorise. A trace of damping stiffens it.
-        for (double damping = 1e-14; ; damping *= 1e3)
+        _factor = null;
+        for (double damping = 1e-14; _factor is null && damping < 1; damping *= 1e3)
         {
             try
             {
                 _factor = SparseCholesky.Create(_hessian, _ordering);
-                return;
             }
-            catch (Exception error) when (error.GetType() == typeof(Exception) && damping < 1)
+            catch (Exception error) when (error.GetType() == typeof(Exception))
             {
+                // CSparse has no type of its own for "not positive definite".
                 for (int i = 0; i < 3 * _origins.Length; i++) Diagonal(i) *= 1 + damping;
             }
         }
     }
 
+    /// <summary>Zero if the covariances were too extreme to factorise, which leaves the poses where they are.</summary>
     private double[] Solve(double[] pull)
     {
         var step = new double[pull.Length];
-        _factor!.Solve(pull, step);
+        _factor?.Solve(pull, step);
         return step;
     }
 

@@ -1,0 +1,128 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using RadLoc.Graph;
+using RadLoc.Odometry;
+using RadLoc.Ros.Hosting;
+using RadLoc.Ros.Messages;
+using RadLoc.Ros.Nodes.Outputs;
+using RadLoc.Ros.Transport;
+
+namespace RadLoc.Ros.Nodes.Backend;
+
+/// <summary>
+/// Published keyframes and loops in, the optimised path and the map's transform out. The worker only checks messages
+/// and passes them on. The graph belongs to a thread of its own, so no solve holds up a message or the transform.
+/// </summary>
+internal sealed class BackendNode
+{
+    public const string DefaultName = "radloc_backend";
+
+    private const long QueueBytes = 64 << 20;
+
+    /// <summary>The optimiser rests this many times as long as it worked, so it takes a fifth of one core at most.</summary>
+    private const int RestPerWork = 4;
+
+    private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(200);
+
+    private readonly RosNode _node;
+    private readonly ConcurrentQueue<Action> _arrivals = [];
+    private readonly LiveTrajectory _trajectory = new();
+    private readonly Resender _resender;
+    private readonly MapTransform _transform;
+    private readonly Publisher<PathMessage> _path;
+    private (Guid Session, RosFrames Frames)? _current;
+
+    public BackendNode(RosNode node)
+    {
+        _node = node;
+        _transform = new MapTransform(node);
+        _path = node.Advertise<PathMessage>("~/path", Qos.Latched(1));
+        _resender = new Resender(node, $"{LoopClosureNode.DefaultName}/resend");
+        node.Subscribe<KeyframeMessage>($"{LoopClosureNode.DefaultName}/keyframes", Qos.Latched(GraphOutput.Depth), Receive, QueueBytes);
+        node.Subscribe<LoopConstraintMessage>($"{LoopClosureNode.DefaultName}/loops", Qos.Latched(GraphOutput.Depth), Receive, QueueBytes);
+    }
+
+    /// <summary>When told to stop, it publishes the path of everything that has arrived.</summary>
+    public void Run(CancellationToken stop)
+    {
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        Task optimiser = Task.Factory.StartNew(() => KeepOptimising(ending), TaskCreationOptions.LongRunning);
+        try
+        {
+            _node.Run(ending.Token);
+        }
+        finally
+        {
+            ending.Cancel();
+            optimiser.GetAwaiter().GetResult();
+        }
+        Update();
+        if (_trajectory.Solved is { } solved)
+            _node.Log.Information("Ended with {Poses} poses, from {Used} of {Loops} loops.", _trajectory.Poses.Count, solved.TrustedLoops.Count(), solved.Loops.Count);
+    }
+
+    // Mirroring a whole graph mirrors its solution. So the child frame can count as z-up whichever way up it is, and the
+    // back end needs no setting.
+    private void Receive(KeyframeMessage message)
+    {
+        RequireUsable(message.Pose);
+        if (message.Id.Index > 0) RequireUsable(message.FromPrevious.Pose);
+        var frames = new RosFrames(message.Header.FrameId, message.ChildFrameId, OdometryFrames.Of(message.Pose.ToPose3(), childZDown: false));
+        Keyframe keyframe = message.ToKeyframe(frames.Axes);
+        _arrivals.Enqueue(() => Add(keyframe, frames));
+    }
+
+    private void Receive(LoopConstraintMessage message)
+    {
+        RequireUsable(message.Pose.Pose);
+        LoopConstraint loop = message.ToLoop(default);
+        _arrivals.Enqueue(() =>
+        {
+            _resender.Heard(loop);
+            _trajectory.Add(loop);
+        });
+    }
+
+    private static void RequireUsable(RosPose pose)
+    {
+        if (pose.ToPose3() is not { IsValid: true, Planar.Length: < 1e9 })
+            throw new BadInputException("Its pose is not finite, is out of range or has a zero quaternion. Check its publisher.");
+    }
+
+    private void Add(Keyframe keyframe, RosFrames frames)
+    {
+        bool isHistory = _resender.Heard(keyframe, _current?.Session);
+        if (_trajectory.Add(keyframe) && !isHistory) _current = (keyframe.Id.Session, frames);
+    }
+
+    private void KeepOptimising(CancellationTokenSource ending)
+    {
+        try
+        {
+            for (TimeSpan rest = default; !ending.Token.WaitHandle.WaitOne(rest);)
+            {
+                long start = Stopwatch.GetTimestamp();
+                Update();
+                rest = ShortestRest + RestPerWork * Stopwatch.GetElapsedTime(start);
+            }
+        }
+        finally
+        {
+            ending.Cancel();
+        }
+    }
+
+    private void Update()
+    {
+        bool anyArrived = !_arrivals.IsEmpty;
+        for (int waiting = _arrivals.Count; waiting > 0 && _arrivals.TryDequeue(out Action? add); waiting--) add();
+        _resender.AskIfNeeded(anyArrived ? _trajectory.CountMissing() : null);
+        if (_current is not var (session, frames) || !_trajectory.Follow(session)) return;
+
+        var (tip, tipInMap) = _trajectory.Tip;
+        string map = _node.Settings.Map.Frame;
+        _transform.Set(tipInMap, tip.Pose, frames);
+        _path.Publish(new PathMessage(Header.At(tip.Id.StampNs, map), [.. _trajectory.Poses.Select(
+            placed => new PoseStamped(Header.At(placed.Keyframe.Id.StampNs, map), RosPose.From(frames.Axes.FromZUp(placed.Pose))))]));
+    }
+}

@@ -1,0 +1,56 @@
+using System.Diagnostics;
+using RadLoc.Ros.Hosting;
+using RadLoc.Ros.Messages;
+using RadLoc.Ros.Nodes.Outputs;
+using RadLoc.Ros.Transport;
+
+namespace RadLoc.Ros.Nodes.Backend;
+
+/// <summary>Asks the loop-closure node for its whole graph when some of it may not have arrived.</summary>
+internal sealed class Resender(RosNode node, string topic)
+{
+    private static readonly TimeSpan FirstPatience = TimeSpan.FromSeconds(1), LongestPatience = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan LongestResend = TimeSpan.FromSeconds(30);
+
+    private readonly Publisher<EmptyMessage> _resend = node.Advertise<EmptyMessage>(topic, Qos.Default);
+    private readonly Stopwatch _sinceProgress = Stopwatch.StartNew();
+    private TimeSpan _patience = FirstPatience;
+    private long _keyframesHeard, _loopsHeard, _missing;
+    private long? _askedAt;
+    private bool _hasAsked;
+
+    public void Heard(LoopConstraint _) => _loopsHeard++;
+
+    /// <summary>
+    /// Returns whether the keyframe is history that was asked for. A resend goes from the oldest session to the one being
+    /// driven, and until it gets there an unknown session is not a new one.
+    /// </summary>
+    public bool Heard(Keyframe keyframe, Guid? currentSession)
+    {
+        _keyframesHeard++;
+        if (currentSession is null || (keyframe.Id.Session, keyframe.Id.Index) == (currentSession, 0)) _askedAt = null;
+        return keyframe.Id.Session != currentSession && _askedAt is { } asked && Stopwatch.GetElapsedTime(asked) < LongestResend;
+    }
+
+    /// <param name="missing">How many keyframes are known to be missing, or null if that has not changed.</param>
+    public void AskIfNeeded(long? missing)
+    {
+        // While gaps are being filled, or have only just opened, the rest is probably on its way.
+        if (missing is { } now)
+        {
+            if (now < _missing || _missing == 0 && now > 0) _sinceProgress.Restart();
+            if (now == 0) _patience = FirstPatience;
+            _missing = now;
+        }
+
+        // A full history may have lost old loops or whole sessions, and those leave no gap.
+        bool mayHaveOverflowed = !_hasAsked && Math.Max(_keyframesHeard, _loopsHeard) >= GraphOutput.Depth;
+        if ((_missing == 0 && !mayHaveOverflowed) || _sinceProgress.Elapsed < _patience || _resend.Subscribers == 0) return;
+
+        node.Log.Information("Asking for the whole graph on {Topic}. At least {Missing} keyframes are missing.", _resend.Topic, _missing);
+        _resend.Publish(new EmptyMessage());
+        (_hasAsked, _askedAt) = (true, Stopwatch.GetTimestamp());
+        _patience = _patience < LongestPatience ? 2 * _patience : _patience;
+        _sinceProgress.Restart();
+    }
+}

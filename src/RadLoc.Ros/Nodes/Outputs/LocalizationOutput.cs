@@ -1,0 +1,62 @@
+using RadLoc.Graph;
+using RadLoc.Ros.Hosting;
+using RadLoc.Ros.Messages;
+using RadLoc.Ros.Transport;
+using RadLoc.Storage.Maps;
+
+namespace RadLoc.Ros.Nodes.Outputs;
+
+/// <summary>Publishes the vehicle's pose in a read-only map for each scan, and whether it has one.</summary>
+internal sealed class LocalizationOutput : IOutput
+{
+    private readonly RosNode _node;
+    private readonly Localizer _localizer;
+    private readonly MapTransform _transform;
+    private readonly Publisher<PoseWithCovarianceStamped> _pose;
+    private readonly Publisher<BoolMessage> _localized;
+    private bool _isLocalized;
+
+    public LocalizationOutput(RosNode node, MapFile map)
+    {
+        if (map.Options.Method == LoopMethod.Paper)
+            throw new BadInputException($"{map.Name} was made with method: paper, whose loops are unverified. Localise in a map of the default method.");
+        MapPose[] poses = map.ReadPoses();
+        if (MapPart.Of(poses) is not [var main, ..]) throw new BadInputException($"{map.Name} has no keyframes. Localise in a map that has some.");
+        if (main.Rows.Length < poses.Length)
+        {
+            node.Log.Warning(
+                "{Count} of the map's {Total} keyframes are not linked to its largest part, so the node will be lost among them. See 'radloc map info'.",
+                poses.Length - main.Rows.Length, poses.Length);
+        }
+
+        int frame = main.Frame;
+        _node = node;
+        _localizer = new Localizer(id => poses[map.RowOf(id)] is var stored && stored.Frame == frame ? stored.Pose : null);
+        _transform = new MapTransform(node);
+        _pose = node.Advertise<PoseWithCovarianceStamped>("~/pose", new Qos(100));
+        _localized = node.Advertise<BoolMessage>("~/localized", Qos.Latched(1));
+        _localized.Publish(new BoolMessage(false));
+        node.Log.Information("Localising. Lost until the vehicle has driven some metres of mapped road.");
+    }
+
+    public void Add(Detection detection, RosFrames frames)
+    {
+        if (detection.Outcome == ScanOutcome.BadStamp) return;
+        if (_localizer.Add(detection) is { } found && detection.Pose is { } scan)
+        {
+            Covariance3 covariance = frames.Axes.ParentZDown ? found.Covariance.Mirrored() : found.Covariance;
+            if (!_isLocalized) _node.Log.Information("Localised.");
+            SetLocalized(true);
+            _transform.Set(found.Pose, scan.Pose, frames);
+            _pose.Publish(new PoseWithCovarianceStamped(
+                Header.At(scan.StampNs, _node.Settings.Map.Frame), PoseWithCovariance.From(frames.Axes.FromZUp(found.Pose), covariance)));
+            return;
+        }
+        if (_isLocalized) _node.Log.Warning("Lost. No pose is published until the map is recognised again.");
+        _transform.Clear();
+        SetLocalized(false);
+    }
+
+    // With every scan, since a subscriber that does not ask for the latched message would hear nothing while lost.
+    private void SetLocalized(bool isLocalized) => _localized.Publish(new BoolMessage(_isLocalized = isLocalized));
+}

@@ -1,0 +1,62 @@
+namespace RadLoc.Graph;
+
+/// <summary>The optimised trajectory of a graph that is still growing. It solves again only when more than odometry was added.</summary>
+internal sealed class LiveTrajectory
+{
+    private readonly KeyframeGraph _graph = new();
+    private readonly List<(Keyframe Keyframe, Pose2 Pose)> _poses = [];
+    private readonly List<Keyframe> _unplaced = [];
+    private Guid? _session;
+    private int _tip;
+    private bool _needsSolving;
+
+    /// <summary>The last full solution.</summary>
+    public SolvedGraph? Solved { get; private set; }
+
+    /// <summary>The keyframes of the session being followed and of all that are linked to it, oldest session first.</summary>
+    public IReadOnlyList<(Keyframe Keyframe, Pose2 Pose)> Poses => _poses;
+
+    /// <summary>The newest keyframe of the session being followed.</summary>
+    public (Keyframe Keyframe, Pose2 Pose) Tip => _poses[_tip];
+
+    public long CountMissing() => _graph.CountMissing();
+
+    /// <summary>Returns whether it was new.</summary>
+    public bool Add(Keyframe keyframe)
+    {
+        if (!_graph.Add(keyframe)) return false;
+        _unplaced.Add(keyframe);
+        return true;
+    }
+
+    public void Add(LoopConstraint loop) => _needsSolving |= _graph.Add(loop);
+
+    /// <summary>Brings <see cref="Poses"/> up to date for a session that has a keyframe. Returns whether they changed.</summary>
+    public bool Follow(Guid session)
+    {
+        bool changed = _needsSolving || _unplaced.Count > 0 || session != _session;
+        if (_needsSolving || session != _session || !_unplaced.All(TryExtend)) Solve(session);
+        _unplaced.Clear();
+        return changed;
+    }
+
+    private bool TryExtend(Keyframe keyframe)
+    {
+        var (last, pose) = Tip;
+        // A loop may have come ahead of its keyframe, and then counts from now on.
+        bool follows = keyframe.Id.Session == last.Id.Session && keyframe.Id.Index == last.Id.Index + 1;
+        if (!follows || Solved!.Loops.Count < _graph.LoopCount) return false;
+        _poses.Insert(++_tip, (keyframe, pose * keyframe.FromPrevious));
+        return true;
+    }
+
+    private void Solve(Guid session)
+    {
+        SolvedGraph solved = _graph.Solve();
+        int origin = solved.Solution.Origins[solved.VertexOf(solved.Keyframes.First(keyframe => keyframe.Id.Session == session).Id)];
+        _poses.Clear();
+        _poses.AddRange(solved.Keyframes.Zip(solved.Poses).Where((_, vertex) => solved.Solution.Origins[vertex] == origin));
+        _tip = _poses.FindLastIndex(placed => placed.Keyframe.Id.Session == session);
+        (Solved, _session, _needsSolving) = (solved, session, false);
+    }
+}
