@@ -23,8 +23,8 @@ internal sealed class DetectionTally
         Add(detection.Verdicts, detection.Loops);
         Describe.Add(detection.Times.Describe);
         Odometry.Add(detection.Times.Odometry);
-        Search.Add(detection.Times.Search);
-        Register.Add(detection.Times.Register);
+        if (detection.Verdicts.Count > 0) Search.Add(detection.Times.Search);
+        if (detection.Verdicts.Any(verdict => verdict.Loop is not null)) Register.Add(detection.Times.Register);
     }
 
     /// <summary>Counts one keyframe's verdicts, and the loops that it closed or confirmed.</summary>

@@ -6,7 +6,7 @@ namespace RadLoc.Evaluation.Reports;
 /// <param name="DotClass">The style to draw dots in. Without one, the points are joined.</param>
 internal sealed record Series(string Name, IReadOnlyList<(double X, double Y)> Points, string? DotClass = null);
 
-/// <summary>A plot whose axes start at zero.</summary>
+/// <summary>A plot whose axes start at zero. The first series is drawn on top.</summary>
 internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOnlyList<Series> Series)
 {
     private const int Height = 300, Left = 52, Right = 18, Top = 10, Bottom = 42;
@@ -36,7 +36,7 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
             {yTicks.Select(y => Html.Of($"""<path class="grid" d="M{Left} {Y(y)}H{width - Right}"/><text class="y" x="{Left - 6}" y="{Y(y) + 4}">{y}</text>"""))}
             <text x="{X(xTicks[^1] / 2)}" y="{Height - 6}">{XLabel}</text>
             <text transform="translate(12 {Y(yTicks[^1] / 2)}) rotate(-90)">{YLabel}</text>
-            {Series.Select(Draw)}
+            {Series.Select(Draw).Reverse()}
             </svg><p class="legend">{Series.Select((series, index) => Svg.Key(ClassOf(series, index), series.Name))}</p></figure>
             """;
     }

@@ -14,7 +14,7 @@ internal static class LoopFigures
     {
         if (review.Loops.Count == 0) return Html.Empty;
 
-        var scores = new Chart("Each loop's score along the drive", "query keyframe", "score", [.. review.ByStanding.Select(loops => new Series(
+        var scores = new Chart("Each loop's score along the drive", "query keyframe", "score", [.. review.ByStanding.Reverse().Select(loops => new Series(
             LoopReview.Word(loops.Key),
             [.. loops.Select(loop => ((double)report.Graph.RowOf(loop.Loop.Query), Math.Max(0.0, loop.Loop.Score)))],
             LoopReview.Word(loops.Key)))])

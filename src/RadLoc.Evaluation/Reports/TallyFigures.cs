@@ -37,7 +37,7 @@ internal static class TallyFigures
         })];
         if (rows.Length == 0) return Html.Empty;
 
-        var table = new Table("Milliseconds by the clock, start-up included", ["Stage", "Scans", "Median", "99 %", "Longest"], rows);
+        var table = new Table("Milliseconds by the clock, start-up included", ["Stage", "Runs", "Median", "99 %", "Longest"], rows);
         return $"""<section id="times"><h2>Stage times</h2>{table.ToHtml()}</section>""";
     }
 
@@ -50,7 +50,7 @@ internal static class TallyFigures
         Rejection.LowOverlap => "Too few peaks coincide",
         Rejection.Unconstrained => "The scene fixes only one direction",
         Rejection.Ambiguous => "Another pose or place fits as well",
-        Rejection.ContradictsOdometry => "Needs more drift than odometry_drift",
+        Rejection.ContradictsOdometry => "The odometry puts it elsewhere",
         Rejection.NoWitness => "No keyframe near the match fits as well",
         Rejection.Unconfirmed => "No neighbouring loop confirmed it",
         _ => end.ToString(),

@@ -17,7 +17,7 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options, bo
     private readonly List<Keyframe> _keyframes = [];
     private readonly List<(Shortlist Shortlist, Pose2 Registered)> _answers = [];
     private readonly List<ScanInstant> _scans = [];
-    private readonly DurationHistogram _describing = new(), _searching = new(), _registering = new();
+    private readonly DurationHistogram _describing = new();
     private readonly MapFile _map = MapFile.Temporary(variant.Apply(options));
     private readonly GroundTruth _truth = new(truthHasHeading);
     private DetectionTally _tally = new();
@@ -51,8 +51,6 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options, bo
         _answers.Add((new Shortlist(candidates, best is null ? null : _map.RowOf(best.Match)), best?.Pose ?? default));
         _descriptorBytes = Buffer.ByteLength(place.Bands) + place.Signature.Length + place.Rings.Length;
         _describing.Add(detection.Times.Describe);
-        if (candidates.Length > 0) _searching.Add(detection.Times.Search);
-        if (best is not null) _registering.Add(detection.Times.Register);
     }
 
     /// <summary>Ends the drive, and returns how many of its keyframes there are, and how many the truth reaches.</summary>
@@ -80,8 +78,8 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options, bo
         result[Figure.AteAfter] = graph.ErrorAfter(_truth);
         result[Figure.DescriptorBytes] = _descriptorBytes;
         result[Figure.DescribeTime] = _describing.QuantileMilliseconds(0.5);
-        result[Figure.SearchTime] = _searching.QuantileMilliseconds(0.5);
-        result[Figure.RegisterTime] = _registering.QuantileMilliseconds(0.5);
+        result[Figure.SearchTime] = _tally.Search.QuantileMilliseconds(0.5);
+        result[Figure.RegisterTime] = _tally.Register.QuantileMilliseconds(0.5);
         return (result, new RunReport(variant.Name, graph) { Store = _map, Tally = _tally, Truth = _truth, RevisitPath = revisitPath });
     }
 

@@ -20,7 +20,7 @@ internal sealed class ScanContext(int candidates)
     {
         int Edge(int ring) => Math.Min(scan.Bins, (int)Math.Round(ring * reachMetres / Rings / scan.MetresPerBin));
         Span<int> sums = stackalloc int[Sectors * Rings], spokes = stackalloc int[Sectors];
-        Span<int> widened = new int[scan.Bins];
+        Span<int> widened = stackalloc int[scan.Bins];
         for (int spoke = 0; spoke < scan.Spokes; spoke++)
         {
             if (!scan.Spoke(spoke).ContainsAnyExcept((byte)0)) continue;
