@@ -6,7 +6,6 @@ using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Images;
 using RadLoc.Storage.Recordings;
 using RadLoc.Storage.Sensors;
-using Serilog;
 
 namespace RadLoc.Cli;
 
@@ -44,22 +43,21 @@ internal static class SimulateCommand
     private static void Simulate(Recipe recipe, string? odometryPath, string folder)
     {
         using var drive = new SimulatedDrive(recipe.ToScenario(odometryPath));
-        int written = 0;
-        SimulationFolder.Write(folder, recipe, drive, () =>
+        SimulationFolder.Write(folder, recipe, drive, () => ProgressBar.Show("scans", drive.Count, advance =>
         {
-            if (recipe.Format == SimulationFormat.Native) new NativeLayout(drive, folder).Write(CountScan);
-            if (recipe.Format == SimulationFormat.Mcap) BagWriter.Create(folder, bag => Record(drive, bag, CountScan));
-        });
+            void OnScan()
+            {
+                lock (advance) advance("simulated");
+            }
+
+            if (recipe.Format == SimulationFormat.Native) new NativeLayout(drive, folder).Write(OnScan);
+            if (recipe.Format == SimulationFormat.Mcap) BagWriter.Create(folder, bag => Record(drive, bag, OnScan));
+        }));
 
         double metres = drive.MetresAt(drive.StampOf(drive.Count - 1)) - drive.MetresAt(drive.StampOf(0));
         string needs = recipe.Format == SimulationFormat.Mcap ? $"--sensor {recipe.Sensor}" : $"--odometry {Path.Combine(folder, SimulationFolder.Odometry)}";
         Console.WriteLine($"Simulated {drive.Count} {recipe.Sensor} scans over {metres:F0} m in {folder}. To evaluate them:");
         Console.WriteLine($"  radloc eval {folder} {needs} --out results");
-
-        void CountScan()
-        {
-            if (Interlocked.Increment(ref written) is var count && count % 500 == 0) Log.Information("Wrote {Count} of {Total} scans", count, drive.Count);
-        }
     }
 
     private static void Record(SimulatedDrive drive, BagWriter bag, Action onScan)

@@ -29,7 +29,7 @@ public class SimulateCommandTests
             PolarScan rendered = expected.Scan(count++);
             Assert.That((scan.StampNs, scan.MetresPerBin, scan.RangeOffset), Is.EqualTo((rendered.StampNs, rendered.MetresPerBin, rendered.RangeOffset)));
             Assert.That(scan.Spoke(100).SequenceEqual(rendered.Spoke(100)));
-            Assert.That(scan.AzimuthOf(100), Is.EqualTo(Math.PI / 2).Within(1e-5));
+            Assert.That(scan.AzimuthOf(100), Is.EqualTo(rendered.AzimuthOf(100)).Within(1e-5));
             Assert.That(scan.DownChirps.ToArray(), Is.EqualTo(rendered.DownChirps.ToArray()));
         }
         Assert.That(count, Is.EqualTo(expected.Count).And.GreaterThan(3));

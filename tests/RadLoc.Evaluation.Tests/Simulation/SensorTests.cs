@@ -90,7 +90,7 @@ public class SensorTests
     public void Noise_has_the_spread_of_logarithmic_Rayleigh_noise()
     {
         PolarScan scan = Scans(Fine with { NoiseGrey = 80 }, Weather.Clear, default)[0];
-        double[] far = [.. Enumerable.Range(0, 400).SelectMany(spoke => scan.Spoke(spoke)[900..].ToArray()).Select(grey => (double)grey)];
+        double[] far = [.. Enumerable.Range(0, 400).SelectMany(spoke => scan.Spoke(spoke)[1050..].ToArray()).Select(grey => (double)grey)];
         double mean = far.Average();
 
         // Its mean is 2.51 dB below the mean power, and its standard deviation 5.57 dB.
@@ -105,7 +105,7 @@ public class SensorTests
         Assert.That(MeanGrey(Weather.Rain, 100, 8) - MeanGrey(Weather.Clear, 100, 8), Is.GreaterThan(10));
     }
 
-    private static Shape Pole(double x, double y) => new(new Pose2(x, y, 0), 0.001f, Material.Pole, 0, Texture: 1);
+    private static Shape Pole(double x, double y) => new(new Pose2(x, y, 0), 0.001f, Material.Pole, 10, Texture: 1);
 
     private static Shape Face(double y, Material material) => new(new Pose2(0, y, 0), 3, material, 0, Texture: 2);
 
@@ -132,8 +132,8 @@ public class SensorTests
                     if (row[bin] > 50) pixels.Add((spoke, bin, Math.Pow(10, row[bin] / 20.0)));
             }
         }
-        int peakBin = pixels.MaxBy(pixel => pixel.Power).Bin;
-        pixels.RemoveAll(pixel => Math.Abs(pixel.Bin - peakBin) > 12);
+        var peak = pixels.MaxBy(pixel => pixel.Power);
+        pixels.RemoveAll(pixel => Math.Abs(pixel.Bin - peak.Bin) > 12 || Math.Abs(pixel.Spoke - peak.Spoke) > 5);
         double total = pixels.Sum(pixel => pixel.Power), meanBin = pixels.Sum(pixel => pixel.Bin * pixel.Power) / total;
         return (pixels.Sum(pixel => pixel.Spoke * pixel.Power) / total, (meanBin + 0.5) * scans[0].MetresPerBin + scans[0].RangeOffset);
     }

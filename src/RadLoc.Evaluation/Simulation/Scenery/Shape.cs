@@ -33,15 +33,16 @@ internal readonly record struct Shape(Pose2 Centre, float HalfLength, Material M
 /// <param name="FeaturesPerMetre">How many of those there are.</param>
 /// <param name="FlashDb">The mirror-like flash where the beam meets a face squarely.</param>
 /// <param name="LossDb">What the beam loses on its way through and back. Low things let much of it pass above.</param>
-internal sealed record Material(float DiffuseDb, float FeatureDb, float FeaturesPerMetre, float FlashDb, float LossDb)
+/// <param name="ReliefMetres">How far its scatterers stray from its outline, as a standard deviation.</param>
+internal sealed record Material(float DiffuseDb, float FeatureDb, float FeaturesPerMetre, float FlashDb, float LossDb, float ReliefMetres)
 {
-    public static readonly Material Facade = new(29, 43, 0.35f, 52, 32);
-    public static readonly Material BareWall = new(31, 0, 0, 52, 50);
-    public static readonly Material Fence = new(24, 38, 0.4f, 38, 7);
-    public static readonly Material Car = new(19, 38, 0.5f, 46, 7);
-    public static readonly Material Van = new(27, 44, 0.5f, 60, 26);
-    public static readonly Material Foliage = new(25, 0, 0, 0, 10) { IsRound = true };
-    public static readonly Material Pole = new(46, 0, 0, 0, 0) { IsRound = true };
+    public static readonly Material Facade = new(29, 43, 0.35f, 52, 32, 0.15f);
+    public static readonly Material BareWall = new(31, 0, 0, 52, 50, 0.02f);
+    public static readonly Material Fence = new(24, 38, 0.4f, 38, 7, 0.06f);
+    public static readonly Material Car = new(19, 38, 0.5f, 46, 7, 0.2f);
+    public static readonly Material Van = new(27, 44, 0.5f, 60, 26, 0.1f);
+    public static readonly Material Foliage = new(25, 0, 0, 0, 10, 0.3f) { IsRound = true };
+    public static readonly Material Pole = new(46, 0, 0, 0, 0, 0) { IsRound = true };
 
     public bool IsRound { get; private init; }
 }

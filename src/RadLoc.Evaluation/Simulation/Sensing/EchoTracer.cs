@@ -10,7 +10,7 @@ internal readonly record struct Echo(float Spoke, float Range, float ClosingSpee
 internal sealed class EchoTracer
 {
     private const float FaintestDb = -6, HiddenDb = 45, MirroredFromDb = 28, MirrorLossDb = 17, BounceLossDb = 22;
-    private const float FinestStep = 0.125f;
+    private const float FinestStep = 0.125f, CamberDegrees = 1.4f;
 
     private readonly Sweep _sweep;
     private readonly Shadows _shadows;
@@ -22,6 +22,9 @@ internal sealed class EchoTracer
     private bool[] _reached = [];
     private Dice _dice;
 
+    /// <summary>Degrees by which the beam points above the horizon, straight ahead and to the left.</summary>
+    private Vector2 _tilt;
+
     public EchoTracer(Sweep sweep, SimulatedRadar radar, Weather weather) =>
         (_sweep, _shadows, _weather, _maxRange) = (sweep, new Shadows(sweep), weather, (float)radar.MaxRange);
 
@@ -29,6 +32,7 @@ internal sealed class EchoTracer
     public ReadOnlySpan<Echo> Trace(IEnumerable<Shape> shapes, Dice dice)
     {
         _dice = dice;
+        _tilt = new Vector2(0.3f * _dice.Normal(), CamberDegrees + 0.3f * _dice.Normal());
         _echoes.Clear();
         _bright.Clear();
         Place(shapes);
@@ -44,6 +48,7 @@ internal sealed class EchoTracer
             if (placed.Shape.Material.IsRound) TraceDisc(placed);
             else TraceFace(placed);
         }
+        AddGroundClutter();
         MirrorInNearestWall(0, _sweep.Spokes / 2);
         MirrorInNearestWall(_sweep.Spokes / 2, _sweep.Spokes);
         return CollectionsMarshal.AsSpan(_echoes);
@@ -113,21 +118,44 @@ internal sealed class EchoTracer
     /// <summary>A scatterer has its own strength, a pattern over the angle of view, and a flicker from scan to scan.</summary>
     private void Scatter(in PlacedShape placed, Vector2 point, float levelDb, Dice own)
     {
-        const float OwnDb = 4, AspectDb = 5, FlickerDb = 2.5f, LobesPerRadian = 5;
+        const float OwnDb = 4, AspectDb = 8, FlickerDb = 3, LobesPerRadian = 9;
         levelDb += placed.Shape.GainDb + OwnDb * own.Normal() + _weather.CoverDb * own.Normal() + FlickerDb * _dice.Normal();
 
         float aspect = MathF.Atan2(Vector2.Cross(placed.Axis, point), Vector2.Dot(placed.Axis, point));
         float lobe = (aspect + MathF.PI) * LobesPerRadian + own.Next();
         long pattern = own.NextKey();
-        levelDb += AspectDb * float.Lerp(Dice.Of(pattern, (int)lobe).Normal(), Dice.Of(pattern, (int)lobe + 1).Normal(), lobe - (int)lobe);
-        Emit(point, placed.Velocity, levelDb);
+        Dice view = Dice.Of(pattern, (int)lobe);
+        levelDb += AspectDb * float.Lerp(view.Normal(), Dice.Of(pattern, (int)lobe + 1).Normal(), lobe - (int)lobe);
 
-        // Some of the beam rattles about in rooms, branches and under cars. It returns late, as a tail that depends on the view.
-        Dice view = Dice.Of(pattern, ~(int)(3 * lobe));
-        if (!view.Chance(0.4)) return;
-        float detour = -6 * MathF.Log(1 - view.Next()), range = point.Length();
-        levelDb -= 9 + 0.7f * detour + _shadows.LossDbAt(_sweep.Nearest(_sweep.RoughSpokeOf(point)), point);
-        if (levelDb > FaintestDb) Emit(point * (1 + detour / range), placed.Velocity, levelDb, isGhost: true);
+        // Sills, recesses and bumpers: which part of a thing answers depends on the view.
+        point += placed.Shape.Material.ReliefMetres * new Vector2(view.Normal(), view.Normal());
+        Emit(point, placed.Velocity, levelDb);
+        AddTail(point, placed.Velocity, levelDb, Dice.Of(pattern, ~(int)(2 * lobe)));
+    }
+
+    /// <summary>Some of the beam rattles about in rooms, branches and under cars. It returns late, by paths that depend on the view.</summary>
+    private void AddTail(Vector2 point, Vector2 velocity, float levelDb, Dice view)
+    {
+        const float MeanDetour = 12, FirstLossDb = 4, LossDbPerMetre = 0.3f;
+        levelDb -= FirstLossDb + _shadows.LossDbAt(_sweep.Nearest(_sweep.RoughSpokeOf(point)), point);
+        for (float detour = 0; view.Chance(0.66);)
+        {
+            detour -= MeanDetour * MathF.Log(1 - view.Next());
+            float lateDb = levelDb - LossDbPerMetre * detour;
+            if (lateDb < FaintestDb) return;
+            Emit(point * (1 + detour / point.Length()), velocity, lateDb, isGhost: true);
+        }
+    }
+
+    /// <summary>Glints from the road, kerbs and grass, which never come twice from the same spot.</summary>
+    private void AddGroundClutter()
+    {
+        const int Glints = 800;
+        for (int i = 0; i < Glints; i++)
+        {
+            var (sin, cos) = MathF.SinCos(MathF.Tau * _dice.Next());
+            Emit(_dice.Between(5, 50) * new Vector2(cos, sin), default, 14 + 6 * _dice.Normal());
+        }
     }
 
     /// <summary>Shows the bright scatterers again behind the wall that fills most of these spokes.</summary>
@@ -171,6 +199,10 @@ internal sealed class EchoTracer
         ref readonly Sweep.Beam beam = ref _sweep[spoke];
         float range = Vector2.Distance(point, beam.Origin);
         float receivedDb = levelDb - 15 * MathF.Log10((range + 10) / 30) - _weather.RadomeLossDb - _weather.LossDbPerMetre * range;
+
+        // The road's camber and bumps tilt the thin beam, which then passes over or under far things.
+        float elevation = Vector2.Dot(_tilt, beam.Direction);
+        receivedDb -= 7 * elevation * elevation * Math.Min(range / 60, 1);
         if (receivedDb < FaintestDb || range < 1 || range > _maxRange) return;
 
         float closingSpeed = Vector2.Dot(beam.Velocity - velocity, point - beam.Origin) / range;

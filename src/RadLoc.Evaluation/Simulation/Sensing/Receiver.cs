@@ -6,8 +6,8 @@ namespace RadLoc.Evaluation.Simulation;
 /// <summary>Turns echoes into grey levels: beam width, range response, Doppler shift, saturation, speckle and noise.</summary>
 internal sealed class Receiver
 {
-    // A 1.8 degree beam, and a range response 0.4 m wide, both at half power, as measured on Navtech scans.
-    private const float BeamSigma = 0.0133f, RangeSigma = 0.17f, Sigmas = 5;
+    // A 1.8 degree beam, and a range response 0.45 m wide, both at half power, as measured on Navtech scans.
+    private const float BeamSigma = 0.0133f, RangeSigma = 0.19f, Sigmas = 5;
     private const int Phases = 16, NoiseLength = 1 << 16;
     private const float SpeckleDepth = 0.25f, PhaseNoise = 1.5e-5f, Saturation = 6e5f, Harmonic = 1e-3f;
     private static readonly int Lanes = Vector<float>.Count;
@@ -28,7 +28,7 @@ internal sealed class Receiver
 
         _beam = Table((_beamReach + 1) * Phases * 4, i => Bell((i + 0.5f) / (Phases * 4) / beamSigma));
         _responses = Table(Phases * _width, i => Bell((i % _width - _rangeReach - (i / _width + 0.5f) / Phases) / rangeSigma));
-        _noise = CorrelatedNoise(NoiseLength + _paddedBins, rangeSigma * 0.9f);
+        _noise = CorrelatedNoise(NoiseLength + _paddedBins, rangeSigma);
         _floor = Table(_paddedBins, bin => FloorAt((float)((bin + 0.5) * radar.MetresPerBin), weather));
         _radome = Table(radar.Spokes, spoke => Decibels.ToPower(-weather.BlockedDb * Bell(MathF.IEEERemainder((float)spoke / radar.Spokes - 0.04f, 1) / 0.07f)));
         _row = new float[_paddedBins + 2 * _width];

@@ -8,11 +8,13 @@ internal sealed class ScanRenderer
     private readonly EchoTracer _tracer;
     private readonly Receiver _receiver;
     private readonly bool[] _downChirps;
+    private readonly float[] _azimuths;
 
     public ScanRenderer(SimulatedRadar radar, Weather weather)
     {
         (_radar, _sweep, _receiver) = (radar, new Sweep(radar), new Receiver(radar, weather));
         _tracer = new EchoTracer(_sweep, radar, weather);
+        _azimuths = radar.FirstAzimuth == 0 ? [] : [.. Enumerable.Range(0, radar.Spokes).Select(spoke => (float)radar.AzimuthOf(spoke))];
         _downChirps = radar.AlternatesChirp ? [.. Enumerable.Range(0, radar.Spokes).Select(spoke => spoke % 2 == 1)] : [];
     }
 
@@ -24,6 +26,7 @@ internal sealed class ScanRenderer
         return new PolarScan(stampNs, image, _radar.Spokes, _radar.Bins, _radar.MetresPerBin)
         {
             RangeOffset = _radar.RangeOffset,
+            Azimuths = _azimuths,
             DownChirps = _downChirps,
         };
     }

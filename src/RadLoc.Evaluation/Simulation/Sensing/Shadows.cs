@@ -11,7 +11,7 @@ internal sealed class Shadows(Sweep sweep)
     private const int Depth = 4;
 
     // Keeps a face from shading itself, or its neighbour in the same line.
-    private const float Skin = 0.35f;
+    private const float Skin = 0.5f;
     private readonly Obstacle[] _obstacles = new Obstacle[sweep.Spokes * Depth];
 
     public void Cast(List<PlacedShape> shapes)

@@ -17,6 +17,9 @@ internal sealed record SimulatedRadar
 
     public double RangeOffset { get; init; }
 
+    /// <summary>Radians clockwise from the radar's x axis to its first spoke.</summary>
+    public double FirstAzimuth { get; init; }
+
     public double SweepPeriod { get; init; } = 0.25;
 
     public SweepInstant StampAt { get; init; } = SweepInstant.Middle;
@@ -41,6 +44,8 @@ internal sealed record SimulatedRadar
     /// <summary>The options that describe this radar to a detector.</summary>
     public DetectorOptions Options => new() { StampAt = StampAt, SweepPeriod = SweepPeriod, Mount = Mount, DopplerBeta = DopplerBeta };
 
+    public double AzimuthOf(int spoke) => FirstAzimuth + Math.Tau * spoke / Spokes;
+
     /// <summary>When the scan with this stamp is complete, and so can first be delivered.</summary>
     public long SweepEndOf(long stampNs) => stampNs - StampAfterMiddleNs + (long)(SweepPeriod * 0.5e9);
 
@@ -50,6 +55,7 @@ internal sealed record SimulatedRadar
         return new SimulatedRadar
         {
             Sensor = sensor.Name,
+            FirstAzimuth = sensor.FirstAzimuth,
             Bins = sensor.Bins[0],
             MetresPerBin = preset.Input.RangeResolution,
             RangeOffset = preset.Input.RangeOffset,

@@ -26,7 +26,7 @@ internal sealed class Sweep(SimulatedRadar radar)
         {
             Pose2 pose = next;
             next = RadarAt(spoke + 1);
-            var (sin, cos) = Math.SinCos(pose.Yaw - Math.Tau * spoke / Spokes);
+            var (sin, cos) = Math.SinCos(pose.Yaw - radar.AzimuthOf(spoke));
             var velocity = new Vector2((float)(next.X - pose.X), (float)(next.Y - pose.Y)) / (float)secondsPerSpoke;
             _beams[spoke] = new Beam(new Vector2((float)pose.X, (float)pose.Y), new Vector2((float)cos, (float)sin), velocity);
         }

@@ -1,0 +1,38 @@
+using RadLoc.Evaluation.Metrics;
+using RadLoc.Graph;
+using RadLoc.Places;
+using RadLoc.Storage.Recordings;
+
+namespace RadLoc.Evaluation.Tests.Simulation;
+
+/// <summary>What the detector made of some readings.</summary>
+internal sealed class DetectorRun
+{
+    private readonly List<Detection> _detections = [];
+
+    public DetectorRun(IEnumerable<Reading> readings, DetectorOptions options, IKeyframeStore? store = null)
+    {
+        using var detector = new LoopDetector(options, store ?? new MemoryKeyframeStore(), Guid.NewGuid);
+        foreach (Reading reading in readings)
+        {
+            if (reading is ScanReading scan) _detections.AddRange(detector.Add(scan.Scan));
+            if (reading is OdometryReading odometry) _detections.AddRange(detector.Add(new OdometrySample(odometry.StampNs, odometry.Pose.Planar)));
+        }
+        _detections.AddRange(detector.Flush());
+    }
+
+    public IEnumerable<Place> Places => _detections.Select(detection => detection.Place).OfType<Place>();
+
+    public IEnumerable<LoopConstraint> Loops => _detections.SelectMany(detection => detection.Loops);
+
+    public GroundTruth Truth(Func<long, Pose2?> poseAt) => new GroundTruth().Add(
+        poseAt,
+        Places.Select(place => place.Keyframe),
+        _detections.Select(detection => detection.Pose).OfType<ScanPose>().Select(pose => new ScanInstant(pose.Anchor.Id.Session, pose.StampNs)));
+
+    public RunGraph Solve()
+    {
+        SolvedGraph solved = new KeyframeGraph(Places.Select(place => place.Keyframe), Loops).Solve();
+        return new RunGraph(solved.Keyframes, solved.Loops, solved.Poses);
+    }
+}
