@@ -15,6 +15,7 @@ Log.Logger = new LoggerConfiguration()
 RootCommand root = new("Loop closure for spinning radar.");
 root.Add(RunCommand.Create());
 root.Add(RegisterCommand.Create());
+root.Add(DemoCommand.Create());
 root.Add(SimulateCommand.Create());
 root.Add(NodeCommand.Create());
 root.Add(BackendCommand.Create());

@@ -20,7 +20,7 @@ internal sealed class LoopClosureNode : IDisposable
     private readonly RadarInput _radar;
     private readonly Diagnostics _diagnostics;
 
-    public LoopClosureNode(RosNode node)
+    public LoopClosureNode(RosNode node, params IOutput[] others)
     {
         _node = node;
         _map = MapFile.Open(node.Settings);
@@ -30,6 +30,7 @@ internal sealed class LoopClosureNode : IDisposable
         var log = new DetectionLog(node, _detector);
         _detector.Outputs.AddRange(_graph, new OdometryOutput(node), new MarkerOutput(node), new LoopImageOutput(node, _map), tally, log);
         _detector.Outputs.Add(new DialectOutput(node));
+        _detector.Outputs.AddRange(others);
         if (_map.IsReadOnly) _detector.Outputs.Add(new LocalizationOutput(node, _map));
 
         // Inputs come last: a player starts as soon as it sees them.
@@ -40,6 +41,9 @@ internal sealed class LoopClosureNode : IDisposable
         _diagnostics = new Diagnostics(node, _radar.Scans, odometry, tally, log);
         if (_map.Count > 0) node.Log.Information("Opened {Map}: {Keyframes} keyframes in {Sessions} sessions.", _map.Name, _map.Count, _map.Sessions.Count);
     }
+
+    /// <summary>For the worker, or for anyone once <see cref="Run"/> has returned.</summary>
+    public MapFile Map => _map;
 
     /// <summary>When told to stop, it works off the queue, publishes the last loops and saves the map's poses.</summary>
     public void Run(CancellationToken stop)

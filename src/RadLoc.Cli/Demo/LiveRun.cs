@@ -1,0 +1,129 @@
+using System.Diagnostics;
+using RadLoc.Evaluation.Metrics;
+using RadLoc.Evaluation.Simulation;
+using RadLoc.Graph;
+using RadLoc.Places;
+using RadLoc.Ros.Cyclone;
+using RadLoc.Ros.Hosting;
+using RadLoc.Ros.Messages;
+using RadLoc.Ros.Nodes;
+using RadLoc.Ros.Nodes.Outputs;
+using RadLoc.Ros.Playing;
+using RadLoc.Ros.Transport;
+
+namespace RadLoc.Cli.Demo;
+
+/// <summary>A player, the loop-closure node and a listener: three DDS participants on a private network on loopback.</summary>
+internal sealed class LiveRun : IOutput, IDisposable
+{
+    public const double Rate = 10;
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+
+    private readonly DdsNetwork _network = DdsNetwork.Private();
+    private readonly SimulatedDrive _drive;
+    private readonly RosNode _host, _player, _listener;
+    private readonly LoopClosureNode _node;
+    private int _published;
+
+    public LiveRun(SimulatedDrive drive)
+    {
+        _drive = drive;
+
+        // The queue holds the whole drive, so that a slow machine takes longer and loses nothing.
+        _host = Open(LoopClosureNode.DefaultName, "-p", $"sensor:={drive.Radar.Sensor}", "-p", "queue_megabytes:=256");
+        (_player, _listener) = (Open("simulator"), Open("listener"));
+        _node = new LoopClosureNode(_host, this);
+    }
+
+    public int Domain => _network.Domain;
+
+    public IKeyframeStore Store => _node.Map;
+
+    /// <summary>What the node did that its messages do not tell, for the report.</summary>
+    public DetectionTally Tally { get; } = new();
+
+    public List<ScanInstant> Scans { get; } = [];
+
+    /// <summary>Plays the drive, and returns the graph as the listener received it.</summary>
+    public KeyframeGraph Play(Action<LoopConstraint> onLoop, CancellationToken stop)
+    {
+        var graph = new KeyframeGraph();
+        int received = 0;
+        _listener.Subscribe<KeyframeMessage>("/radloc/keyframes", Qos.Latched(GraphOutput.Depth), message =>
+        {
+            graph.Add(message.ToKeyframe(default));
+            Interlocked.Increment(ref received);
+        });
+        _listener.Subscribe<LoopConstraintMessage>("/radloc/loops", Qos.Latched(GraphOutput.Depth), message =>
+        {
+            LoopConstraint loop = message.ToLoop(default);
+            graph.Add(loop);
+            onLoop(loop);
+            Interlocked.Increment(ref received);
+        });
+
+        While(_listener.Run, _ =>
+        {
+            While(_node.Run, Stream, stop);
+            for (var waited = Stopwatch.StartNew(); Volatile.Read(ref received) < _published && !stop.IsCancellationRequested; Thread.Sleep(20))
+                if (waited.Elapsed > Patience) throw new IOException($"Only {received} of the node's {_published} messages came through on loopback.");
+        }, stop);
+        return graph;
+    }
+
+    void IOutput.Add(Detection detection, RosFrames frames)
+    {
+        Tally.Add(detection);
+        if (detection.Pose is { } pose) Scans.Add(new ScanInstant(pose.Anchor.Id.Session, pose.StampNs));
+        _published += detection.Loops.Count + (detection.Keyframe is null ? 0 : 1);
+    }
+
+    public void Dispose()
+    {
+        _node.Dispose();
+        _player.Dispose();
+        _host.Dispose();
+        _listener.Dispose();
+    }
+
+    private void Stream(CancellationToken stop)
+    {
+        var player = new Player(_player, _host.Settings, hasOdometry: true);
+        using var search = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        search.CancelAfter(Patience);
+        player.WaitForSubscriber(search.Token);
+        if (search.IsCancellationRequested && !stop.IsCancellationRequested)
+            throw new IOException("The node cannot be reached over DDS. Check that the firewall allows UDP on 127.0.0.1.");
+        player.Play(_drive.Read(_host.Settings), Rate, stop);
+    }
+
+    /// <summary>Keeps a worker running for as long as the body does. If the worker fails, the body is stopped.</summary>
+    private static void While(Action<CancellationToken> worker, Action<CancellationToken> body, CancellationToken stop)
+    {
+        using var done = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        Task running = Task.Factory.StartNew(() => Then(worker, done), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        try
+        {
+            Then(body, done);
+        }
+        finally
+        {
+            running.GetAwaiter().GetResult();
+        }
+
+        static void Then(Action<CancellationToken> action, CancellationTokenSource done)
+        {
+            try
+            {
+                action(done.Token);
+            }
+            finally
+            {
+                done.Cancel();
+            }
+        }
+    }
+
+    private RosNode Open(string name, params string[] rosArguments) =>
+        RosNode.Open(RosArguments.Parse(name, rosArguments) with { LogLevel = Serilog.Events.LogEventLevel.Warning }, _network);
+}

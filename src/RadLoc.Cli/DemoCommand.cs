@@ -1,0 +1,52 @@
+using System.CommandLine;
+using RadLoc.Cli.Demo;
+using RadLoc.Evaluation.Metrics;
+using RadLoc.Evaluation.Reports;
+using RadLoc.Evaluation.Simulation;
+using RadLoc.Graph;
+using RadLoc.Ros.Hosting;
+using RadLoc.Storage.Results;
+using RadLoc.Storage.Sensors;
+
+namespace RadLoc.Cli;
+
+/// <summary><c>radloc demo</c>: the whole product on a simulated town.</summary>
+internal static class DemoCommand
+{
+    public static Command Create()
+    {
+        Command command = new("demo", "Streams a simulated town to the node, and shows its loops against the truth. Needs no data.");
+        Option<string> output = new("--out") { HelpName = "DIR", Description = "Where the report goes.", DefaultValueFactory = _ => "radloc-demo" };
+        command.Add(output);
+        command.SetAction(parsed => Run(parsed.GetRequiredValue(output)));
+        return command;
+    }
+
+    private static void Run(string folder)
+    {
+        using var signal = new StopSignal();
+        using var results = new ResultFolder(folder);
+        using var drive = new SimulatedDrive(new Scenario { Radar = SimulatedRadar.Of(Sensor.Named("radiate")) });
+        using var live = new LiveRun(drive);
+        var printer = new DemoPrinter(drive);
+
+        printer.Introduce(live.Domain);
+        KeyframeGraph received = live.Play(printer.Show, signal.Token);
+        if (signal.Token.IsCancellationRequested) return;
+
+        SolvedGraph solved = received.Solve();
+        var graph = new RunGraph(solved.Keyframes, solved.Loops, solved.Poses);
+        GroundTruth truth = new GroundTruth().Add(stampNs => drive.TruthAt(stampNs), solved.Keyframes, live.Scans);
+        var report = new RunReport("The demo's town", graph)
+        {
+            IsSimulated = true,
+            Store = live.Store,
+            Tally = live.Tally,
+            Truth = truth,
+            Facts = [("Input", drive.Description), ("Sensor", drive.Radar.Sensor), ("Odometry", "simulated, with drift")],
+        };
+        results.Write(ReportPage.FileName, writer => writer.Write(ReportPage.Render(report)));
+        results.Commit();
+        DemoPrinter.Conclude(graph, truth, Path.GetFullPath(Path.Combine(folder, ReportPage.FileName)));
+    }
+}
