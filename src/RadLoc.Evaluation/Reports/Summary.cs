@@ -51,7 +51,12 @@ internal static class Summary
 
         if (review.Score is { Closed: { } closed } score) yield return ($"{100 * closed:0.#} %", $"of {score.Revisits:N0} revisits closed");
         if (report.Truth is { } truth && graph.ErrorBefore(truth) is { } before)
-            yield return ($"{before:0.00} → {graph.ErrorAfter(truth):0.00} m", "trajectory error (ATE), before and after");
+        {
+            // Before, each session is aligned alone, which is an easier test than the one after they are joined.
+            yield return graph.Groups.Count == graph.Sessions.Count
+                ? ($"{before:0.00} → {graph.ErrorAfter(truth):0.00} m", "trajectory error (ATE), before and after")
+                : ($"{graph.ErrorAfter(truth):0.00} m", "trajectory error (ATE) of the joined sessions");
+        }
         if (review.Score?.Accuracy is { RteMetres: { } rte, RreDegrees: { } rre })
             yield return ($"{rte:0.00} m, {rre:0.00}°", "mean difference of a loop from the truth");
         if (graph.MedianCycleGap(graph.Loops) is { } gap) yield return ($"{gap:0.00} m", "median gap in the cycle of two successive loops");
