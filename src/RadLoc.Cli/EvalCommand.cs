@@ -12,15 +12,21 @@ namespace RadLoc.Cli;
 /// <summary><c>radloc eval</c>: scores the default method, the paper's and a baseline against the truth.</summary>
 internal sealed class EvalCommand
 {
-    private readonly Argument<string[]> _inputs = new("INPUT") { Description = "Dataset folders or bags.", Arity = ArgumentArity.OneOrMore };
-    private readonly Option<string[]> _odometry = Flag<string[]>("--odometry", "FILE", "As for 'run'. Give it once for each INPUT, in order.");
-    private readonly Option<string[]> _truth = Flag<string[]>("--truth", "FILE", "Replaces the dataset's own. Give it once for each INPUT, in order.");
-    private readonly Option<string> _database = Flag<string>("--database", "INPUT", "Searches this sequence, and not each INPUT's own past.");
-    private readonly Option<string> _databaseOdometry = Flag<string>("--database-odometry", "FILE", "The database's odometry.");
-    private readonly Option<string> _databaseTruth = Flag<string>("--database-truth", "FILE", "The database's truth, in the frame of the others.");
-    private readonly Option<string> _exclusion = Flag<string>("--exclusion", "METRES", "The recent travel that is not searched. Sets exclusion_distance.");
+    private readonly Argument<string[]> _inputs =
+        new("INPUT") { Description = "Dataset folders or bags.", Arity = ArgumentArity.OneOrMore };
+
+    private readonly Option<string[]>
+        _odometry = Flag<string[]>("--odometry", "FILE", "As for 'run'. Give it once for each INPUT, in order."),
+        _truth = Flag<string[]>("--truth", "FILE", "Replaces the dataset's own. Give it once for each INPUT, in order.");
+
+    private readonly Option<string>
+        _database = Flag<string>("--database", "INPUT", "Searches this sequence, and not each INPUT's own past."),
+        _databaseOdometry = Flag<string>("--database-odometry", "FILE", "The database's odometry."),
+        _databaseTruth = Flag<string>("--database-truth", "FILE", "The database's truth, in the frame of the others."),
+        _exclusion = Flag<string>("--exclusion", "METRES", "The recent travel that is not searched. Sets exclusion_distance."),
+        _out = Flag<string>("--out", "DIR", "Writes the results as JSON and CSV, with loops.csv and report.html.");
+
     private readonly Option<bool> _ablations = new("--ablations") { Description = "Also runs the paper's ablations, and ours." };
-    private readonly Option<string> _out = Flag<string>("--out", "DIR", "Writes the results as JSON and CSV, with loops.csv and report.html.");
     private readonly SettingsArguments _settings;
 
     private EvalCommand(Command command)
@@ -53,7 +59,8 @@ internal sealed class EvalCommand
             SequenceOutcome[] outcomes = Cores.Map(pairs, threads, pair =>
                 SequenceTrial.Run(pair.Query, pair.Database, parsed.GetValue(_ablations), Math.Max(1, threads / pairs.Length)));
 
-            Console.Write(string.Join('\n', ResultTables.Of([.. outcomes.Select(outcome => outcome.Result)]).Select(table => table.ToText())));
+            SequenceResult[] results = [.. outcomes.Select(outcome => outcome.Result)];
+            Console.Write(string.Join('\n', ResultTables.Of(results).Select(table => table.ToText())));
             if (folder is not null) Write(parsed.GetValue(_out)!, folder, outcomes);
         }
         finally
@@ -78,7 +85,8 @@ internal sealed class EvalCommand
         {
             null or [] => null,
             var files when files.Length == inputs.Length => files[input],
-            var files => throw new BadInputException($"There are {files.Length} {option.Name} for {inputs.Length} INPUT. Give one for each, in order."),
+            var files => throw new BadInputException(
+                $"There are {files.Length} {option.Name} for {inputs.Length} INPUT. Give one for each, in order."),
         };
 
         Sequence OpenOne(string path, string? odometry, string? truth)

@@ -73,7 +73,8 @@ internal sealed class GroundTruth(bool hasHeading = true)
     private void Extend(Pose2 pose, bool isScored)
     {
         var visit = new Visit(_drives, 0, pose);
-        if (_track is [.., (var last, _)] && last.Drive == _drives) visit = visit with { Travelled = last.Travelled + last.DistanceTo(visit) };
+        if (_track is [.., (var last, _)] && last.Drive == _drives)
+            visit = visit with { Travelled = last.Travelled + last.DistanceTo(visit) };
         _track.Add((visit, isScored));
     }
 

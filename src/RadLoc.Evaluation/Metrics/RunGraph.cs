@@ -37,7 +37,8 @@ internal sealed class RunGraph
     public double? ErrorBefore(GroundTruth truth) =>
         TrajectoryError.OfParts(Sessions.Select(rows => Beside(truth, rows, row => Keyframes[row].Pose)));
 
-    public double? ErrorAfter(GroundTruth truth) => TrajectoryError.OfParts(Groups.Select(rows => Beside(truth, rows, row => Optimised[row])));
+    public double? ErrorAfter(GroundTruth truth) =>
+        TrajectoryError.OfParts(Groups.Select(rows => Beside(truth, rows, row => Optimised[row])));
 
     /// <summary>The estimate and the truth of those rows that have one.</summary>
     public IEnumerable<(Pose2 Estimate, Pose2 Truth)> Beside(GroundTruth truth, IEnumerable<int> rows, Func<int, Pose2> estimate) =>
@@ -71,6 +72,7 @@ internal sealed class RunGraph
         var sets = new DisjointSets(Keyframes.Count);
         foreach (int[] rows in Sessions) Array.ForEach(rows, row => sets.Join(rows[0], row));
         foreach (LoopConstraint loop in Loops) sets.Join(RowOf(loop.Match), RowOf(loop.Query));
-        return [.. Enumerable.Range(0, Keyframes.Count).GroupBy(sets.FirstOf).Select(rows => rows.ToArray()).OrderByDescending(rows => rows.Length)];
+        return [.. Enumerable.Range(0, Keyframes.Count).GroupBy(sets.FirstOf)
+            .Select(rows => rows.ToArray()).OrderByDescending(rows => rows.Length)];
     }
 }

@@ -21,7 +21,13 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
         double[] yTicks = Ticks(Series.SelectMany(series => series.Points).Select(point => point.Y).Append(Reach.Y).Max());
         double X(double value) => Left + value / xTicks[^1] * (width - Left - Right);
         double Y(double value) => Height - Bottom - value / yTicks[^1] * (Height - Top - Bottom);
-        string ClassOf(Series series, int index) => series.DotClass is { } dots ? $"dots {dots}" : $"line series{index % Svg.SeriesColours}";
+        string ClassOf(Series series, int index) =>
+            series.DotClass is { } dots ? $"dots {dots}" : $"line series{index % Svg.SeriesColours}";
+
+        Html XTick(double x) => $"""<path class="grid" d="M{X(x)} {Top}V{Y(0)}"/><text x="{X(x)}" y="{Y(0) + 16}">{x}</text>""";
+        Html YTick(double y) => $"""
+            <path class="grid" d="M{Left} {Y(y)}H{width - Right}"/><text class="y" x="{Left - 6}" y="{Y(y) + 4}">{y}</text>
+            """;
 
         Html Draw(Series series, int index)
         {
@@ -32,8 +38,7 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
         return $"""
             <figure class="chart"><figcaption>{Title}</figcaption>
             <svg viewBox="0 0 {width} {Height}" role="img" aria-label="{Title}">
-            {xTicks.Select(x => Html.Of($"""<path class="grid" d="M{X(x)} {Top}V{Y(0)}"/><text x="{X(x)}" y="{Y(0) + 16}">{x}</text>"""))}
-            {yTicks.Select(y => Html.Of($"""<path class="grid" d="M{Left} {Y(y)}H{width - Right}"/><text class="y" x="{Left - 6}" y="{Y(y) + 4}">{y}</text>"""))}
+            {xTicks.Select(XTick)}{yTicks.Select(YTick)}
             <text x="{X(xTicks[^1] / 2)}" y="{Height - 6}">{XLabel}</text>
             <text transform="translate(12 {Y(yTicks[^1] / 2)}) rotate(-90)">{YLabel}</text>
             {Series.Select(Draw).Reverse()}

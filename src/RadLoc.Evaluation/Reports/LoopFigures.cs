@@ -14,16 +14,21 @@ internal static class LoopFigures
     {
         if (review.Loops.Count == 0) return Html.Empty;
 
-        var scores = new Chart("Each loop's score along the drive", "query keyframe", "score", [.. review.ByStanding.Reverse().Select(loops => new Series(
+        Series Dots(IGrouping<Standing, ReviewedLoop> loops) => new(
             LoopReview.Word(loops.Key),
             [.. loops.Select(loop => ((double)report.Graph.RowOf(loop.Loop.Query), Math.Max(0.0, loop.Loop.Score)))],
-            LoopReview.Word(loops.Key)))])
-        { Reach = (report.Graph.Keyframes.Count, 1) };
+            DotClass: LoopReview.Word(loops.Key));
+        Series[] worstFirst = [.. review.ByStanding.Reverse().Select(Dots)];
+        var scores = new Chart("Each loop's score along the drive", "query keyframe", "score", worstFirst)
+        {
+            Reach = (report.Graph.Keyframes.Count, 1),
+        };
 
         Html? overlays = report.Store is null ? null : Html.Of($"""
             <p class="note">The query's scan is placed by the loop's own pose. In a right loop the walls coincide.</p>
             <p class="legend dark">{Svg.Key("dots match", "match")}{Svg.Key("dots query", "query")}{Svg.Key("dots both", "both")}</p>
-            <div class="overlays">{Choose(review.Loops).Select(chosen => Overlay(report.Graph, report.Store, chosen.Loop, chosen.Why))}</div>
+            <div class="overlays">
+            {Choose(review.Loops).Select(chosen => Overlay(report.Graph, report.Store, chosen.Loop, chosen.Why))}</div>
             """);
         return $"""<section id="loops"><h2>Loops</h2>{overlays}{scores.ToHtml(width: 1160)}</section>""";
     }
@@ -63,7 +68,8 @@ internal static class LoopFigures
     private static Html Scan(string style, Place place, Pose2 matchFromKeyframe)
     {
         // The match's heading is up the page.
-        (double X, double Y) OnPage(Pose2 radar, double x, double y) => radar * new Pose2(x, y, 0) is var point ? (-point.Y, -point.X) : default;
+        (double X, double Y) OnPage(Pose2 radar, double x, double y) =>
+            radar * new Pose2(x, y, 0) is var point ? (-point.Y, -point.X) : default;
 
         Pose2 radar = matchFromKeyframe * place.Mount;
         var points = Enumerable.Range(0, Peak.CountIn(place.Peaks)).Select(i => Peak.Unpack(place.Peaks, i))

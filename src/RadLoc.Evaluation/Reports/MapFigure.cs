@@ -30,10 +30,10 @@ internal sealed class MapFigure
         if (groups.Count == 0) return Html.Empty;
 
         Pose2[] odometry = Odometry(report.Graph);
-        string apart = groups.Count == 1 ? ""
-            : $"No loop joins these {groups.Count} parts, so each has its own frame.{(groups.Count > MostGroups ? $" The largest {MostGroups} are drawn." : "")}";
+        string apart = (groups.Count > 1 ? $"No loop joins these {groups.Count} parts, so each has its own frame. " : "")
+            + (groups.Count > MostGroups ? $"The largest {MostGroups} are drawn. " : "");
         return $"""
-            <section id="map"><h2>Trajectory</h2><p class="note">{apart} Drag to move, Ctrl and scroll to zoom, double-click to reset.</p>
+            <section id="map"><h2>Trajectory</h2><p class="note">{apart}Drag to move, Ctrl and scroll to zoom, double-click to reset.</p>
             {groups.Take(MostGroups).Select((rows, i) => new MapFigure(report, review, rows).Draw(odometry, pixels: i == 0 ? 1400 : 600))}
             </section>
             """;
@@ -64,10 +64,11 @@ internal sealed class MapFigure
     private Html Panel(string caption, IReadOnlyList<Pose2> poses, MapWindow window, int pixels, Html truth)
     {
         Html? radar = _report.Store is null ? null : RadarUnderlay.Draw(_report.Store, _rows, poses, window, pixels);
+        Html Through(IEnumerable<int> rows) => Svg.Line(rows.Select(row => window.At(poses[row])));
         IEnumerable<Html> paths = OwnSessions().Select(session => Html.Of(
-            $"""<path class="line {SessionClass(session.Index)}" d="{Svg.Line(Thinned(session.Rows).Select(row => window.At(poses[row])))}"/>"""));
+            $"""<path class="line {SessionClass(session.Index)}" d="{Through(Thinned(session.Rows))}"/>"""));
 
-        Html Edge(ReviewedLoop edge) => Svg.Line([window.At(poses[Graph.RowOf(edge.Loop.Match)]), window.At(poses[Graph.RowOf(edge.Loop.Query)])]);
+        Html Edge(ReviewedLoop edge) => Through([Graph.RowOf(edge.Loop.Match), Graph.RowOf(edge.Loop.Query)]);
         IEnumerable<Html> loops = OwnLoops().Select(kind => Html.Of(
             $"""<path class="edges {LoopReview.Word(kind.Standing)}" d="{Svg.Thinned(kind.Loops, MostLoops).Select(Edge)}"/>"""));
 
@@ -82,9 +83,10 @@ internal sealed class MapFigure
     private Html DrawTruth(MapWindow window)
     {
         if (_mapFromTruth is not { } mapFromTruth) return Html.Empty;
+        (double, double) At(Visit visit) => window.At(mapFromTruth * visit.Pose);
         IEnumerable<Html> lines = OwnSessions().Select(session =>
-            Svg.Line(Graph.Beside(_report.Truth!, Thinned(session.Rows), _ => default).Select(pair => window.At(mapFromTruth * pair.Truth))));
-        Html missed = Svg.Dots(Svg.Thinned(_review.Score!.Missed, MostLoops).Select(visit => window.At(mapFromTruth * visit.Pose)));
+            Svg.Line(Thinned(session.Rows).Select(row => _report.Truth!.Of(Graph.Keyframes[row].Id)).OfType<Visit>().Select(At)));
+        Html missed = Svg.Dots(Svg.Thinned(_review.Score!.Missed, MostLoops).Select(At));
         return $"""<path class="dots missed" d="{missed}"/><path class="line truth" d="{lines}"/>""";
     }
 
@@ -92,7 +94,8 @@ internal sealed class MapFigure
     {
         foreach (var (index, rows) in OwnSessions().Take(2 * Svg.SeriesColours))
         {
-            string name = Graph.Sessions.Count == 1 ? "trajectory" : $"session {index + 1} ({Graph.Keyframes[rows[0]].Id.Session.ToString()[..8]})";
+            string name = Graph.Sessions.Count == 1 ? "trajectory"
+                : $"session {index + 1} ({Graph.Keyframes[rows[0]].Id.Session.ToString()[..8]})";
             yield return Svg.Key($"line {SessionClass(index)}", name);
         }
         foreach (var (standing, loops) in OwnLoops())

@@ -15,12 +15,14 @@ internal static class RadarUnderlay
 
     public static Html Draw(IKeyframeStore store, int[] rows, IReadOnlyList<Pose2> poses, MapWindow window, int pixels)
     {
-        var (image, left, bottom, metresPerPixel) = RadarMap.Draw(store, [.. Svg.Thinned(rows, MostKeyframes).Select(row => (row, poses[row]))], FinestMetres, pixels);
+        var (image, left, bottom, metresPerPixel) =
+            RadarMap.Draw(store, [.. Svg.Thinned(rows, MostKeyframes).Select(row => (row, poses[row]))], FinestMetres, pixels);
         byte[] greys = Array.ConvertAll(image.Pixels.ToArray(), grey => (byte)(grey / GreyStep * GreyStep));
         using Mat picture = Mat.FromPixelData(image.Height, image.Width, MatType.CV_8UC1, greys);
         string png = Convert.ToBase64String(picture.ImEncode(".png", [(int)ImwriteFlags.PngCompression, 6]));
 
-        var (x, y) = window.At(new Pose2(left, bottom + image.Height * metresPerPixel, 0));
-        return $"""<image x="{x}" y="{y}" width="{image.Width * metresPerPixel}" height="{image.Height * metresPerPixel}" href="data:image/png;base64,{png}"/>""";
+        double width = image.Width * metresPerPixel, height = image.Height * metresPerPixel;
+        var (x, y) = window.At(new Pose2(left, bottom + height, 0));
+        return $"""<image x="{x}" y="{y}" width="{width}" height="{height}" href="data:image/png;base64,{png}"/>""";
     }
 }

@@ -8,12 +8,14 @@ internal static class ReportPage
     public static string Render(RunReport report)
     {
         var review = new LoopReview(report);
+        Html? badge = report.IsSimulated ? Html.Of($"""<span class="badge warn">simulated</span>""") : null;
         Html page = $"""
             <!DOCTYPE html>
             <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
+            <meta http-equiv="Content-Security-Policy"
+                content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
             <title>{report.Title} - RadLoc report</title><style>{Html.Resource("report.css")}</style></head><body>
-            <header><h1>{report.Title}</h1>{(report.IsSimulated ? Html.Of($"<span class=\"badge lone\">simulated</span>") : null)}<span>RadLoc report</span></header>
+            <header><h1>{report.Title}</h1>{badge}<span>RadLoc report</span></header>
             {Summary.Draw(report, review)}
             {MapFigure.Draw(report, review)}
             {LoopFigures.Draw(report, review)}

@@ -9,8 +9,10 @@ internal static class Summary
     {
         var (tone, headline, detail) = Conclude(review);
         return $"""
-            <section class="verdict {tone}" id="verdict"><h2>{headline}{(report.IsSimulated ? " (simulated)" : "")}</h2><p>{detail}</p></section>
-            <section class="tiles">{Figures(report, review).Select(tile => Html.Of($"<div><b>{tile.Value}</b>{tile.Meaning}</div>"))}</section>
+            <section class="verdict {tone}" id="verdict">
+            <h2>{headline}{(report.IsSimulated ? " (simulated)" : "")}</h2><p>{detail}</p></section>
+            <section class="tiles">
+            {Figures(report, review).Select(tile => Html.Of($"<div><b>{tile.Value}</b>{tile.Meaning}</div>"))}</section>
             """;
     }
 
@@ -29,7 +31,8 @@ internal static class Summary
                 ? ("warn", "No loops, although the drive has revisits", $"The truth shows {score.Revisits:N0} scans at places seen before.")
                 : ("plain", "No loops", "The trajectory is the odometry's own.");
         }
-        if (wrong > 0) return ("bad", $"{wrong:N0} false of {loops}", "A false loop is more than 8 m or 10° from the truth. The worst are overlaid below.");
+        if (wrong > 0)
+            return ("bad", $"{wrong:N0} false of {loops}", "A false loop is more than 8 m or 10° from the truth. The worst are overlaid below.");
         if (suspect > 0)
         {
             return ("bad", $"{suspect:N0} suspect of {loops}",
@@ -38,8 +41,10 @@ internal static class Summary
         }
         if (right == all) return ("good", $"{loops}, none false", "Every loop is within 8 m and 10° of the truth.");
         return lone > 0
-            ? ("warn", $"{loops}, {lone:N0} with no neighbour to check them", $"All fit the optimised graph, but a graph bends to fit a lone loop. {unproven}")
-            : ("good", $"{loops}, all consistent", $"Each fits the optimised graph and closes a cycle with a neighbouring loop. {unproven}");
+            ? ("warn", $"{loops}, {lone:N0} with no neighbour to check them",
+                $"All fit the optimised graph, but a graph bends to fit a lone loop. {unproven}")
+            : ("good", $"{loops}, all consistent",
+                $"Each fits the optimised graph and closes a cycle with a neighbouring loop. {unproven}");
     }
 
     private static IEnumerable<(string Value, string Meaning)> Figures(RunReport report, LoopReview review)

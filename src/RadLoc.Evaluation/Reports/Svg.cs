@@ -10,7 +10,8 @@ internal static class Svg
         $"{points.Select((point, i) => Html.Of($"{(i == 0 ? "M" : "L")}{point.X:0.#} {point.Y:0.#}"))}";
 
     /// <summary>Strokes of no length, which round caps turn into dots.</summary>
-    public static Html Dots(IEnumerable<(double X, double Y)> points) => $"{points.Select(point => Html.Of($"M{point.X:0.#} {point.Y:0.#}h0"))}";
+    public static Html Dots(IEnumerable<(double X, double Y)> points) =>
+        $"{points.Select(point => Html.Of($"M{point.X:0.#} {point.Y:0.#}h0"))}";
 
     public static Html Key(string style, string meaning) => $"<span><i class=\"{style}\"></i>{meaning}</span>";
 

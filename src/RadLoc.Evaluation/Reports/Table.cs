@@ -30,9 +30,13 @@ internal sealed record Table(string Title, IReadOnlyList<string> Headings, IRead
         Html Row(IEnumerable<string> cells, string tag) =>
             $"<tr>{cells.Select((cell, i) => Html.Of($"<{tag} class=\"{(i < TextColumns ? "text" : "number")}\">{cell}</{tag}>"))}</tr>";
 
-        return $"<div class=\"scroll\"><table><caption>{Title}</caption>{Row(Headings, "th")}{Rows.Select(row => Row(row, "td"))}</table></div>";
+        return $"""
+            <div class="scroll"><table><caption>{Title}</caption>
+            {Row(Headings, "th")}{Rows.Select(row => Row(row, "td"))}</table></div>
+            """;
     }
 
     // A folder's name may hold anything, and must neither end its cell nor steer the terminal.
-    private static string Printable(string cell) => string.Concat(cell.Select(c => char.IsControl(c) ? "?" : c == '|' ? "\\|" : c.ToString()));
+    private static string Printable(string cell) =>
+        string.Concat(cell.Select(c => char.IsControl(c) ? "?" : c == '|' ? "\\|" : c.ToString()));
 }

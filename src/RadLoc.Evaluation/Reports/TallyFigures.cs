@@ -11,10 +11,12 @@ internal static class TallyFigures
     private static Html Candidates(DetectionTally tally)
     {
         // Most of a shortlist is never registered, and that bar would dwarf the others.
-        Rejection[] ends = [.. Enum.GetValues<Rejection>().Where(end => end != Rejection.Outranked && tally[end] > 0).OrderByDescending(end => tally[end])];
+        Rejection[] ends = [.. Enum.GetValues<Rejection>()
+            .Where(end => end != Rejection.Outranked && tally[end] > 0).OrderByDescending(end => tally[end])];
         Html Row(Rejection end) => $"""
             <tr><td class="text">{Meaning(end)}</td><td class="number">{tally[end]:N0}</td>
-            <td class="bar"><i class="{(end == Rejection.None ? "true" : "")}" style="width:{100.0 * tally[end] / tally[ends[0]]}%"></i></td></tr>
+            <td class="bar"><i class="{(end == Rejection.None ? "true" : "")}"
+                style="width:{100.0 * tally[end] / tally[ends[0]]}%"></i></td></tr>
             """;
 
         return $"""

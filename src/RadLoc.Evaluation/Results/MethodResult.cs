@@ -93,7 +93,8 @@ internal sealed class MethodResult(Study study, string method)
 /// <param name="IsSimulated">Whether the scans of either were simulated.</param>
 /// <param name="ExclusionMetres">The window of the protocol.</param>
 /// <param name="Methods">The default method's come first.</param>
-internal sealed record SequenceResult(string Name, string? Database, bool IsSimulated, double ExclusionMetres, IReadOnlyList<MethodResult> Methods)
+internal sealed record SequenceResult(
+    string Name, string? Database, bool IsSimulated, double ExclusionMetres, IReadOnlyList<MethodResult> Methods)
 {
     public string Title => Database is null ? Name : $"{Name} against {Database}";
 

@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace RadLoc.Evaluation.Results;
 
-/// <summary>What Kim, Choi, Lee and Cho report in "RadLoc: Radar-based 3-DoF Global Localization", for RadLoc and Radar Scan Context.</summary>
+/// <summary>What the RadLoc paper (Kim, Choi, Lee and Cho) reports for its method and for Radar Scan Context.</summary>
 internal static class PublishedFigures
 {
     private static readonly Figure[] SingleSession = [Figure.Recall1, Figure.Recall1Far];
@@ -45,10 +45,10 @@ internal static class PublishedFigures
     public static IEnumerable<MethodResult> For(string sensor, string fullPath, bool againstDatabase)
     {
         // The last name in the path decides, since a folder further up may be named after anything.
-        string? sequence = Entries.Where(entry => entry.Sensor == sensor)
-            .Select(entry => (entry.Sequence, Found: Regex.Match(fullPath, Pattern(entry.Sequence), RegexOptions.IgnoreCase | RegexOptions.RightToLeft)))
-            .Where(entry => entry.Found.Success).OrderBy(entry => entry.Found.Index).LastOrDefault().Sequence;
-        Entry[] entries = [.. Entries.Where(entry => entry.Sensor == sensor && entry.Sequence == sequence && entry.Figures == MultiSession == againstDatabase)];
+        Entry[] ofSensor = Array.FindAll(Entries, entry => entry.Sensor == sensor);
+        Match Find(string name) => Regex.Match(fullPath, Pattern(name), RegexOptions.IgnoreCase | RegexOptions.RightToLeft);
+        string? sequence = ofSensor.Select(entry => entry.Sequence).Where(name => Find(name).Success).MaxBy(name => Find(name).Index);
+        Entry[] entries = Array.FindAll(ofSensor, entry => entry.Sequence == sequence && entry.IsMultiSession == againstDatabase);
 
         MethodResult Row(string method, Func<Entry, double[]> values)
         {
@@ -69,5 +69,8 @@ internal static class PublishedFigures
         _ => $"(?<![a-z]){sequence}(?![a-z])",
     };
 
-    private sealed record Entry(string Sensor, string Sequence, Figure[] Figures, double[] RadLoc, double[] ScanContext);
+    private sealed record Entry(string Sensor, string Sequence, Figure[] Figures, double[] RadLoc, double[] ScanContext)
+    {
+        public bool IsMultiSession => Figures == MultiSession;
+    }
 }

@@ -18,7 +18,8 @@ internal static class ResultTables
             string[] headings = ["Sequence", "Method", .. figures.Select(figure => figure.Heading)];
             IEnumerable<string[]> rows = sequences.SelectMany(sequence => sequence.Methods.Where(shows).Select(row =>
                 (string[])[sequence.Label, row.Method, .. figures.Select(figure => Table.Cell(row[figure], figure.Format))]));
-            return new Table(skip == 1 ? $"{title}: {sequences[0].Label}" : title, headings[skip..], [.. rows.Select(row => row[skip..])], 2 - skip);
+            return new Table(
+                skip == 1 ? $"{title}: {sequences[0].Label}" : title, headings[skip..], [.. rows.Select(row => row[skip..])], 2 - skip);
         }
 
         bool Has(Study study) => sequences.Any(sequence => sequence.Methods.Any(row => row.Study == study));
@@ -26,8 +27,10 @@ internal static class ResultTables
         yield return Lay("Places within 10 m", IsMain,
             Queries, Positives, Recall1, Recall1Far, Recall5, Recall10, RecallRegistered, Auc, MaxF1, RecallAtFullPrecision);
         yield return Lay("Poses of the places found", IsDetector, Pairs, Success, Rte, Rre, InsideEllipsoid);
-        yield return Lay("Loops and trajectory", IsDetector, AcceptedLoops, FalseLoops, TrivialLoops, Precision, Revisits, Closed, CycleGap, AteBefore, AteAfter);
-        yield return Lay("Cost of a keyframe", row => IsMain(row) && row.Method != MethodResult.AppearanceOnly, DescriptorBytes, DescribeTime, SearchTime, RegisterTime);
+        yield return Lay("Loops and trajectory", IsDetector,
+            AcceptedLoops, FalseLoops, TrivialLoops, Precision, Revisits, Closed, CycleGap, AteBefore, AteAfter);
+        yield return Lay("Cost of a keyframe", row => IsMain(row) && row.Method != MethodResult.AppearanceOnly,
+            DescriptorBytes, DescribeTime, SearchTime, RegisterTime);
         if (Has(Study.Published))
         {
             yield return Lay("Beside the published figures, whose protocol may differ", row => row.Study <= Study.Published,
@@ -55,6 +58,7 @@ internal static class ResultTables
             [.. methods.Select(row => new Series(row.Method, [.. row.RecallAtN.Select((recall, i) => (i + 1.0, recall))]))])
         { Reach = (4, 1) };
 
-        if (Of(Study.Search) is [.., var hierarchical, var flat]) yield return Curves("The paper's search against a flat one", [hierarchical, flat]);
+        if (Of(Study.Search) is [.., var hierarchical, var flat])
+            yield return Curves("The paper's search against a flat one", [hierarchical, flat]);
     }
 }

@@ -27,12 +27,16 @@ internal sealed class ScanContext(int candidates)
             int sector = ((int)Math.Floor(scan.AzimuthOf(spoke) / Math.Tau * Sectors + 1e-3) % Sectors + Sectors) % Sectors;
             spokes[sector]++;
             TensorPrimitives.ConvertTruncating(scan.Spoke(spoke), widened);
-            for (int ring = 0; ring < Rings; ring++) sums[sector * Rings + ring] += TensorPrimitives.Sum<int>(widened[Edge(ring)..Edge(ring + 1)]);
+            for (int ring = 0; ring < Rings; ring++)
+                sums[sector * Rings + ring] += TensorPrimitives.Sum<int>(widened[Edge(ring)..Edge(ring + 1)]);
         }
 
         byte[] cells = new byte[sums.Length];
         for (int cell = 0; cell < cells.Length; cell++)
-            cells[cell] = (byte)Math.Round((double)sums[cell] / Math.Max(1, spokes[cell / Rings] * (Edge(cell % Rings + 1) - Edge(cell % Rings))));
+        {
+            int samples = spokes[cell / Rings] * (Edge(cell % Rings + 1) - Edge(cell % Rings));
+            cells[cell] = (byte)Math.Round((double)sums[cell] / Math.Max(1, samples));
+        }
         return cells;
     }
 

@@ -20,7 +20,8 @@ internal sealed class SearchAblations(DetectorOptions options)
         MethodResult Try(string name, DetectorOptions variant)
         {
             var search = new BandSearch(variant);
-            return _bands[variant.Cfar].Score(new MethodResult(Study.Search, name), protocol, search.Add, (bands, limit) => [.. search.Search(bands, limit)]);
+            return _bands[variant.Cfar].Score(
+                new MethodResult(Study.Search, name), protocol, search.Add, (bands, limit) => [.. search.Search(bands, limit)]);
         }
 
         IReadOnlyList<float[]> descriptors = _bands[options.Cfar].Descriptors;
@@ -44,12 +45,14 @@ internal sealed class SearchAblations(DetectorOptions options)
         // With every band in the key and no weights, the coarse stage is the flat search and the fine one changes nothing.
         DetectorOptions l2 = options with { BandDistance = BandDistance.L2 };
         yield return Try("band_distance l2", l2);
-        yield return Try("flat search, l2", l2 with { NearBands = Math.Max(1, descriptors[^1].Length), BandWeighting = BandWeighting.None });
+        yield return Try("flat search, l2",
+            l2 with { NearBands = Math.Max(1, descriptors[^1].Length), BandWeighting = BandWeighting.None });
     }
 
     /// <summary>How differently the pairs' true distances and their coarse keys' distances are distributed.</summary>
     private static double? Mismatch(float[][] keys, (int Row, int Query, double Metres)[] pairs) => KolmogorovSmirnov.OfScaled(
-        [.. pairs.Select(pair => pair.Metres)], [.. pairs.Select(pair => (double)TensorPrimitives.Distance(keys[pair.Row], keys[pair.Query]))]);
+        [.. pairs.Select(pair => pair.Metres)],
+        [.. pairs.Select(pair => (double)TensorPrimitives.Distance(keys[pair.Row], keys[pair.Query]))]);
 
     private static (int, int, double)[] PositivePairs(PlaceProtocol protocol) =>
         [.. from query in protocol.Queries from near in protocol.Around(query) select (near.Row, query, near.Distance)];
@@ -57,7 +60,8 @@ internal sealed class SearchAblations(DetectorOptions options)
     private static (int, int, double)[] NegativePairs(PlaceProtocol protocol) =>
     [
         .. from query in protocol.Queries
-           from row in Enumerable.Range(0, NegativesPerQuery).Select(i => (int)((i + 0.5) * protocol.LimitOf(query) / NegativesPerQuery)).Distinct()
+           from row in Enumerable.Range(0, NegativesPerQuery)
+               .Select(i => (int)((i + 0.5) * protocol.LimitOf(query) / NegativesPerQuery)).Distinct()
            let metres = protocol.TruePose(row, query)?.Length
            where metres >= PlaceRecall.Far
            select (row, query, metres.Value),

@@ -16,11 +16,11 @@ internal sealed class Sequence(Drive drive)
     public Drive Drive => drive;
 
     public Trajectory Truth { get; } = drive.Truth ?? throw new BadInputException(
-        $"{drive.Path} has no truth file that can be used, and an evaluation needs one. Give --truth FILE (--database-truth for the database).");
+        $"{drive.Path} has no usable truth file, which an evaluation needs. Give --truth FILE, or --database-truth for a database.");
 
     /// <summary>The full path of the whole drive, even if its scan folder was given.</summary>
-    public string Folder { get; } =
-        Path.TrimEndingDirectorySeparator(Path.GetFullPath(drive.Recording is DatasetFolder dataset ? dataset.Layout.Sequence : drive.Path));
+    public string Folder { get; } = Path.TrimEndingDirectorySeparator(
+        Path.GetFullPath(drive.Recording is DatasetFolder dataset ? dataset.Layout.Sequence : drive.Path));
 
     /// <summary>The folder's name, with its parent's if it is a bare number, as in Mountain/02.</summary>
     public string Name => Path.GetFileName(Folder) is var name && name.All(char.IsAsciiDigit)
@@ -31,7 +31,8 @@ internal sealed class Sequence(Drive drive)
     public void RefuseTruthOfAnotherTime(long firstScanStampNs)
     {
         _firstScanNs = drive.MiddleOf(firstScanStampNs);
-        if (_firstScanNs > 0 && (_firstScanNs < Truth.Poses[0].StampNs - DayNs || _firstScanNs - DayNs > Truth.Poses[^1].StampNs)) throw NoOverlap();
+        if (_firstScanNs > 0 && (_firstScanNs < Truth.Poses[0].StampNs - DayNs || _firstScanNs - DayNs > Truth.Poses[^1].StampNs))
+            throw NoOverlap();
     }
 
     public void CheckCoverage(int keyframes, int withTruth)
@@ -43,10 +44,11 @@ internal sealed class Sequence(Drive drive)
         }
         if (withTruth == 0) throw NoOverlap();
         if (withTruth < keyframes)
-            Log.Warning("{Sequence}: the truth reaches {WithTruth} of {Keyframes} keyframes. The others are left out", Name, withTruth, keyframes);
+            Log.Warning("{Sequence}: only {WithTruth} of {Keyframes} keyframes have a truth and are scored", Name, withTruth, keyframes);
     }
 
     private BadInputException NoOverlap() => new(
-        $"The truth {Truth.Description} does not overlap the scans of {drive.Path} in time. It runs from {Stamps.Format(Truth.Poses[0].StampNs)} to " +
-        $"{Stamps.Format(Truth.Poses[^1].StampNs)} s, and the scans start at {Stamps.Format(_firstScanNs)} s. Give this drive's truth, or set time_offset.");
+        $"The truth {Truth.Description} does not overlap the scans of {drive.Path} in time. "
+        + $"It runs from {Stamps.Format(Truth.Poses[0].StampNs)} to {Stamps.Format(Truth.Poses[^1].StampNs)} s, "
+        + $"and the scans start at {Stamps.Format(_firstScanNs)} s. Give this drive's truth, or set time_offset.");
 }

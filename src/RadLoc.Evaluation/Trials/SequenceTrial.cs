@@ -107,7 +107,8 @@ internal sealed class SequenceTrial : IDisposable
             .. isSimulated ? [] : PublishedFigures.For(query.Drive.Settings.Input.Sensor, query.Folder, database is not null),
             .. _search?.Score(protocol) ?? [],
         ];
-        var result = new SequenceResult(query.Name, database?.Name, isSimulated, _options.ExclusionDistance, [.. methods.OrderBy(row => row.Study)]);
+        var result = new SequenceResult(
+            query.Name, database?.Name, isSimulated, _options.ExclusionDistance, [.. methods.OrderBy(row => row.Study)]);
         WarnOfDoubtfulFigures(result);
 
         RunReport report = scored[0].Report with
@@ -132,7 +133,7 @@ internal sealed class SequenceTrial : IDisposable
     {
         MethodResult ours = sequence.Methods[0];
         if (ours[Figure.Positives] == 0)
-            Log.Warning("{Sequence}: by the truth, no query is within 10 m of a keyframe that it may search, so there is no recall", sequence.Title);
+            Log.Warning("{Sequence}: no query is within 10 m of a keyframe that it may search, so there is no recall", sequence.Title);
         if (sequence.Database is not null && ours[Figure.Precision] < 0.5)
         {
             Log.Warning("{Sequence}: most loops disagree with the truth. Both truths must be in one frame, such as UTM; "

@@ -6,7 +6,8 @@ namespace RadLoc.Evaluation.Trials;
 /// <summary>A way of running the detector, as a change to the user's options.</summary>
 internal sealed record Variant(Study Study, string Name, Func<DetectorOptions, DetectorOptions> Apply)
 {
-    public static Variant Default { get; } = new(Study.Methods, MethodResult.Default, options => options with { Method = LoopMethod.Default });
+    public static Variant Default { get; } =
+        new(Study.Methods, MethodResult.Default, options => options with { Method = LoopMethod.Default });
 
     /// <summary>The default method takes hints from odometry and earlier loops. A place recogniser such as the paper's has none.</summary>
     public static Variant AppearanceOnly { get; } = new(
