@@ -63,8 +63,10 @@ internal sealed partial record DdsNetwork(int Domain, bool LocalhostOnly)
             : "";
 
         // Without multicast, peers are sought on numbered ports. Cyclone's own limit is ten processes.
+        // A Fast DDS process announces itself by multicast alone, so it finds us only at our next call, by default 8 s away.
         string unicast = peers.Any()
             ? $"<ParticipantIndex>auto</ParticipantIndex><MaxAutoParticipantIndex>60</MaxAutoParticipantIndex><Peers>{string.Concat(peers)}</Peers>"
+                + "<SPDPInterval>500ms</SPDPInterval>"
             : "";
         return $"<CycloneDDS><Domain>{loopback}<Discovery>{unicast}{(Tag == "" ? "" : $"<Tag>{Tag}</Tag>")}</Discovery>"
             + $"<Internal><SocketReceiveBufferSize max=\"{WantedBufferBytes}B\"/></Internal></Domain></CycloneDDS>,{UserConfig}";
