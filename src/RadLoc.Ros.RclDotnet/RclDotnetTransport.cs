@@ -37,8 +37,19 @@ internal sealed class RclDotnetTransport : ITransport
     public IPublisher Advertise(string topic, TopicType type, Qos qos) =>
         Create<IPublisher>(nameof(AdvertiseAs), [TypeKeys.OfMessage(type.Name)], topic, qos);
 
-    public ISubscription Subscribe(string topic, TopicType type, Qos qos, Action<ReadOnlyMemory<byte>> receive) =>
-        Create<ISubscription>(nameof(SubscribeAs), [TypeKeys.OfMessage(type.Name)], topic, qos, receive);
+    public ISubscription Subscribe(string topic, TopicType type, Qos qos, Action<ReadOnlyMemory<byte>> receive)
+    {
+        try
+        {
+            return Create<ISubscription>(nameof(SubscribeAs), [TypeKeys.OfMessage(type.Name)], topic, qos, receive);
+        }
+        catch (BadInputException error)
+        {
+            // The type may be one that a publisher chose, and no publisher should be able to end the node.
+            _log.Warn(topic, $"Cannot listen to {topic}. {error.Message}");
+            return new Deaf();
+        }
+    }
 
     public void Serve(string service, ServiceType type, Func<ReadOnlyMemory<byte>, byte[]?> answer) => Create<SafeHandle>(
         nameof(ServeAs), [TypeKeys.OfService(type.Name), TypeKeys.OfMessage(type.Request.Name), TypeKeys.OfMessage(type.Response.Name)],
@@ -169,6 +180,17 @@ internal sealed class RclDotnetTransport : ITransport
             if (handle.IsClosed) return;
             transport.BetweenSpins(() => transport._node.Subscriptions.Remove(subscription));
             handle.Dispose();
+        }
+    }
+
+    private sealed class Deaf : ISubscription
+    {
+        public int Publishers => 0;
+
+        public long Malformed => 0;
+
+        public void Dispose()
+        {
         }
     }
 }
