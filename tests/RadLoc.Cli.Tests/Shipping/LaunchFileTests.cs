@@ -35,12 +35,13 @@ internal sealed partial class LaunchFileTests
         Assert.That(NamesIn(Declaration()).Where(name => !manual.Contains($"| `{name}` |", StringComparison.Ordinal)), Is.Empty);
     }
 
-    [Test]
-    public void Files_pass_flake8() => Tool.Succeed(Folder, "flake8", "--max-line-length=130", ".");
-
-    [Test]
-    public void Files_pass_mypy() =>
-        Tool.Succeed(Folder, "mypy", ["--strict", "--ignore-missing-imports", "--cache-dir=/dev/null", .. Directory.GetFiles(Folder, "*.py")]);
+    [TestCase("flake8", "--max-line-length=130")]
+    [TestCase("mypy", "--strict --ignore-missing-imports --cache-dir=/dev/null")]
+    public void Files_pass(string checker, string options)
+    {
+        Tool.NeedDebian();
+        Tool.Succeed(Folder, $"/usr/bin/{checker}", [.. options.Split(' '), .. Directory.GetFiles(Folder, "*.py")]);
+    }
 
     private static IEnumerable<string> NamesIn(Regex pattern) => Sources.SelectMany(source => pattern.Matches(source)).Select(match => match.Groups["name"].Value);
 

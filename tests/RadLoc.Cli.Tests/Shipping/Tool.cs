@@ -5,6 +5,12 @@ namespace RadLoc.Cli.Tests.Shipping;
 /// <summary>Runs the system's programs as on a machine without ROS 2, whether or not one is sourced here.</summary>
 internal static class Tool
 {
+    /// <summary>Skips the test on other systems, where scripts/test does not install colcon, ament and the Python checkers.</summary>
+    public static void NeedDebian()
+    {
+        if (!File.ReadLines("/etc/os-release").Contains("ID=debian")) Assert.Ignore("This check uses Debian's own packages.");
+    }
+
     public static ProcessStartInfo StartInfo(string folder, string program, params string[] arguments)
     {
         var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };

@@ -10,12 +10,16 @@ internal sealed class WorkspaceTests
     private static readonly string[] BothPackages = ["radloc_msgs", "radloc"];
 
     [Test]
-    public void Colcon_lists_both_packages_and_puts_the_messages_first() =>
+    public void Colcon_lists_both_packages_and_puts_the_messages_first()
+    {
+        Tool.NeedDebian();
         Assert.That(List(Repository.At("ros2_ws")), Is.EqualTo(BothPackages));
+    }
 
     [Test]
     public void Build_in_a_users_workspace_names_the_command_that_finds_both_packages()
     {
+        Tool.NeedDebian();
         using var workspace = new TemporaryFolder();
         foreach (string file in (string[])["package.xml", "CMakeLists.txt", "ros2_ws/src/radloc_msgs/package.xml"])
         {
