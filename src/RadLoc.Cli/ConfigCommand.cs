@@ -26,7 +26,7 @@ internal static class ConfigCommand
     {
         Settings settings = user.Resolve(), defaults = new();
         output.WriteLine("# Give this file to --config, or to a node's --params-file.");
-        output.WriteLine("# A parameter that is commented out is left to the sensor's preset, the recording, the method or the command.");
+        output.WriteLine("# What is commented out is left to the sensor's preset, the recording, the method or the command.");
         output.WriteLine("/**:");
         output.WriteLine("  ros__parameters:");
         foreach (Parameter parameter in Parameter.All)
@@ -39,7 +39,8 @@ internal static class ConfigCommand
             ];
 
             // ROS cannot tell the type of an empty list.
-            bool isLeftOpen = !user.Sets(parameter.Name) && OftenImplied.Contains(parameter.Name) || parameter.TextIn(settings) == "[]";
+            bool isLeftOpen = !user.Sets(parameter.Name) && OftenImplied.Contains(parameter.Name)
+                || parameter.TextIn(settings) == "[]";
             output.WriteLine();
             output.WriteLine($"    # {parameter.Meaning}");
             output.WriteLine($"    # {string.Join(' ', facts.Where(fact => fact.Length > 0))}");

@@ -36,6 +36,7 @@ internal sealed class DriveArguments
     public Drive Open(ParseResult parsed, Func<UserSettings, UserSettings>? amend = null)
     {
         UserSettings user = _settings.Read(parsed);
-        return Inputs.Open(parsed.GetRequiredValue(_input), amend?.Invoke(user) ?? user, parsed.GetValue(_odometry), parsed.GetValue(_truth));
+        user = amend?.Invoke(user) ?? user;
+        return Inputs.Open(parsed.GetRequiredValue(_input), user, parsed.GetValue(_odometry), parsed.GetValue(_truth));
     }
 }

@@ -11,13 +11,18 @@ internal static class InfoCommand
     {
         Command command = new("info", "Says what a dataset folder or a bag holds, and can draw one of its scans.");
         DriveArguments input = new(command);
-        Option<string> picture = new("--picture") { HelpName = "FILE.png", Description = "Draws a scan from above, with its axes and the vehicle's path." };
+        Option<string> picture = new("--picture")
+        {
+            HelpName = "FILE.png",
+            Description = "Draws a scan from above, with its axes and the vehicle's path.",
+        };
         Option<int> scan = new("--scan") { HelpName = "N", Description = "Which scan to describe and draw, from 0." };
         command.Add(picture);
         command.Add(scan);
         command.SetAction(parsed =>
         {
-            if (parsed.GetValue(scan) < 0) throw new BadInputException($"--scan cannot be {parsed.GetValue(scan)}: scans are counted from 0.");
+            if (parsed.GetValue(scan) < 0)
+                throw new BadInputException($"--scan cannot be {parsed.GetValue(scan)}: scans are counted from 0.");
             using Drive drive = input.Open(parsed);
             DriveSurvey survey = new(drive, parsed.GetValue(scan));
             foreach ((string name, string value) in survey.Facts()) Console.WriteLine($"{name + ":",-12}{value}");

@@ -9,6 +9,8 @@ namespace RadLoc.Cli;
 /// <summary>Recognises an INPUT by its content.</summary>
 internal static class Inputs
 {
+    private const int MostStrayPictures = 10;
+
     public static Drive Open(string path, UserSettings user, string? odometryPath = null, string? truthPath = null)
     {
         var recording = Recognise(path, user, hasOtherOdometry: odometryPath is not null);
@@ -26,29 +28,34 @@ internal static class Inputs
     private static IRecording Recognise(string path, UserSettings user, bool hasOtherOdometry)
     {
         if (!Path.Exists(path)) throw new BadInputException($"'{path}' does not exist. Give a dataset folder or a bag.");
-        return Recipe.TryOpen(path)
-            ?? DatasetFolder.TryOpen(path)
-            ?? (IRecording?)BagRecording.TryOpen(path, user, hasOtherOdometry, Serilog.Log.Logger)
-            ?? throw new BadInputException($"{path} is neither a folder of PNG scans named by stamp or number, nor a bag. {WayOut(path)}");
+        if (Recipe.TryOpen(path) is { } simulated) return simulated;
+
+        // A dataset may hold a bag that was made of it, and a bag's folder a picture with a number in its name.
+        DatasetFolder? scans = DatasetFolder.TryOpen(path);
+        if (scans is { Layout.Sensor: not null } or { ScanCount: > MostStrayPictures }) return scans;
+        return BagRecording.TryOpen(path, user, hasOtherOdometry, Serilog.Log.Logger)
+            ?? (IRecording?)scans
+            ?? throw new BadInputException(
+                $"{path} is neither a folder of PNG scans named by stamp or number, nor a bag. {WayOut(path)}");
     }
 
     private static string WayOut(string path)
     {
         if (!Directory.Exists(path)) return "Give a dataset's sequence folder, unpacked, or a .bag, .mcap or .db3 file.";
         string? inside = Directory.EnumerateDirectories(path, "*", new EnumerationOptions()).Order().Take(50)
-            .FirstOrDefault(folder => !UnreadableOrEmpty(folder));
+            .FirstOrDefault(HoldsScans);
         return inside is null ? "Give a dataset's sequence folder or its scan folder." : $"Did you mean {inside}?";
     }
 
-    private static bool UnreadableOrEmpty(string folder)
+    private static bool HoldsScans(string folder)
     {
         try
         {
-            return DatasetLayout.Of(folder) is null;
+            return DatasetLayout.Of(folder) is not null;
         }
         catch (BadInputException)
         {
-            return true;
+            return false;
         }
     }
 }

@@ -16,13 +16,15 @@ internal static class ProgressBar
             return;
         }
 
-        AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes })
+        AnsiConsole.Create(
+            new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes })
             .Progress().AutoClear(true).Columns(new ProgressBarColumn(), new RemainingTimeColumn(), new TaskDescriptionColumn())
             .Start(context =>
             {
                 ProgressTask task = context.AddTask(unit, maxValue: total ?? double.MaxValue).IsIndeterminate(total is null);
                 int done = 0;
-                work(status => (task.Value, task.Description) = (++done, $"{done}{(total is null ? "" : $" of {total}")} {unit}, {status}"));
+                work(status => (task.Value, task.Description) =
+                    (++done, $"{done}{(total is null ? "" : $" of {total}")} {unit}, {status}"));
             });
     }
 }

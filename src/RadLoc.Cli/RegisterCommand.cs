@@ -14,13 +14,15 @@ internal static class RegisterCommand
 {
     public static Command Create()
     {
-        Command command = new("register", "Prints the pose of QUERY in the frame of MATCH as JSON: x forward, y left, yaw in radians.");
+        Command command =
+            new("register", "Prints the pose of QUERY in the frame of MATCH as JSON: x forward, y left, yaw in radians.");
         Argument<string> match = new("MATCH") { Description = "A polar scan, as a PNG file." };
         Argument<string> query = new("QUERY") { Description = "Another." };
         command.Add(match);
         command.Add(query);
         SettingsArguments arguments = new(command);
-        command.SetAction(parsed => Register(parsed.GetRequiredValue(match), parsed.GetRequiredValue(query), arguments.Read(parsed)));
+        command.SetAction(
+            parsed => Register(parsed.GetRequiredValue(match), parsed.GetRequiredValue(query), arguments.Read(parsed)));
         return command;
     }
 
@@ -47,7 +49,8 @@ internal static class RegisterCommand
     private static (PolarScan Scan, Settings Settings) Load(string path, UserSettings user)
     {
         GreyImage image = new ImageDecoder().Read(path);
-        Settings settings = user.Resolve(DatasetFolder.ImpliedBy(DatasetLayout.OfScanFolder(Path.GetDirectoryName(Path.GetFullPath(path))!)));
+        Settings settings =
+            user.Resolve(DatasetFolder.ImpliedBy(DatasetLayout.OfScanFolder(Path.GetDirectoryName(Path.GetFullPath(path))!)));
         ScanBuilder builder = new();
         PolarScan scan = builder.Build(stampNs: 1, image, settings.Input, path);
         Log.Information("{Path}: {Radar}; {Form}", path, settings.DescribeRadar(), builder.Form);

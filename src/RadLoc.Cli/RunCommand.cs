@@ -13,9 +13,11 @@ internal static class RunCommand
 {
     public static Command Create()
     {
-        Command command = new("run", "Finds the loops in a dataset folder or a bag, and writes them with the optimised trajectory.");
+        Command command =
+            new("run", "Finds the loops in a dataset folder or a bag, and writes them with the optimised trajectory.");
         Option<string> output = new("--out") { HelpName = "DIR", Required = true, Description = "The folder for the results." };
-        Option<string> map = new("--map") { HelpName = "FILE", Description = "A map to create, or to continue with a new session." };
+        Option<string> map =
+            new("--map") { HelpName = "FILE", Description = "A map to create, or to continue with a new session." };
         command.Add(output);
         command.Add(map);
         DriveArguments input = new(command);
@@ -54,6 +56,7 @@ internal static class RunCommand
             return 1;
         }
 
+        if (log.OdometryCheck.Fault() is { } fault) Log.Warning("{Fault}", fault);
         results.WriteTo(files);
         files.Commit();
         foreach (string line in results.Summary.Lines()) Console.WriteLine(line);

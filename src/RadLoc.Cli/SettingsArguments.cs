@@ -30,7 +30,8 @@ internal sealed class SettingsArguments
 
     public UserSettings Read(ParseResult parsed)
     {
-        UserSettings user = (parsed.GetValue(_config) ?? []).Aggregate(new UserSettings(), (settings, file) => settings.WithFile(file));
+        UserSettings user = (parsed.GetValue(_config) ?? [])
+            .Aggregate(new UserSettings(), (settings, file) => settings.WithFile(file));
         user = (parsed.GetValue(_parameters) ?? []).Aggregate(user, (settings, assignment) => settings.With(assignment));
         return parsed.GetValue(_sensor) is { } sensor ? user.With("sensor", sensor) : user;
     }

@@ -15,7 +15,8 @@ internal static class FileErrors
             throw new BadInputException(error switch
             {
                 FileNotFoundException or DirectoryNotFoundException => $"{path} does not exist. Check the path.",
-                UnauthorizedAccessException when Directory.Exists(path) => $"{path} is a folder that cannot be read here. Name a file, or check its permissions.",
+                UnauthorizedAccessException when Directory.Exists(path) =>
+                    $"{path} is a folder that cannot be read here. Name a file, or check its permissions.",
                 UnauthorizedAccessException => $"{path} cannot be read. Check its permissions.",
                 _ => $"{path} cannot be read: {error.Message}",
             }, error);
@@ -31,7 +32,8 @@ internal static class FileErrors
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new BadInputException($"{path} cannot be written: {error.Message.TrimEnd('.')}. Make room there, or choose another place.", error);
+            throw new BadInputException(
+                $"{path} cannot be written: {error.Message.TrimEnd('.')}. Make room there, or choose another place.", error);
         }
     }
 }

@@ -18,11 +18,14 @@ internal static class TextFile
         for (int count; (count = FileErrors.Reading(path, () => reader.Read(block))) > 0;)
         {
             if ((total += count) > maxCharacters)
-                throw new BadInputException($"{path} is longer than the limit of {maxCharacters} characters. Is it the right file?");
+                throw new BadInputException(
+                    $"{path} is longer than the limit of {maxCharacters} characters. Is it the right file?");
             for (int i = 0; i < count; i++)
             {
                 char next = block[i];
-                if (next == '\0') throw new BadInputException($"{path}, line {number}: this is not text. Is it the right file, saved as UTF-8?");
+                if (next == '\0')
+                    throw new BadInputException(
+                        $"{path}, line {number}: this is not text. Is it the right file, saved as UTF-8?");
                 if (next == '\r' || next == '\n' && !afterReturn)
                 {
                     yield return line.ToString();
@@ -31,7 +34,8 @@ internal static class TextFile
                 }
                 else if (next is not ('\n' or '\uFEFF') && line.Append(next).Length > MaxLineLength)
                 {
-                    throw new BadInputException($"{path}, line {number}: longer than the limit of {MaxLineLength} characters. Is it the right file?");
+                    throw new BadInputException(
+                        $"{path}, line {number}: longer than the limit of {MaxLineLength} characters. Is it the right file?");
                 }
                 afterReturn = next == '\r';
             }

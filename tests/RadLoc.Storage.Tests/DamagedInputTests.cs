@@ -14,9 +14,11 @@ public sealed class DamagedInputTests
     private const long MaxBytesAllocated = 16 << 20;
 
     private static readonly string[] Splinters =
-        ["9999999999999999999", "1e308", "1e-30", "-", "NaN", "\"", "'", "\n", "\t", ",", ";", ":", "[", "{", "&a ", "*a", "- ", "? ", "#", "\0", "é", "0", "!!"];
+        ["9999999999999999999", "1e308", "1e-30", "-", "NaN", "\"", "'", "\n", "\t", ",", ";", ":",
+            "[", "{", "&a ", "*a", "- ", "? ", "#", "\0", "é", "0", "!!"];
 
-    [TestCase("# timestamp x y z qx qy qz qw\n1549986547.551268035 0 0 0 0 0 0 1\n1549986547.78 4 0.1 0 0 0 0.6 0.8\n1549986548.01 8 1 0 0 0 0.6 0.8\n")]
+    [TestCase("# timestamp x y z qx qy qz qw\n1549986547.551268035 0 0 0 0 0 0 1\n" +
+        "1549986547.78 4 0.1 0 0 0 0.6 0.8\n1549986548.01 8 1 0 0 0 0.6 0.8\n")]
     [TestCase("Time [ms];X;Y;Yaw (deg)\n0;0;0;0\n250;1,5;2;10\n500;9;2;20\n")]
     [TestCase("1 0 0 0 0 1 0 0 0 0 1 0\n1 0 0 0 0 1 0 0 0 0 1 9\n")]
     [TestCase("source_timestamp,destination_timestamp,x,y,z,roll,pitch,yaw\n1547131014730417,1547131014477724,2,0,0,0,0,0.1\n")]
@@ -30,7 +32,8 @@ public sealed class DamagedInputTests
 
     [Test]
     public Task Parameter_files() => ReadDamaged(
-        "/**:\n  ros__parameters:\n    sensor: 'oord'\n    threads: &n 2\n    candidates: *n\n    mount: [1, 0.5, 0]\n    z_down: true\n",
+        "/**:\n  ros__parameters:\n    sensor: 'oord'\n    threads: &n 2\n    candidates: *n\n" +
+        "    mount: [1, 0.5, 0]\n    z_down: true\n",
         path => new UserSettings().WithFile(path).WithFile(path, "/robot/radloc").Resolve());
 
     [Test]
@@ -44,11 +47,13 @@ public sealed class DamagedInputTests
         int spokes = random.Next(360, 408), size = random.Next(4) == 0 ? random.Next(65537) : 5600, noise = random.Next(2, 50);
         byte[] pixels = new byte[spokes * 43];
         for (int spoke = 0; spoke < spokes; spoke++)
-            BitConverter.TryWriteBytes(pixels.AsSpan(spoke * 43 + 8), (ushort)(random.Next(noise) == 0 ? random.Next() : spoke * size / spokes));
+            BitConverter.TryWriteBytes(pixels.AsSpan(spoke * 43 + 8),
+                (ushort)(random.Next(noise) == 0 ? random.Next() : spoke * size / spokes));
         var options = new InputOptions { RangeResolution = 1, RowHeader = HeaderPresence.Present, EncoderSize = size };
 
         float[] azimuths = new ScanBuilder().Build(1, new GreyImage(pixels, 43, spokes, 43), options, "").Azimuths.ToArray();
-        Assert.That(azimuths.Zip(azimuths.Skip(1)).All(pair => pair.First <= pair.Second && pair.Second - azimuths[0] <= MathF.Tau + 1e-4));
+        Assert.That(azimuths.Zip(azimuths.Skip(1))
+            .All(pair => pair.First <= pair.Second && pair.Second - azimuths[0] <= MathF.Tau + 1e-4));
     });
 
     private static async Task ReadDamaged(string clean, Action<string> read)
@@ -87,7 +92,8 @@ public sealed class DamagedInputTests
             }
 
             // Until a first result, the reader may still be setting itself up.
-            if (results > 1) Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(MaxBytesAllocated), $"seed {seed}");
+            if (results > 1)
+                Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(MaxBytesAllocated), $"seed {seed}");
         }
         Assert.That(results, Is.GreaterThan(10), "Some damage is harmless, so a reader that refuses everything is broken.");
     }).WaitAsync(TimeSpan.FromMinutes(3));

@@ -16,6 +16,8 @@ internal sealed class RunLog
 
     public DetectionTally Tally { get; } = new();
 
+    public OdometryCheck OdometryCheck { get; } = new();
+
     /// <summary>Up to the last detection.</summary>
     public TimeSpan Elapsed { get; private set; }
 
@@ -25,6 +27,7 @@ internal sealed class RunLog
         if (detection.Pose is { } pose) Scans.Add(pose);
         Loops.AddRange(detection.Loops);
         Tally.Add(detection);
+        OdometryCheck.Add(detection);
         Elapsed = _clock.Elapsed;
     }
 }

@@ -14,6 +14,8 @@ namespace RadLoc.Cli.Running;
 /// <summary>A finished run: its optimised graph, its scores, and the files that hold them.</summary>
 internal sealed class RunResults
 {
+    private const double ClearTurnSquared = 0.01 * 0.01;
+
     private readonly Drive _drive;
     private readonly Replay _replay;
     private readonly RunLog _log;
@@ -44,9 +46,12 @@ internal sealed class RunResults
         Sessions = _log.Keyframes.Count(keyframe => keyframe.Id.Index == 0),
         Keyframes = _log.Keyframes.Count,
         Loops = _log.Loops.Count,
-        Rejected = Enum.GetValues<Loops.Rejection>().Skip(1).ToDictionary(reason => reason.ToString(), reason => _log.Tally[reason]),
+        Rejected = Enum.GetValues<Loops.Rejection>().Skip(1)
+            .ToDictionary(reason => reason.ToString(), reason => _log.Tally[reason]),
         Seconds = Math.Round(_log.Elapsed.TotalSeconds, 3),
-        Truth = _truth is null ? null : TruthSummary.Of(_drive.Truth!.Description, LoopScore.Of(_log.Loops, _truth), _graph, _truth),
+        Truth = _truth is null
+            ? null
+            : TruthSummary.Of(_drive.Truth!.Description, LoopScore.Of(_log.Loops, _truth), _graph, _truth),
         Parameters = Parameter.All.Where(parameter => parameter.Group != nameof(Settings.Node))
             .ToDictionary(parameter => parameter.Name, parameter => parameter.ValueIn(_drive.Settings)),
     };
@@ -58,7 +63,8 @@ internal sealed class RunResults
         files.Write("keyframes.csv", text => CsvFiles.WriteKeyframes(text, _solved.Keyframes.Zip(_solved.Poses), frames));
         files.Write("graph.g2o", text => G2oFile.Write(text, _solved, frames));
         files.Write("trajectory.tum", text =>
-            TrajectoryFile.WriteTum(text, _log.Scans.Select(scan => new StampedPose(scan.StampNs, _solved.PoseOf(scan))), frames));
+            TrajectoryFile.WriteTum(text, _log.Scans.Select(scan => new StampedPose(scan.StampNs, _solved.PoseOf(scan))),
+                frames));
         files.Write("summary.json", text => text.WriteLine(Json.Of(Summary, indented: true)));
         files.Write(ReportPage.FileName, text => text.Write(ReportPage.Render(Report())));
     }
@@ -81,10 +87,25 @@ internal sealed class RunResults
     private GroundTruth? TruthAlongTheRun()
     {
         if (_drive.Truth is not { } truth || _log.Scans.Count == 0) return null;
-        if (_log.Scans.Any(scan => truth.At(scan.StampNs) is not null))
-            return new GroundTruth(truth.HasHeading).Add(truth.At, _solved.Keyframes, _log.Scans.Select(scan => new ScanInstant(scan.Anchor.Id.Session, scan.StampNs)));
+        (double Ours, double True)[] yaws =
+            [.. from scan in _log.Scans
+                let pose = truth.At(scan.StampNs)
+                where pose is not null
+                select (scan.Pose.Yaw, pose.Value.Yaw)];
+        if (yaws.Length == 0)
+        {
+            Log.Warning("The truth, {Truth}, covers none of the scans, so nothing is scored. Is it of this drive?",
+                truth.Description);
+            return null;
+        }
 
-        Log.Warning("The truth, {Truth}, covers none of the scans, so nothing is scored. Check that it is of this drive", truth.Description);
-        return null;
+        double[] agreement = [.. yaws.Zip(yaws.Skip(1), (a, b) => Pose2.Wrap(b.Ours - a.Ours) * Pose2.Wrap(b.True - a.True))];
+        int with = agreement.Count(product => product > ClearTurnSquared);
+        if (agreement.Count(product => product < -ClearTurnSquared) > 10 + 4 * with)
+            Log.Warning("The truth turns left where the run turns right, so the scores are wrong. " +
+                "Check its axes, z_down and clockwise");
+
+        var scans = _log.Scans.Select(scan => new ScanInstant(scan.Anchor.Id.Session, scan.StampNs));
+        return new GroundTruth(truth.HasHeading).Add(truth.At, _solved.Keyframes, scans);
     }
 }

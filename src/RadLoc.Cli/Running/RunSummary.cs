@@ -35,9 +35,11 @@ internal sealed record RunSummary
     {
         yield return $"{Scans} {(Simulated ? "simulated " : "")}scans, {Keyframes} keyframes, {Loops} loops, in {Seconds:F1} s";
         if (Skipped != default)
-            yield return $"Skipped: {Skipped.Unreadable} unreadable, {Skipped.BadStamp} with a bad stamp, {Skipped.NoOdometry} without odometry";
+            yield return $"Skipped: {Skipped.Unreadable} unreadable, {Skipped.BadStamp} badly stamped, " +
+                $"{Skipped.NoOdometry} without odometry";
         if (Truth is null) yield break;
-        yield return $"Against the truth: {Truth.False} false loops" + (Truth.Unchecked > 0 ? $" ({Truth.Unchecked} outside it)" : "") +
+        yield return $"Against the truth: {Truth.False} false loops" +
+            (Truth.Unchecked > 0 ? $" ({Truth.Unchecked} outside it)" : "") +
             (Truth.Closed is { } closed ? $", {closed:P0} of {Truth.Revisits} revisits closed" : ", no revisits") +
             (Truth.AteAfterM is { } after ? $", ATE {Truth.AteBeforeM:F2} m by odometry and {after:F2} m optimised" : "");
     }
@@ -47,11 +49,13 @@ internal readonly record struct SkippedScans(int Unreadable, int BadStamp, int N
 
 /// <summary>A figure is null where there is nothing to take it of.</summary>
 internal sealed record TruthSummary(
-    string Source, int False, int Trivial, int Unchecked, int Revisits, double? Closed, double? RteM, double? RreDeg, double? AteBeforeM, double? AteAfterM)
+    string Source, int False, int Trivial, int Unchecked, int Revisits, double? Closed, double? RteM,
+    double? RreDeg, double? AteBeforeM, double? AteAfterM)
 {
     public static TruthSummary Of(string source, LoopScore score, RunGraph graph, GroundTruth truth) => new(
         source, score.False, score.Trivial, score.Count(LoopKind.Unchecked), score.Revisits, Rounded(score.Closed),
-        Rounded(score.Accuracy.RteMetres), Rounded(score.Accuracy.RreDegrees), Rounded(graph.ErrorBefore(truth)), Rounded(graph.ErrorAfter(truth)));
+        Rounded(score.Accuracy.RteMetres), Rounded(score.Accuracy.RreDegrees), Rounded(graph.ErrorBefore(truth)),
+        Rounded(graph.ErrorAfter(truth)));
 
     private static double? Rounded(double? figure) => figure is { } known ? Math.Round(known, 4) : null;
 }

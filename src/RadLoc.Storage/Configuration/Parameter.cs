@@ -59,7 +59,24 @@ internal sealed class Parameter
         ?? throw new BadInputException($"There is no parameter '{name}'. Did you mean " +
             $"'{Spelling.Nearest(name, All.Select(parameter => parameter.Name))}'? 'radloc config' lists them all.");
 
-    /// <summary>The value as the user gives it, in a type that ROS has: bool, long, double, string, double[] or string[].</summary>
+    /// <summary>The proper spelling of a name, if the value suits it. Otherwise the error says where the two came from.</summary>
+    public static string Checked(string name, string value, string? file = null, long line = 0)
+    {
+        try
+        {
+            Parameter parameter = Named(name);
+            parameter.Parse(value);
+            return parameter.Name;
+        }
+        catch (BadInputException error) when (file is not null)
+        {
+            throw new BadInputException($"{file}, line {line}: {error.Message}", error);
+        }
+    }
+
+    /// <summary>
+    /// The value as the user gives it, in a type that ROS has: bool, long, double, string, double[] or string[].
+    /// </summary>
     public object ValueIn(Settings settings) => _property.GetValue(_group.GetValue(settings)) switch
     {
         int whole => (long)whole,
@@ -82,14 +99,18 @@ internal sealed class Parameter
         if (Type == typeof(double)) return ParseNumber(text);
         if (Type == typeof(bool)) return ParseBoolean(text);
         if (Type == typeof(int))
-            return ParseNumber(text) is var number && double.IsInteger(number) ? (int)number : throw Refusal(text, "takes a whole number.");
+            return ParseNumber(text) is var number && double.IsInteger(number)
+                ? (int)number
+                : throw Refusal(text, "takes a whole number.");
         if (Type == typeof(Pose2))
         {
             return ItemsOf(text) is [var x, var y, var yaw]
                 ? new Pose2(ParseNumber(x), ParseNumber(y), ParseYaw(yaw))
                 : throw Refusal(text, "takes three numbers, as in [1.5, 0.0, 3.14].");
         }
-        return Type.IsAssignableFrom(typeof(string[])) ? ItemsOf(text) : throw new NotSupportedException($"'{Name}' is a {Type}.");
+        return Type.IsAssignableFrom(typeof(string[]))
+            ? ItemsOf(text)
+            : throw new NotSupportedException($"'{Name}' is a {Type}.");
     }
 
     private bool ParseBoolean(string text) => text.ToLowerInvariant() switch
@@ -101,19 +122,26 @@ internal sealed class Parameter
 
     private double ParseNumber(string text)
     {
-        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) || !double.IsFinite(number))
+        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+            || !double.IsFinite(number))
             throw Refusal(text, text.Contains(',') ? "takes a number with a decimal point, not a comma." : "takes a number.");
-        return number >= _option.Min && number <= _option.Max ? number : throw Refusal(text, $"takes {Allowed} {Unit}".TrimEnd() + ".");
+        return number >= _option.Min && number <= _option.Max
+            ? number
+            : throw Refusal(text, $"takes {Allowed} {Unit}".TrimEnd() + ".");
     }
 
     // More than a turn is almost surely meant as degrees, and would silently turn every constraint.
     private double ParseYaw(string text) =>
-        ParseNumber(text) is var yaw && Math.Abs(yaw) <= Math.Tau + 0.01 ? yaw : throw Refusal(text, "takes its yaw in radians, not degrees.");
+        ParseNumber(text) is var yaw && Math.Abs(yaw) <= Math.Tau + 0.01
+            ? yaw
+            : throw Refusal(text, "takes its yaw in radians, not degrees.");
 
     private int IndexOfChoice(string text)
     {
         int index = Choices.ToList().FindIndex(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase));
-        return index >= 0 ? index : throw Refusal(text, $"takes one of {Allowed}. Did you mean '{Spelling.Nearest(text, Choices)}'?");
+        return index >= 0
+            ? index
+            : throw Refusal(text, $"takes one of {Allowed}. Did you mean '{Spelling.Nearest(text, Choices)}'?");
     }
 
     private BadInputException Refusal(string text, string reason) => new($"'{Name}' cannot be '{text}': it {reason}");
@@ -130,7 +158,8 @@ internal sealed class Parameter
         bool flag => flag ? "true" : "false",
         long whole => whole.ToString(CultureInfo.InvariantCulture),
         double number => Format(number) + (double.IsInteger(number) ? ".0" : ""),
-        string word when word.Length > 0 && char.IsAsciiLetter(word[0]) && word.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-') => word,
+        string word when word.Length > 0 && char.IsAsciiLetter(word[0])
+            && word.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-') => word,
         Array items => $"[{string.Join(", ", items.Cast<object>().Select(YamlOf))}]",
         _ => $"'{value.ToString()!.Replace("'", "''")}'",
     };

@@ -19,7 +19,8 @@ internal static class ParameterFile
         List<Entry> ours = [.. entries.Where(entry => entry.Node is null || Names(entry.Node, nodeName))];
         if (ours.Count == 0 && entries.Count > 0)
         {
-            string problem = $"{path} has parameters only for {string.Join(", ", entries.Select(entry => entry.Node).Distinct())}, " +
+            string problem =
+                $"{path} has parameters only for {string.Join(", ", entries.Select(entry => entry.Node).Distinct())}, " +
                 $"not for {nodeName ?? "radloc"}. Put them under '/**'.";
             if (nodeName is null) throw new BadInputException(problem);
             Log.Warning("{Problem}", problem);
@@ -28,9 +29,11 @@ internal static class ParameterFile
         foreach (var twins in ours.GroupBy(entry => (entry.Node, entry.Name.ToLowerInvariant())))
         {
             if (twins.FirstOrDefault(entry => entry.Value != twins.First().Value) is { } other)
-                throw new BadInputException($"{path} sets '{other.Name}' on line {twins.First().Line} and again on line {other.Line}. Keep one.");
+                throw new BadInputException(
+                    $"{path} sets '{other.Name}' on line {twins.First().Line} and again on line {other.Line}. Keep one.");
         }
-        if (nodeName is null && ours.Select(entry => entry.Node).Where(node => node?.Contains('*') == false).Distinct().ToList() is [var a, var b, ..])
+        string?[] named = [.. ours.Select(entry => entry.Node).Where(node => node?.Contains('*') == false).Distinct()];
+        if (nodeName is null && named is [var a, var b, ..])
             throw new BadInputException($"{path} has parameters for both {a} and {b}. Give a file with only one of them.");
 
         return ours.OrderBy(entry => entry.Node?.Contains('*') == false).Select(entry => (entry.Name, entry.Value, entry.Line));
@@ -40,7 +43,8 @@ internal static class ParameterFile
     {
         string[] parts = pattern.Split('/', StringSplitOptions.RemoveEmptyEntries);
         if (nodeName is null) return parts is [.., "radloc" or "*" or "**"];
-        string expression = string.Concat(parts.Select(part => part switch { "**" => "(/[^/]+)*", "*" => "/[^/]+", _ => "/" + Regex.Escape(part) }));
+        string expression = string.Concat(
+            parts.Select(part => part switch { "**" => "(/[^/]+)*", "*" => "/[^/]+", _ => "/" + Regex.Escape(part) }));
         return Regex.IsMatch("/" + nodeName.TrimStart('/'), $"^{expression}$", RegexOptions.NonBacktracking);
     }
 
@@ -59,11 +63,13 @@ internal static class ParameterFile
                 parser.Consume<DocumentEnd>();
             }
         }
-        catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException or EndOfStreamException)
+        catch (Exception error) when (
+            error is YamlException or InvalidOperationException or ArgumentException or EndOfStreamException)
         {
             long line = ((error as YamlException)?.Start ?? parser.Current?.Start)?.Line ?? 1;
             throw new BadInputException(
-                $"{path}, line {line}: not valid YAML. {error.Message} Write 'name: value' on each line, and '#' before a title.", error);
+                $"{path}, line {line}: not valid YAML. {error.Message} Write 'name: value' on each " +
+                "line, and '#' before a title.", error);
         }
         return entries;
     }
@@ -72,7 +78,8 @@ internal static class ParameterFile
     {
         Mark start = parser.Current?.Start ?? Mark.Empty;
         if (keys.Length > MaxDepth) throw new YamlException(start, start, $"It nests more than {MaxDepth} deep.");
-        if (!parser.TryConsume<MappingStart>(out _)) throw new YamlException(start, start, "It holds text where parameters should be.");
+        if (!parser.TryConsume<MappingStart>(out _))
+            throw new YamlException(start, start, "It holds text where parameters should be.");
         while (!parser.TryConsume<MappingEnd>(out _))
         {
             Scalar key = parser.Consume<Scalar>();
@@ -87,7 +94,8 @@ internal static class ParameterFile
             int marker = Array.FindIndex(path, part => part.Equals(Marker, StringComparison.OrdinalIgnoreCase));
             if (marker == path.Length - 1 && value.Length == 0) continue;
             if (marker < 0 && keys.Length > 0)
-                throw new YamlException(key.Start, key.End, $"'{key.Value}' is under '{keys[^1]}', where ROS expects '{Marker}' with two underscores.");
+                throw new YamlException(key.Start, key.End,
+                    $"'{key.Value}' is under '{keys[^1]}', where ROS expects '{Marker}' with two underscores.");
             string? node = marker > 0 ? string.Join('/', path[..marker]) : null;
             entries.Add(new Entry(node, string.Join('.', path[(marker + 1)..]), value, key.Start.Line));
         }
@@ -96,7 +104,8 @@ internal static class ParameterFile
     private static string ReadValue(Parser parser, Dictionary<AnchorName, string> anchors)
     {
         if (parser.TryConsume<AnchorAlias>(out AnchorAlias? alias))
-            return anchors.GetValueOrDefault(alias.Value) ?? throw new YamlException(alias.Start, alias.End, $"'*{alias.Value}' names no value.");
+            return anchors.GetValueOrDefault(alias.Value)
+                ?? throw new YamlException(alias.Start, alias.End, $"'*{alias.Value}' names no value.");
 
         NodeEvent first = parser.Consume<NodeEvent>();
         List<string> items = [];

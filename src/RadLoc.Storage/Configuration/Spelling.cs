@@ -3,7 +3,9 @@ namespace RadLoc.Storage.Configuration;
 /// <summary>Suggests what a mistyped name was meant to be.</summary>
 internal static class Spelling
 {
-    /// <summary>A name that contains the word, as 'range_resolution' does 'resolution', beats one that is fewer edits away.</summary>
+    /// <summary>
+    /// A name that contains the word, as 'range_resolution' does 'resolution', beats one that is fewer edits away.
+    /// </summary>
     public static string Nearest(string word, IEnumerable<string> names)
     {
         word = word[..Math.Min(word.Length, 100)].ToLowerInvariant();

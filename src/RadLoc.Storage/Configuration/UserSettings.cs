@@ -20,20 +20,12 @@ internal sealed record UserSettings
     {
         ImmutableDictionary<string, string> values = FromFiles;
         foreach ((string name, string value, long line) in ParameterFile.Read(path, nodeName))
-        {
-            try
-            {
-                values = values.SetItem(Checked(name, value), value);
-            }
-            catch (BadInputException error)
-            {
-                throw new BadInputException($"{path}, line {line}: {error.Message}", error);
-            }
-        }
+            values = values.SetItem(Parameter.Checked(name, value, path, line), value);
         return this with { FromFiles = values };
     }
 
-    public UserSettings With(string name, string value) => this with { Assigned = Assigned.SetItem(Checked(name, value), value) };
+    public UserSettings With(string name, string value) =>
+        this with { Assigned = Assigned.SetItem(Parameter.Checked(name, value), value) };
 
     /// <summary>Adds <c>name:=value</c>. The value may be in quotes, as ROS allows.</summary>
     public UserSettings With(string assignment)
@@ -57,20 +49,16 @@ internal sealed record UserSettings
         }
 
         Sensor? sensor = values.GetValueOrDefault("sensor") is { Length: > 0 } sensorName ? Sensor.Named(sensorName) : null;
-        var settings = new Settings { Input = new InputOptions { ResolutionFrom = values.ContainsKey("range_resolution") ? null : sensor } };
+        var settings =
+            new Settings { Input = new InputOptions { ResolutionFrom = values.ContainsKey("range_resolution") ? null : sensor } };
         foreach ((string name, string value) in (sensor?.Preset ?? ImmutableDictionary<string, string>.Empty).Concat(values))
             Parameter.Named(name).Set(settings, value);
 
-        return settings.Input.ZDown ? settings with { Detector = settings.Detector with { Mount = settings.Detector.Mount.Mirrored() } } : settings;
+        return settings.Input.ZDown
+            ? settings with { Detector = settings.Detector with { Mount = settings.Detector.Mount.Mirrored() } }
+            : settings;
     }
 
     private static bool AsksForDefault(string name, string value) =>
         name is "sensor" or "range_resolution" && Parameter.Named(name).Parse(value) is "" or 0.0;
-
-    private static string Checked(string name, string value)
-    {
-        Parameter parameter = Parameter.Named(name);
-        parameter.Parse(value);
-        return parameter.Name;
-    }
 }

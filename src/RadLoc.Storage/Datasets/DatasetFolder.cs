@@ -51,10 +51,10 @@ internal sealed class DatasetFolder : IRecording
         if (layout.Sensor is not null) implied["sensor"] = layout.Sensor;
         if (layout.Find("calib/misc_calibrations.yaml") is not { } calibration) return implied;
 
-        foreach ((string key, string value, _) in ParameterFile.Read(calibration, nodeName: null))
+        foreach ((string key, string value, long line) in ParameterFile.Read(calibration, nodeName: null))
         {
-            if (key is "radar_offset") implied["range_offset"] = value;
-            if (key is "radar_doppler_beta") implied["doppler_beta"] = value;
+            string? name = key switch { "radar_offset" => "range_offset", "radar_doppler_beta" => "doppler_beta", _ => null };
+            if (name is not null) implied[Parameter.Checked(name, value, calibration, line)] = value;
         }
         return implied;
     }
@@ -66,7 +66,8 @@ internal sealed class DatasetFolder : IRecording
         SkippedScans = 0;
         List<Decoded> failures = [];
         bool anyRead = false;
-        foreach (Decoded decoded in ReadAhead.InOrder<ScanFile, Decoded>([.. Files.Skip(from)], settings.Detector.Threads, () => new ScanReader(settings).Read))
+        Func<ScanFile, Decoded> NewReader() => new ScanReader(settings).Read;
+        foreach (Decoded decoded in ReadAhead.InOrder([.. Files.Skip(from)], settings.Detector.Threads, NewReader))
         {
             if (decoded.Scan is null) failures.Add(decoded);
             else anyRead = true;
@@ -82,7 +83,8 @@ internal sealed class DatasetFolder : IRecording
             if (decoded.IsNumbered && !_warnedOfNumbers)
             {
                 _warnedOfNumbers = true;
-                Log.Warning("The scans in {Folder} have frame numbers but no stamps{Index}. Frame n is taken to be at n + 1 times sweep_period",
+                Log.Warning("The scans in {Folder} have frame numbers but no stamps{Index}. " +
+                    "Frame n is taken to be at n + 1 times sweep_period",
                     Layout.Scans, Layout.Sensor == "radiate" ? ", as Navtech_Polar.txt is not beside that folder" : "");
             }
             Form = decoded.Form;
@@ -101,7 +103,8 @@ internal sealed class DatasetFolder : IRecording
         if (SkippedScans == MaxWarnings) Log.Warning("Further unreadable scans are only counted");
     }
 
-    private readonly record struct Decoded(PolarScan? Scan, ScanForm Form, bool IsNumbered, BadInputException? Error, bool IsMisfit);
+    private readonly record struct Decoded(PolarScan? Scan, ScanForm Form, bool IsNumbered,
+        BadInputException? Error, bool IsMisfit);
 
     /// <summary>The buffers for one scan at a time.</summary>
     private sealed class ScanReader(Settings settings)

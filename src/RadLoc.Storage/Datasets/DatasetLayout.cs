@@ -4,11 +4,10 @@ using RadLoc.Storage.Sensors;
 namespace RadLoc.Storage.Datasets;
 
 /// <summary>Which dataset a folder belongs to, and where that keeps its scans and its truth.</summary>
-/// <param name="Name">For people.</param>
 /// <param name="Sensor">The preset, or null if the layout names none.</param>
 /// <param name="Sequence">The folder of the whole drive.</param>
 /// <param name="Scans">The folder of the PNG files.</param>
-internal sealed record DatasetLayout(string Name, string? Sensor, string Sequence, string Scans)
+internal sealed record DatasetLayout(string? Sensor, string Sequence, string Scans)
 {
     /// <summary>Longer paths first, so that a scan folder is traced back to the right sequence folder.</summary>
     private static readonly (string ScanPath, string? Sensor)[] Known =
@@ -26,6 +25,8 @@ internal sealed record DatasetLayout(string Name, string? Sensor, string Sequenc
         "Navtech_gt.txt", "PR_GT/Navtech_gt.txt", "truth.tum",
     ];
 
+    public string Name => Sensor is null ? "folder of PNG scans" : $"{DatasetOf(Sensor)} folder";
+
     public string? TruthPath => TruthFiles.Select(Find).FirstOrDefault(File.Exists);
 
     /// <summary>Takes the sequence folder or the scan folder. Null if there are no scans in either place.</summary>
@@ -34,7 +35,8 @@ internal sealed record DatasetLayout(string Name, string? Sensor, string Sequenc
         folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder));
 
         // MulRan's Oxford form has the encoder angles, but some copies hold it only in part.
-        string? scans = Known.Select(known => Locate(folder, known.ScanPath)).Append(folder).OfType<string>().Where(Directory.Exists)
+        string? scans = Known.Select(known => Locate(folder, known.ScanPath)).Append(folder)
+            .OfType<string>().Where(Directory.Exists)
             .Select(path => (Path: path, ScanFiles.In(path).Count, IsInner: path != folder)).Where(found => found.Count > 0)
             .OrderByDescending(found => (found.IsInner, found.Count)).Select(found => found.Path).FirstOrDefault();
         return scans is null ? null : OfScanFolder(scans);
@@ -47,10 +49,9 @@ internal sealed record DatasetLayout(string Name, string? Sensor, string Sequenc
             if (!scans.EndsWith("/" + scanPath, StringComparison.OrdinalIgnoreCase)) continue;
             string sequence = Path.TrimEndingDirectorySeparator(scans[..^scanPath.Length]);
             string? sensor = named ?? SensorOfRadarFolder(sequence, scans);
-            if (sensor is not null) return new DatasetLayout($"{DatasetOf(sensor)} folder", sensor, sequence, scans);
-            return new DatasetLayout("folder of PNG scans", null, sequence, scans);
+            return new DatasetLayout(sensor, sequence, scans);
         }
-        return new DatasetLayout("folder of PNG scans", null, scans, scans);
+        return new DatasetLayout(null, scans, scans);
     }
 
     /// <summary>A path in the sequence folder, in whatever case it has there.</summary>
@@ -63,11 +64,15 @@ internal sealed record DatasetLayout(string Name, string? Sensor, string Sequenc
         if (Locate(sequence, "gt/radar_odometry.csv") is not null) return "oxford";
 
         List<(decimal Number, string Path)> files = ScanFiles.In(scans);
-        bool inMicroseconds = files.Count > 0 && Stamps.UnixUnitOf(files[0].Number) == 1_000;
-        long? width = files.Take(5).Select(file => ImageDecoder.WidthOf(file.Path)).FirstOrDefault(width => width is not null);
-        string? bySize = ((string[])["oxford", "boreas", "boreas-hires"]).FirstOrDefault(name => Sensors.Sensor.Named(name).Bins[0] + RowHeader.Bytes == width);
+        decimal stamp = files.Count > 0 ? files[files.Count / 2].Number : 0;
+        bool inMicroseconds = Stamps.UnixUnitOf(stamp) == 1_000;
+        long? width = files.Skip(files.Count / 2).Concat(files).Take(5).Select(file => ImageDecoder.WidthOf(file.Path))
+            .FirstOrDefault(width => width is not null);
+        string[] candidates = ["oxford", "boreas", "boreas-hires"];
+        string? bySize = candidates.FirstOrDefault(name => Sensors.Sensor.Named(name).Bins[0] + RowHeader.Bytes == width);
         if (bySize is not null && inMicroseconds) return bySize;
-        if (Locate(sequence, "applanix") is not null) return inMicroseconds && files[0].Number > BoreasUpgradeUs ? "boreas-hires" : "boreas";
+        if (Locate(sequence, "applanix") is not null)
+            return inMicroseconds && stamp > BoreasUpgradeUs ? "boreas-hires" : "boreas";
         return Locate(sequence, "radar.timestamps") is null ? null : "oxford";
     }
 

@@ -16,7 +16,8 @@ internal static partial class RadiateIndex
             if (Entry().Match(line) is { Success: true, Groups: var parts })
                 entries.Add((Whole(parts[1].Value), Whole(parts[2].Value), parts[3].Value));
             else if (StartOfEntry().IsMatch(line))
-                throw new BadInputException($"{path}, line {index + 1}: expected 'Frame: 000001 Time: 1574859771.744660272'. Mend or remove the line.");
+                throw new BadInputException(
+                    $"{path}, line {index + 1}: expected 'Frame: 000001 Time: 1574859771.744660272'. Mend or remove the line.");
         }
 
         // RADIATE prints the nanoseconds without leading zeros, so .25327499 is 0.025 s. A script that wrote the file
@@ -31,7 +32,8 @@ internal static partial class RadiateIndex
 
     private static long Whole(string digits) => long.Parse(digits, CultureInfo.InvariantCulture);
 
-    [GeneratedRegex(@"^[\s""]*frame\W+([0-9]{1,9})\W+time[^\w-]+([0-8]?[0-9]{1,9})(?:[.,]([0-9]{1,18}))?[\s"",;]*(?:#.*)?$", RegexOptions.IgnoreCase | RegexOptions.NonBacktracking)]
+    [GeneratedRegex(@"^[\s""]*frame\W+([0-9]{1,9})\W+time[^\w-]+([0-8]?[0-9]{1,9})(?:[.,]([0-9]{1,18}))?[\s"",;]*(?:#.*)?$",
+        RegexOptions.IgnoreCase | RegexOptions.NonBacktracking)]
     private static partial Regex Entry();
 
     [GeneratedRegex(@"^[\s""]*frame\W+[0-9]", RegexOptions.IgnoreCase | RegexOptions.NonBacktracking)]

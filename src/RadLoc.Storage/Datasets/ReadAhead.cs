@@ -11,12 +11,17 @@ internal static class ReadAhead
 
     /// <param name="items">The work.</param>
     /// <param name="threads">The consumer's thread is one of them: it works too whenever its next result is not ready.</param>
-    /// <param name="newWorker">A worker is not called again until its last result is used, so that may live in its buffers.</param>
-    public static IEnumerable<TResult> InOrder<TItem, TResult>(IReadOnlyList<TItem> items, int threads, Func<Func<TItem, TResult>> newWorker)
+    /// <param name="newWorker">
+    /// A worker is not called again until its last result is used, so that may live in its buffers.
+    /// </param>
+    public static IEnumerable<TResult> InOrder<TItem, TResult>(IReadOnlyList<TItem> items, int threads,
+        Func<Func<TItem, TResult>> newWorker)
     {
         threads = Math.Min(threads, MaxThreads);
-        var window = new Window<TItem, TResult>(items, [.. Enumerable.Range(0, threads == 1 ? 1 : threads * SlotsPerThread).Select(_ => newWorker())]);
-        Thread[] helpers = [.. Enumerable.Range(1, threads - 1).Select(_ => new Thread(window.Help) { IsBackground = true, Name = "read ahead" })];
+        int slots = threads == 1 ? 1 : threads * SlotsPerThread;
+        var window = new Window<TItem, TResult>(items, [.. Enumerable.Range(0, slots).Select(_ => newWorker())]);
+        Thread[] helpers = [.. Enumerable.Range(1, threads - 1)
+            .Select(_ => new Thread(window.Help) { IsBackground = true, Name = "read ahead" })];
         try
         {
             foreach (Thread helper in helpers) helper.Start();
@@ -32,7 +37,8 @@ internal static class ReadAhead
     private sealed class Window<TItem, TResult>(IReadOnlyList<TItem> items, Func<TItem, TResult>[] workers)
     {
         private readonly object _gate = new();
-        private readonly (int Count, TResult? Result, ExceptionDispatchInfo? Fault)[] _done = new (int, TResult?, ExceptionDispatchInfo?)[workers.Length];
+        private readonly (int Count, TResult? Result, ExceptionDispatchInfo? Fault)[] _done =
+            new (int, TResult?, ExceptionDispatchInfo?)[workers.Length];
         private int _claimed, _wanted;
         private bool _closed;
 

@@ -10,7 +10,7 @@ internal readonly record struct ScanFile(string Path, decimal Number, long? Stam
 /// <summary>Lists the scans of a folder, and finds their stamps.</summary>
 internal static partial class ScanFiles
 {
-    /// <summary>No drive has this many frames, and a clock in µs or ns is past it within two minutes.</summary>
+    /// <summary>No drive has this many frames, and a clock in µs is past it in ten seconds.</summary>
     private const decimal MaxFrameNumber = 10_000_000;
 
     /// <summary>The PNG files whose names are numbers, in their order. That leaves out what desktops and editors add.</summary>
@@ -20,9 +20,12 @@ internal static partial class ScanFiles
             .Select(path => (Match: ScanName().Match(Path.GetFileName(path)), Path: path)).Where(file => file.Match.Success);
 
         // A stray 'plot1.png' has a number too, but not the prefix that the scans share.
-        var scans = named.GroupBy(file => file.Match.Groups[1].Value).OrderBy(group => group.Key, StringComparer.Ordinal).MaxBy(group => group.Count());
-        return scans is null ? [] : [.. scans.Select(file => (Number: decimal.Parse(file.Match.Groups[2].Value, CultureInfo.InvariantCulture), file.Path))
-            .OrderBy(file => file.Number).ThenBy(file => file.Path, StringComparer.Ordinal)];
+        var scans = named.GroupBy(file => file.Match.Groups[1].Value).OrderBy(group => group.Key, StringComparer.Ordinal)
+            .MaxBy(group => group.Count());
+        return [.. from file in scans?.AsEnumerable() ?? []
+                   let number = decimal.Parse(file.Match.Groups[2].Value, CultureInfo.InvariantCulture)
+                   orderby number, file.Path
+                   select (number, file.Path)];
     }
 
     public static List<ScanFile> Of(DatasetLayout layout)
@@ -33,16 +36,19 @@ internal static partial class ScanFiles
             return [.. files.Select(file => new ScanFile(file.Path, file.Number, null))];
 
         long unit = Stamps.UnitOf(files.Select(file => file.Number));
-        return [.. files.Select(file => new ScanFile(file.Path, file.Number, Stamps.ToNanoseconds(file.Number, unit) ?? throw new BadInputException(
-            $"The name of {file.Path} is not a stamp in the unit of the other scans. Rename or remove it.")))];
+        long StampOf(decimal number, string path) => Stamps.ToNanoseconds(number, unit)
+            ?? throw new BadInputException($"{path} is not named in the other scans' unit of time. Rename or remove it.");
+        return [.. files.Select(file => new ScanFile(file.Path, file.Number, StampOf(file.Number, file.Path)))];
     }
 
     private static List<ScanFile> Indexed(List<(decimal Number, string Path)> files, string index)
     {
         Dictionary<decimal, long> stamps = RadiateIndex.Read(index);
-        List<ScanFile> scans = [.. files.Where(file => stamps.ContainsKey(file.Number)).Select(file => new ScanFile(file.Path, file.Number, stamps[file.Number]))];
+        List<ScanFile> scans = [.. files.Where(file => stamps.ContainsKey(file.Number))
+            .Select(file => new ScanFile(file.Path, file.Number, stamps[file.Number]))];
         if (scans.Count == 0)
-            throw new BadInputException($"{index} lists none of the scans, such as {files[0].Path}. Use the index of this drive.");
+            throw new BadInputException(
+                $"{index} lists none of the scans, such as {files[0].Path}. Use the index of this drive.");
         if (scans.Count < files.Count)
             Log.Warning("{Count} scans have no stamp in {Index}, and are left out", files.Count - scans.Count, index);
         if (scans.Count < stamps.Count)

@@ -14,10 +14,12 @@ internal static class GreyPng
 {
     private const int FirstChunkAfterHeader = 33;
 
-    private static ReadOnlySpan<byte> Start => [0x89, 0x50, 0x4E, 0x47, 0x0D, 0x0A, 0x1A, 0x0A, 0, 0, 0, 13, 0x49, 0x48, 0x44, 0x52];
+    private static ReadOnlySpan<byte> Start =>
+        [0x89, 0x50, 0x4E, 0x47, 0x0D, 0x0A, 0x1A, 0x0A, 0, 0, 0, 13, 0x49, 0x48, 0x44, 0x52];
 
     /// <summary>The size of any kind of PNG, or null if this is none.</summary>
-    public static (long Width, long Height)? SizeOf(ReadOnlySpan<byte> png) => png.Length >= FirstChunkAfterHeader && png.StartsWith(Start)
+    public static (long Width, long Height)? SizeOf(ReadOnlySpan<byte> png) =>
+        png.Length >= FirstChunkAfterHeader && png.StartsWith(Start)
         ? (BinaryPrimitives.ReadUInt32BigEndian(png[16..]), BinaryPrimitives.ReadUInt32BigEndian(png[20..]))
         : null;
 

@@ -19,7 +19,8 @@ internal sealed class ImageDecoder
         (long width, long height) = GreyPng.SizeOf(encoded) ?? JpegSize(encoded) ?? throw new BadInputException(
             $"{source} is {(encoded.IsEmpty ? "empty" : "not a PNG or JPEG image")}. Fetch it again, or remove it.");
         if (width < 1 || height < 1 || width > GreyImage.MaxPixels / height)
-            throw new BadInputException($"{source} claims to be {width} x {height}; the limit is {GreyImage.MaxPixels} pixels. Is it damaged?");
+            throw new BadInputException(
+                $"{source} claims to be {width} x {height}; the limit is {GreyImage.MaxPixels} pixels. Is it damaged?");
 
         GreyImage? image = GreyPng.Covers(encoded)
             ? GreyPng.Decode(encoded, ref _packed, ref _pixels)
@@ -48,7 +49,8 @@ internal sealed class ImageDecoder
         {
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
             if (!file.CanSeek || file.Length > MaxFileBytes)
-                throw new BadInputException($"{path} is not a plain file within the limit of {MaxFileBytes >> 20} MiB. Is it a scan?");
+                throw new BadInputException(
+                    $"{path} is not a plain file within the limit of {MaxFileBytes >> 20} MiB. Is it a scan?");
             int size = (int)file.Length;
 
             // Files differ a little in length, and the slack saves growing for each new longest.
@@ -63,11 +65,13 @@ internal sealed class ImageDecoder
     private static (long Width, long Height)? JpegSize(ReadOnlySpan<byte> jpeg)
     {
         if (jpeg is not [0xFF, 0xD8, ..]) return null;
-        for (int at = 2; at + 9 <= jpeg.Length && jpeg[at] == 0xFF; at += 2 + BinaryPrimitives.ReadUInt16BigEndian(jpeg[(at + 2)..]))
+        for (int at = 2; at + 9 <= jpeg.Length && jpeg[at] == 0xFF; at += 2 + Word(jpeg, at + 2))
         {
             if (jpeg[at + 1] is >= 0xC0 and <= 0xCF and not (0xC4 or 0xC8 or 0xCC))
-                return (BinaryPrimitives.ReadUInt16BigEndian(jpeg[(at + 7)..]), BinaryPrimitives.ReadUInt16BigEndian(jpeg[(at + 5)..]));
+                return (Word(jpeg, at + 7), Word(jpeg, at + 5));
         }
         return null;
     }
+
+    private static int Word(ReadOnlySpan<byte> bytes, int at) => BinaryPrimitives.ReadUInt16BigEndian(bytes[at..]);
 }

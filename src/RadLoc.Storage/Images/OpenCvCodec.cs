@@ -51,7 +51,8 @@ internal static class OpenCvCodec
     {
         double brightest = Cv2.Norm(grey, NormTypes.INF);
         if (brightest is > 255 and < 4096)
-            throw new BadInputException($"{source} has 16-bit values up to {brightest}, which fill neither 8 bits nor 16. Scale them to 0 to 255.");
+            throw new BadInputException(
+                $"{source} has 16-bit values up to {brightest}, which fill neither 8 bits nor 16. Scale them to 0 to 255.");
         if (brightest > 255) grey.ConvertTo(grey, MatType.CV_8U, 1 / 256.0, -127.5 / 256);
         else grey.ConvertTo(grey, MatType.CV_8U);
     }

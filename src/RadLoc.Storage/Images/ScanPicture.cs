@@ -40,7 +40,8 @@ internal static class ScanPicture
         byte[] pixels = new byte[Side * Side];
         for (int i = 0; i < pixels.Length; i++)
         {
-            double forward = Side / 2 - i / Side, right = i % Side - Side / 2, range = double.Hypot(forward, right) / PixelsPerMetre;
+            double forward = Side / 2 - i / Side, right = i % Side - Side / 2;
+            double range = double.Hypot(forward, right) / PixelsPerMetre;
             int bin = (int)((range - scan.RangeOffset) / scan.MetresPerBin) - binsPerPixel / 2;
             if (range > Reach || bin < 0 || bin + binsPerPixel > scan.Bins) continue;
 

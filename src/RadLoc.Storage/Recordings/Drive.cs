@@ -20,10 +20,12 @@ internal sealed class Drive : IDisposable
         (Path, Recording) = (path, recording);
 
         // A replay has the machine to itself, unlike the node.
-        Settings = user.Resolve(new Dictionary<string, string>(recording.ImpliedSettings) { ["threads"] = $"{Math.Min(Environment.ProcessorCount, 256)}" });
+        string cores = $"{Math.Min(Environment.ProcessorCount, 256)}";
+        Settings = user.Resolve(new Dictionary<string, string>(recording.ImpliedSettings) { ["threads"] = cores });
         if (odometryPath is not null) Odometry = ReadOdometry(odometryPath);
         if (Settings.Detector.Odometry == OdometrySource.External && !HasOdometry)
-            throw new BadInputException($"'odometry' is 'external', but {path} holds none. Give --odometry FILE, or leave it at 'auto'.");
+            throw new BadInputException(
+                $"'odometry' is 'external', but {path} holds none. Give --odometry FILE, or leave it at 'auto'.");
         _truth = truthPath is null ? new(ReadOwnTruth) : new(TrajectoryFile.Read(truthPath, Settings, SweepMiddles).Trajectory);
     }
 
@@ -46,7 +48,8 @@ internal sealed class Drive : IDisposable
 
     /// <summary>What was recognised, in one line.</summary>
     public string Description =>
-        (IsSimulated ? "simulated, " : "") + Recording.Description + (Recording.ScanCount is { } count ? $", {count} scans" : "") +
+        (IsSimulated ? "simulated, " : "") + Recording.Description +
+            (Recording.ScanCount is { } count ? $", {count} scans" : "") +
         $"; {Settings.DescribeRadar()}; odometry {OdometryDescription}";
 
     public string OdometryDescription =>
@@ -62,8 +65,12 @@ internal sealed class Drive : IDisposable
         : OdometryMerge.Of(Recording.Read(Settings).OfType<ScanReading>(), Odometry, Settings.Detector);
 
     /// <summary>The instant of a sweep's middle, on the odometry's clock.</summary>
-    public long MiddleOf(long scanStampNs) => scanStampNs + Stamps.FromSeconds(Settings.Detector.TimeOffset) + Stamps.FromSeconds(
-        Settings.Detector.SweepPeriod * Settings.Detector.StampAt switch { SweepInstant.Start => 0.5, SweepInstant.End => -0.5, _ => 0 });
+    public long MiddleOf(long scanStampNs)
+    {
+        DetectorOptions options = Settings.Detector;
+        double sweeps = options.StampAt switch { SweepInstant.Start => 0.5, SweepInstant.End => -0.5, _ => 0 };
+        return scanStampNs + Stamps.FromSeconds(options.TimeOffset) + Stamps.FromSeconds(sweeps * options.SweepPeriod);
+    }
 
     public void Dispose() => Recording.Dispose();
 
@@ -72,16 +79,20 @@ internal sealed class Drive : IDisposable
         TrajectoryFile file = TrajectoryFile.Read(path, Settings, SweepMiddles);
         return file.Trajectory.HasHeading
             ? file
-            : throw new BadInputException($"{path} has positions but no usable headings, so it cannot be the odometry. Add a yaw column, or give it as --truth.");
+            : throw new BadInputException($"{path} has positions but no usable headings, so it cannot be the odometry. " +
+                "Add a yaw column, or give it as --truth.");
     }
 
     /// <summary>The user did not ask for this file, so a fault in it must not stop the command.</summary>
     private Trajectory? ReadOwnTruth()
     {
-        string? path = Recording is DatasetFolder dataset ? dataset.Layout.TruthPath : IsSimulated ? System.IO.Path.Combine(Folder, "truth.tum") : null;
+        string? path = (Recording as DatasetFolder)?.Layout.TruthPath
+            ?? (IsSimulated ? System.IO.Path.Combine(Folder, "truth.tum") : null);
         try
         {
-            return File.Exists(path) ? TrajectoryFile.Read(path, Settings, SweepMiddles).Trajectory : null;
+            // It came with the scans, not from the user's odometry, so z_down does not describe it.
+            Settings zUp = Settings with { Input = Settings.Input with { ZDown = false } };
+            return File.Exists(path) ? TrajectoryFile.Read(path, zUp, SweepMiddles).Trajectory : null;
         }
         catch (BadInputException error)
         {

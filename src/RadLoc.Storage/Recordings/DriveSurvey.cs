@@ -22,7 +22,9 @@ internal sealed class DriveSurvey
     public DriveSurvey(Drive drive, int sampleIndex)
     {
         _drive = drive;
-        Settings settings = HasResolution ? drive.Settings : drive.Settings with { Input = drive.Settings.Input with { RangeResolution = 1 } };
+        Settings settings = HasResolution
+            ? drive.Settings
+            : drive.Settings with { Input = drive.Settings.Input with { RangeResolution = 1 } };
         List<StampedPose> odometry = [];
         PolarScan? sample = null;
         if (drive.Recording is DatasetFolder { Files: [{ StampNs: not null }, ..] } dataset)
@@ -36,15 +38,18 @@ internal sealed class DriveSurvey
             foreach (Reading reading in drive.Recording.Read(settings))
             {
                 if (reading is OdometryReading { Pose.IsValid: true } pose)
-                    odometry.Add(new(pose.StampNs, (frames ??= OdometryFrames.Of(pose.Pose, settings.Input.ZDown)).ToZUp(pose.Pose)));
+                    odometry.Add(
+                        new(pose.StampNs, (frames ??= OdometryFrames.Of(pose.Pose, settings.Input.ZDown)).ToZUp(pose.Pose)));
                 if (reading is not ScanReading scan) continue;
                 if (_stamps.Count == sampleIndex) sample = Copy(scan);
                 _stamps.Add(scan.Scan.StampNs);
             }
         }
-        _sample = sample ?? throw new BadInputException($"{drive.Path} has {_stamps.Count} scans, counted from 0, so there is no scan {sampleIndex}.");
+        _sample = sample ?? throw new BadInputException(
+            $"{drive.Path} has {_stamps.Count} scans, counted from 0, so there is no scan {sampleIndex}.");
+        string source = $"{odometry.Count} poses in the recording";
         _odometry = drive.Odometry?.Trajectory
-            ?? (odometry.Count == 0 ? null : new Trajectory(odometry.OrderBy(pose => pose.StampNs)) { Description = $"{odometry.Count} poses in the recording" });
+            ?? (odometry.Count == 0 ? null : new Trajectory(odometry.OrderBy(pose => pose.StampNs)) { Description = source });
     }
 
     private bool HasResolution => _drive.Settings.Input.RangeResolution > 0;
@@ -53,20 +58,28 @@ internal sealed class DriveSurvey
 
     public IEnumerable<(string Name, string Value)> Facts()
     {
-        long[] steps = [.. _stamps.Zip(_stamps.Skip(1)).Where(pair => pair is ( > 0, > 0)).Select(pair => pair.Second - pair.First)];
-        long usual = steps.Where(step => step > 0).Order().ToArray() is { Length: > 0 } forwards ? forwards[forwards.Length / 2] : 0;
+        long[] steps = [.. _stamps.Zip(_stamps.Skip(1)).Where(pair => pair is ( > 0, > 0))
+            .Select(pair => pair.Second - pair.First)];
+        long usual = steps.Where(step => step > 0).Order().ToArray() is { Length: > 0 } forwards
+            ? forwards[forwards.Length / 2]
+            : 0;
         long[] gaps = [.. steps.Where(step => step > 1.5 * usual)];
 
         yield return ("layout", (_drive.IsSimulated ? "simulated, " : "") + _drive.Recording.Description);
         yield return ("sensor", HasResolution ? _drive.Settings.DescribeRadar() : "unknown. " + AskForResolution);
-        yield return ("scans", $"{_stamps.Count}" + (_drive.Recording.SkippedScans is > 0 and int skipped ? $", {skipped} unreadable" : ""));
-        yield return ("image", (_drive.Recording.Form is { Spokes: > 0 } form ? $"{form}" : $"{_sample.Spokes} spokes of {_sample.Bins} bins")
+        yield return ("scans", $"{_stamps.Count}" +
+            (_drive.Recording.SkippedScans is > 0 and int skipped ? $", {skipped} unreadable" : ""));
+        yield return ("image",
+            (_drive.Recording.Form is { Spokes: > 0 } form ? $"{form}" : $"{_sample.Spokes} spokes of {_sample.Bins} bins")
             + (HasResolution ? $", out to {_sample.Bins * _sample.MetresPerBin + _sample.RangeOffset:F1} m" : ""));
-        yield return ("time", $"{Stamps.Format(_stamps[0])} to {Stamps.Format(_stamps[^1])}, {Seconds(_stamps[^1] - _stamps[0]):F1} s");
+        yield return ("time",
+            $"{Stamps.Format(_stamps[0])} to {Stamps.Format(_stamps[^1])}, {Seconds(_stamps[^1] - _stamps[0]):F1} s");
         yield return ("rate", usual > 0 ? $"{1 / Seconds(usual):F2} Hz" : "unknown");
         yield return ("gaps", gaps.Length == 0 ? "none" : $"{gaps.Length}, the longest {Seconds(gaps.Max()):F2} s");
-        (int zero, int repeated, int backwards) = (_stamps.Count(stamp => stamp == 0), steps.Count(step => step == 0), steps.Count(step => step < 0));
-        if (zero + repeated + backwards > 0) yield return ("bad stamps", $"{zero} zero, {repeated} repeated, {backwards} running backwards");
+        (int zero, int repeated, int backwards) =
+            (_stamps.Count(stamp => stamp == 0), steps.Count(step => step == 0), steps.Count(step => step < 0));
+        if (zero + repeated + backwards > 0)
+            yield return ("bad stamps", $"{zero} zero, {repeated} repeated, {backwards} running backwards");
         foreach (string topic in _drive.Recording.Topics) yield return ("topic", topic);
         yield return ("odometry", Coverage(_odometry) ?? "none, so motion will come from the scans");
         yield return ("truth", Coverage(_drive.Truth) ?? "none");
@@ -89,7 +102,8 @@ internal sealed class DriveSurvey
 
     private string? Coverage(Trajectory? trajectory) => trajectory is null
         ? null
-        : $"{trajectory.Description}, covering {_stamps.Count(stamp => trajectory.At(_drive.MiddleOf(stamp)) is not null)} of the scans";
+        : $"{trajectory.Description}, covering {_stamps.Count(stamp => trajectory.At(_drive.MiddleOf(stamp)) is not null)} " +
+            "of the scans";
 
     private static double Seconds(long nanoseconds) => (double)nanoseconds / Stamps.Second;
 

@@ -16,9 +16,10 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
     public OdometryFrames Frames => _frames ?? new OdometryFrames(drive.Settings.Input.ZDown, drive.Settings.Input.ZDown);
 
     /// <summary>Where the motion came from. The scans stand in for odometry that does not reach them.</summary>
-    public string OdometryDescription => _byBuiltInOdometry + ScansWithBadStamps + ScansWithoutOdometry == Scans && _byBuiltInOdometry > 0
-        ? "from the scans"
-        : drive.OdometryDescription;
+    public string OdometryDescription =>
+        _byBuiltInOdometry > 0 && _byBuiltInOdometry + ScansWithBadStamps + ScansWithoutOdometry == Scans
+            ? "from the scans"
+            : drive.OdometryDescription;
 
     /// <summary>Sees each scan before the detector does, while its memory is valid.</summary>
     public Action<PolarScan>? OnScan { get; init; }
@@ -68,8 +69,10 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
         if (detection.Outcome == ScanOutcome.BadStamp)
         {
             ScansWithBadStamps++;
-            WarnOnce(stampNs == 0 ? "has a zero stamp" : stampNs == _lastScanNs ? "repeats the last stamp" : "is stamped out of order",
-                "Such scans are skipped, and counted in summary.json", stampNs);
+            string fault = stampNs == 0 ? "has a zero stamp"
+                : stampNs == _lastScanNs ? "repeats the last stamp"
+                : "is stamped out of order";
+            WarnOnce(fault, "Such scans are skipped", stampNs);
         }
         else
         {
@@ -92,7 +95,8 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
 
     private void WarnOnce(string fault, string consequence, long stampNs)
     {
-        if (_warned.Add(fault)) Log.Warning("Scan {Index} ({Stamp}) {Fault}. {Consequence}", Scans, Stamps.Format(stampNs), fault, consequence);
+        if (_warned.Add(fault))
+            Log.Warning("Scan {Index} ({Stamp}) {Fault}. {Consequence}", Scans, Stamps.Format(stampNs), fault, consequence);
     }
 
     private void WarnOfMissingOdometry()
@@ -102,14 +106,18 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
         if (missed == 0) return;
         if (!expected)
         {
-            Log.Warning("{Missed} of {Scans} scans show too little to find the motion from, and were skipped. See one with 'radloc info --picture'", missed, Scans);
+            Log.Warning("{Missed} of {Scans} scans show too little to find the motion from, and were skipped. " +
+                "See one with 'radloc info --picture'", missed, Scans);
             return;
         }
 
-        (long from, long to) = drive.Odometry?.Trajectory.Poses is [var first, ..] poses ? (first.StampNs, poses[^1].StampNs) : (_firstOdometryNs ?? 0, _lastOdometryNs);
+        (long from, long to) = drive.Odometry?.Trajectory.Poses is [var first, ..] poses
+            ? (first.StampNs, poses[^1].StampNs)
+            : (_firstOdometryNs ?? 0, _lastOdometryNs);
         string advice = missed < Scans - ScansWithBadStamps ? "" : " If the two are on different clocks, set time_offset " +
             $"({Stamps.Format(from - _firstScanNs ?? 0)} would start them together), or set odometry:=internal.";
-        Log.Warning("The odometry does not cover {Missed} of {Scans} scans, so {Consequence}. It runs from {From} to {To}, the scans from {First} to {Last}.{Advice}",
+        Log.Warning("The odometry does not cover {Missed} of {Scans} scans, so {Consequence}. " +
+            "It runs from {From} to {To}, the scans from {First} to {Last}.{Advice}",
             missed, Scans, _byBuiltInOdometry > 0 ? "motion came from the scans" : "they were skipped",
             Stamps.Format(from), Stamps.Format(to), Stamps.Format(_firstScanNs ?? 0), Stamps.Format(_lastScanNs), advice);
     }

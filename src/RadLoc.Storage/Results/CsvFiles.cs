@@ -20,7 +20,8 @@ internal static class CsvFiles
     }
 
     /// <summary>A keyframe's id is its place in the list, as in the g2o file.</summary>
-    public static void WriteKeyframes(TextWriter writer, IEnumerable<(Keyframe Keyframe, Pose2 Optimised)> keyframes, OdometryFrames frames)
+    public static void WriteKeyframes(TextWriter writer, IEnumerable<(Keyframe Keyframe, Pose2 Optimised)> keyframes,
+        OdometryFrames frames)
     {
         writer.WriteLine("id,session,index,stamp_ns,scan_stamp_ns,x,y,yaw,odometry_x,odometry_y,odometry_yaw");
         foreach ((int id, (Keyframe keyframe, Pose2 optimised)) in keyframes.Index())
@@ -31,5 +32,6 @@ internal static class CsvFiles
         }
     }
 
-    private static string Cells(Pose2 pose) => string.Create(CultureInfo.InvariantCulture, $"{pose.X:F6},{pose.Y:F6},{pose.Yaw:F8}");
+    private static string Cells(Pose2 pose) =>
+        string.Create(CultureInfo.InvariantCulture, $"{pose.X:F6},{pose.Y:F6},{pose.Yaw:F8}");
 }

@@ -1,6 +1,9 @@
 namespace RadLoc.Storage.Results;
 
-/// <summary>Writes files beside their final names and renames them when all are whole, so that a failure leaves earlier results alone.</summary>
+/// <summary>
+/// Writes files beside their final names and renames them when all are whole, so that a failure leaves earlier results
+/// alone.
+/// </summary>
 internal sealed class ResultFolder : IDisposable
 {
     private readonly string _folder;
@@ -10,7 +13,8 @@ internal sealed class ResultFolder : IDisposable
     /// <summary>Finds out now, not after an hour's work, whether the folder can be written.</summary>
     public ResultFolder(string folder)
     {
-        if (File.Exists(folder)) throw new BadInputException($"{folder} is a file, so the results cannot go into it. Name a folder.");
+        if (File.Exists(folder))
+            throw new BadInputException($"{folder} is a file, so the results cannot go into it. Name a folder.");
         (_folder, _isNew) = (folder, !Directory.Exists(folder));
         FileErrors.Writing(folder, () =>
         {
@@ -28,7 +32,8 @@ internal sealed class ResultFolder : IDisposable
     public void WriteBytes(string name, Action<Stream> write)
     {
         string path = Path.Combine(_folder, name);
-        if (Directory.Exists(path)) throw new BadInputException($"{path} is a folder, so it cannot be written. Remove it, or choose another place.");
+        if (Directory.Exists(path))
+            throw new BadInputException($"{path} is a folder, so it cannot be written. Remove it, or choose another place.");
         _names.Add(name);
         FileErrors.Writing(path, () =>
         {
@@ -40,7 +45,8 @@ internal sealed class ResultFolder : IDisposable
     public void Commit()
     {
         foreach (string name in _names)
-            FileErrors.Writing(Path.Combine(_folder, name), () => File.Move(Staged(name), Path.Combine(_folder, name), overwrite: true));
+            FileErrors.Writing(Path.Combine(_folder, name),
+                () => File.Move(Staged(name), Path.Combine(_folder, name), overwrite: true));
         _names.Clear();
     }
 

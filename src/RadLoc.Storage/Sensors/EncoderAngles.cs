@@ -57,7 +57,9 @@ internal static class EncoderAngles
         return before > 0 && before <= 4 * usual || after > 0 && after <= 4 * usual;
     }
 
-    /// <summary>How far the encoder moved forwards. A count that it cannot reach gives half a turn, which is never in step.</summary>
+    /// <summary>
+    /// How far the encoder moved forwards. A count that it cannot reach gives half a turn, which is never in step.
+    /// </summary>
     private static int Step(int from, int to, int countsPerTurn) =>
         from > countsPerTurn || to > countsPerTurn ? countsPerTurn / 2 : (to - from + countsPerTurn) % countsPerTurn;
 }

@@ -19,7 +19,8 @@ internal static class RowHeader
     public static long? StampOf(GreyImage image, SweepInstant instant)
     {
         if (image.Width < Bytes || !IsIn(image)) return null;
-        long time = Time(image.Row(instant switch { SweepInstant.Start => 0, SweepInstant.End => image.Height - 1, _ => image.Height / 2 }));
+        long time = Time(
+            image.Row(instant switch { SweepInstant.Start => 0, SweepInstant.End => image.Height - 1, _ => image.Height / 2 }));
         return time * Stamps.UnixUnitOf(time);
     }
 

@@ -24,7 +24,8 @@ internal sealed class ScanBuilder
     /// <param name="source">Names the file or topic in errors.</param>
     /// <param name="encoderCounts">One for each spoke, where a message carries them beside the image.</param>
     /// <exception cref="BadInputException">The image is no scan, or the settings do not describe it.</exception>
-    public PolarScan Build(long stampNs, GreyImage image, InputOptions options, string source, ReadOnlySpan<ushort> encoderCounts = default)
+    public PolarScan Build(long stampNs, GreyImage image, InputOptions options, string source,
+        ReadOnlySpan<ushort> encoderCounts = default)
     {
         ScanShape shape = ScanShape.Of(image, options, source, encoderCounts.Length);
         GreyImage spokes = shape.SpokesInRows ? image : Transposition.Of(image, ref _pixels);
@@ -90,9 +91,11 @@ internal sealed class ScanBuilder
 }
 
 /// <summary>What was recognised in an image.</summary>
-internal readonly record struct ScanForm(int Spokes, int Bins, bool SpokesInRows, bool HasHeader, bool UsesEncoder, bool HasChirps)
+internal readonly record struct ScanForm(int Spokes, int Bins, bool SpokesInRows, bool HasHeader,
+    bool UsesEncoder, bool HasChirps)
 {
     public override string ToString() =>
-        $"{Spokes} spokes in {(SpokesInRows ? "rows" : "columns")} of {Bins} bins, {(HasHeader ? "row header" : "no row header")}, " +
+        $"{Spokes} spokes in {(SpokesInRows ? "rows" : "columns")} of {Bins} " +
+            $"bins, {(HasHeader ? "row header" : "no row header")}, " +
         $"{(UsesEncoder ? "encoder angles" : "even angles")}{(HasChirps ? ", alternating chirp" : "")}";
 }

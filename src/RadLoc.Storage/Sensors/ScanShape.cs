@@ -26,13 +26,16 @@ internal readonly struct ScanShape
             "If it is a polar scan, not a view from above, set spokes_in:=rows or spokes_in:=columns.");
         (int spokes, int length) = inRows ? (image.Height, image.Width) : (image.Width, image.Height);
         if (spokes > PolarScan.MaxSpokes || length > PolarScan.MaxBins)
-            throw new BadInputException($"{Found()}, past the limit of {PolarScan.MaxSpokes} spokes of {PolarScan.MaxBins} bins. Check spokes_in.");
+            throw new BadInputException(
+                $"{Found()}, past the limit of {PolarScan.MaxSpokes} spokes of {PolarScan.MaxBins} bins. Check spokes_in.");
         if (options.RangeResolution == 0)
             throw new BadInputException($"{Found()}, and an image does not say how long a range bin is. {Advice(length)}");
         if (options.RangeResolution < FinestResolution)
-            throw new BadInputException($"'range_resolution' cannot be {options.RangeResolution}: it is in metres, at least {FinestResolution}.");
+            throw new BadInputException(
+                $"'range_resolution' cannot be {options.RangeResolution}: it is in metres, at least {FinestResolution}.");
         if (options.ResolutionFrom is { } sensor && !sensor.Fits(length))
-            throw new BadInputException($"{Found()}, but sensor '{sensor.Name}' has {sensor.Bins[0]} range bins. {Advice(length)}");
+            throw new BadInputException(
+                $"{Found()}, but sensor '{sensor.Name}' has {sensor.Bins[0]} range bins. {Advice(length)}");
         return new ScanShape(inRows, options);
     }
 
@@ -63,7 +66,8 @@ internal readonly struct ScanShape
     {
         string[] fitting = [.. Sensor.Fitting(spokeLength).Select(sensor => sensor.Name)];
         return fitting.Length > 0
-            ? $"Try --sensor {string.Join(" or --sensor ", fitting)} (for a node, -p sensor:={fitting[0]}), or give -p range_resolution:=METRES."
+            ? $"Try --sensor {string.Join(" or --sensor ", fitting)} (for a node, -p sensor:={fitting[0]}), " +
+                "or give -p range_resolution:=METRES."
             : $"Give -p range_resolution:=METRES, as no --sensor ({string.Join(", ", Sensor.Names)}) has scans of this size.";
     }
 }

@@ -5,7 +5,9 @@ namespace RadLoc.Storage.Sensors;
 /// <summary>The radar of a public dataset.</summary>
 /// <param name="Name">The value of the parameter <c>sensor</c>.</param>
 /// <param name="Bins">The numbers of range bins that its scans have.</param>
-/// <param name="Preset">The parameters that it sets. Orientation and row header are told from each image, as players change both.</param>
+/// <param name="Preset">
+/// The parameters that it sets. Orientation and row header are told from each image, as players change both.
+/// </param>
 internal sealed record Sensor(string Name, int[] Bins, IReadOnlyDictionary<string, string> Preset)
 {
     public static IReadOnlyList<Sensor> All { get; } =
@@ -13,7 +15,8 @@ internal sealed record Sensor(string Name, int[] Bins, IReadOnlyDictionary<strin
         Of("oxford", [3768], "range_resolution=0.0438 stamp_at=start flag_byte=valid"),
         Of("mulran", [3360], "range_resolution=0.0596 stamp_at=end flag_byte=valid") with { FirstAzimuth = MathF.Tau * 7 / 5600 },
         Of("boreas", [3360], "range_resolution=0.0596 range_offset=-0.31 stamp_at=middle flag_byte=unused doppler_beta=0.049"),
-        Of("boreas-hires", [6848], "range_resolution=0.04381 range_offset=-0.31 stamp_at=middle flag_byte=chirp doppler_beta=0.049"),
+        Of("boreas-hires", [6848],
+            "range_resolution=0.04381 range_offset=-0.31 stamp_at=middle flag_byte=chirp doppler_beta=0.049"),
         Of("oord", [7536, 3768], "range_resolution=0.0432 stamp_at=middle flag_byte=unused encoder_size=0"),
         Of("hercules", [3424], "range_resolution=0.0438 stamp_at=middle"),
         Of("radiate", [576], "range_resolution=0.173611 stamp_at=middle"),
@@ -21,7 +24,9 @@ internal sealed record Sensor(string Name, int[] Bins, IReadOnlyDictionary<strin
 
     public static IReadOnlyList<string> Names { get; } = [.. All.Select(sensor => sensor.Name)];
 
-    /// <summary>The angle of the first spoke in an image that has lost its encoder counts, where the dataset's others show it.</summary>
+    /// <summary>
+    /// The angle of the first spoke in an image that has lost its encoder counts, where the dataset's others show it.
+    /// </summary>
     public float FirstAzimuth { get; private init; }
 
     public static Sensor Named(string name)

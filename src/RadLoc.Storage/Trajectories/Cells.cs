@@ -24,7 +24,8 @@ internal static partial class Cells
         for (int start = 0, at = 0; at <= line.Length; at++)
         {
             if (at < line.Length && line[at] == '"') quoted = !quoted;
-            if (at < line.Length && (quoted || !(separator == ' ' ? char.IsWhiteSpace(line[at]) : line[at] == separator))) continue;
+            if (at < line.Length && (quoted || !(separator == ' ' ? char.IsWhiteSpace(line[at]) : line[at] == separator)))
+                continue;
             if (separator != ' ' || at > start) cells.Add(line.AsSpan(start, at - start).Trim().Trim("\"'").Trim().ToString());
             start = at + 1;
         }

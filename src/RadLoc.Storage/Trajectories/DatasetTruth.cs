@@ -7,21 +7,25 @@ internal static class DatasetTruth
     public static readonly Pose2 OordGpsFromRadar = new(0.7634, 0, 0);
 
     /// <summary>Oxford gives both sensors in a vehicle frame with z down.</summary>
-    private static readonly Pose2 OxfordInsFromRadar = new Pose2(-1.7132, 0.1181, 0.0050).To(new Pose2(-0.71813, 0.12, 0)).Mirrored();
+    private static readonly Pose2 OxfordInsFromRadar = new Pose2(-1.7132, 0.1181, 0.0050)
+        .To(new Pose2(-0.71813, 0.12, 0)).Mirrored();
 
     /// <summary>Null if the file is no dataset's own. Oxford's motions must be in order.</summary>
-    public static (string Name, IEnumerable<Pose2> RadarPoses)? Of(string path, TrajectoryFormat format, Pose2[] poses, string sensor)
+    public static (string Name, IEnumerable<Pose2> RadarPoses)? Of(string path, TrajectoryFormat format,
+        Pose2[] poses, string sensor)
     {
         string name = Path.GetFileName(path);
         return format switch
         {
             TrajectoryFormat.OxfordOdometry => ("Oxford radar odometry", Chained(poses)),
-            TrajectoryFormat.OxfordIns => ("Oxford INS", poses.Select(ins => ins with { Yaw = Math.PI / 2 - ins.Yaw } * OxfordInsFromRadar)),
+            TrajectoryFormat.OxfordIns =>
+                ("Oxford INS", poses.Select(ins => ins with { Yaw = Math.PI / 2 - ins.Yaw } * OxfordInsFromRadar)),
 
             // The radar's z points down, but 'heading' is that of its x axis, anticlockwise from east.
             TrajectoryFormat.Boreas => ("Boreas", poses),
             TrajectoryFormat.Oord => ("OORD GPS", Headings.FromTravel(poses).Select(gps => gps * OordGpsFromRadar)),
-            TrajectoryFormat.StampedMatrix when name.Contains("global_pose", StringComparison.OrdinalIgnoreCase) || sensor == "mulran" && poses[0].Y > 1e6 =>
+            TrajectoryFormat.StampedMatrix when name.Contains("global_pose", StringComparison.OrdinalIgnoreCase)
+                || sensor == "mulran" && poses[0].Y > 1e6 =>
                 ("MulRan", poses.Select(vehicle => vehicle * MulranBaseFromRadar)),
             TrajectoryFormat.Tum when name.Contains("Navtech_gt", StringComparison.OrdinalIgnoreCase) => ("HeRCULES", poses),
             _ => null,

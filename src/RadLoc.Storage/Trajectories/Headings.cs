@@ -19,7 +19,8 @@ internal static class Headings
     public static Pose2[] FromTravel(IReadOnlyList<Pose2> positions)
     {
         (int Middle, double Yaw)[] strides =
-            [.. Strides(positions).Select(stride => (stride.From + stride.To, Direction(positions[stride.From], positions[stride.To])))];
+            [.. Strides(positions)
+                .Select(stride => (stride.From + stride.To, Direction(positions[stride.From], positions[stride.To])))];
         Pose2[] poses = [.. positions];
         for (int i = 0, next = 0; i < poses.Length && strides.Length > 0; i++)
         {

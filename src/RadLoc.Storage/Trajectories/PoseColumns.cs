@@ -39,7 +39,8 @@ internal enum TrajectoryFormat
 /// <summary>Where a trajectory file keeps what, from its header or else from the number of its columns.</summary>
 internal sealed partial record PoseColumns(TrajectoryFormat Format, IReadOnlyDictionary<Field, int> Indices)
 {
-    public const string Expected = "Give TUM (stamp x y z qx qy qz qw), KITTI (12 numbers), or CSV with a header such as timestamp,x,y,yaw.";
+    public const string Expected =
+        "Give TUM (stamp x y z qx qy qz qw), KITTI (12 numbers), or CSV with a header such as timestamp,x,y,yaw.";
 
     private static readonly (Field Field, Regex Name)[] Spellings =
     [
@@ -73,9 +74,12 @@ internal sealed partial record PoseColumns(TrajectoryFormat Format, IReadOnlyDic
     public static PoseColumns? OfCount(int columns) => columns switch
     {
         4 => Placed(TrajectoryFormat.Csv, [Field.Time, Field.X, Field.Y, Field.Yaw], [0, 1, 2, 3]),
-        8 => Placed(TrajectoryFormat.Tum, [Field.Time, Field.X, Field.Y, Field.Z, Field.Qx, Field.Qy, Field.Qz, Field.Qw], [0, 1, 2, 3, 4, 5, 6, 7]),
-        12 => Placed(TrajectoryFormat.Kitti, [Field.X, Field.Y, Field.Z, Field.R00, Field.R10, Field.R02, Field.R22], [3, 7, 11, 0, 4, 2, 10]),
-        13 => Placed(TrajectoryFormat.StampedMatrix, [Field.Time, Field.X, Field.Y, Field.Z, Field.R00, Field.R10, Field.R02, Field.R22], [0, 4, 8, 12, 1, 5, 3, 11]),
+        8 => Placed(TrajectoryFormat.Tum, [Field.Time, Field.X, Field.Y, Field.Z, Field.Qx, Field.Qy, Field.Qz, Field.Qw],
+            [0, 1, 2, 3, 4, 5, 6, 7]),
+        12 => Placed(TrajectoryFormat.Kitti, [Field.X, Field.Y, Field.Z, Field.R00, Field.R10, Field.R02, Field.R22],
+            [3, 7, 11, 0, 4, 2, 10]),
+        13 => Placed(TrajectoryFormat.StampedMatrix,
+            [Field.Time, Field.X, Field.Y, Field.Z, Field.R00, Field.R10, Field.R02, Field.R22], [0, 4, 8, 12, 1, 5, 3, 11]),
         _ => null,
     };
 
@@ -89,7 +93,14 @@ internal sealed partial record PoseColumns(TrajectoryFormat Format, IReadOnlyDic
         string UnitOf(Field field) => columns.Indices.TryGetValue(field, out int index) ? titles[index].Unit : "";
         return columns with
         {
-            StampUnit = UnitOf(Field.Time) switch { "ns" => 1, "us" or "µs" or "μs" => 1_000, "ms" => 1_000_000, "s" => Stamps.Second, _ => null },
+            StampUnit = UnitOf(Field.Time) switch
+            {
+                "ns" => 1,
+                "us" or "µs" or "μs" => 1_000,
+                "ms" => 1_000_000,
+                "s" => Stamps.Second,
+                _ => null,
+            },
             RadiansPerYawUnit = UnitOf(Field.Yaw) is "deg" or "degrees" or "°" ? Math.PI / 180 : 1,
             MetresPerUnit = UnitOf(Field.X) switch { "mm" => 0.001, "cm" => 0.01, "km" => 1000, "ft" => 0.3048, _ => 1 },
         };
@@ -101,7 +112,8 @@ internal sealed partial record PoseColumns(TrajectoryFormat Format, IReadOnlyDic
             wanted.All(names.Contains) ? Placed(format, fields, [.. wanted.Select(name => names.IndexOf(name))]) : null;
 
         Field[] planar = [Field.Time, Field.X, Field.Y, Field.Yaw];
-        return Named(TrajectoryFormat.OxfordOdometry, [.. planar, Field.EarlierTime], ["sourcetimestamp", "x", "y", "yaw", "destinationtimestamp"])
+        return Named(TrajectoryFormat.OxfordOdometry, [.. planar, Field.EarlierTime],
+            ["sourcetimestamp", "x", "y", "yaw", "destinationtimestamp"])
             ?? Named(TrajectoryFormat.OxfordIns, planar, ["timestamp", "easting", "northing", "yaw", "down", "utmzone"])
             ?? Named(TrajectoryFormat.Boreas, planar, ["gpstime", "easting", "northing", "heading", "roll"])
             ?? Named(TrajectoryFormat.Oord, planar[..3], ["timestamp", "utmeasting", "utmnorthing"]);
@@ -125,10 +137,12 @@ internal sealed partial record PoseColumns(TrajectoryFormat Format, IReadOnlyDic
         return (string.Concat((match.Success ? match.Groups[1].Value : cell).Where(char.IsLetterOrDigit)), match.Groups[2].Value);
     }
 
-    private static PoseColumns Placed(TrajectoryFormat format, Field[] fields, int[] indices) => new(format, fields.Zip(indices).ToDictionary());
+    private static PoseColumns Placed(TrajectoryFormat format, Field[] fields, int[] indices) =>
+        new(format, fields.Zip(indices).ToDictionary());
 
     private static (Field, Regex) Spelt(Field field, string pattern) => (field, new Regex($"^({pattern})$"));
 
-    [GeneratedRegex(@"^(.*[a-z].*)[ _\[(/](ns|us|µs|μs|ms|s|mm|cm|km|ft|m|rad|deg|degrees|°)[\])]?$", RegexOptions.NonBacktracking)]
+    [GeneratedRegex(@"^(.*[a-z].*)[ _\[(/](ns|us|µs|μs|ms|s|mm|cm|km|ft|m|rad|deg|degrees|°)[\])]?$",
+        RegexOptions.NonBacktracking)]
     private static partial Regex WithUnit();
 }

@@ -34,13 +34,14 @@ internal sealed partial class PoseTable
             if (table.CellsOf(line) is not { } cells) continue;
             if (shortRow is not null) throw shortRow;
             if (cells.Length > table.Columns.Indices.Values.Max()) table.Add(cells);
-            else shortRow = table.Fault($"it has {cells.Length} values, where the first row has {table._width}. Mend or remove the line.");
+            else shortRow = table.Ragged(cells);
         }
 
         if (table.Rows.Count == 0) throw shortRow ?? new BadInputException($"{path} holds no poses. {PoseColumns.Expected}");
         if (shortRow is not null) Log.Warning("The last row of {Path} is cut short, and is left out", path);
         if (table._withoutPose is [var first, ..])
-            Log.Warning("{Count} rows of {Path} hold NaN or no rotation, and are left out. The first is line {Line}", table._withoutPose.Count, path, first);
+            Log.Warning("{Count} rows of {Path} hold NaN or no rotation, and are left out. The first is line {Line}",
+                table._withoutPose.Count, path, first);
         return table;
     }
 
@@ -63,7 +64,9 @@ internal sealed partial class PoseTable
         }
 
         string[] cells = Cells.Split(text, _separator);
-        return cells.Length == 0 || char.IsLetter(text.TrimStart('"').FirstOrDefault()) && _preamble.Contains(line.Trim()) ? null : cells;
+        return cells.Length == 0 || char.IsLetter(text.TrimStart('"').FirstOrDefault()) && _preamble.Contains(line.Trim())
+            ? null
+            : cells;
     }
 
     private PoseColumns ColumnsFor(int width)
@@ -71,15 +74,14 @@ internal sealed partial class PoseTable
         foreach (string line in Enumerable.Reverse(_preamble))
         {
             string text = line.TrimStart('#', '%', '/', ' ');
-            string[] names = _separator != ' ' ? Cells.Split(text, text.Contains(_separator) ? _separator : Cells.SeparatorOf(text))
-                : text.Contains('\t') ? Cells.Split(text, '\t')
-                : Cells.Split(text.Replace(" [", "[").Replace(" (", "("), Cells.SeparatorOf(text));
+            string[] names = NamesIn(text);
             if (PoseColumns.OfHeader(names) is { } named)
             {
                 // A comment above a plain file may name its columns loosely, or describe something else.
                 bool isComment = text != line, isShort = named.Indices.Values.Max() >= width;
                 if (isComment && PoseColumns.OfCount(width) is not null && (isShort || !named.HasHeading)) continue;
-                if (isShort) throw Fault($"it has {width} values, where the header names {names.Length}. Mend or remove the line.");
+                if (isShort)
+                    throw Fault($"it has {width} values, where the header names {names.Length}. Mend or remove the line.");
                 if (!named.HasHeading && named.Indices.Keys.Any(field => field is Field.Qx or Field.Qy or Field.Qz))
                     throw Fault("the header above names only part of a quaternion. Give all of qx, qy, qz and qw.");
                 return named;
@@ -87,20 +89,30 @@ internal sealed partial class PoseTable
             if (width == 4 && names.Length == width && text == line)
             {
                 // Four columns could as well be a stamp with latitude, longitude and height.
-                throw Fault($"the header '{line[..Math.Min(line.Length, 100)]}' does not name a stamp, x and y. {PoseColumns.Expected}");
+                throw Fault(
+                    $"the header '{line[..Math.Min(line.Length, 100)]}' does not name a stamp, x and y. {PoseColumns.Expected}");
             }
         }
-        return PoseColumns.OfCount(width) ?? throw Fault($"it has {width} values, and no header names them. {PoseColumns.Expected}");
+        return PoseColumns.OfCount(width)
+            ?? throw Fault($"it has {width} values, and no header names them. {PoseColumns.Expected}");
+    }
+
+    private string[] NamesIn(string header)
+    {
+        char separator = _separator == ' ' ? '\t' : _separator;
+        if (header.Contains(separator)) return Cells.Split(header, separator);
+
+        // Between spaces, a unit in brackets must stay with its name.
+        return Cells.Split(header.Replace(" [", "[").Replace(" (", "("), Cells.SeparatorOf(header));
     }
 
     private void Add(string[] cells)
     {
         if (Rows.Count == MaxRows) throw Fault($"it is past the limit of {MaxRows} poses. Thin the file out.");
-        if (cells.Length > _width && Columns.Format is TrajectoryFormat.Tum or TrajectoryFormat.Kitti or TrajectoryFormat.StampedMatrix or TrajectoryFormat.Csv
-            && Columns.Indices.Values.Max() == _width - 1 && Cells.AreData(cells[(_width - 1)..]))
-        {
-            throw Fault($"it has {cells.Length} values, where the first row has {_width}. Mend or remove the line.");
-        }
+
+        // A decimal comma in a file of commas shifts every value after it.
+        if (cells.Length > _width && Columns.Indices.Values.Max() == _width - 1 && Cells.AreData(cells[(_width - 1)..]))
+            throw Ragged(cells);
 
         double Number(Field field) => NumberIn(cells, field);
         decimal Time(Field field) => TimeIn(cells, field);
@@ -130,7 +142,8 @@ internal sealed partial class PoseTable
     private decimal TimeIn(string[] cells, Field field)
     {
         if (!Columns.Indices.TryGetValue(field, out int index)) return 0;
-        return decimal.TryParse(Plain(cells[index]), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal time) && time is >= 0 and < 1e19m
+        return decimal.TryParse(Plain(cells[index]), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal time)
+            && time is >= 0 and < 1e19m
             ? time
             : throw Unreadable(cells, index, "a stamp in s, ms, µs or ns");
     }
@@ -141,11 +154,16 @@ internal sealed partial class PoseTable
         if (cell.Contains('.')) _lineWithPoint = _line;
         if (cell.Contains(',')) _lineWithComma = _line;
         return _lineWithPoint == 0 || _lineWithComma == 0 ? Cells.Plain(cell) : throw Fault(
-            $"numbers have a point on line {_lineWithPoint} and a comma on line {_lineWithComma}. Save the file without thousands separators.");
+            $"numbers have a point on line {_lineWithPoint} and a comma on line {_lineWithComma}. " +
+            "Save the file without thousands separators.");
     }
 
     private BadInputException Unreadable(string[] cells, int index, string expected) =>
-        Fault($"'{cells[index][..Math.Min(cells[index].Length, 40)]}' in column {index + 1} is not {expected}. Mend or remove the line.");
+        Fault($"'{cells[index][..Math.Min(cells[index].Length, 40)]}' in column {index + 1} is not {expected}. " +
+            "Mend or remove the line.");
+
+    private BadInputException Ragged(string[] cells) =>
+        Fault($"it has {cells.Length} values, where the first row has {_width}. Mend or remove the line.");
 
     private BadInputException Fault(string problem) => new($"{_path}, line {_line}: {problem}");
 

@@ -27,8 +27,10 @@ internal sealed class Trajectory(IEnumerable<StampedPose> poses)
         int after = IndexFrom(stampNs);
         if (after < _poses.Length && _poses[after].StampNs == stampNs) return _poses[after].Pose;
         if (Between(after - 1, stampNs) is { } inside) return inside;
-        if (after < _poses.Length && _poses[after].StampNs - (Int128)stampNs <= MaxOverhangNs) return Between(after, stampNs) ?? _poses[after].Pose;
-        if (after > 0 && (Int128)stampNs - _poses[after - 1].StampNs <= MaxOverhangNs) return Between(after - 2, stampNs) ?? _poses[after - 1].Pose;
+        if (after < _poses.Length && _poses[after].StampNs - (Int128)stampNs <= MaxOverhangNs)
+            return Between(after, stampNs) ?? _poses[after].Pose;
+        if (after > 0 && (Int128)stampNs - _poses[after - 1].StampNs <= MaxOverhangNs)
+            return Between(after - 2, stampNs) ?? _poses[after - 1].Pose;
         return null;
     }
 
@@ -39,7 +41,8 @@ internal sealed class Trajectory(IEnumerable<StampedPose> poses)
         return index >= 0 ? index : ~index;
     }
 
-    private static Comparer<StampedPose> ByStamp { get; } = Comparer<StampedPose>.Create((a, b) => a.StampNs.CompareTo(b.StampNs));
+    private static Comparer<StampedPose> ByStamp { get; } = Comparer<StampedPose>.Create(
+        (a, b) => a.StampNs.CompareTo(b.StampNs));
 
     private Pose2? Between(int first, long stampNs)
     {

@@ -24,6 +24,7 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
             : Stamped(path, table));
         Pose2[] planar = [.. rows.Select(row => row.Row.Pose.Planar)];
         bool zDown = settings.Input.ZDown;
+        OdometryFrames asSet = new(zDown, zDown);
         bool hasHeading = columns.HasHeading;
 
         TrajectoryFile Result(string format, IEnumerable<Pose2> poses, OdometryFrames frames) => new(
@@ -39,23 +40,27 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
             Pose2[] radar = [.. radarPoses];
             if (double.RadiansToDegrees(Headings.UsualSlip(radar)) is > MaxSlipDegrees and double slip)
             {
-                Log.Warning("The headings of {Path} are typically {Slip:F0} degrees off its own path, so only its positions are used", path, slip);
+                Log.Warning("The headings of {Path} are typically {Slip:F0} degrees off its own " +
+                    "path, so only its positions are used", path, slip);
                 (radar, hasHeading) = (Headings.FromTravel(radar), false);
             }
-            return Result(dataset, radar.Select(pose => pose * settings.Detector.Mount.Inverse()), new OdometryFrames(zDown, zDown));
+            return Result(dataset, radar.Select(pose => pose * settings.Detector.Mount.Inverse()), asSet);
         }
 
         if (LiesInXZ(rows.Select(row => row.Row.Pose)))
         {
             if (!columns.Indices.ContainsKey(Field.R00))
-                throw new BadInputException($"{path} moves in its x-z plane, as a camera's frame does. Convert it to x forward, y left, z up.");
-            return Result("KITTI, camera axes", rows.Select(row => new Pose2(row.Row.Pose.Z, -row.Row.Pose.X, row.Row.CameraYaw)), new OdometryFrames(zDown, zDown));
+                throw new BadInputException(
+                    $"{path} moves in its x-z plane, as a camera's frame does. Convert it to x forward, y left, z up.");
+            var upright = rows.Select(row => new Pose2(row.Row.Pose.Z, -row.Row.Pose.X, row.Row.CameraYaw));
+            return Result("KITTI, camera axes", upright, asSet);
         }
 
         RefuseMisreadHeadings(path, columns, [.. rows.Select(row => row.Row)], planar);
         var own = OdometryFrames.Of(rows[0].Row.Pose, zDown);
         if (own is { ParentZDown: true, ChildZDown: false })
-            Log.Warning("The poses of {Path} are upside down, so its fixed frame is taken to have z down. If it is the vehicle's that has, set z_down:=true", path);
+            Log.Warning("The poses of {Path} are upside down, so its fixed frame is taken to have z down. " +
+                "If it is the vehicle's that has, set z_down:=true", path);
         Pose2[] zUp = [.. rows.Select(row => own.ToZUp(row.Row.Pose))];
         string name = columns.Format switch { TrajectoryFormat.Tum => "TUM", TrajectoryFormat.Csv => "CSV", _ => "KITTI" };
         return Result(name, hasHeading ? zUp : Headings.FromTravel(zUp), own);
@@ -69,7 +74,8 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
         {
             Pose3 p = frames.FromZUp(pose);
             writer.WriteLine(string.Create(CultureInfo.InvariantCulture,
-                $"{Stamps.Format(stampNs)} {p.X + 0.0:F6} {p.Y + 0.0:F6} 0 {p.Qx:0.#########} {p.Qy + 0.0:0.#########} {p.Qz + 0.0:0.#########} {p.Qw:0.#########}"));
+                $"{Stamps.Format(stampNs)} {p.X + 0.0:F6} {p.Y + 0.0:F6} 0 " +
+                $"{p.Qx:0.#########} {p.Qy + 0.0:0.#########} {p.Qz + 0.0:0.#########} {p.Qw:0.#########}"));
         }
     }
 
@@ -84,7 +90,8 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
         }
         long unit = table.Columns.StampUnit ?? Stamps.UnitOf(rows.Select(row => row.Stamp));
         return rows.Select(row => (Stamps.ToNanoseconds(row.Stamp, unit) ?? throw new BadInputException(
-            $"{path}, line {row.Line}: the stamp {row.Stamp} is too large for the file's unit of time. Use one unit throughout, and name it rightly."), row));
+            $"{path}, line {row.Line}: the stamp {row.Stamp} is too large for the file's unit of time. " +
+            "Use one unit throughout, and name it rightly."), row));
     }
 
     private static IEnumerable<(long, PoseRow)> OneForEachScan(string path, List<PoseRow> rows, IReadOnlyList<long>? stamps) =>
@@ -103,10 +110,12 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
                 "A spreadsheet may have rounded them: save them with all their digits.");
         }
 
-        long[] disordered = [.. given.Zip(given.Skip(1)).Where(pair => pair.Second.StampNs <= pair.First.StampNs).Select(pair => pair.Second.Row.Line)];
+        long[] disordered = [.. given.Zip(given.Skip(1)).Where(pair => pair.Second.StampNs <= pair.First.StampNs)
+            .Select(pair => pair.Second.Row.Line)];
         if (disordered.Length > 0)
         {
-            Log.Warning("{Count} stamps of {Path} repeat or run backwards, the first on line {Line}. The poses are sorted, and the first of each stamp is kept",
+            Log.Warning("{Count} stamps of {Path} repeat or run backwards, the first on line {Line}. " +
+                "The poses are sorted, and the first of each stamp is kept",
                 disordered.Length, path, disordered[0]);
         }
         return rows;
@@ -116,7 +125,8 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
     {
         (double alongY, double alongZ) = poses.Zip(poses.Skip(1)).Aggregate((Y: 0.0, Z: 0.0),
             (sum, step) => (sum.Y + Math.Abs(step.Second.Y - step.First.Y), sum.Z + Math.Abs(step.Second.Z - step.First.Z)));
-        double rise = poses.Max(pose => pose.Z) - poses.Min(pose => pose.Z), run = poses.Max(pose => pose.X) - poses.Min(pose => pose.X);
+        double rise = poses.Max(pose => pose.Z) - poses.Min(pose => pose.Z);
+        double run = poses.Max(pose => pose.X) - poses.Min(pose => pose.X);
 
         // A road that runs straight along x may climb more than it bends, but it is never steep.
         return alongZ > 2 * alongY && rise > Math.Max(2, 0.25 * run);
@@ -136,7 +146,8 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
             Refuse(row => (row.Pose with { Qw = row.Pose.Qx, Qx = row.Pose.Qy, Qy = row.Pose.Qz, Qz = row.Pose.Qw }).Planar.Yaw,
                 "the quaternion starts with w. Name the columns in a header: timestamp x y z qw qx qy qz.");
         }
-        Refuse(row => double.DegreesToRadians(row.RawYaw), "they are in degrees. Name the columns in a header, with yaw_deg for that one.");
+        Refuse(row => double.DegreesToRadians(row.RawYaw),
+            "they are in degrees. Name the columns in a header, with yaw_deg for that one.");
         Refuse(row => -double.DegreesToRadians(row.RawYaw), "they are compass degrees. Give yaw in radians, from x towards y.");
         Refuse(row => -row.Pose.Planar.Yaw, "they turn the other way. Give yaw from x towards y.");
     }

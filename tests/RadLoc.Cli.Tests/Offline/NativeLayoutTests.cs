@@ -27,7 +27,8 @@ public sealed class NativeLayoutTests
     [TestCase("boreas", "radar/{us}.png", 6848, 0.04381, -0.31, SweepInstant.Middle)]
     [TestCase("oord", "Navtech_CTS350-X_Radar/{us}.png", 7536, 0.0432, 0, SweepInstant.Middle)]
     [TestCase("hercules", "Radar/Navtech/{ns}.png", 3424, 0.0438, 0, SweepInstant.Middle)]
-    public void A_generated_drive_gives_its_motion_and_its_truth(string dataset, string name, int bins, double resolution, double offset, SweepInstant stampAt)
+    public void A_generated_drive_gives_its_motion_and_its_truth(string dataset, string name, int bins,
+        double resolution, double offset, SweepInstant stampAt)
     {
         var radar = new SimulatedRadar
         {
@@ -37,14 +38,16 @@ public sealed class NativeLayoutTests
             DopplerBeta = dataset == "boreas" ? 0.049 : 0,
             AlternatesChirp = bins == 6848,
         };
-        var route = new Route(Enumerable.Range(-20, 60).Select(i => new OdometrySample(StartNs + i * 100_000_000L, Motion.Over(i * 0.1))));
+        var route = new Route(Enumerable.Range(-20, 60)
+            .Select(i => new OdometrySample(StartNs + i * 100_000_000L, Motion.Over(i * 0.1))));
         using var world = new SimulatedDrive(new Scenario { Route = route, Radar = radar });
         using var folder = new TemporaryFolder();
         for (int i = 0; i < Scans; i++)
         {
             long middle = StartNs + i * SweepNs, stamp = middle + SweepNs / 2 * ((int)stampAt - 1);
             string path = folder.At(name.Replace("{ns}", $"{stamp}").Replace("{us}", $"{stamp / 1000}"));
-            WriteScan(path, world.ScanAt(PoseAt(middle), Motion, middle), dataset, hasHeader: name.Contains("{us}") || name.Contains("oxford_form"));
+            WriteScan(path, world.ScanAt(PoseAt(middle), Motion, middle), dataset,
+                hasHeader: name.Contains("{us}") || name.Contains("oxford_form"));
         }
         WriteTruth(folder, dataset);
 
@@ -77,7 +80,8 @@ public sealed class NativeLayoutTests
         using var detector = new LoopDetector(drive.Settings.Detector);
         ScanPose[] poses = [.. new Replay(drive, detector).Detections().Select(detection => detection.Pose!.Value)];
         Trajectory truth = drive.Truth!;
-        return (poses[0].Pose.To(poses[^1].Pose), truth.At(poses[0].StampNs)!.Value.To(truth.At(poses[^1].StampNs)!.Value), poses[0].StampNs);
+        return (poses[0].Pose.To(poses[^1].Pose), truth.At(poses[0].StampNs)!.Value.To(truth.At(poses[^1].StampNs)!.Value),
+            poses[0].StampNs);
     }
 
     private static Pose2 PoseAt(long stampNs) => Motion.Over((stampNs - StartNs) * 1e-9);
@@ -92,8 +96,11 @@ public sealed class NativeLayoutTests
         ];
 
         int spokes = dataset == "oord" ? 399 : 400;
-        byte[] pixels = [.. Enumerable.Range(0, spokes).SelectMany(spoke => (byte[])[.. hasHeader ? Header(spoke) : [], .. scan.Spoke(spoke)])];
-        using Mat rows = Mat.FromPixelData(spokes, pixels.Length / spokes, MatType.CV_8UC1, pixels), image = hasHeader ? rows.Clone() : rows.T();
+        byte[] pixels = [.. Enumerable.Range(0, spokes)
+            .SelectMany(spoke => (byte[])[.. hasHeader ? Header(spoke) : [], .. scan.Spoke(spoke)])];
+        using Mat rows = Mat.FromPixelData(spokes, pixels.Length / spokes, MatType.CV_8UC1, pixels), image = hasHeader
+            ? rows.Clone()
+            : rows.T();
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
         File.WriteAllBytes(path, image.ImEncode(".png", [(int)ImwriteFlags.PngCompression, 0]));
     }
@@ -113,26 +120,34 @@ public sealed class NativeLayoutTests
         switch (dataset)
         {
             case "oxford":
-                Write("gt/radar_odometry.csv", "source_timestamp,destination_timestamp,x,y,z,roll,pitch,yaw,source_radar_timestamp,destination_radar_timestamp",
-                    default, (ns, _) => $"{ns / 1000},{ns / 1000 - 250_000},{step.X},{-step.Y},0,0,0,{-step.Yaw},{ns / 1000 - 125_000},{ns / 1000 - 375_000}");
+                Write("gt/radar_odometry.csv",
+                    "source_timestamp,destination_timestamp,x,y,z,roll,pitch,yaw,source_radar_timestamp,destination_radar_timestamp",
+                    default, (ns, _) =>
+                        $"{ns / 1000},{ns / 1000 - 250_000},{step.X},{-step.Y},0,0,0,{-step.Yaw},{ns / 1000 - 125_000},{ns / 1000 - 375_000}");
                 break;
             case "oxford-ins":
-                Write("gps/ins.csv", "timestamp,ins_status,latitude,longitude,altitude,northing,easting,down,utm_zone,velocity_north,velocity_east,velocity_down,roll,pitch,yaw",
-                    new Pose2(-0.99507, 0.0019, -0.005), (ns, p) => $"{ns / 1000},INS_SOLUTION_GOOD,51.7,-1.2,110,{p.Y},{p.X},-110,30U,0,0,0,0,0,{Math.PI / 2 - p.Yaw}");
+                Write("gps/ins.csv",
+                    "timestamp,ins_status,latitude,longitude,altitude,northing,easting,down,utm_zone,velocity_north,velocity_east,velocity_down,roll,pitch,yaw",
+                    new Pose2(-0.99507, 0.0019, -0.005), (ns, p) =>
+                        $"{ns / 1000},INS_SOLUTION_GOOD,51.7,-1.2,110,{p.Y},{p.X},-110,30U,0,0,0,0,0,{Math.PI / 2 - p.Yaw}");
                 break;
             case "mulran":
                 Write("global_pose.csv", null, new Pose2(1.5, -0.04, 0.9 * Math.PI / 180).Inverse(),
-                    (ns, p) => $"{ns},{Math.Cos(p.Yaw)},{-Math.Sin(p.Yaw)},0,{p.X},{Math.Sin(p.Yaw)},{Math.Cos(p.Yaw)},0,{p.Y},0,0,1,19");
+                    (ns, p) =>
+                        $"{ns},{Math.Cos(p.Yaw)},{-Math.Sin(p.Yaw)},0,{p.X},{Math.Sin(p.Yaw)},{Math.Cos(p.Yaw)},0,{p.Y},0,0,1,19");
                 break;
             case "boreas":
-                Write("applanix/radar_poses.csv", "GPSTime,easting,northing,altitude,vel_east,vel_north,vel_up,roll,pitch,heading,angvel_z,angvel_y,angvel_x",
+                Write("applanix/radar_poses.csv",
+                    "GPSTime,easting,northing,altitude,vel_east,vel_north,vel_up,roll,pitch,heading,angvel_z,angvel_y,angvel_x",
                     default, (ns, p) => $"{ns},{p.X},{p.Y},150,0,0,0,3.13,0.01,{p.Yaw},0,0,0");
                 break;
             case "oord":
-                Write("MicrostrainMIP/gps.csv", "timestamp,utm_northing,utm_easting", new Pose2(-0.7634, 0, 0), (ns, p) => $"{ns / 1000},{p.Y},{p.X}");
+                Write("MicrostrainMIP/gps.csv", "timestamp,utm_northing,utm_easting", new Pose2(-0.7634, 0, 0),
+                    (ns, p) => $"{ns / 1000},{p.Y},{p.X}");
                 break;
             default:
-                Write("Navtech_gt.txt", null, default, (ns, p) => $"{ns} {p.X} {p.Y} 0 0 0 {Math.Sin(p.Yaw / 2)} {Math.Cos(p.Yaw / 2)}");
+                Write("Navtech_gt.txt", null, default,
+                    (ns, p) => $"{ns} {p.X} {p.Y} 0 0 0 {Math.Sin(p.Yaw / 2)} {Math.Cos(p.Yaw / 2)}");
                 break;
         }
     }

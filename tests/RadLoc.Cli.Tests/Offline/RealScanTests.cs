@@ -15,7 +15,21 @@ public sealed class RealScanTests
 
     [Test]
     public void Scans_of_different_places_and_radars_are_not_accepted() =>
-        Assert.That(Register("mulran/polar/000002.png", "boreas-rt/radar/1733239501983835.png").GetProperty("accepted").GetBoolean(), Is.False);
+        Assert.That(Register("mulran/polar/000002.png", "boreas-rt/radar/1733239501983835.png")
+            .GetProperty("accepted").GetBoolean(), Is.False);
+
+    [Test]
+    public void The_RADIATE_drive_closes_its_revisit_with_no_flags()
+    {
+        using var folder = new TemporaryFolder();
+        var run = Radloc.Run("run", RealData.At("radiate-city"), "--out", folder.Root);
+        Assert.That(run.Errors, Does.Not.Contain("WRN"));
+
+        JsonElement truth = JsonDocument.Parse(File.ReadAllText(folder.At("summary.json"))).RootElement.GetProperty("truth");
+        Assert.That(truth.GetProperty("false").GetInt32(), Is.Zero);
+        Assert.That(truth.GetProperty("closed").GetDouble(), Is.AtLeast(0.9));
+        Assert.That(truth.GetProperty("ate_after_m").GetDouble(), Is.AtMost(4.0));
+    }
 
     private static JsonElement Register(string match, string query)
     {

@@ -8,7 +8,8 @@ namespace RadLoc.Cli.Tests.Offline;
 
 public sealed class RunCommandTests
 {
-    private static readonly string[] Files = ["graph.g2o", "keyframes.csv", "loops.csv", "report.html", "summary.json", "trajectory.tum"];
+    private static readonly string[] Files = ["graph.g2o", "keyframes.csv", "loops.csv", "report.html",
+        "summary.json", "trajectory.tum"];
 
     private static readonly Roundabout Lap = Roundabout.Small;
 
@@ -26,7 +27,8 @@ public sealed class RunCommandTests
         foreach ((int index, ScanReading reading) in Lap.Scans.Cast<ScanReading>().Index())
         {
             using Mat rows = Mat.FromPixelData(400, 576, MatType.CV_8UC1, reading.Scan.Power.ToArray()), columns = rows.T();
-            File.WriteAllBytes(Path.Combine(Scans, $"Navtech_Polar/{index + 1:000000}.png"), columns.ImEncode(".png", [(int)ImwriteFlags.PngCompression, 0]));
+            File.WriteAllBytes(Path.Combine(Scans, $"Navtech_Polar/{index + 1:000000}.png"),
+                columns.ImEncode(".png", [(int)ImwriteFlags.PngCompression, 0]));
         }
         WriteStamps(Lap.Drive.StampOf);
     }
@@ -40,7 +42,8 @@ public sealed class RunCommandTests
     {
         Pose2 Given(Pose2 pose) => new(pose.X, side * pose.Y, side * pose.Yaw);
         var start = Radloc.StartInfo("run", Scans, "--out", Out, "-p", $"z_down:={side < 0}",
-            "--odometry", WritePoses("odometry.csv", Lap.Drive.Odometry, Given), "--truth", WritePoses("truth.csv", Lap.Drive.Truth, Given));
+            "--odometry", WritePoses("odometry.csv", Lap.Drive.Odometry, Given), "--truth",
+            WritePoses("truth.csv", Lap.Drive.Truth, Given));
         start.Environment["LC_ALL"] = "de_DE.UTF-8";
         var run = Radloc.Run(start);
         Assert.That((run.ExitCode, run.Errors.Trim().Split('\n').Length), Is.EqualTo((0, 1)), run.Errors);
@@ -49,7 +52,8 @@ public sealed class RunCommandTests
         var (loops, keyframes) = (Table("loops.csv"), Table("keyframes.csv"));
         Pose2 Truth(string stamp) => Given(Lap.Drive.TruthAt(long.Parse(stamp, CultureInfo.InvariantCulture)));
         Assert.That(loops, Has.Count.GreaterThan(5));
-        Assert.That(loops.Select(loop => Truth(loop["match_stamp_ns"]).To(Truth(loop["query_stamp_ns"])).To(PoseIn(loop["x"], loop["y"], loop["yaw"])).Length),
+        Assert.That(loops.Select(loop => Truth(loop["match_stamp_ns"]).To(Truth(loop["query_stamp_ns"]))
+            .To(PoseIn(loop["x"], loop["y"], loop["yaw"])).Length),
             Has.All.LessThan(0.3));
 
         string[][] graph = [.. File.ReadLines(Path.Combine(Out, "graph.g2o")).Select(line => line.Split(' '))];
@@ -57,16 +61,20 @@ public sealed class RunCommandTests
             Is.EqualTo(keyframes.Select(row => $"{row["id"]} {row["x"]} {row["y"]}")));
         Assert.That(graph.Count(words => words[0] == "EDGE_SE2"), Is.EqualTo(keyframes.Count - 1 + loops.Count));
 
-        (Pose2 Pose, Pose2 Truth)[] path = [.. File.ReadLines(Path.Combine(Out, "trajectory.tum")).Skip(1).Select(line => line.Split(' '))
-            .Select(words => (PoseIn(words[1], words[2], $"{2 * Math.Atan2(Number(words[6]), Number(words[7]))}"), Truth(words[0].Replace(".", ""))))];
-        Assert.That(path.Select(scan => path[0].Pose.To(scan.Pose).To(path[0].Truth.To(scan.Truth)).Length).ToList(), Has.Count.EqualTo(Lap.Drive.Count).And.All.LessThan(1));
+        (Pose2 Pose, Pose2 Truth)[] path = [.. File.ReadLines(Path.Combine(Out, "trajectory.tum"))
+            .Skip(1).Select(line => line.Split(' '))
+            .Select(words => (PoseIn(words[1], words[2], $"{2 * Math.Atan2(Number(words[6]), Number(words[7]))}"),
+            Truth(words[0].Replace(".", ""))))];
+        Assert.That(path.Select(scan => path[0].Pose.To(scan.Pose).To(path[0].Truth.To(scan.Truth)).Length).ToList(),
+            Has.Count.EqualTo(Lap.Drive.Count).And.All.LessThan(1));
         Assert.That((Count("loops"), Count("truth", "false"), Count("truth", "unchecked")), Is.EqualTo((loops.Count, 0, 0)));
     }
 
     [Test]
     public void A_second_run_into_a_map_closes_loops_with_the_first()
     {
-        string[] run = ["run", Scans, "--out", Out, "--map", _folder.At("lap.radloc"), "--odometry", WritePoses("odometry.csv", Lap.Drive.Odometry)];
+        string[] run = ["run", Scans, "--out", Out, "--map", _folder.At("lap.radloc"), "--odometry",
+            WritePoses("odometry.csv", Lap.Drive.Odometry)];
         Assert.That(Radloc.Run(run).ExitCode, Is.Zero);
         string first = Table("keyframes.csv")[0]["session"];
         foreach (bool localize in new[] { true, false })
@@ -81,23 +89,51 @@ public sealed class RunCommandTests
     [Test]
     public void Each_kind_of_bad_scan_gets_one_warning_and_is_counted()
     {
-        WriteStamps(index => index switch { 5 or 6 => 0, 10 or 12 => Lap.Drive.StampOf(index - 1), 20 or 24 => Lap.Drive.StampOf(index - 2), _ => Lap.Drive.StampOf(index) });
+        WriteStamps(index => index switch
+        {
+            5 or 6 => 0,
+            10 or 12 => Lap.Drive.StampOf(index - 1),
+            20 or 24 => Lap.Drive.StampOf(index - 2),
+            _ => Lap.Drive.StampOf(index)
+        });
         File.WriteAllText(Path.Combine(Scans, "Navtech_Polar/000030.png"), "");
         var run = Radloc.Run("run", Scans, "--out", Out, "--odometry", WritePoses("odometry.csv", Lap.Drive.Odometry));
 
         string[] warnings = [.. run.Errors.Split('\n').Where(line => line.Contains("WRN"))];
         Assert.That(warnings, Has.Length.EqualTo(4), run.Errors);
-        foreach (string kind in new[] { "zero stamp", "repeats", "out of order", "000030.png is empty" }) Assert.That(warnings, Has.One.Contains(kind));
+        foreach (string kind in new[] { "zero stamp", "repeats", "out of order", "000030.png is empty" })
+            Assert.That(warnings, Has.One.Contains(kind));
         Assert.That((run.ExitCode, Count("skipped", "bad_stamp"), Count("skipped", "unreadable")), Is.EqualTo((0, 6, 1)));
     }
 
     [Test]
     public void Odometry_on_another_clock_is_named_and_the_scans_stand_in([Values(-1000, 1000)] long seconds)
     {
-        string odometry = WritePoses("odometry.csv", Lap.Drive.Truth.Select(pose => pose with { StampNs = pose.StampNs + seconds * 1_000_000_000 }));
+        string odometry = WritePoses("odometry.csv",
+            Lap.Drive.Truth.Select(pose => pose with { StampNs = pose.StampNs + seconds * 1_000_000_000 }));
         var run = Radloc.Run("run", Scans, "--out", Out, "--odometry", odometry);
-        Assert.That(run.Errors.Split('\n').Where(line => line.Contains("WRN")), Has.Exactly(1).Items.And.All.Contains($"time_offset ({seconds}.000000000 "));
+        Assert.That(run.Errors.Split('\n').Where(line => line.Contains("WRN")),
+            Has.Exactly(1).Items.And.All.Contains($"time_offset ({seconds}.000000000 "));
         Assert.That((run.ExitCode, Count("skipped", "no_odometry"), Count("sessions")), Is.EqualTo((0, 0, 1)));
+    }
+
+    [TestCase("z_down:=true", "turns left where the scans turn right")]
+    [TestCase("mount:=[0, 0, 1.5]", "Add about -1.")]
+    [TestCase("range_resolution:=0.25", "move 1.4")]
+    public void Settings_that_the_scans_contradict_are_named(string setting, string warning) => Assert.That(
+        Radloc.Run("run", Scans, "--out", Out, "-p", setting, "--odometry",
+        WritePoses("odometry.csv", Lap.Drive.Odometry)).Errors,
+        Does.Contain(warning));
+
+    [Test]
+    public void The_results_do_not_depend_on_the_threads()
+    {
+        string Trajectory(int threads)
+        {
+            Assert.That(Radloc.Run("run", Scans, "--out", Out, "-p", $"threads:={threads}").ExitCode, Is.Zero);
+            return File.ReadAllText(Path.Combine(Out, "trajectory.tum"));
+        }
+        Assert.That(Trajectory(4), Is.EqualTo(Trajectory(1)));
     }
 
     [TestCase("--sensor", "oxford", "Try --sensor radiate")]
@@ -120,7 +156,8 @@ public sealed class RunCommandTests
     {
         // Far more scans than can be read before the signal arrives.
         File.Delete(Path.Combine(Scans, "Navtech_Polar.txt"));
-        for (int frame = 100; frame < 5000; frame++) File.CreateSymbolicLink(Path.Combine(Scans, $"Navtech_Polar/{frame}.png"), "000001.png");
+        for (int frame = 100; frame < 5000; frame++)
+            File.CreateSymbolicLink(Path.Combine(Scans, $"Navtech_Polar/{frame}.png"), "000001.png");
         using var run = new Child(Radloc.StartInfo("run", Scans, "--out", Out, "-p", "threads:=1"));
         Eventually.True(() => run.Errors.Contains("frame numbers"));
         run.Signal("INT");
@@ -138,7 +175,8 @@ public sealed class RunCommandTests
         Pose2 truth = Lap.Drive.TruthAt(Lap.Drive.StampOf(2)).To(Lap.Drive.TruthAt(Lap.Drive.StampOf(4)));
 
         // Nothing de-skews a lone pair, and this vehicle turns 12 degrees in each sweep.
-        Assert.That(new[] { "x", "y" }.Select(name => found.GetProperty(name).GetDouble()), Is.EqualTo(new[] { truth.X, truth.Y }).Within(1));
+        Assert.That(new[] { "x", "y" }.Select(name => found.GetProperty(name).GetDouble()),
+            Is.EqualTo(new[] { truth.X, truth.Y }).Within(1));
         Assert.That(found.GetProperty("yaw").GetDouble(), Is.EqualTo(truth.Yaw).Within(0.05));
 
         File.Copy(query, _folder.At("loose.png"));
@@ -150,8 +188,10 @@ public sealed class RunCommandTests
     public void Info_says_what_it_found_even_without_a_sensor()
     {
         WriteStamps(index => Lap.Drive.StampOf(index) + (index > 9 ? 750_000_000 : 0));
-        var info = Radloc.Run("info", Scans, "--picture", _folder.At("above.png"), "--scan", "3", "--truth", WritePoses("truth.csv", Lap.Drive.Truth));
-        Assert.That(info.Output, Does.Contain("RADIATE folder").And.Contain("4.00 Hz").And.Contain("1, the longest 1.00 s").And.Contain("(CSV, "));
+        var info = Radloc.Run("info", Scans, "--picture", _folder.At("above.png"), "--scan", "3",
+            "--truth", WritePoses("truth.csv", Lap.Drive.Truth));
+        Assert.That(info.Output,
+            Does.Contain("RADIATE folder").And.Contain("4.00 Hz").And.Contain("1, the longest 1.00 s").And.Contain("(CSV, "));
         Assert.That(_folder.At("above.png"), Does.Exist);
 
         Directory.Move(Path.Combine(Scans, "Navtech_Polar"), _folder.At("scans"));
@@ -164,7 +204,8 @@ public sealed class RunCommandTests
     private static Pose2 PoseIn(string x, string y, string yaw) => new(Number(x), Number(y), Number(yaw));
 
     private int Count(params string[] keys) => keys
-        .Aggregate(JsonDocument.Parse(File.ReadAllText(Path.Combine(Out, "summary.json"))).RootElement, (json, key) => json.GetProperty(key)).GetInt32();
+        .Aggregate(JsonDocument.Parse(File.ReadAllText(Path.Combine(Out, "summary.json"))).RootElement,
+        (json, key) => json.GetProperty(key)).GetInt32();
 
     private List<Dictionary<string, string>> Table(string name)
     {
@@ -173,11 +214,13 @@ public sealed class RunCommandTests
     }
 
     private void WriteStamps(Func<int, long> stampOf) => File.WriteAllLines(Path.Combine(Scans, "Navtech_Polar.txt"),
-        Enumerable.Range(0, Lap.Drive.Count).Select(i => $"Frame: {i + 1:000000} Time: {stampOf(i) / 1_000_000_000}.{stampOf(i) % 1_000_000_000}"));
+        Enumerable.Range(0, Lap.Drive.Count)
+            .Select(i => $"Frame: {i + 1:000000} Time: {stampOf(i) / 1_000_000_000}.{stampOf(i) % 1_000_000_000}"));
 
     private string WritePoses(string name, IEnumerable<OdometrySample> samples, Func<Pose2, Pose2>? convert = null)
     {
-        File.WriteAllLines(_folder.At(name), samples.Select(sample => (sample.StampNs, Pose: convert?.Invoke(sample.Pose) ?? sample.Pose))
+        File.WriteAllLines(
+            _folder.At(name), samples.Select(sample => (sample.StampNs, Pose: convert?.Invoke(sample.Pose) ?? sample.Pose))
             .Select(row => $"{row.StampNs},{row.Pose.X},{row.Pose.Y},{row.Pose.Yaw}").Prepend("stamp,x,y,yaw"));
         return _folder.At(name);
     }

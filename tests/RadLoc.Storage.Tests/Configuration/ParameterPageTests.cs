@@ -18,7 +18,8 @@ public sealed class ParameterPageTests
         string path = Repository.At("docs/parameters.md"), page = File.ReadAllText(path);
         string expected = page[..page.IndexOf("## Detector", StringComparison.Ordinal)] + string.Join('\n',
             Parameter.All.GroupBy(parameter => parameter.Group).Select(group =>
-                $"## {Titles.GetValueOrDefault(group.Key, group.Key)}\n\n| Name | Default | Unit | Takes | Meaning |\n|---|---|---|---|---|\n" + string.Concat(group.Select(Row))));
+                $"## {Titles.GetValueOrDefault(group.Key, group.Key)}\n\n| Name | Default | Unit | Takes | Meaning |\n" +
+                    "|---|---|---|---|---|\n" + string.Concat(group.Select(Row))));
 
         if (Environment.GetEnvironmentVariable("RADLOC_UPDATE_DOCS") is not null) File.WriteAllText(path, page = expected);
         Assert.That(page, Is.EqualTo(expected), "Run this test with RADLOC_UPDATE_DOCS=1 to write the tables again.");

@@ -8,18 +8,26 @@ public sealed class SettingsTests
     [Test]
     public void Each_layer_overrules_the_one_below()
     {
-        Dictionary<string, string> implied = new() { ["sensor"] = "boreas", ["stamp_at"] = "end", ["range_offset"] = "1", ["threads"] = "3" };
+        Dictionary<string, string> implied = new()
+        {
+            ["sensor"] = "boreas",
+            ["stamp_at"] = "end",
+            ["range_offset"] = "1",
+            ["threads"] = "3"
+        };
         Settings settings = FromYaml("range_offset: 2\nthreads: 4", new UserSettings().With("threads:=5")).Resolve(implied);
 
         Assert.That(
-            (settings.Detector.SweepPeriod, settings.Input.RangeResolution, settings.Detector.StampAt, settings.Input.RangeOffset, settings.Detector.Threads),
+            (settings.Detector.SweepPeriod, settings.Input.RangeResolution, settings.Detector.StampAt,
+            settings.Input.RangeOffset, settings.Detector.Threads),
             Is.EqualTo((0.25, 0.0596, SweepInstant.End, 2.0, 5)));
     }
 
     [Test]
     public void An_empty_sensor_or_zero_resolution_does_not_hide_what_the_recording_says()
     {
-        Settings settings = new UserSettings().With("sensor:=''").With("range_resolution:=0.0").Resolve(new Dictionary<string, string> { ["sensor"] = "oxford" });
+        Settings settings = new UserSettings().With("sensor:=''").With("range_resolution:=0.0")
+            .Resolve(new Dictionary<string, string> { ["sensor"] = "oxford" });
         Assert.That(settings.Input.RangeResolution, Is.EqualTo(0.0438));
     }
 
@@ -87,7 +95,8 @@ public sealed class SettingsTests
     [TestCase("My settings\nthreads: 2", "'#' before a title")]
     [TestCase("/**:\n  ros_parameters:\n    threads: 2", "two underscores")]
     [TestCase("radlock:\n  ros__parameters:\n    threads: 2", "only for radlock")]
-    [TestCase("/a/radloc: {ros__parameters: {threads: 2}}\n/b/radloc: {ros__parameters: {threads: 3}}", "both /a/radloc and /b/radloc")]
+    [TestCase("/a/radloc: {ros__parameters: {threads: 2}}\n/b/radloc: {ros__parameters: {threads: 3}}",
+        "both /a/radloc and /b/radloc")]
     public void A_faulty_file_is_refused_with_its_cause(string yaml, string cause) =>
         Assert.That(() => FromYaml(yaml), Throws.TypeOf<BadInputException>().With.Message.Contains(cause));
 

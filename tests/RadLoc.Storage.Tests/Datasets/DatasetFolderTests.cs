@@ -30,7 +30,8 @@ public sealed class DatasetFolderTests
     {
         string path = WriteScan("Fahrt über die Brücke/" + scan, width, height), sequence = _folder.At("Fahrt über die Brücke");
         foreach (string input in new[] { sequence, Path.GetDirectoryName(path) + "/" })
-            Assert.That(DatasetLayout.Of(input) is { } layout ? (layout.Sensor, layout.Sequence) : default, Is.EqualTo((sensor, sequence)));
+            Assert.That(DatasetLayout.Of(input) is { } layout ? (layout.Sensor, layout.Sequence) : default,
+                Is.EqualTo((sensor, sequence)));
     }
 
     [Test]
@@ -38,7 +39,8 @@ public sealed class DatasetFolderTests
     {
         WriteScan("radar/1733239501983835.png", 6859, 400);
         Directory.CreateDirectory(_folder.At("calib"));
-        File.WriteAllText(_folder.At("calib/misc_calibrations.yaml"), "wheel_radius: 0.35\nradar_offset: -0.25\nradar_doppler_beta: 0.05\n");
+        File.WriteAllText(_folder.At("calib/misc_calibrations.yaml"),
+            "wheel_radius: 0.35\nradar_offset: -0.25\nradar_doppler_beta: 0.05\n");
         using Drive drive = Open();
         Assert.That((drive.Settings.Input.RangeOffset, drive.Settings.Detector.DopplerBeta), Is.EqualTo((-0.25, 0.05)));
     }
@@ -46,24 +48,29 @@ public sealed class DatasetFolderTests
     [TestCase("551268035", "25327499", 551_268_035, 25_327_499)]
     [TestCase("551268035", "025327499", 551_268_035, 25_327_499)]
     [TestCase("551268", "025327", 551_268_000, 25_327_000)]
-    public void Radiate_fractions_are_nanoseconds_unless_they_were_written_again_as_decimals(string first, string second, int firstNs, int secondNs)
+    public void Radiate_fractions_are_nanoseconds_unless_they_were_written_again_as_decimals(
+        string first, string second, int firstNs, int secondNs)
     {
         WriteScans(2);
-        File.WriteAllText(_folder.At("Navtech_Polar.txt"), $"\uFEFFStamps\r\nFrame: 000001 Time: 10.{first}\r\n\r\nframe:\t2\ttime:\t11,{second}\r\n");
+        File.WriteAllText(_folder.At("Navtech_Polar.txt"),
+            $"\uFEFFStamps\r\nFrame: 000001 Time: 10.{first}\r\n\r\nframe:\t2\ttime:\t11,{second}\r\n");
         using Drive drive = Open();
-        Assert.That(drive.Read().OfType<ScanReading>().Select(reading => reading.Scan.StampNs), Is.EqualTo(new[] { 10_000_000_000 + firstNs, 11_000_000_000 + secondNs }));
+        Assert.That(drive.Read().OfType<ScanReading>().Select(reading => reading.Scan.StampNs),
+            Is.EqualTo(new[] { 10_000_000_000 + firstNs, 11_000_000_000 + secondNs }));
     }
 
     [Test]
     public void Stray_files_are_ignored_and_unreadable_scans_are_counted([Values(1, 2, 5)] int threads)
     {
         WriteScans(30);
-        foreach (string stray in new[] { ".DS_Store", "._000001.png", "Thumbs.db", "plot1.png", "000002 (copy).png", "000001.png", "000020.png" })
+        foreach (string stray in new[] { ".DS_Store", "._000001.png", "Thumbs.db", "plot1.png",
+            "000002 (copy).png", "000001.png", "000020.png" })
             File.WriteAllText(_folder.At("Navtech_Polar/" + stray), "not an image");
         WriteScan("Navtech_Polar/000002.png", 400, 500);
         using Drive drive = Open($"threads:={threads}");
 
-        Assert.That(drive.Read().OfType<ScanReading>().Select(reading => (int)reading.Scan.Spoke(399)[575]), Is.EqualTo(Enumerable.Range(1, 30).Except([1, 2, 20])));
+        Assert.That(drive.Read().OfType<ScanReading>().Select(reading => (int)reading.Scan.Spoke(399)[575]),
+            Is.EqualTo(Enumerable.Range(1, 30).Except([1, 2, 20])));
         Assert.That(drive.Recording.SkippedScans, Is.EqualTo(3));
     }
 
@@ -72,7 +79,8 @@ public sealed class DatasetFolderTests
     {
         WriteScans(scans);
         using Drive drive = Open("sensor:=oxford");
-        Assert.That(() => drive.Read().ToList(), Throws.TypeOf<BadInputException>().With.Message.Contains("Try --sensor radiate"));
+        Assert.That(() => drive.Read().ToList(),
+            Throws.TypeOf<BadInputException>().With.Message.Contains("Try --sensor radiate"));
     }
 
     [Test]
@@ -90,7 +98,8 @@ public sealed class DatasetFolderTests
         WriteScans(3);
         File.WriteAllText(_folder.At("odometry.csv"), "100.2 1 0 0\n100.5 2 0 0\n100.7 3 0 0\n101 4 0 0\n102 5 0 0\n105 6 0 0");
         using Drive drive = Open("time_offset:=100", _folder.At("odometry.csv"));
-        Assert.That(string.Concat(drive.Read().Select(reading => reading is OdometryReading odometry ? $"{odometry.Pose.X}" : "s")), Is.EqualTo("12s3s4s5"));
+        Assert.That(string.Concat(drive.Read()
+            .Select(reading => reading is OdometryReading odometry ? $"{odometry.Pose.X}" : "s")), Is.EqualTo("12s3s4s5"));
     }
 
     private Drive Open(string setting = "threads:=1", string? odometry = null) =>

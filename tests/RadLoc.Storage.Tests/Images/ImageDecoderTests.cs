@@ -11,7 +11,8 @@ public sealed class ImageDecoderTests
     public void Every_png_filter_gives_what_libpng_gives([Values(1, 15, 16, 17, 400)] int width, [Values(2, 256)] int levels)
     {
         var random = new Random(width);
-        byte[] png = PngOf(width, 200, [.. Enumerable.Range(0, 200 * (width + 1)).Select(i => (byte)random.Next(i % (width + 1) == 0 ? 5 : levels))]);
+        byte[] png = PngOf(width, 200,
+            [.. Enumerable.Range(0, 200 * (width + 1)).Select(i => (byte)random.Next(i % (width + 1) == 0 ? 5 : levels))]);
         using Mat expected = Cv2.ImDecode(png, ImreadModes.Unchanged);
         Assert.That(Pixels(new ImageDecoder().Decode(png, "")), Is.EqualTo(expected.AsSpan<byte>().ToArray()));
     }
@@ -35,14 +36,16 @@ public sealed class ImageDecoderTests
     public void A_jpeg_is_read()
     {
         using Mat grey = new(20, 30, MatType.CV_8UC1, Scalar.All(77));
-        Assert.That(Pixels(new ImageDecoder().Decode(grey.ImEncode(".jpg"), "")), Has.Length.EqualTo(600).And.All.EqualTo(77).Within(1));
+        Assert.That(Pixels(new ImageDecoder().Decode(grey.ImEncode(".jpg"), "")),
+            Has.Length.EqualTo(600).And.All.EqualTo(77).Within(1));
     }
 
     [Test]
     public void False_colour_is_refused()
     {
         using Mat colour = new(20, 30, MatType.CV_8UC3, new Scalar(84, 1, 68));
-        Assert.That(() => new ImageDecoder().Decode(colour.ImEncode(".png"), "a"), Throws.TypeOf<BadInputException>().With.Message.Contains("in colour"));
+        Assert.That(() => new ImageDecoder().Decode(colour.ImEncode(".png"), "a"),
+            Throws.TypeOf<BadInputException>().With.Message.Contains("in colour"));
     }
 
     [TestCase(100_000, "limit")]
@@ -87,10 +90,12 @@ public sealed class ImageDecoderTests
         byte[] pixels = new byte[(width + 3) * height], buffer = [];
         new Random(1).NextBytes(pixels);
         Assert.That(Pixels(Transposition.Of(new GreyImage(pixels, width, height, width + 3), ref buffer)),
-            Is.EqualTo(from x in Enumerable.Range(0, width) from y in Enumerable.Range(0, height) select pixels[y * (width + 3) + x]));
+            Is.EqualTo(
+            from x in Enumerable.Range(0, width) from y in Enumerable.Range(0, height) select pixels[y * (width + 3) + x]));
     }
 
-    private static byte[] Pixels(GreyImage image) => [.. Enumerable.Range(0, image.Height).SelectMany(row => image.Row(row).ToArray())];
+    private static byte[] Pixels(GreyImage image) =>
+        [.. Enumerable.Range(0, image.Height).SelectMany(row => image.Row(row).ToArray())];
 
     /// <summary>A grey PNG of rows that are already filtered, with its data in two chunks.</summary>
     private static byte[] PngOf(int width, int height, byte[] filteredRows)
@@ -100,7 +105,8 @@ public sealed class ImageDecoderTests
         byte[] data = packed.ToArray();
         return
         [
-            0x89, .. "PNG\r\n\x1A\n"u8, .. Chunk([.. "IHDR"u8, .. BigEndian((uint)width), .. BigEndian((uint)height), 8, 0, 0, 0, 0]),
+            0x89, .. "PNG\r\n\x1A\n"u8,
+                .. Chunk([.. "IHDR"u8, .. BigEndian((uint)width), .. BigEndian((uint)height), 8, 0, 0, 0, 0]),
             .. Chunk([.. "IDAT"u8, .. data[..5]]), .. Chunk([.. "IDAT"u8, .. data[5..]]), .. Chunk([.. "IEND"u8]),
         ];
     }

@@ -10,12 +10,15 @@ public sealed class ScanBuilderTests
     private const int Bins = 100;
 
     [Test]
-    public void A_scan_is_the_same_in_either_orientation_with_or_without_a_header([Values] bool inRows, [Values] bool header, [Values(399, 400)] int spokes)
+    public void A_scan_is_the_same_in_either_orientation_with_or_without_a_header(
+        [Values] bool inRows, [Values] bool header, [Values(399, 400)] int spokes)
     {
         byte[][] rows = Rows(spokes, header ? spoke => 14 * spoke : null);
-        PolarScan scan = Build(inRows ? rows : [.. Enumerable.Range(0, rows[0].Length).Select(bin => rows.Select(row => row[bin]).ToArray())]);
+        PolarScan scan =
+            Build(inRows ? rows : [.. Enumerable.Range(0, rows[0].Length).Select(bin => rows.Select(row => row[bin]).ToArray())]);
 
-        Assert.That(Enumerable.Range(0, scan.Spokes).Select(spoke => scan.Spoke(spoke).ToArray()), Is.EqualTo(Rows(spokes, null)).AsCollection);
+        Assert.That(Enumerable.Range(0, scan.Spokes).Select(spoke => scan.Spoke(spoke).ToArray()),
+            Is.EqualTo(Rows(spokes, null)).AsCollection);
         Assert.That(scan.AzimuthOf(100), Is.EqualTo(Math.Tau * 100 / (header ? 400 : spokes)).Within(1e-6));
     }
 
@@ -33,14 +36,16 @@ public sealed class ScanBuilderTests
     {
         static int Count(int spoke) => 2800 + 14 * spoke + spoke % 3;
         PolarScan scan = Build(Rows(400, spoke => Count(spoke) % 5600));
-        Assert.That(scan.Azimuths.ToArray(), Is.EqualTo(Enumerable.Range(0, 400).Select(spoke => Math.Tau * Count(spoke) / 5600)).Within(1e-5));
+        Assert.That(scan.Azimuths.ToArray(),
+            Is.EqualTo(Enumerable.Range(0, 400).Select(spoke => Math.Tau * Count(spoke) / 5600)).Within(1e-5));
     }
 
     [Test]
     public void Spokes_after_a_gap_keep_their_angles()
     {
         PolarScan scan = Build(Rows(380, spoke => 14 * (spoke < 50 ? spoke : spoke + 20)));
-        Assert.That((scan.AzimuthOf(49), scan.AzimuthOf(50)), Is.EqualTo((Math.Tau * 49 / 400, Math.Tau * 70 / 400)).Within(1e-5));
+        Assert.That((scan.AzimuthOf(49), scan.AzimuthOf(50)),
+            Is.EqualTo((Math.Tau * 49 / 400, Math.Tau * 70 / 400)).Within(1e-5));
         Assert.That(Dropped(scan), Is.Empty);
     }
 
@@ -54,7 +59,8 @@ public sealed class ScanBuilderTests
         PolarScan scan = Build(Rows(400, spoke => spoke == wild ? count : 7 + 14 * spoke));
         int[] kept = [.. Enumerable.Range(0, 400).Except(Dropped(scan))];
         Assert.That(kept, Has.Length.AtLeast(399));
-        Assert.That(kept.Select(scan.AzimuthOf), Is.EqualTo(kept.Select(spoke => Math.Tau * (7 + 14 * spoke) / 5600)).Within(1e-5));
+        Assert.That(kept.Select(scan.AzimuthOf),
+            Is.EqualTo(kept.Select(spoke => Math.Tau * (7 + 14 * spoke) / 5600)).Within(1e-5));
     }
 
     [Test]
@@ -70,14 +76,17 @@ public sealed class ScanBuilderTests
 
     [Test]
     public void A_repeated_spoke_and_one_past_a_whole_turn_are_dropped() =>
-        Assert.That(Dropped(Build(Rows(402, spoke => 14 * (spoke <= 10 ? spoke : spoke - 1) % 5600))), Is.EqualTo(new[] { 11, 401 }));
+        Assert.That(Dropped(Build(Rows(402, spoke => 14 * (spoke <= 10 ? spoke : spoke - 1) % 5600))),
+            Is.EqualTo(new[] { 11, 401 }));
 
     [Test]
-    public void A_packet_counter_is_not_taken_for_an_encoder() => Assert.That(Build(Rows(400, spoke => 1000 + spoke)).Azimuths.IsEmpty);
+    public void A_packet_counter_is_not_taken_for_an_encoder() =>
+        Assert.That(Build(Rows(400, spoke => 1000 + spoke)).Azimuths.IsEmpty);
 
     [Test]
     public void Interpolated_spokes_are_dropped() =>
-        Assert.That(Dropped(Build(Rows(400, spoke => 14 * spoke, flag: spoke => spoke is not (5 or 6)))), Is.EqualTo(new[] { 5, 6 }));
+        Assert.That(Dropped(Build(Rows(400, spoke => 14 * spoke, flag: spoke => spoke is not (5 or 6)))),
+            Is.EqualTo(new[] { 5, 6 }));
 
     [Test]
     public void An_alternating_flag_is_the_chirp_and_drops_nothing()
@@ -88,11 +97,13 @@ public sealed class ScanBuilderTests
     }
 
     [Test]
-    public void A_flag_that_is_never_set_drops_nothing() => Assert.That(Dropped(Build(Rows(400, spoke => 14 * spoke, flag: _ => false))), Is.Empty);
+    public void A_flag_that_is_never_set_drops_nothing() =>
+        Assert.That(Dropped(Build(Rows(400, spoke => 14 * spoke, flag: _ => false))), Is.Empty);
 
     [Test]
     public void An_upside_down_radar_sweeps_the_other_way() =>
-        Assert.That(Build(Rows(400, null), "range_resolution:=1", "clockwise:=false").AzimuthOf(100), Is.EqualTo(-Math.PI / 2).Within(1e-6));
+        Assert.That(Build(Rows(400, null), "range_resolution:=1", "clockwise:=false").AzimuthOf(100),
+            Is.EqualTo(-Math.PI / 2).Within(1e-6));
 
     [TestCase(400, 576, "z_down:=false", "Try --sensor radiate")]
     [TestCase(400, 576, "sensor:=oxford", "but sensor 'oxford' has 3768 range bins. Try --sensor radiate")]
@@ -100,8 +111,10 @@ public sealed class ScanBuilderTests
     [TestCase(1152, 1152, "range_resolution:=0.1", "spokes_in")]
     [TestCase(400, 8, "range_resolution:=0.1", "too small")]
     [TestCase(400, 40000, "range_resolution:=0.1", "limit")]
-    public void An_image_that_the_settings_do_not_describe_is_refused(int width, int height, string setting, string advice) => Assert.That(
-        () => new ScanBuilder().Build(1, new GreyImage(new byte[width * height], width, height, width), new UserSettings().With(setting).Resolve().Input, "a.png"),
+    public void An_image_that_the_settings_do_not_describe_is_refused(int width, int height, string setting, string advice) =>
+        Assert.That(
+        () => new ScanBuilder().Build(1, new GreyImage(new byte[width * height], width, height, width),
+            new UserSettings().With(setting).Resolve().Input, "a.png"),
         Throws.TypeOf<BadInputException>().With.Message.StartsWith($"a.png is {width} x {height}").And.Message.Contains(advice));
 
     [Test]
@@ -113,9 +126,11 @@ public sealed class ScanBuilderTests
         Assert.That(Dropped(scan), Is.Empty);
     }
 
-    private static IEnumerable<int> Dropped(PolarScan scan) => Enumerable.Range(0, scan.Spokes).Where(spoke => !scan.Spoke(spoke).ContainsAnyExcept((byte)0));
+    private static IEnumerable<int> Dropped(PolarScan scan) =>
+        Enumerable.Range(0, scan.Spokes).Where(spoke => !scan.Spoke(spoke).ContainsAnyExcept((byte)0));
 
-    private static byte[][] Rows(int spokes, Func<int, int>? encoder, Func<int, bool>? flag = null) => [.. Enumerable.Range(0, spokes).Select(spoke =>
+    private static byte[][] Rows(int spokes, Func<int, int>? encoder, Func<int, bool>? flag = null) =>
+        [.. Enumerable.Range(0, spokes).Select(spoke =>
     {
         byte[] power = new byte[Bins], header = new byte[11];
         new Random(spoke).NextBytes(power);
@@ -128,5 +143,6 @@ public sealed class ScanBuilderTests
     /// <summary>Pads each row, as a ROS image may.</summary>
     private static PolarScan Build(byte[][] rows, params string[] settings) => new ScanBuilder().Build(
         1, new GreyImage(rows.SelectMany(row => row.Append((byte)9)).ToArray(), rows[0].Length, rows.Length, rows[0].Length + 1),
-        settings.DefaultIfEmpty("range_resolution:=1").Aggregate(new UserSettings(), (user, setting) => user.With(setting)).Resolve().Input, "image");
+        settings.DefaultIfEmpty("range_resolution:=1").Aggregate(new UserSettings(), (user, setting) => user.With(setting))
+            .Resolve().Input, "image");
 }

@@ -13,24 +13,32 @@ public sealed class TrajectoryFileTests
     private static readonly double Turn = 2 * Math.Atan2(0.6, 0.8);
 
     [TestCase("1549986547.551268 0 0 0 0 0 0 1\n1549986547.78666 1.5 -2.25 0 0 0 0.6 0.8\n")]
-    [TestCase("\uFEFFMy drive, 2019\r\n\r\n# comment\r\n1549986547551268\t0\t0\t0\t0\t0\t0\t1\r\n\r\n 1549986547786660\t1.5\t-2.25\t0\t0\t0\t0.6\t0.8 # end")]
+    [TestCase("\uFEFFMy drive, 2019\r\n\r\n# comment\r\n1549986547551268\t0\t0\t0\t0\t0\t0\t1\r\n\r\n" +
+        " 1549986547786660\t1.5\t-2.25\t0\t0\t0\t0.6\t0.8 # end")]
     [TestCase("1549986547551268000,0,0,0,0,0,0,1,\r,,,,\r1549986547786660000, 1.5, -2.25, 0, 0, 0, 0.6, 0.8,\r")]
     [TestCase("1.549986547551268e+09 0 0 0 0 0 0 1\n1.54998654778666E9 1.5 \u22122.25 0 0 0 6 8")]
     [TestCase("sep=;\nTIME;X;Y;Z;QX;QY;QZ;QW\n1549986547,551268;0;0;0;0;0;0;1\n1549986547,78666;1,5;-2,25;0;0;0;0,6;0,8")]
     [TestCase("1549986547,551268 0 0 0 0 0 0 1\n1549986547,78666 1,5 -2,25 0 0 0 0,6 0,8")]
     [TestCase("\"t\",\"x\",\"y\",\"yaw\"\n\"1549986547,551268\",0,0,0\n\"1549986547,78666\",\"1,5\",\"-2,25\",\"1,2870022176\"")]
-    [TestCase("Yaw (deg),label,Y [mm],X [mm],Timestamp [ms]\n0,start,0,0,1549986547551.268\n73.739795292,end,-2250,1500,1549986547786.66")]
-    [TestCase("#timestamp [ns], p_RS_R_x [m], p_RS_R_y [m], p_RS_R_z [m], q_RS_w [], q_RS_x [], q_RS_y [], q_RS_z []\n1549986547551268000,0,0,0,1,0,0,0\n1549986547786660000,1.5,-2.25,0,0.8,0,0,0.6")]
-    [TestCase("%time,field.header.stamp,field.header.frame_id,field.pose.pose.position.x,field.pose.pose.position.y,theta\n1,1549986547551268000,odom,0,0,0\n2,1549986547786660000,odom,1.5,-2.25,1.2870022176")]
-    [TestCase("sec,nanosec,x,y,yaw\n1549986547,551268000,0,0,0\nsec,nanosec,x,y,yaw\n1549986547,786660000,1.5,-2.25,1.2870022176")]
-    [TestCase("1549986547.78666 1.5 -2.25 1.2870022176\n1549986547.551268 0 0 0\n1549986547.551268 9 9 0\n1549986547.9 nan nan nan\n1549986548.1 3")]
+    [TestCase("Yaw (deg),label,Y [mm],X [mm],Timestamp [ms]\n0,start,0,0,1549986547551.268\n" +
+        "73.739795292,end,-2250,1500,1549986547786.66")]
+    [TestCase("#timestamp [ns], p_RS_R_x [m], p_RS_R_y [m], p_RS_R_z [m], q_RS_w [], q_RS_x [], q_RS_y [], q_RS_z []\n" +
+        "1549986547551268000,0,0,0,1,0,0,0\n1549986547786660000,1.5,-2.25,0,0.8,0,0,0.6")]
+    [TestCase("%time,field.header.stamp,field.header.frame_id,field.pose.pose.position.x,field.pose.pose.position.y,theta\n" +
+        "1,1549986547551268000,odom,0,0,0\n2,1549986547786660000,odom,1.5,-2.25,1.2870022176")]
+    [TestCase("sec,nanosec,x,y,yaw\n1549986547,551268000,0,0,0\nsec,nanosec,x,y,yaw\n" +
+        "1549986547,786660000,1.5,-2.25,1.2870022176")]
+    [TestCase("1549986547.78666 1.5 -2.25 1.2870022176\n1549986547.551268 0 0 0\n1549986547.551268 9 9 0\n" +
+        "1549986547.9 nan nan nan\n1549986548.1 3")]
     [TestCase("1549986547551268 1 0 0 0 0 1 0 0 0 0 1 0\n1549986547786660 0.28 -0.96 0 1.5 0.96 0.28 0 -2.25 0 0 1 0")]
     [TestCase("1 0 0 0 0 1 0 0 0 0 1 0\n0.28 -0.96 0 1.5 0.96 0.28 0 -2.25 0 0 1 0")]
-    public void Each_spelling_gives_the_same_poses(string text) => AssertTwoPoses(Read(text).Trajectory, new Pose2(1.5, -2.25, Turn));
+    public void Each_spelling_gives_the_same_poses(string text) =>
+        AssertTwoPoses(Read(text).Trajectory, new Pose2(1.5, -2.25, Turn));
 
     [Test]
     public void Utf16_is_read() => AssertTwoPoses(
-        Read("1549986547.551268\t0\t0\t0\r\n1549986547.78666\t1\t2\t3\r\n", encoding: Encoding.Unicode).Trajectory, new Pose2(1, 2, 3));
+        Read("1549986547.551268\t0\t0\t0\r\n1549986547.78666\t1\t2\t3\r\n", encoding: Encoding.Unicode).Trajectory,
+        new Pose2(1, 2, 3));
 
     [Test]
     public void Kitti_with_a_cameras_axes_is_turned_upright() => AssertTwoPoses(
@@ -92,7 +100,8 @@ public sealed class TrajectoryFileTests
 
         using var written = new StringWriter();
         TrajectoryFile.WriteTum(written, file.Trajectory.Poses, file.Frames);
-        Assert.That(written.ToString().Split('\n')[2].Split(' ').Skip(1).Select(double.Parse), Is.EqualTo(second.Split(' ').Select(double.Parse)).Within(1e-6));
+        Assert.That(written.ToString().Split('\n')[2].Split(' ').Skip(1).Select(double.Parse),
+            Is.EqualTo(second.Split(' ').Select(double.Parse)).Within(1e-6));
     }
 
     [Test]
@@ -124,7 +133,8 @@ public sealed class TrajectoryFileTests
 
     [Test]
     public void The_drifting_headings_of_a_real_HeRCULES_file_are_not_believed() => Assert.That(
-        TrajectoryFile.Read(RealData.At("truth-files/hercules/Navtech_gt.txt"), new Settings()).Trajectory.Description, Does.EndWith("(HeRCULES, 464 positions)"));
+        TrajectoryFile.Read(RealData.At("truth-files/hercules/Navtech_gt.txt"), new Settings()).Trajectory.Description,
+            Does.EndWith("(HeRCULES, 464 positions)"));
 
     private static void AssertTwoPoses(Trajectory trajectory, Pose2 last)
     {
