@@ -65,7 +65,7 @@ internal sealed class ScanContext(int candidates)
 
     public Neighbour[] Search(byte[] query, int rowLimit) =>
     [
-        .. _ringKeys.Search(RingKey(query), rowLimit, new Neighbour[candidates]).ToArray()
+        .. _ringKeys.Search(RingKey(query), rowLimit, candidates)
             .Select(found => found with { Distance = Distance(query, _descriptors[found.Row]) }).Order(),
     ];
 

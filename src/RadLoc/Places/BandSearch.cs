@@ -1,3 +1,5 @@
+using MathNet.Numerics.LinearAlgebra;
+
 namespace RadLoc.Places;
 
 /// <summary>The paper's hierarchical search: a KD-tree on the weighted near bands, then re-ranking on all bands.</summary>
@@ -5,6 +7,7 @@ internal sealed class BandSearch(DetectorOptions options)
 {
     private readonly KdTree _tree = new(options.NearBands);
     private readonly List<float[]> _descriptors = [];
+    private readonly double[,] _keyFromBands = KeyMatrix(options);
 
     public void Add(float[] bands)
     {
@@ -13,16 +16,16 @@ internal sealed class BandSearch(DetectorOptions options)
     }
 
     /// <summary>The coarse stage, among the rows below <paramref name="rowLimit"/>.</summary>
-    public Span<Neighbour> Coarse(float[] bands, int rowLimit) =>
-        _tree.Search(KeyOf(bands, stackalloc float[options.NearBands]), rowLimit, new Neighbour[options.Candidates]);
+    public Neighbour[] Coarse(float[] bands, int rowLimit) =>
+        _tree.Search(KeyOf(bands, stackalloc float[options.NearBands]), rowLimit, options.Candidates);
 
     /// <summary>Both stages. The distances are the fine stage's.</summary>
-    public Span<Neighbour> Search(float[] bands, int rowLimit)
+    public Neighbour[] Search(float[] bands, int rowLimit)
     {
-        Span<Neighbour> candidates = Coarse(bands, rowLimit);
-        foreach (ref Neighbour candidate in candidates)
+        Neighbour[] candidates = Coarse(bands, rowLimit);
+        foreach (ref Neighbour candidate in candidates.AsSpan())
             candidate = candidate with { Distance = FineDistance(bands, _descriptors[candidate.Row], options.BandDistance) };
-        candidates.Sort();
+        Array.Sort(candidates);
         return candidates;
     }
 
@@ -40,13 +43,29 @@ internal sealed class BandSearch(DetectorOptions options)
         return (float)(kind == BandDistance.L2 ? Math.Sqrt(mean * query.Length) : mean);
     }
 
-    /// <summary>Bands that a short-range radar lacks are zero.</summary>
+    private static double WeightOf(int k, BandWeighting weighting) =>
+        weighting switch { BandWeighting.Linear => k, BandWeighting.Sqrt => Math.Sqrt(k), _ => 1 };
+
+    /// <summary>
+    /// Weights the near bands, then rotates them. A rotation keeps every distance, and so the neighbours. Bands rise and fall
+    /// together, so smooth shapes gather the variation in a few axes, and the tree prunes several times better.
+    /// </summary>
+    private static double[,] KeyMatrix(DetectorOptions options)
+    {
+        int size = options.NearBands;
+        Matrix<double> weights = Matrix<double>.Build.DenseDiagonal(size, size, band => WeightOf(band + 1, options.BandWeighting));
+        Matrix<double> waves = Matrix<double>.Build.Dense(size, size, (band, wave) => Math.Cos(Math.PI * wave * (band + 0.5) / size));
+        return (weights * waves).GramSchmidt().Q.TransposeThisAndMultiply(weights).ToArray();
+    }
+
+    /// <summary>Bands that a short-range radar lacks count as zero.</summary>
     public Span<float> KeyOf(ReadOnlySpan<float> bands, Span<float> key)
     {
-        for (int k = 1; k <= key.Length; k++)
+        for (int axis = 0; axis < key.Length; axis++)
         {
-            float weight = options.BandWeighting switch { BandWeighting.Linear => k, BandWeighting.Sqrt => MathF.Sqrt(k), _ => 1 };
-            key[k - 1] = k <= bands.Length ? weight * bands[k - 1] : 0;
+            double sum = 0;
+            for (int band = 0; band < Math.Min(key.Length, bands.Length); band++) sum += _keyFromBands[axis, band] * bands[band];
+            key[axis] = (float)sum;
         }
         return key;
     }

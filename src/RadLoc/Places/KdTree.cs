@@ -1,98 +1,72 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 
 namespace RadLoc.Places;
 
-internal readonly record struct Neighbour(int Row, float Distance) : IComparable<Neighbour>
-{
-    /// <summary>Nearer first, and the older row on a tie.</summary>
-    public int CompareTo(Neighbour other) => Distance != other.Distance ? Distance.CompareTo(other.Distance) : Row.CompareTo(other.Row);
-}
-
 /// <summary>
 /// A KD-tree that grows one key at a time. A full leaf splits at its median and nothing else moves, so no insertion waits
-/// for a rebuild. Keys are numbered in the order added.
+/// for a rebuild. Keys are numbered in the order added. It is fastest when the first axes are those that vary most.
 /// </summary>
 internal sealed class KdTree(int dimensions)
 {
-    private const int LeafSize = 64;
+    private const int LeafSize = 128;
 
-    private readonly int _padded = (dimensions + Vector<float>.Count - 1) / Vector<float>.Count * Vector<float>.Count;
-    private readonly PriorityQueue<Node, float> _frontier = new();
+    /// <summary>A leaf's later axes are read only if its first ones leave a key in the running.</summary>
+    private const int FirstAxes = 8;
+
     private Node? _root;
+    private int _count;
 
-    public int Count { get; private set; }
+    private static int Padded(int axes) => (axes + Vector<float>.Count - 1) / Vector<float>.Count * Vector<float>.Count;
 
     public void Add(ReadOnlySpan<float> key)
     {
-        Node node = _root ??= new Node(dimensions, _padded);
+        Node node = _root ??= new Node(dimensions, firstRow: 0);
         while (true)
         {
-            if (node.Count == LeafSize) node.Split(dimensions, _padded);
-            if (node.Lower is null || node.Upper is null) break;
-            node.Enclose(key);
+            if (node.Count == LeafSize) node.Split(dimensions);
+            if (node.Lower is null) break;
 
-            // Equal keys go to the newer side, which is the emptier one.
-            node = key[node.Axis] < node.Threshold ? node.Lower : node.Upper;
+            // Equal keys go to the upper side, which after a split among equals holds the newer rows.
+            node = node.Descend(upper: key[node.Axis] >= node.Threshold, key);
         }
-        node.Append(key, Count++);
+        node.Append(key, _count++);
     }
 
-    /// <summary>
-    /// Fills <paramref name="nearest"/>, in order, with the keys nearest in L2 among the rows below <paramref name="rowLimit"/>.
-    /// The result is exact unless the search runs into <paramref name="maxLeaves"/>.
-    /// </summary>
-    public Span<Neighbour> Search(scoped ReadOnlySpan<float> key, int rowLimit, Span<Neighbour> nearest, int maxLeaves = int.MaxValue)
+    /// <summary>The exact nearest keys in L2, in order, among the rows below <paramref name="rowLimit"/>.</summary>
+    public Neighbour[] Search(ReadOnlySpan<float> key, int rowLimit, int count)
     {
-        Span<float> query = stackalloc float[_padded], distances = stackalloc float[LeafSize];
-        key.CopyTo(query);
-        int found = 0;
-        float worst = float.PositiveInfinity;
-        _frontier.Clear();
-        if (_root is not null) _frontier.Enqueue(_root, 0);
-        while (maxLeaves > 0 && _frontier.TryDequeue(out Node? node, out float bound) && bound <= worst)
+        Span<float> padded = stackalloc float[Padded(dimensions)];
+        key.CopyTo(padded);
+        var nearest = new NearestRows(count);
+        var pending = new Stack<(Node Node, float Bound)>();
+        if (_root is not null) pending.Push((_root, 0));
+        while (pending.TryPop(out var next))
         {
-            if (node.FirstRow >= rowLimit) continue;
-            if (node.Lower is not null && node.Upper is not null)
+            Node node = next.Node;
+            if (next.Bound > nearest.Bound || node.FirstRow >= rowLimit) continue;
+            if (node.Lower is null || node.Upper is null)
             {
-                foreach (Node child in (ReadOnlySpan<Node>)[node.Lower, node.Upper])
-                    if (child.BoxDistance(query) is var distance && distance <= worst) _frontier.Enqueue(child, distance);
+                node.Offer(key, rowLimit, nearest);
                 continue;
             }
-            maxLeaves--;
-            node.Distances(key, distances);
-            for (int i = 0; i < node.Count && node.Rows[i] < rowLimit; i++)
-            {
-                if (distances[i] > worst) continue;
-                found = Insert(new Neighbour(node.Rows[i], distances[i]), nearest, found);
-                if (found == nearest.Length) worst = nearest[^1].Distance;
-            }
+            (Node, float Bound) lower = (node.Lower, node.BoxDistance(upper: false, padded)), upper = (node.Upper, node.BoxDistance(upper: true, padded));
+            pending.Push(lower.Bound <= upper.Bound ? upper : lower);
+            pending.Push(lower.Bound <= upper.Bound ? lower : upper);
         }
-        foreach (ref Neighbour neighbour in nearest[..found]) neighbour = neighbour with { Distance = MathF.Sqrt(neighbour.Distance) };
-        return nearest[..found];
+        return nearest.ToArray();
     }
 
-    private static int Insert(Neighbour neighbour, Span<Neighbour> nearest, int count)
+    private sealed class Node(int dimensions, int firstRow)
     {
-        int slot = count;
-        for (; slot > 0 && neighbour.CompareTo(nearest[slot - 1]) < 0; slot--)
-            if (slot < nearest.Length) nearest[slot] = nearest[slot - 1];
-        if (slot < nearest.Length) nearest[slot] = neighbour;
-        return Math.Min(count + 1, nearest.Length);
-    }
-
-    private sealed class Node(int dimensions, int padded)
-    {
-        // The least and then the greatest value on each axis, over all keys below.
-        private readonly float[] _box = new float[2 * padded];
-
-        // Axis by axis, so that each lane of a vector sums one key's distance in the same order at any vector width.
-        private float[] _keys = new float[dimensions * LeafSize];
-
-        public int[] Rows { get; private set; } = new int[LeafSize];
+        // A leaf's keys, axis by axis, so that each lane sums one key's distance in the same order at any vector width.
+        // A branch keeps its children's bounding boxes here instead: the least and the greatest values of each.
+        private float[] _values = new float[dimensions * LeafSize];
+        private int[] _rows = new int[LeafSize];
 
         public int Count { get; private set; }
 
-        public int FirstRow { get; private set; }
+        public int FirstRow => firstRow;
 
         public int Axis { get; private set; }
 
@@ -102,72 +76,91 @@ internal sealed class KdTree(int dimensions)
 
         public Node? Upper { get; private set; }
 
-        public void Enclose(ReadOnlySpan<float> key)
-        {
-            for (int axis = 0; axis < key.Length; axis++)
-            {
-                _box[axis] = Math.Min(_box[axis], key[axis]);
-                _box[_box.Length / 2 + axis] = Math.Max(_box[_box.Length / 2 + axis], key[axis]);
-            }
-        }
-
         public void Append(ReadOnlySpan<float> key, int row)
         {
-            if (Count == 0)
-            {
-                FirstRow = row;
-                key.CopyTo(_box);
-                key.CopyTo(_box.AsSpan(_box.Length / 2));
-            }
-            Enclose(key);
-            for (int axis = 0; axis < key.Length; axis++) _keys[axis * LeafSize + Count] = key[axis];
-            Rows[Count++] = row;
+            for (int axis = 0; axis < key.Length; axis++) _values[axis * LeafSize + Count] = key[axis];
+            _rows[Count++] = row;
         }
 
-        public void Split(int dimensions, int padded)
+        /// <summary>Widens a child's box to hold the key, and returns that child.</summary>
+        public Node Descend(bool upper, ReadOnlySpan<float> key)
         {
-            for (int axis = 0; axis < dimensions; axis++)
-                if (_box[padded + axis] - _box[axis] > _box[padded + Axis] - _box[Axis]) Axis = axis;
-            Span<Neighbour> order = stackalloc Neighbour[LeafSize];
-            for (int i = 0; i < LeafSize; i++) order[i] = new Neighbour(i, _keys[Axis * LeafSize + i]);
-            order.Sort();
-            Neighbour median = order[LeafSize / 2];
+            Span<float> least = Box(upper, greatest: false), greatest = Box(upper, greatest: true);
+            for (int axis = 0; axis < key.Length; axis++)
+                (least[axis], greatest[axis]) = (Math.Min(least[axis], key[axis]), Math.Max(greatest[axis], key[axis]));
+            return (upper ? Upper : Lower)!;
+        }
 
-            (Lower, Upper, Threshold) = (new Node(dimensions, padded), new Node(dimensions, padded), median.Distance);
+        public void Split(int dimensions)
+        {
+            var (keys, rows) = (_values, _rows);
+            Axis = Enumerable.Range(0, dimensions).MaxBy(axis => Spread(keys.AsSpan(axis * LeafSize, LeafSize)));
+            Neighbour[] order = [.. Enumerable.Range(0, LeafSize).Select(i => new Neighbour(i, keys[Axis * LeafSize + i])).Order()];
+            Neighbour median = order[LeafSize / 2];
+            Lower = new Node(dimensions, rows[order.Take(LeafSize / 2).Min(key => key.Row)]);
+            Upper = new Node(dimensions, rows[order.Skip(LeafSize / 2).Min(key => key.Row)]);
+            (_values, _rows, Count, Threshold) = (new float[4 * Padded(dimensions)], [], 0, median.Distance);
+            foreach (bool upper in (bool[])[false, true])
+            {
+                Box(upper, greatest: false)[..dimensions].Fill(float.PositiveInfinity);
+                Box(upper, greatest: true)[..dimensions].Fill(float.NegativeInfinity);
+            }
+
             Span<float> key = stackalloc float[dimensions];
             for (int i = 0; i < LeafSize; i++)
             {
-                for (int axis = 0; axis < dimensions; axis++) key[axis] = _keys[axis * LeafSize + i];
-                (new Neighbour(i, key[Axis]).CompareTo(median) < 0 ? Lower : Upper).Append(key, Rows[i]);
+                for (int axis = 0; axis < dimensions; axis++) key[axis] = keys[axis * LeafSize + i];
+                Descend(upper: new Neighbour(i, key[Axis]).CompareTo(median) >= 0, key).Append(key, rows[i]);
             }
-            (_keys, Rows, Count) = ([], [], 0);
         }
 
         /// <summary>Squared, and shaved so that rounding cannot lift it above the distance of a key inside.</summary>
-        public float BoxDistance(ReadOnlySpan<float> query)
+        public float BoxDistance(bool upper, ReadOnlySpan<float> paddedKey)
         {
+            ReadOnlySpan<Vector<float>> key = MemoryMarshal.Cast<float, Vector<float>>(paddedKey);
+            ReadOnlySpan<Vector<float>> box = MemoryMarshal.Cast<float, Vector<float>>(_values.AsSpan())[(upper ? 2 * key.Length : 0)..];
             Vector<float> sum = Vector<float>.Zero;
-            for (int axis = 0; axis < query.Length; axis += Vector<float>.Count)
+            for (int i = 0; i < key.Length; i++)
             {
-                var value = new Vector<float>(query[axis..]);
-                Vector<float> outside = value - Vector.ClampNative(value, new Vector<float>(_box, axis), new Vector<float>(_box, query.Length + axis));
+                Vector<float> outside = key[i] - Vector.ClampNative(key[i], box[i], box[key.Length + i]);
                 sum += outside * outside;
             }
             return Vector.Sum(sum) * 0.9999f;
         }
 
-        public void Distances(ReadOnlySpan<float> query, Span<float> squared)
+        public void Offer(ReadOnlySpan<float> key, int rowLimit, NearestRows nearest)
         {
-            for (int first = 0; first < Count; first += Vector<float>.Count)
+            ReadOnlySpan<Vector<float>> values = MemoryMarshal.Cast<float, Vector<float>>(_values.AsSpan());
+            int stride = LeafSize / Vector<float>.Count, firstAxes = Math.Min(FirstAxes, key.Length);
+            for (int block = 0; block * Vector<float>.Count < Count; block++)
             {
-                Vector<float> sum = Vector<float>.Zero;
-                for (int axis = 0; axis < query.Length; axis++)
-                {
-                    Vector<float> difference = new Vector<float>(_keys, axis * LeafSize + first) - new Vector<float>(query[axis]);
-                    sum += difference * difference;
-                }
-                sum.CopyTo(squared[first..]);
+                Vector<float> sum = AddSquares(Vector<float>.Zero, key[..firstAxes], values[block..], stride);
+                if (Vector.GreaterThanAll(sum, new Vector<float>(nearest.Bound))) continue;
+                if (key.Length > firstAxes) sum = AddSquares(sum, key[firstAxes..], values[(firstAxes * stride + block)..], stride);
+                if (Vector.GreaterThanAll(sum, new Vector<float>(nearest.Bound))) continue;
+                for (int lane = 0, i = block * Vector<float>.Count; lane < Vector<float>.Count && i < Count; lane++, i++)
+                    if (_rows[i] < rowLimit) nearest.Offer(_rows[i], sum[lane]);
             }
         }
+
+        private static Vector<float> AddSquares(Vector<float> sum, ReadOnlySpan<float> key, ReadOnlySpan<Vector<float>> values, int stride)
+        {
+            for (int axis = 0; axis < key.Length; axis++)
+            {
+                Vector<float> difference = values[axis * stride] - new Vector<float>(key[axis]);
+                sum += difference * difference;
+            }
+            return sum;
+        }
+
+        private static double Spread(ReadOnlySpan<float> values)
+        {
+            double sum = 0, squares = 0;
+            foreach (double value in values) (sum, squares) = (sum + value, squares + value * value);
+            return squares - sum * sum / values.Length;
+        }
+
+        private Span<float> Box(bool upper, bool greatest) =>
+            _values.AsSpan(((upper ? 2 : 0) + (greatest ? 1 : 0)) * _values.Length / 4, _values.Length / 4);
     }
 }

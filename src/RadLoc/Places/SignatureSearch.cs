@@ -1,23 +1,96 @@
-using System.Numerics.Tensors;
+using System.Numerics;
+using System.Runtime.InteropServices;
 
 namespace RadLoc.Places;
 
-/// <summary>Finds the places whose spectrum signatures are nearest in L2.</summary>
+/// <summary>
+/// Finds the places whose spectrum signatures are nearest in L2, exactly. Signatures vary in too many directions for a tree
+/// to prune, so this scans them all, a vector of places at a time, and drops each vector as soon as it is out of the running.
+/// </summary>
 internal sealed class SignatureSearch(int candidates)
 {
-    private const int Length = SpectrumRings.SignatureLength;
-    private const int MaxLeaves = 1000;
+    private const int Stages = 4, PairsPerStage = SpectrumRings.SignatureLength / 2 / Stages;
+    private const int ChunkRows = 4096;
 
-    private readonly KdTree _tree = new(Length);
+    // A lane holds two of one place's bytes. Each stage has an array of its own, so a later one is seldom fetched.
+    private readonly List<ushort[][]> _chunks = [];
+    private int _count;
 
-    public void Add(ReadOnlySpan<byte> signature) => _tree.Add(KeyOf(signature, stackalloc float[Length]));
+    private static int Lanes => Vector<ushort>.Count;
 
-    public Span<Neighbour> Search(ReadOnlySpan<byte> signature, int rowLimit) =>
-        _tree.Search(KeyOf(signature, stackalloc float[Length]), rowLimit, new Neighbour[candidates], MaxLeaves);
-
-    private static Span<float> KeyOf(ReadOnlySpan<byte> signature, Span<float> key)
+    public void Add(ReadOnlySpan<byte> signature)
     {
-        TensorPrimitives.ConvertTruncating(signature, key);
-        return key;
+        int row = _count++ % ChunkRows;
+        if (row == 0) _chunks.Add([.. Enumerable.Range(0, Stages).Select(_ => new ushort[ChunkRows * PairsPerStage])]);
+        ReadOnlySpan<ushort> pairs = MemoryMarshal.Cast<byte, ushort>(signature);
+        for (int pair = 0; pair < pairs.Length; pair++) _chunks[^1][pair % Stages][IndexOf(row, pair)] = pairs[pair];
+    }
+
+    public Neighbour[] Search(ReadOnlySpan<byte> signature, int rowLimit)
+    {
+        var query = new Vector<ushort>[signature.Length];
+        for (int i = 0; i < signature.Length; i++)
+            query[(i / 2 % Stages * PairsPerStage + i / 2 / Stages) * 2 + i % 2] = new Vector<ushort>(signature[i]);
+
+        var nearest = new NearestRows(candidates);
+        var sums = new Vector<ushort>[ChunkRows / Lanes];
+        int[] running = new int[sums.Length];
+        for (int first = 0, end = Math.Min(rowLimit, _count); first < end; first += ChunkRows)
+        {
+            ushort[][] chunk = _chunks[first / ChunkRows];
+            int count = (Math.Min(ChunkRows, end - first) + Lanes - 1) / Lanes;
+            for (int block = 0; block < count; block++) (running[block], sums[block]) = (block, Vector<ushort>.Zero);
+            for (int stage = 0; stage < Stages; stage++)
+            {
+                ReadOnlySpan<Vector<ushort>> part = query.AsSpan(stage * 2 * PairsPerStage, 2 * PairsPerStage);
+                count = AddStage(chunk[stage], part, running.AsSpan(0, count), sums, ushort.CreateSaturating(nearest.Bound));
+            }
+            foreach (int block in running.AsSpan(0, count))
+            {
+                for (int lane = 0, row = block * Lanes; lane < Lanes && first + row < end; lane++, row++)
+                {
+                    ushort sum = sums[block][lane];
+                    if (sum <= nearest.Bound) nearest.Offer(first + row, sum < ushort.MaxValue ? sum : SquaredDistance(signature, chunk, row));
+                }
+            }
+        }
+        return nearest.ToArray();
+    }
+
+    private static int IndexOf(int row, int pair) => (row / Lanes * PairsPerStage + pair / Stages) * Lanes + row % Lanes;
+
+    /// <summary>Adds one stage's squares to the running blocks, and moves those still within the bound to the front.</summary>
+    private static int AddStage(ushort[] stage, ReadOnlySpan<Vector<ushort>> query, Span<int> running, Span<Vector<ushort>> sums, ushort bound)
+    {
+        ReadOnlySpan<Vector<ushort>> pairs = MemoryMarshal.Cast<ushort, Vector<ushort>>(stage.AsSpan());
+        Vector<ushort> lowByte = new(0xFF), limit = new(bound);
+        query = query[..(2 * PairsPerStage)];
+        int kept = 0;
+        foreach (int block in running)
+        {
+            ReadOnlySpan<Vector<ushort>> own = pairs.Slice(block * PairsPerStage, PairsPerStage);
+            Vector<ushort> sum = sums[block];
+            for (int pair = 0; pair < PairsPerStage; pair++)
+            {
+                // A negative difference wraps around, and its square is right all the same.
+                Vector<ushort> first = (own[pair] & lowByte) - query[2 * pair], second = (own[pair] >>> 8) - query[2 * pair + 1];
+                sum = Vector.AddSaturate(sum, Vector.AddSaturate(first * first, second * second));
+            }
+            (sums[block], running[kept]) = (sum, block);
+            kept += Vector.LessThanOrEqualAny(sum, limit) ? 1 : 0;
+        }
+        return kept;
+    }
+
+    /// <summary>For the rare place whose distance does not fit 16 bits.</summary>
+    private static int SquaredDistance(ReadOnlySpan<byte> signature, ushort[][] chunk, int row)
+    {
+        int sum = 0;
+        for (int i = 0; i < signature.Length; i++)
+        {
+            int difference = signature[i] - (byte)(chunk[i / 2 % Stages][IndexOf(row, i / 2)] >> i % 2 * 8);
+            sum += difference * difference;
+        }
+        return sum;
     }
 }

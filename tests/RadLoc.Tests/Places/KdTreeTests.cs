@@ -15,14 +15,14 @@ internal sealed class KdTreeTests
             var random = new Random(seed);
             var tree = new KdTree(dimensions);
             List<float[]> keys = [];
-            for (int row = 0; row < 600; row++)
+            for (int row = 0; row < 900; row++)
             {
                 float[] key = [.. Enumerable.Range(0, dimensions).Select(_ => (float)random.Next(levels) + (drifts ? row / 8 : 0))];
                 if (row % 15 == 0)
                 {
                     int limit = random.Next(row + 1);
                     var expected = Enumerable.Range(0, limit).OrderBy(other => keys[other].Zip(key, (a, b) => (a - b) * (a - b)).Sum()).Take(7);
-                    Assert.That(tree.Search(key, limit, new Neighbour[7]).ToArray().Select(found => found.Row), Is.EqualTo(expected));
+                    Assert.That(tree.Search(key, limit, count: 7).Select(found => found.Row), Is.EqualTo(expected));
                 }
                 tree.Add(key);
                 keys.Add(key);
@@ -37,6 +37,6 @@ internal sealed class KdTreeTests
         tree.Add([30, 40]);
         for (int recent = 0; recent < 500; recent++) tree.Add([0, recent / 1000f]);
 
-        Assert.That(tree.Search([0, 0], rowLimit: 1, new Neighbour[10]).ToArray(), Is.EqualTo(new[] { new Neighbour(0, 50) }));
+        Assert.That(tree.Search([0, 0], rowLimit: 1, count: 10), Is.EqualTo(new[] { new Neighbour(0, 50) }));
     }
 }

@@ -85,9 +85,9 @@ internal sealed class PaperEquationTests
             int[] coarse = [.. Enumerable.Range(0, 2900).OrderBy(m => L2(Near(query), Near(database[m]))).Take(10)];
             int[] fine = [.. coarse.OrderBy(m => Fine(query, database[m]))];
 
-            Neighbour[] found = search.Search(query, rowLimit: 2900).ToArray();
+            Neighbour[] found = search.Search(query, rowLimit: 2900);
 
-            Assert.That(search.Coarse(query, rowLimit: 2900).ToArray().Select(neighbour => neighbour.Row), Is.EqualTo(coarse));
+            Assert.That(search.Coarse(query, rowLimit: 2900).Select(neighbour => neighbour.Row), Is.EqualTo(coarse));
             Assert.That(found.Select(neighbour => neighbour.Row), Is.EqualTo(fine));
             Assert.That(found.Select(neighbour => (double)neighbour.Distance), Is.EqualTo(fine.Select(m => Fine(query, database[m]))).Within(1e-4));
         }

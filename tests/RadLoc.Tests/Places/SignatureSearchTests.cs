@@ -1,0 +1,24 @@
+using RadLoc.Places;
+
+namespace RadLoc.Tests.Places;
+
+[Category("Kernels")]
+internal sealed class SignatureSearchTests
+{
+    // With 256 levels the distances overflow 16 bits, and with 2 they tie.
+    [Test]
+    public void Search_equals_a_plain_scan([Values(2, 60, 256)] int levels, [Values(0, 5, 4096, 8999)] int rowLimit)
+    {
+        var random = new Random(levels);
+        byte[][] signatures = [.. Enumerable.Range(0, 9000).Select(_ => Enumerable.Range(0, 64).Select(_ => (byte)random.Next(levels)).ToArray())];
+        var search = new SignatureSearch(candidates: 10);
+        foreach (byte[] signature in signatures) search.Add(signature);
+        byte[] query = signatures[^1];
+
+        var expected = Enumerable.Range(0, rowLimit)
+            .Select(row => new Neighbour(row, MathF.Sqrt(signatures[row].Zip(query, (a, b) => (a - b) * (a - b)).Sum())))
+            .OrderBy(neighbour => neighbour.Distance).Take(10);
+
+        Assert.That(search.Search(query, rowLimit), Is.EqualTo(expected));
+    }
+}
