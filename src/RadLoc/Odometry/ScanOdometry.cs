@@ -13,6 +13,10 @@ internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
 
     /// <summary>Unrelated scans of like streets share up to 0.4, and successive ones about 0.65.</summary>
     private const float MinShare = 0.3f;
+
+    /// <summary>After a gap the vehicle may be anywhere, so the walls alone are not enough.</summary>
+    private const float MinWeakestShareAfterGap = 0.2f;
+
     private const float MinScore = 20;
 
     private readonly List<Reference> _references = [];
@@ -22,11 +26,11 @@ internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
     private byte[] _referencePeaks = [];
     private Pose2 _pose;
     private Twist2? _velocity;
-    private long _stampNs;
+    private long? _stampNs;
     private float _usualShare;
     private int _failures;
 
-    public void Reset() => (_failures, _velocity, _stampNs) = (0, null, long.MinValue);
+    public void Reset() => (_failures, _velocity, _stampNs) = (0, null, null);
 
     /// <summary>
     /// The radar's pose at the middle of the sweep, or null if the sweep does not fit. After a few such sweeps the odometry
@@ -35,10 +39,9 @@ internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
     public (Pose2 Pose, bool Restarted)? Track(Sweep sweep)
     {
         if (sweep.Echoes.Count < MinEchoes) return null;
-        if (_stampNs == long.MinValue) return (Begin(sweep, default), false);
+        if (_stampNs is not { } lastNs) return (Begin(sweep, default), false);
 
-        double elapsed = (sweep.MiddleNs - _stampNs) * 1e-9;
-        if (FitBest(sweep, elapsed) is not var (pose, share, seconds))
+        if (FitBest(sweep, elapsed: (sweep.MiddleNs - lastNs) * 1e-9) is not var (pose, (share, _), seconds))
             return ++_failures < MaxFailures ? null : (Begin(sweep, _pose), true);
 
         (_velocity, _pose, _stampNs, _failures) = (Twist2.Of(_pose.To(pose), seconds), pose, sweep.MiddleNs, 0);
@@ -71,12 +74,13 @@ internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
     {
         // Stamps are often arrival times, so a long interval may be lost sweeps or just one late sweep.
         double sweeps = Math.Max(1, Math.Round(elapsed / options.SweepPeriod)), seconds = sweeps * options.SweepPeriod;
+        bool Holds(Attempt? fit) => fit?.Overlap is { Share: >= MinShare } overlap && (sweeps <= 2 || overlap.WeakestShare >= MinWeakestShareAfterGap);
         Attempt? best = null;
         if (_velocity is { } velocity)
         {
             best = Fit(sweep, _pose * velocity.Over(options.SweepPeriod), options.SweepPeriod);
             if (sweeps > 1) best = Better(best, Fit(sweep, _pose * velocity.Over(seconds), seconds));
-            if (best.Value.Share >= Math.Max(MinShare, 0.8f * _usualShare)) return best;
+            if (Holds(best) && best.Value.Overlap.Share >= 0.8f * _usualShare) return best;
         }
 
         byte[] referenceRings = registrar.Describe(_referencePeaks);
@@ -86,10 +90,10 @@ internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
             if (_velocity is null) Build(_references[^1].Grid, _first, Twist2.Of(found.Pose, seconds));
             best = Better(best, Fit(sweep, _references[^1].Pose * found.Pose, seconds));
         }
-        return best?.Share >= MinShare ? best : null;
+        return Holds(best) ? best : null;
     }
 
-    private static Attempt Better(Attempt? a, Attempt b) => a?.Share >= b.Share ? a.Value : b;
+    private static Attempt Better(Attempt? a, Attempt b) => a?.Overlap.Share >= b.Overlap.Share ? a.Value : b;
 
     private Attempt Fit(Sweep sweep, Pose2 guess, double seconds)
     {
@@ -101,7 +105,7 @@ internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
             (guess, pose) = (pose, Refiner.Refine(CollectionsMarshal.AsSpan(_references), _grid, pose).Pose);
             if (guess.To(pose) is { Length: < 0.15, Yaw: > -0.006 and < 0.006 }) break;
         }
-        return new Attempt(pose, Overlap.Of(_references[^1].Grid, _grid, _references[^1].Pose.To(pose)).Share, seconds);
+        return new Attempt(pose, Overlap.Of(_references[^1].Grid, _grid, _references[^1].Pose.To(pose)), seconds);
     }
 
     private Span<byte> Build(SurfaceGrid grid, Sweep sweep, Twist2 velocity)
@@ -111,5 +115,5 @@ internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
         return peaks;
     }
 
-    private readonly record struct Attempt(Pose2 Pose, float Share, double Seconds);
+    private readonly record struct Attempt(Pose2 Pose, Overlap Overlap, double Seconds);
 }
