@@ -19,10 +19,10 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
 
     public List<Candidate> Shortlist(Place query, Waypoint at, int rowLimit, List<int> predicted)
     {
-        Neighbour[] byBands = _bands.Search(query.Bands, rowLimit).ToArray();
+        Neighbour[] byBands = _bands.Search(query.Bands, rowLimit);
         if (options.IsPaper) return [.. byBands.Select(found => new Candidate(found.Row, route[found.Row], at) { Distance = found.Distance })];
 
-        Neighbour[] bySignature = _signatures?.Search(query.Signature, rowLimit).ToArray() ?? [];
+        Neighbour[] bySignature = _signatures?.Search(query.Signature, rowLimit) ?? [];
         rings.SetQuery(query.Rings);
         Candidate Rank(int row)
         {

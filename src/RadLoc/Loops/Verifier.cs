@@ -18,7 +18,7 @@ internal sealed class Verifier(DetectorOptions options, IKeyframeStore store, Ro
         candidate.Register(match, query, new UncertainPose(coarse.Pose, Registrar.CoarseCovariance), coarse.Score);
         if (!options.Additions.HasFlag(Additions.Verification))
         {
-            candidate.Register(match, query, registrar.Refine(match.Peaks, coarse.Pose).Estimate, coarse.Score);
+            Refine();
             return Rejection.None;
         }
 
@@ -28,10 +28,16 @@ internal sealed class Verifier(DetectorOptions options, IKeyframeStore store, Ro
         if (needed.Judge(coarse, options.MaxLoopOffset) is var early and not Rejection.None) return early;
         if (!consensus.FitsOdometry(candidate)) return Rejection.ContradictsOdometry;
 
-        FinePose fine = registrar.Refine(match.Peaks, coarse.Pose);
-        candidate.Register(match, query, fine.Estimate, coarse.Score);
-        if (needed.Judge(fine) is var late and not Rejection.None) return late;
+        if (needed.Judge(Refine()) is var late and not Rejection.None) return late;
         return HasWitness(candidate, query, rowLimit) ? Rejection.None : Rejection.NoWitness;
+
+        // Overlap needs the refined pose, so switching refinement off changes only the pose that is reported.
+        FinePose Refine()
+        {
+            FinePose fine = registrar.Refine(match.Peaks, coarse.Pose);
+            if (options.Additions.HasFlag(Additions.Refinement)) candidate.Register(match, query, fine.Estimate, coarse.Score);
+            return fine;
+        }
     }
 
     /// <summary>

@@ -64,9 +64,7 @@ internal sealed class Registrar(Additions additions) : IDisposable
         if (!_queryGridIsBuilt) _queryGrid.Build(_queryPeaks);
         _queryGridIsBuilt = true;
         _matchGrid.Build(matchPeaks);
-        UncertainPose estimate = additions.HasFlag(Additions.Refinement)
-            ? Refiner.Refine([new Reference(_matchGrid, default)], _queryGrid, guess)
-            : new UncertainPose(guess, CoarseCovariance);
+        UncertainPose estimate = Refiner.Refine([new Reference(_matchGrid, default)], _queryGrid, guess);
         return new FinePose(estimate, Overlap.Of(_matchGrid, _queryGrid, estimate.Pose));
     }
 
