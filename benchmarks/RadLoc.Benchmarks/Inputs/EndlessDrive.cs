@@ -1,0 +1,40 @@
+namespace RadLoc.Benchmarks.Inputs;
+
+/// <summary>
+/// Makes keyframes without end from a few real scans. Oxford's are driven back and forth, so each keyframe closes a loop.
+/// MulRan's are driven straight on, so each is new ground, where three candidates are registered in vain.
+/// </summary>
+internal sealed class EndlessDrive
+{
+    private readonly PolarScan[] _scans;
+    private readonly Pose2[]? _poses;
+    private readonly LoopDetector _detector;
+    private long _step;
+
+    public EndlessDrive(string sensor, LoopDetector detector)
+    {
+        (_scans, _detector) = (RealScans.Of(sensor), detector);
+        if (sensor != "oxford") return;
+        using var odometry = new LoopDetector(Options);
+        _poses = [.. _scans.SelectMany(odometry.Add).ToList().Concat(odometry.Flush()).Select(detection => detection.Pose!.Value.Pose)];
+    }
+
+    /// <summary>Every scan becomes a keyframe.</summary>
+    public static DetectorOptions Options => new() { KeyframeDistance = 1 };
+
+    public int Keyframes { get; private set; }
+
+    public int Loops { get; private set; }
+
+    public void Step()
+    {
+        int last = _scans.Length - 1, index = last - (int)Math.Abs(++_step % (2 * last) - last);
+        long stampNs = _step * 250_000_000;
+        _detector.Add(RealScans.Restamped(_scans[index], stampNs, _scans[index].Power));
+        foreach (Detection detection in _detector.Add(new OdometrySample(stampNs, _poses?[index] ?? new Pose2(2 * _step, 0, 0))))
+        {
+            Keyframes += detection.Keyframe is null ? 0 : 1;
+            Loops += detection.Loops.Count;
+        }
+    }
+}

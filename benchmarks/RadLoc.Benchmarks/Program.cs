@@ -1,0 +1,40 @@
+using RadLoc;
+using RadLoc.Benchmarks;
+using RadLoc.Benchmarks.Inputs;
+using RadLoc.Benchmarks.Stages;
+using RadLoc.Benchmarks.WholeRuns;
+using RadLoc.Registration;
+
+if (args is [Memory.ChildFlag, string map])
+{
+    Memory.RunChild(map);
+    return 0;
+}
+
+var stages = new StageTargets();
+Dictionary<string, Func<IEnumerable<Row>>> parts = new()
+{
+    ["describe"] = stages.Describing,
+    ["register"] = stages.Registering,
+    ["keyframe"] = stages.Keyframes,
+    ["search"] = stages.Searching,
+    ["run"] = () => Throughput.Measure(radloc: args[0]),
+    ["backend"] = BackEnd.Measure,
+    ["memory"] = Memory.Measure,
+};
+
+try
+{
+    if (args.Length == 0 || args.Skip(1).Any(name => !parts.ContainsKey(name)))
+        throw new BadInputException($"Run scripts/benchmark with no argument, or with some of: {string.Join(", ", parts.Keys)}.");
+    if (!Directory.Exists(RealScans.PathOf("oxford"))) throw new BadInputException("$RADLOC_DATA has no folder 'oxford'. See docs/performance.md.");
+    FloatImage.LimitThreads(1);
+    Row[] rows = [.. (args.Length > 1 ? args.Skip(1) : parts.Keys).SelectMany(name => parts[name]())];
+    Console.WriteLine($"{Row.Header}\n{string.Join<Row>('\n', rows)}");
+    return 0;
+}
+catch (BadInputException error)
+{
+    Console.Error.WriteLine($"error: {error.Message}");
+    return 2;
+}

@@ -1,0 +1,55 @@
+using BenchmarkDotNet.Attributes;
+using OpenCvSharp;
+using RadLoc.Benchmarks.Baseline;
+using RadLoc.Benchmarks.Inputs;
+using RadLoc.Places;
+using RadLoc.Registration;
+using RadLoc.Scans;
+
+namespace RadLoc.Benchmarks.Stages;
+
+public class Describe : IDisposable
+{
+    private readonly AuthorsDescriptor _authors = new();
+    private readonly BandDescriber _bands = new(new DetectorOptions()), _alongRange = new(new DetectorOptions { Cfar = BandCfar.Range });
+    private readonly Registrar _registrar = new(Additions.All);
+    private readonly Sweep _sweep = new();
+    private Describer _describer = null!;
+    private PolarScan _scan = null!;
+    private Mat _image = null!;
+    private byte[] _copy = [];
+
+    [Params("oxford", "mulran")]
+    public string Sensor { get; set; } = "";
+
+    [GlobalSetup]
+    public void Load()
+    {
+        _scan = RealScans.Of(Sensor)[0];
+        (_image, _copy, _describer) = (AuthorsDescriptor.ImageOf(_scan), _scan.Power.ToArray(), new Describer(new DetectorOptions(), _registrar));
+    }
+
+    [Benchmark]
+    public float[] Authors() => _authors.Describe(_image);
+
+    [Benchmark]
+    public void Copy() => _scan.Power.CopyTo(_copy);
+
+    [Benchmark]
+    public float[] Bands() => _bands.Describe(_scan);
+
+    [Benchmark]
+    public float[] BandsWithRangeCfar() => _alongRange.Describe(_scan);
+
+    [Benchmark]
+    public object BandsPeaksAndSignature() => _describer.Describe(_describer.Reduce(_scan, _sweep), new SweepMotion(new Twist2(8, 0, 0.1)), null!);
+
+    [GlobalCleanup]
+    public void Dispose()
+    {
+        _authors.Dispose();
+        _registrar.Dispose();
+        _image.Dispose();
+        GC.SuppressFinalize(this);
+    }
+}

@@ -1,0 +1,55 @@
+using BenchmarkDotNet.Attributes;
+using RadLoc.Benchmarks.Baseline;
+using RadLoc.Benchmarks.Inputs;
+using RadLoc.Places;
+using RadLoc.Registration;
+using RadLoc.Scans;
+
+namespace RadLoc.Benchmarks.Stages;
+
+/// <summary>Both start from two stored sets of peaks, and neither reuses anything from one call to the next.</summary>
+public class Register : IDisposable
+{
+    private readonly AuthorsRegistration _authors = new();
+    private readonly Registrar _registrar = new(Additions.All);
+    private Place _match = null!, _query = null!;
+
+    [Params("oxford", "mulran")]
+    public string Sensor { get; set; } = "";
+
+    [GlobalSetup]
+    public void Load()
+    {
+        (_match, _query) = PairOf(Sensor, _registrar);
+        Pose2 difference = Ours().To(Authors());
+        if (difference.Length > 1.5 || Math.Abs(difference.Yaw) > 0.03) throw new InvalidOperationException($"The two differ by {difference}.");
+    }
+
+    [Benchmark]
+    public Pose2 Authors() => _authors.Register(_match.Peaks, _query.Peaks);
+
+    [Benchmark]
+    public Pose2 Ours()
+    {
+        _registrar.SetQuery([.. _query.Peaks]);
+        _registrar.Rings.SetQuery(_query.Rings);
+        CoarsePose coarse = _registrar.Correlate(_match.Peaks, _registrar.Rings.Compare(_match.Rings).Yaw);
+        return _registrar.Refine(_match.Peaks, coarse.Pose).Estimate.Pose;
+    }
+
+    [GlobalCleanup]
+    public void Dispose()
+    {
+        _authors.Dispose();
+        _registrar.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    internal static (Place Match, Place Query) PairOf(string sensor, Registrar registrar)
+    {
+        PolarScan[] scans = RealScans.Of(sensor);
+        var describer = new Describer(new DetectorOptions(), registrar);
+        Place Described(PolarScan scan) => describer.Describe(describer.Reduce(scan, new Sweep()), default, null!);
+        return (Described(scans[0]), Described(scans[sensor == "oxford" ? 3 : 1]));
+    }
+}
