@@ -13,6 +13,7 @@ internal static class NodeCommand
     {
         Command command = new("node", "Run the loop-closure node. Example: radloc node --ros-args -p sensor:=radiate");
         var ros = new RosOption(command);
+        RosOption.RefuseOthers(command);
         command.SetAction(parsed => NodeProcess.Run(() => ros.Read(parsed, LoopClosureNode.DefaultName), (node, stop) =>
         {
             if (DdsNetwork.GrantedBufferBytes() is < DdsNetwork.WantedBufferBytes and var granted)

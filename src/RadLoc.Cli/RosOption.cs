@@ -18,6 +18,18 @@ internal sealed class RosOption
 
     public RosOption(Command command) => command.Add(_option);
 
+    /// <summary>For a command that takes ROS arguments only: says so to a user who forgot <c>--ros-args</c>.</summary>
+    public static void RefuseOthers(Command command)
+    {
+        Argument<string[]> others = new("others") { Hidden = true };
+        others.Validators.Add(given =>
+        {
+            if (given.Tokens is [var first, ..])
+                given.AddError($"'{command.Name}' takes ROS arguments only, not '{first}' by itself. Write them as in {Name} -p sensor:=radiate.");
+        });
+        command.Add(others);
+    }
+
     /// <summary>Makes one word of ROS's part of a command line.</summary>
     public static string[] Fold(string[] commandLine)
     {

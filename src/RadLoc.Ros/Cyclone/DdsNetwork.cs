@@ -37,6 +37,8 @@ internal sealed partial record DdsNetwork(int Domain, bool LocalhostOnly)
             throw new BadInputException($"ROS_LOCALHOST_ONLY is '{localhost}'. Set it to 1 to stay on this machine, or to 0.");
         if (range is not ("" or "OFF" or "LOCALHOST" or "SUBNET" or "SYSTEM_DEFAULT"))
             throw new BadInputException($"ROS_AUTOMATIC_DISCOVERY_RANGE is '{range}'. Set it to OFF, LOCALHOST, SUBNET or SYSTEM_DEFAULT.");
+        if (Read("ROS_SECURITY_ENABLE") == "true" && Read("ROS_SECURITY_STRATEGY") == "Enforce")
+            throw new BadInputException("ROS_SECURITY_STRATEGY is 'Enforce', but the Cyclone transport cannot use a ROS keystore. Set transport:=ros2_dotnet.");
 
         return new DdsNetwork(domain, localhost == "1" || range is "LOCALHOST" or "OFF")
         {

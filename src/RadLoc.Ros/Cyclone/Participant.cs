@@ -41,8 +41,9 @@ internal sealed unsafe class Participant : IDisposable
         return guid;
     }
 
+    // A full reader that keeps all stalls every topic of the process, and Cyclone hangs on deleting it.
     public int CreateReader(string ddsTopic, TopicType type, Qos qos, uint[] ops, string userData = "") =>
-        CreateEndpoint(CreateTopic(ddsTopic, type.Name, ops), type, qos, userData, dds_create_reader);
+        CreateEndpoint(CreateTopic(ddsTopic, type.Name, ops), type, qos with { KeepAll = false }, userData, dds_create_reader);
 
     public CycloneWriter CreateWriter(string ddsTopic, TopicType type, Qos qos, string userData = "") =>
         new(CreateEndpoint(CreateTopic(ddsTopic, type.Name, TypeOps.Opaque), type, qos, userData, dds_create_writer), SertypeOf(type.Name));

@@ -43,13 +43,10 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
 
     public void Add(OdometryReading reading)
     {
-        var axes = OdometryFrames.Of(reading.Pose, ZDown);
+        OdometryFrames axes = _external?.FrameId == reading.FrameId ? _external.Axes : OdometryFrames.Of(reading.Pose, ZDown);
         (_external, OdometryStampNs) = (new RosFrames(reading.FrameId, reading.ChildFrameId, axes), reading.StampNs);
         TakeMount();
-        var sample = new OdometrySample(reading.StampNs, axes.ToZUp(reading.Pose))
-        {
-            Covariance = axes.ParentZDown ? reading.Covariance.Mirrored() : reading.Covariance,
-        };
+        OdometrySample sample = reading.ToSample(axes);
         if (_recent.Count == RecentSamples) _recent.Dequeue();
         _recent.Enqueue(sample);
         Publish(() => _detector.Add(sample));

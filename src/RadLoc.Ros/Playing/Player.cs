@@ -30,6 +30,9 @@ internal sealed class Player
 
     public int ScansSent { get; private set; }
 
+    /// <summary>Called with each scan's stamp just before it is sent.</summary>
+    public Action<long>? Sending { get; init; }
+
     public bool HasSubscribers => _scans.Subscribers > 0 && _odometry?.Subscribers != 0;
 
     /// <summary>Returns when the scans have a subscriber, or when told to stop.</summary>
@@ -62,6 +65,7 @@ internal sealed class Player
 
                 // Only messages of one topic keep their order, and whether odometry came first decides which odometry a node uses.
                 if (ScansSent == 0) Confirm(_odometry, stop);
+                Sending?.Invoke(scan.StampNs);
                 if (Send(_scans, images.Of(scan, "radar"), stop)) ScansSent++;
             }
             else if (reading is OdometryReading pose && _odometry is not null)

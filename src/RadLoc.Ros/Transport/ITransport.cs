@@ -63,7 +63,7 @@ internal sealed record ServiceType(MessageType Request, MessageType Response)
 /// <param name="Depth">How many messages are kept.</param>
 /// <param name="Reliable">A reliable subscriber gets nothing from a publisher that is not.</param>
 /// <param name="TransientLocal">Whether a late subscriber gets what is kept.</param>
-/// <param name="KeepAll">Whether a full history holds the sender back, where it would otherwise lose its oldest message.</param>
+/// <param name="KeepAll">Whether a publisher whose history is full waits, where it would otherwise lose its oldest message.</param>
 internal sealed record Qos(int Depth = 10, bool Reliable = true, bool TransientLocal = false, bool KeepAll = false)
 {
     public static Qos Default { get; } = new();

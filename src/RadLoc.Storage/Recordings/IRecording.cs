@@ -1,3 +1,4 @@
+using RadLoc.Odometry;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Sensors;
 
@@ -40,4 +41,8 @@ internal sealed record OdometryReading(long StampNs, Pose3 Pose, Covariance3 Cov
     public string FrameId { get; init; } = "odom";
 
     public string ChildFrameId { get; init; } = "radar";
+
+    /// <summary>As the detector takes it, with z up.</summary>
+    public OdometrySample ToSample(OdometryFrames frames) =>
+        new(StampNs, frames.ToZUp(Pose)) { Covariance = frames.ParentZDown ? Covariance.Mirrored() : Covariance };
 }

@@ -55,10 +55,7 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
     {
         OdometryFrames frames = _frames ??= OdometryFrames.Of(reading.Pose, drive.Settings.Input.ZDown);
         (_firstOdometryNs, _lastOdometryNs) = (_firstOdometryNs ?? reading.StampNs, reading.StampNs);
-        var sample = new OdometrySample(reading.StampNs, frames.ToZUp(reading.Pose))
-        {
-            Covariance = frames.ParentZDown ? reading.Covariance.Mirrored() : reading.Covariance,
-        };
+        OdometrySample sample = reading.ToSample(frames);
         OnOdometry?.Invoke(sample);
         return detector.Add(sample);
     }

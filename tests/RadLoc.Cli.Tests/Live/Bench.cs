@@ -82,11 +82,11 @@ internal sealed class Bench : IDisposable
     }
 
     /// <summary>Publishes from a player of its own, which then leaves.</summary>
-    public void Play(IEnumerable<Reading> readings, bool hasOdometry = true, double rate = 50, string rosArguments = "")
+    public void Play(IEnumerable<Reading> readings, bool hasOdometry = true, double rate = 50, string rosArguments = "", Action<long>? sending = null)
     {
         using RosNode node = OpenUnowned("player", rosArguments);
         using var limit = new CancellationTokenSource(TimeSpan.FromHours(3));
-        var player = new Player(node, new Settings(), hasOdometry);
+        var player = new Player(node, new Settings(), hasOdometry) { Sending = sending };
         Eventually.True(() => player.HasSubscribers, () => Log);
         player.WaitForSubscriber(limit.Token);
         player.Play(readings, rate, limit.Token);

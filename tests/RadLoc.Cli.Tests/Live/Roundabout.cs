@@ -8,12 +8,13 @@ internal sealed class Roundabout
 {
     private const double Radius = 90 / Math.Tau, Speed = 12;
 
+    private static readonly Twist2 Circling = new(Speed, 0, Speed / Radius);
     private static readonly Lazy<Roundabout> SmallScans = new(() => new Roundabout(new SimulatedRadar()));
 
     public Roundabout(SimulatedRadar radar)
     {
         var route = new Route(Enumerable.Range(0, 1150).Select(i =>
-            new OdometrySample(Town.StartNs + i * 10_000_000L, new Twist2(Speed, 0, Speed / Radius).Over(i * 0.01))));
+            new OdometrySample(Town.StartNs + i * 10_000_000L, Circling.Over(i * 0.01))));
         Drive = new SimulatedDrive(new Scenario { Route = route, Radar = radar, Odometry = new DriftingOdometry { RateHz = 20 } });
         int index = 0;
         Readings = [.. Drive.Read(new()).Select(reading => reading is ScanReading ? new ScanReading(Drive.Scan(index++)) : reading)];
@@ -30,6 +31,24 @@ internal sealed class Roundabout
     public IReadOnlyList<Reading> Readings { get; }
 
     public IEnumerable<Reading> Scans => Readings.OfType<ScanReading>();
+
+    /// <summary>The first lap's scans over and over, with exact odometry at 20 Hz.</summary>
+    public IEnumerable<Reading> Laps(int firstScan, int count)
+    {
+        const int ScansInLap = 30, PosesInScan = 5;
+        const long PoseNs = 50_000_000;
+        PolarScan[] lap = [.. Readings.OfType<ScanReading>().Take(ScansInLap).Select(reading => reading.Scan)];
+        for (int index = firstScan; index < firstScan + count; index++)
+        {
+            PolarScan scan = lap[index % ScansInLap];
+            long stampNs = lap[0].StampNs + index * PosesInScan * PoseNs;
+
+            // A sweep's middle is its stamp, so the odometry of its second half comes before it.
+            for (long ns = stampNs - 2 * PoseNs; ns <= stampNs + 2 * PoseNs; ns += PoseNs)
+                yield return new OdometryReading(ns, Pose3.From(Circling.Over((ns - Town.StartNs) * 1e-9)));
+            yield return new ScanReading(new PolarScan(stampNs, scan.Power, scan.Spokes, scan.Bins, scan.MetresPerBin));
+        }
+    }
 
     /// <summary>What the library alone makes of readings.</summary>
     public static List<Detection> Detect(IEnumerable<Reading> readings, DetectorOptions options)

@@ -127,6 +127,32 @@ internal sealed class CycloneTransportTests
         Assert.That(() => DdsNetwork.FromEnvironment(key => key == name ? value : null), Throws.TypeOf<BadInputException>().With.Message.Contains(name));
     }
 
+    [Test]
+    public void Enforced_security_is_not_silently_ignored()
+    {
+        Dictionary<string, string> environment = new() { ["ROS_SECURITY_ENABLE"] = "true", ["ROS_SECURITY_STRATEGY"] = "Enforce" };
+
+        Assert.That(() => DdsNetwork.FromEnvironment(environment.GetValueOrDefault), Throws.TypeOf<BadInputException>());
+    }
+
+    [Test]
+    public void Transport_whose_subscriber_has_fallen_behind_can_still_leave()
+    {
+        using var resume = new ManualResetEventSlim();
+        var network = DdsNetwork.Private();
+        using var sender = new CycloneTransport(new NodeName("/", "sender"), network);
+        var slow = new CycloneTransport(new NodeName("/", "slow"), network);
+        IPublisher publisher = sender.Advertise("/flood", TopicType.Of<BoolMessage>(), Qos.Latched(100));
+        slow.Subscribe("/flood", TopicType.Of<BoolMessage>(), new Qos(1, TransientLocal: true, KeepAll: true), _ => resume.Wait());
+        Eventually.True(() => publisher.Subscribers == 1);
+        for (int i = 0; i < 100; i++) publisher.Publish(Serialization.Encode(new BoolMessage(true)));
+        bool confirmed = publisher.WaitForAcknowledgement(TimeSpan.FromSeconds(30));
+
+        resume.Set();
+
+        Assert.That((confirmed, Task.Run(slow.Dispose).Wait(TimeSpan.FromMinutes(1))), Is.EqualTo((true, true)));
+    }
+
     [TestCase("ROS_LOCALHOST_ONLY", "1", true)]
     [TestCase("ROS_LOCALHOST_ONLY", "0", false)]
     [TestCase("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST", true)]

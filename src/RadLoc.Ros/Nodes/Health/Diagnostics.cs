@@ -15,6 +15,8 @@ internal sealed class Diagnostics
     // Long enough to average over the sweeps that fall on either side of a second.
     private const int SecondsAveraged = 5;
 
+    private const string Overload = "Scans come faster than they are processed, so the oldest are dropped. Play more slowly, or free some CPU.";
+
     private readonly RosNode _node;
     private readonly DriverTopic _scans;
     private readonly Subscription? _odometry;
@@ -66,17 +68,17 @@ internal sealed class Diagnostics
         _past.Enqueue(now);
 
         IReadOnlyList<RemotePublisher> publishers = _node.Transport.Publishers();
-        string?[] faults =
-        [
-            _scanCheck.Check(publishers, _scans.Current!.Qos.Reliable, now.Received),
-            now.Dropped > then.Dropped ? "Scans come faster than they are processed, so the oldest are dropped. Play more slowly, or raise threads." : null,
-            _odometry is null ? null : _odometryCheck.Check(publishers, _odometry.Qos.Reliable, _odometry.Counts.Received),
-        ];
+        string? noScans = _scanCheck.Check(publishers, _scans.Current!.Qos.Reliable, now.Received);
+        string? noOdometry = _odometry is null ? null : _odometryCheck.Check(publishers, _odometry.Qos.Reliable, _odometry.Counts.Received);
+        string? overload = now.Dropped > then.Dropped ? Overload : null;
+
+        // When a bag ends, both topics stop, and one line says it.
+        string?[] faults = [noScans, overload, noScans is null || _odometry?.Counts.Received == 0 ? noOdometry : null];
         foreach (string fault in faults.Except(_faults).OfType<string>()) _log.Warn(fault, fault);
         _faults = faults;
 
-        _publisher.Publish(new DiagnosticArray(Header.At(_node.NowNs),
-            [ScanStatus(now, then, faults[1] ?? faults[0]), OdometryStatus(now, then, faults[2]), LoopStatus(now, then)]));
+        _publisher.Publish(new DiagnosticArray(
+            Header.At(_node.NowNs), [ScanStatus(now, then, overload ?? noScans), OdometryStatus(now, then, noOdometry), LoopStatus(now, then)]));
     }
 
     private DiagnosticStatus ScanStatus(Moment now, Moment then, string? fault) => Status(

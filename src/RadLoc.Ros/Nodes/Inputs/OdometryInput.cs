@@ -14,7 +14,7 @@ internal sealed class OdometryInput
     public OdometryInput(RosNode node, LiveDetector detector)
     {
         if (node.Settings.Detector.Odometry == OdometrySource.Internal) return;
-        var qos = new Qos(10_000, node.Settings.Node.OdometryQos == Reliability.Reliable, KeepAll: true);
+        var qos = new Qos(10_000, node.Settings.Node.OdometryQos == Reliability.Reliable);
         Subscription = node.Subscribe<OdometryMessage>(Topic, qos, message => detector.Add(Checked(message.ToReading())));
     }
 

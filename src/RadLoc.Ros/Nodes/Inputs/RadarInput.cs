@@ -70,8 +70,8 @@ internal sealed class RadarInput
         TopicType known = new[] { TopicType.Of<ImageMessage>(), TopicType.Of<CompressedImageMessage>(), TopicType.Of<RadarBScanMsg>() }
             .FirstOrDefault(candidate => candidate.Name == type) ?? new TopicType(type);
 
-        // DDS keeps all, so that only our own queue drops, where it is counted.
-        var qos = new Qos(RadarTypes.IsSpoke(type) ? 4000 : 16, options.ScanQos == Reliability.Reliable, KeepAll: true);
+        // The receiving thread empties this history as it fills. It is deep so that only our own queue drops, where it is counted.
+        var qos = new Qos(RadarTypes.IsSpoke(type) ? 10_000 : 500, options.ScanQos == Reliability.Reliable);
         return _node.SubscribeTo(_scanTopic, known, qos, message => Take(type, message), (long)options.QueueMegabytes << 20);
     }
 
