@@ -1,5 +1,6 @@
 using RadLoc.Evaluation.Simulation;
 using RadLoc.Ros.Bags;
+using RadLoc.Ros.Bags.Containers;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Datasets;
 using RadLoc.Storage.Recordings;
@@ -51,9 +52,9 @@ internal static class Inputs
     {
         try
         {
-            return DatasetLayout.Of(folder) is not null;
+            return DatasetLayout.Of(folder) is not null || Bag.IsAt(folder);
         }
-        catch (BadInputException)
+        catch (Exception error) when (error is BadInputException or IOException or UnauthorizedAccessException)
         {
             return false;
         }

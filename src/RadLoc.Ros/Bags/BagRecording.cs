@@ -57,7 +57,6 @@ internal sealed class BagRecording : IRecording
 
     public IEnumerable<string> Topics => _bag.Topics.Select(topic => $"{topic.Key}, {topic.Value} messages");
 
-    /// <summary>How the last scan's image was read.</summary>
     public ScanForm Form { get; private set; }
 
     /// <summary>Null if the path is no bag.</summary>

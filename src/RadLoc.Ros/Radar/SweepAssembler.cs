@@ -28,7 +28,16 @@ internal sealed class SweepAssembler
     }
 
     /// <summary>Ends the stream, and returns its last sweep unless that was cut off.</summary>
-    public Sweep? Finish() => _open.Counts.Count > 0 && _open.Counts.Count >= 0.97 * _closed.Counts.Count ? Close() : null;
+    public Sweep? Finish()
+    {
+        if (_open.Counts.Count == 0) return null;
+        bool isWhole = _open.Counts.Count >= 0.97 * _closed.Counts.Count;
+        Sweep? last = Close();
+
+        // A node lives on to see the next bag.
+        _isFirst = true;
+        return isWhole ? last : null;
+    }
 
     private bool StartsTurn(Spoke spoke) =>
         spoke.EncoderCount < _open.Counts[^1] - LateCounts

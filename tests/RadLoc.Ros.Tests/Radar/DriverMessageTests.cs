@@ -112,6 +112,18 @@ internal sealed class DriverMessageTests
     }
 
     [Test]
+    public void Stream_that_follows_a_finished_one_starts_afresh()
+    {
+        Receiver receiver = new("range_resolution:=0.5");
+        foreach (int packet in Enumerable.Range(0, 500)) receiver.Take(SpokeOf("vendor", packet));
+        receiver.Decoder.Finish();
+
+        IEnumerable<long> stamps = Enumerable.Range(4100, 701).Select(packet => receiver.Take(SpokeOf("vendor", packet))?.StampNs).OfType<long>();
+
+        Assert.That(stamps.ToList(), Is.EqualTo(new[] { StartNs + 4400 * SpokeNs }));
+    }
+
+    [Test]
     public void Spokes_of_two_turns_are_not_joined_across_a_stall()
     {
         Receiver receiver = new("range_resolution:=0.5");
