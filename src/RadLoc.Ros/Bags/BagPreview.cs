@@ -33,7 +33,8 @@ internal sealed class BagPreview
         ScansAreUnstamped = sweeps is [{ StampNs: 0 }, { StampNs: 0 }];
         OdometryIsUnstamped = poses is [{ Header.StampNs: 0 }, { Header.StampNs: 0 }];
         Implied = decoder.Implied;
-        if (sweeps is [{ FrameId: { Length: > 0 } radar }, ..] && poses is [{ ChildFrameId: { Length: > 0 } body }, ..] && radar != body)
+        if (sweeps is [{ FrameId: { Length: > 0 } radar }, ..] && poses is [{ ChildFrameId: { Length: > 0 } body }, ..]
+            && radar != body)
             Mount = FindMount(radar, body);
     }
 

@@ -98,12 +98,13 @@ internal sealed class BagRecording : IRecording
 
         // Position and heading hold either way, but a z-down frame may be Navtech's convention or a radar on its head.
         if (pose.IsUpsideDown && !asked.Input.ZDown && !_user.Sets("clockwise"))
-            _log.Warning("tf_static has the radar's frame upside down. Set clockwise:=false if the radar itself is, or clockwise:=true if not");
+            _log.Warning("tf_static has the radar's frame upside down. Set clockwise:=false if the radar is too, else clockwise:=true");
         return StaticTransforms.MountText(mount);
     }
 
     private void WarnOfZeroStamps(BagTopic topic) => _log.Warning(
-        "The stamps on {Topic} are zero, so the times of recording are used instead. They run late, which time_offset can correct", topic.Name);
+        "The stamps on {Topic} are zero, so the times of recording are used instead. They run late, which time_offset can correct",
+        topic.Name);
 
     private void WarnOfSkip(string problem)
     {
@@ -131,7 +132,8 @@ internal sealed class BagRecording : IRecording
         public Pass(BagRecording recording, InputOptions input)
         {
             (_recording, _input, _source) = (recording, input, $"{recording._scans.Name} in {recording._bag.Path}");
-            if (recording._preview.Configuration is { } first) _decoder.Decode(recording._configuration!.Type, first, recording._configuration.IsRos1);
+            if (recording._preview.Configuration is { } first)
+                _decoder.Decode(recording._configuration!.Type, first, recording._configuration.IsRos1);
         }
 
         public Reading? Take(BagMessage message)
@@ -158,7 +160,8 @@ internal sealed class BagRecording : IRecording
         {
             ScanReading? last = _decoder.Finish() is { } sweep ? ScanOf(sweep) : null;
             if (_scansRead == 0)
-                throw _firstError ?? new BadInputException($"{_source} holds no whole turn of the radar that can be read. Record for longer.");
+                throw _firstError ?? new BadInputException(
+                    $"{_source} holds no whole turn of the radar that can be read. Record for longer.");
 
             // The index also counts the scans that were in damaged chunks.
             _recording.SkippedScans += Math.Max(0, _recording.ScanCount - _scanMessages ?? 0);
@@ -174,7 +177,8 @@ internal sealed class BagRecording : IRecording
 
         private ScanReading? ScanOf(Sweep sweep)
         {
-            if (_recording._preview.ScansAreUnstamped) sweep = sweep with { Header = Header.At(_lastRecordedNs, sweep.Header.FrameId) };
+            if (_recording._preview.ScansAreUnstamped)
+                sweep = sweep with { Header = Header.At(_lastRecordedNs, sweep.Header.FrameId) };
             FollowConfiguration();
             try
             {

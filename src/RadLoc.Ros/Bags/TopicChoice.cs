@@ -18,7 +18,8 @@ internal static class TopicChoice
         if (fitting.Count > 1 && fitting.FindAll(topic => !IsCamera(bag, topic)) is [_, ..] radars) fitting = radars;
         return Only(bag, fitting, Parameter, "scans") ?? throw new BadInputException(bag.Topics.Count == 0
             ? $"{bag.Path} holds no ROS messages. Check that the recording ran, and that it was copied in full."
-            : $"{bag.Path} has no topic of polar images or Navtech messages, only {List(bag.Topics.Keys)}. Record the radar's topic too.");
+            : $"{bag.Path} has no topic of polar images or Navtech messages, only {List(bag.Topics.Keys)}. " +
+                "Record the radar's topic too.");
     }
 
     /// <summary>Null if the bag has none, or has several and the caller can do without.</summary>
@@ -38,7 +39,8 @@ internal static class TopicChoice
     private static BagTopic? Only(Bag bag, List<BagTopic> fitting, string parameter, string what) => fitting.Count <= 1
         ? fitting.SingleOrDefault()
         : throw new BadInputException(
-            $"{bag.Path} has {fitting.Count} topics that could be the {what}: {List(fitting)}. Choose one, as in -p {parameter}:={fitting[0].Name}");
+            $"{bag.Path} has {fitting.Count} topics that could be the {what}: {List(fitting)}. " +
+            $"Choose one, as in -p {parameter}:={fitting[0].Name}");
 
     private static BagTopic Named(Bag bag, List<BagTopic> fitting, string parameter, string name) =>
         fitting.Find(topic => topic.Name.TrimStart('/') == name.TrimStart('/')) ?? throw new BadInputException(

@@ -19,8 +19,8 @@ internal readonly record struct DriverConfiguration(
         if (metresPerBin is not (>= 0.005 and <= 2) || RangeOffset is not (>= -10 and <= 10))
         {
             throw new BadInputException(
-                $"The driver gives a bin size of {BinSize}, a gain of {RangeGain} and an offset of {RangeOffset}, which no radar has. " +
-                "Set range_resolution or sensor.");
+                $"The driver gives a bin size of {BinSize}, a gain of {RangeGain} and an offset of {RangeOffset}, " +
+                "which no radar has. Set range_resolution or sensor.");
         }
 
         Dictionary<string, string> settings = new() { ["range_resolution"] = Text(metresPerBin) };

@@ -33,4 +33,5 @@ internal sealed record FftConfiguration(
     double RangeResolution, ushort ExpectedRotationRate, ushort PacketRate, float RangeGain, float RangeOffset, byte SampleBitDepth);
 
 [Message("dr_pogo/msg/RadarInfo")]
-internal sealed record RadarInfo(Header Header, string SequenceId, float[] Azimuth, long[] Timestamps, double Resolution, byte[] Chirps);
+internal sealed record RadarInfo(
+    Header Header, string SequenceId, float[] Azimuth, long[] Timestamps, double Resolution, byte[] Chirps);

@@ -59,7 +59,8 @@ internal sealed class GreyLevels
     private static GreyImage BytesOf(ImageMessage image, int pixelBytes)
     {
         if (image.Width == 0 || image.Height == 0 || (ulong)image.Width * image.Height > GreyImage.MaxPixels)
-            throw new BadInputException($"The image is {image.Width} x {image.Height}. A scan has from 1 to {GreyImage.MaxPixels} pixels.");
+            throw new BadInputException(
+                $"The image is {image.Width} x {image.Height}. A scan has from 1 to {GreyImage.MaxPixels} pixels.");
 
         // Messages filled in by hand often leave the step at zero.
         long rowBytes = image.Width * pixelBytes, step = image.Step == 0 ? rowBytes : image.Step;
@@ -90,7 +91,8 @@ internal sealed class GreyLevels
     {
         if (Exceeds(bytes, new Words(bigEndian), 4095)) return true;
         if (!Exceeds(bytes, new Words(bigEndian), 255)) return false;
-        throw new BadInputException("The image's 16-bit values pass 255 but stay under 4096, so they fill neither 8 bits nor 16. Scale them to 0 to 255.");
+        throw new BadInputException(
+            "The image's 16-bit values pass 255 but stay under 4096, so they fill neither 8 bits nor 16. Scale them to 0 to 255.");
     }
 
     private static bool Exceeds<TPixels>(GreyImage bytes, TPixels pixels, float limit) where TPixels : struct, IPixels

@@ -27,7 +27,9 @@ internal sealed class RadarDecoder
     /// <summary>How the last scan was read, for the log.</summary>
     public ScanForm Form => _builder.Form;
 
-    /// <summary>Takes any message that <see cref="RadarTypes"/> knows. A configuration, or a spoke in mid-turn, gives null.</summary>
+    /// <summary>
+    /// Takes any message that <see cref="RadarTypes"/> knows. A configuration, or a spoke in mid-turn, gives null.
+    /// </summary>
     /// <exception cref="BadInputException">This message is unusable. The next may be fine.</exception>
     public Sweep? Decode(string type, ReadOnlyMemory<byte> message, bool isRos1 = false)
     {
@@ -45,7 +47,8 @@ internal sealed class RadarDecoder
             RadarKind.FftConfiguration => Configure(Fields().ReadMessage<FftConfiguration>()),
             RadarKind.VendorConfiguration => Configure(_vendor.ReadConfiguration(Fields)),
             RadarKind.RadarInfo => Configure(new DriverConfiguration(Fields().ReadMessage<RadarInfo>().Resolution)),
-            _ => throw new BadInputException($"{type} is not a radar's message. Use a topic of polar images or of a Navtech driver."),
+            _ => throw new BadInputException(
+                $"{type} is not a radar's message. Use a topic of polar images or of a Navtech driver."),
         };
     }
 
@@ -66,7 +69,8 @@ internal sealed class RadarDecoder
 
     private Sweep Read(ImageMessage image) => ImageSweep(image.Header, _levels.Of(image));
 
-    private Sweep Read(CompressedImageMessage image) => ImageSweep(image.Header, _codec.Decode(image.Data.Span, "The compressed image"));
+    private Sweep Read(CompressedImageMessage image) =>
+        ImageSweep(image.Header, _codec.Decode(image.Data.Span, "The compressed image"));
 
     private Sweep ImageSweep(Header header, GreyImage image)
     {
@@ -91,18 +95,21 @@ internal sealed class RadarDecoder
     {
         GreyImage image = _levels.Of(sweep.Image, LevelsPerWord(sweep.SampleBitDepth));
         if (sweep.EncoderValues.Length != image.Height)
-            throw new BadInputException($"The sweep has {image.Height} spokes but {sweep.EncoderValues.Length} encoder counts. Check its publisher.");
+            throw new BadInputException(
+                $"The sweep has {image.Height} spokes but {sweep.EncoderValues.Length} encoder counts. Check its publisher.");
         ImplyRowsOfPower("start");
 
         // The configuration's figure is better, since it includes the calibration.
-        if (sweep.RangeResolution != 0 && !Implied.ContainsKey("range_resolution")) Configure(new DriverConfiguration(sweep.RangeResolution));
+        if (sweep.RangeResolution != 0 && !Implied.ContainsKey("range_resolution"))
+            Configure(new DriverConfiguration(sweep.RangeResolution));
         return new Sweep(sweep.Header, image, sweep.EncoderValues, OmitsLostSpokes: true);
     }
 
     private Spoke ReadFftSpoke(CdrReader cdr)
     {
         FftSpokeHead head = cdr.ReadMessage<FftSpokeHead>();
-        ReadOnlyMemory<byte> power = _levels.OfWords(cdr.ReadBytes(sizeof(ushort)), cdr.IsBigEndian, LevelsPerWord(head.SampleBitDepth));
+        ReadOnlyMemory<byte> words = cdr.ReadBytes(sizeof(ushort));
+        ReadOnlyMemory<byte> power = _levels.OfWords(words, cdr.IsBigEndian, LevelsPerWord(head.SampleBitDepth));
         return new Spoke(head.Header, head.Azimuth, head.SweepCounter, head.NtpSeconds, head.NtpSplitSeconds, power);
     }
 
@@ -119,13 +126,14 @@ internal sealed class RadarDecoder
 
     private Sweep? Configure(RadarConfigurationMsg radar)
     {
-        Configure(new DriverConfiguration(radar.BinSize, radar.EncoderSize, radar.ExpectedRotationRate, radar.RangeGain, radar.RangeOffset));
+        Configure(new DriverConfiguration(
+            radar.BinSize, radar.EncoderSize, radar.ExpectedRotationRate, radar.RangeGain, radar.RangeOffset));
         _rowShift = radar.AzimuthOffset;
         return null;
     }
 
-    private Sweep? Configure(FftConfiguration radar) => Configure(
-        new DriverConfiguration(radar.RangeResolution, radar.EncoderSize, radar.ExpectedRotationRate, radar.RangeGain, radar.RangeOffset));
+    private Sweep? Configure(FftConfiguration radar) => Configure(new DriverConfiguration(
+        radar.RangeResolution, radar.EncoderSize, radar.ExpectedRotationRate, radar.RangeGain, radar.RangeOffset));
 
     private Sweep? Configure(DriverConfiguration configuration)
     {

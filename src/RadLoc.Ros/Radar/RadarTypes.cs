@@ -46,7 +46,9 @@ internal static class RadarTypes
     public static bool IsConfiguration(string type) =>
         KindOf(type) is RadarKind.Configuration or RadarKind.FftConfiguration or RadarKind.VendorConfiguration or RadarKind.RadarInfo;
 
-    /// <summary>The configuration topic that is nearest to the scans by namespace. Null if there is none, or two are as near.</summary>
+    /// <summary>
+    /// The configuration topic that is nearest to the scans by namespace. Null if there is none, or two are as near.
+    /// </summary>
     public static (string Name, string Type)? ConfigurationFor(string scanTopic, IEnumerable<(string Name, string Type)> topics) =>
         topics.Where(topic => IsConfiguration(topic.Type)).Distinct()
             .GroupBy(topic => topic.Name.Split('/').Zip(scanTopic.Split('/')).TakeWhile(parts => parts.First == parts.Second).Count())

@@ -21,7 +21,8 @@ internal sealed class SpokeArranger
             || (double)step * counts.Length < LeastPartOfATurn * countsPerTurn)
         {
             throw new BadInputException(
-                $"{source} has a sweep of {counts.Length} spokes up to encoder count {counts[^1]}, which is not a turn of {countsPerTurn} counts. " +
+                $"{source} has a sweep of {counts.Length} spokes up to encoder count {counts[^1]}, " +
+                $"which is not a turn of {countsPerTurn} counts. " +
                 "Spokes were lost or, if every sweep is like this, encoder_size is wrong.");
         }
 
@@ -53,10 +54,10 @@ internal sealed class SpokeArranger
     /// </summary>
     public Sweep UndoRowShift(Sweep sweep, int rows, int countsPerTurn)
     {
-        int spokes = sweep.Image.Height;
+        int spokes = sweep.Image.Height, turn = rows % spokes * countsPerTurn / spokes;
         Start();
         for (int spoke = 0; spoke < spokes; spoke++)
-            Add(sweep.Image.Row((spoke + rows) % spokes), sweep.EncoderCounts.Span[spoke] + rows % spokes * countsPerTurn / spokes, countsPerTurn);
+            Add(sweep.Image.Row((spoke + rows) % spokes), sweep.EncoderCounts.Span[spoke] + turn, countsPerTurn);
         return Result(sweep);
     }
 
@@ -84,5 +85,6 @@ internal sealed class SpokeArranger
     }
 
     private Sweep Result(Sweep sweep) =>
-        new(sweep.Header, new GreyImage(_rows.WrittenMemory, sweep.Image.Width, _counts.Count, sweep.Image.Width), _counts.ToArray());
+        new(sweep.Header, new GreyImage(_rows.WrittenMemory, sweep.Image.Width, _counts.Count, sweep.Image.Width),
+            _counts.ToArray());
 }

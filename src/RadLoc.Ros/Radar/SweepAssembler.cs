@@ -20,7 +20,8 @@ internal sealed class SweepAssembler
     public Sweep? Add(Spoke spoke)
     {
         if (spoke.Power.Length is 0 or > PolarScan.MaxBins)
-            throw new BadInputException($"A spoke has {spoke.Power.Length} range bins, where 1 to {PolarScan.MaxBins} are possible.");
+            throw new BadInputException(
+                $"A spoke has {spoke.Power.Length} range bins, where 1 to {PolarScan.MaxBins} are possible.");
 
         Sweep? finished = _open.Counts.Count > 0 && StartsTurn(spoke) ? Close() : null;
         if (_open.Counts.Count == 0 || spoke.EncoderCount > _open.Counts[^1]) _open.Add(spoke);

@@ -50,7 +50,8 @@ internal sealed class VendorMessages
         {
             fields[i] = cdr.ReadBytes();
             if (lengths[i] != AnyLength && fields[i].Length != lengths[i])
-                throw new BadInputException("The message has a layout of Navtech's SDK that is not known here. Use the driver's B-scan image.");
+                throw new BadInputException(
+                    "The message has a layout of Navtech's SDK that is not known here. Use the driver's B-scan image.");
         }
         return (header, fields);
     }

@@ -23,10 +23,12 @@ internal sealed class SpokeStreamTests
         using var bench = new Bench();
         bench.StartNode($"-r radar/polar:={Topic} -p {Resolution}");
         Publisher<RadarFftDataMsg> driver = bench.Connect<RadarFftDataMsg>(Topic);
-        Eventually.True(() => bench.Diagnostics is not null);
+
+        // The node's side of the match may lag, so the end of an earlier turn is repeated until it arrives.
+        Eventually.True(() => driver.Publish(spokes[399] with { SweepCounter = ushort.MaxValue }) && bench.Value("scans", "received") > 0);
         foreach (RadarFftDataMsg spoke in spokes) Eventually.True(() => driver.Publish(spoke));
 
-        // The driver stays, so its last turn stays open, and the scan before that waits for it.
+        // The driver stays, so its last turn stays open, and the loops that it would close or confirm do not come.
         Eventually.True(() => bench.Loops.Count >= fromBag.Count - 4, () => bench.Log);
         IReadOnlyList<LoopConstraint> live = bench.Loops;
         Assert.That(live.Select(Ends), Is.EqualTo(fromBag.Take(live.Count).Select(Ends)));

@@ -33,12 +33,14 @@ internal sealed class BagRecordingTests
         int first = folder.Files.TakeWhile(file => Path.GetFileName(file.Path) != "000400.png").Count();
         PolarScan[] frames = [.. folder.Read(settings).Skip(first).Take(8).Select(reading => Kept(((ScanReading)reading).Scan))];
         IEnumerable<Pose3> poses = File.ReadLines(RealData.At("radiate-city/odometry.tum")).Where(line => line[0] != '#').Skip(first).Take(8)
-            .Select(line => Array.ConvertAll(line.Split(' '), double.Parse)).Select(row => new Pose3(row[1], row[2], row[3], row[4], row[5], row[6], row[7]));
+            .Select(line => Array.ConvertAll(line.Split(' '), double.Parse)).Select(row => new Pose3(row[1], row[2], row[3],
+                row[4], row[5], row[6], row[7]));
 
         Content bag = Read(RealData.At($"bags/{name}"), "sensor:=radiate");
 
         Assert.That(bag.Scans.Select(Digest), Is.EqualTo(frames.Select(Digest)));
-        Assert.That(bag.Odometry.Select(reading => (reading.StampNs, reading.Pose)), Is.EqualTo(frames.Select(scan => scan.StampNs).Zip(poses)));
+        Assert.That(bag.Odometry.Select(reading => (reading.StampNs, reading.Pose)),
+            Is.EqualTo(frames.Select(scan => scan.StampNs).Zip(poses)));
         Assert.That(bag.Settings.Detector, Is.EqualTo(settings.Detector));
         Assert.That(_log.Lines, Is.Empty);
     }
@@ -60,7 +62,8 @@ internal sealed class BagRecordingTests
         Content bag = Read(path, Resolution);
 
         Assert.That(bag.Scans.Select(scan => scan.StampNs), Is.EqualTo(new[] { At(0), At(1), At(2) }));
-        Assert.That(bag.Odometry.Select(reading => (reading.StampNs, reading.Pose.X)), Is.EqualTo(new[] { (At(0) + 1, 0.0), (At(1) + 1, 1), (At(2) + 1, 2) }));
+        Assert.That(bag.Odometry.Select(reading => (reading.StampNs, reading.Pose.X)),
+            Is.EqualTo(new[] { (At(0) + 1, 0.0), (At(1) + 1, 1), (At(2) + 1, 2) }));
         Assert.That(bag.Description, Does.EndWith("scans on /any/name, odometry on /wheels"));
     }
 
@@ -71,7 +74,8 @@ internal sealed class BagRecordingTests
 
         Assert.That(Refusal(() => Read(path, Resolution)), Does.Match("/front.*/rear.*bag_scan_topic:="));
         Assert.That(Refusal(() => Read(path, Resolution, "bag_scan_topic:=/side")), Does.Match("'/side'.*/front.*/rear"));
-        Assert.That(Refusal(() => Read(path, Resolution, "bag_scan_topic:=rear")), Does.Match("/ekf.*/wheels.*bag_odometry_topic:="));
+        Assert.That(Refusal(() => Read(path, Resolution, "bag_scan_topic:=rear")),
+            Does.Match("/ekf.*/wheels.*bag_odometry_topic:="));
         Assert.That(Read(path, Resolution, "bag_scan_topic:=rear", "odometry:=internal").Odometry, Is.Empty);
         Content chosen = Read(path, Resolution, "bag_scan_topic:=rear", "bag_odometry_topic:=/ekf");
         Assert.That((chosen.Scans.Single().StampNs, chosen.Odometry.Single().StampNs), Is.EqualTo((At(1), At(1))));
@@ -84,7 +88,8 @@ internal sealed class BagRecordingTests
     [Test]
     public void Bare_images_without_a_resolution_give_one_error_that_says_what_to_pass([Values(1, 8)] int scans)
     {
-        Assert.That(Refusal(() => Read(Write([.. Enumerable.Range(0, scans).Select(i => Scan(i))]))), Does.Match("/scan in .*range_resolution"));
+        Assert.That(Refusal(() => Read(Write([.. Enumerable.Range(0, scans).Select(i => Scan(i))]))),
+            Does.Match("/scan in .*range_resolution"));
         Assert.That(_log.Lines, Is.Empty);
     }
 
@@ -117,7 +122,8 @@ internal sealed class BagRecordingTests
     [Test]
     public void Zero_stamps_are_replaced_by_the_times_of_recording_with_one_warning()
     {
-        Content bag = Read(Write([.. Enumerable.Range(0, 3).Select(i => Scan(i) with { Data = Ros2(Mono8(stampNs: 0)) })]), Resolution);
+        Content bag = Read(Write([.. Enumerable.Range(0, 3).Select(i => Scan(i) with { Data = Ros2(Mono8(stampNs: 0)) })]),
+            Resolution);
 
         Assert.That(bag.Scans.Select(scan => scan.StampNs), Is.EqualTo(new[] { At(0), At(1), At(2) }));
         Assert.That(_log.Lines, Has.Count.EqualTo(1).And.All.Contains("are zero"));
@@ -132,7 +138,8 @@ internal sealed class BagRecordingTests
 
         Assert.That(Read(path).Scans.Select(scan => scan.MetresPerBin), Is.EqualTo(new[] { 0.0438, 0.0438, 0.0596 }));
 
-        static Recorded Configured(int i, string topic, float binSize) => new(topic, ConfigurationType, At(i), Ros2(Configuration(binSize)));
+        static Recorded Configured(int i, string topic, float binSize) => new(topic, ConfigurationType, At(i),
+            Ros2(Configuration(binSize)));
     }
 
     [Test]
@@ -140,11 +147,13 @@ internal sealed class BagRecordingTests
     {
         var (type, configuration) = ConfigurationOf("vendor");
         IEnumerable<Recorded> spokes = Enumerable.Range(300, 900)
-            .Select(packet => new Recorded("/radar_data/fft_data", SpokeOf("vendor", packet).Type, StartNs, SpokeOf("vendor", packet).Message));
+            .Select(packet => new Recorded("/radar_data/fft_data", SpokeOf("vendor", packet).Type, StartNs,
+                SpokeOf("vendor", packet).Message));
 
         Content bag = Read(Write([.. spokes, new("/radar_data/configuration_data", type, StartNs, configuration)]));
 
-        Assert.That(bag.Scans.Select(scan => (scan.StampNs, scan.Spokes, scan.MetresPerBin)), Is.EqualTo(new[] { (At(1), 400, 0.0438), (At(2), 400, 0.0438) }));
+        Assert.That(bag.Scans.Select(scan => (scan.StampNs, scan.Spokes, scan.MetresPerBin)),
+            Is.EqualTo(new[] { (At(1), 400, 0.0438), (At(2), 400, 0.0438) }));
         Assert.That((bag.Settings.Detector.StampAt, bag.Skipped), Is.EqualTo((SweepInstant.Start, 0)));
     }
 
@@ -158,7 +167,8 @@ internal sealed class BagRecordingTests
             Header(0, "base_link"), "roof", 0.5, 0.0, 2.0, 0.0, 0.0, half, half,
             Header(0, "/roof"), "radar", 2.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0,
             Header(0, "base_link"), "axle", -1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0);
-        string path = Write(new("/tf_static", "tf2_msgs/msg/TFMessage", At(0), links), Scan(0), Pose(0) with { Data = Ros2(Wire.Odometry(At(0), 0, "axle")) });
+        string path = Write(new("/tf_static", "tf2_msgs/msg/TFMessage", At(0), links), Scan(0),
+            Pose(0) with { Data = Ros2(Wire.Odometry(At(0), 0, "axle")) });
 
         Assert.That(Read(path, Resolution).Settings.Detector.Mount, Is.EqualTo(new Pose2(1.5, 2, 1.5708)));
         Assert.That(Read(path, Resolution, "mount:=[3, 0, 0]").Settings.Detector.Mount, Is.EqualTo(new Pose2(3, 0, 0)));
@@ -171,7 +181,8 @@ internal sealed class BagRecordingTests
         byte[] image = Ros2(Image(Header(At(0)), 32, 32, "mono8", 32, Rows(All[..16])));
         string path = TestBags.Write(_folder.At("bag"), "mcap unchunked unindexed",
         [
-            new("/tf_static", "tf2_msgs/msg/TFMessage", At(0), links), new("/configuration", ConfigurationType, At(0), Ros2(Configuration())),
+            new("/tf_static", "tf2_msgs/msg/TFMessage", At(0), links),
+                new("/configuration", ConfigurationType, At(0), Ros2(Configuration())),
             Pose(0) with { Data = Ros2(Wire.Odometry(At(0), 0, "axle")) }, Scan(0) with { Data = image },
         ]);
         Assert.That(Read(path, "spokes_in:=rows").Scans, Has.Count.EqualTo(1));
@@ -191,7 +202,8 @@ internal sealed class BagRecordingTests
 
     private static string Refusal(Action read) => Assert.Throws<BadInputException>(read)!.Message;
 
-    private static PolarScan Kept(PolarScan scan) => new(scan.StampNs, Receiver.Power(scan), scan.Spokes, scan.Bins, scan.MetresPerBin);
+    private static PolarScan Kept(PolarScan scan) =>
+        new(scan.StampNs, Receiver.Power(scan), scan.Spokes, scan.Bins, scan.MetresPerBin);
 
     private static string Digest(PolarScan scan) =>
         $"{scan.StampNs} {scan.Spokes} {scan.Bins} {scan.MetresPerBin} {System.IO.Hashing.XxHash64.HashToUInt64(scan.Power.Span)}";
@@ -201,11 +213,14 @@ internal sealed class BagRecordingTests
     private Content Read(string path, params string[] assignments)
     {
         UserSettings user = assignments.Aggregate(new UserSettings(), (sofar, assignment) => sofar.With(assignment));
-        using BagRecording bag = BagRecording.TryOpen(path, user, hasOtherOdometry: false, _log.Logger) ?? throw new BadInputException("No bag.");
+        using BagRecording bag = BagRecording.TryOpen(path, user, hasOtherOdometry: false, _log.Logger)
+            ?? throw new BadInputException("No bag.");
         Settings settings = user.Resolve(bag.ImpliedSettings);
         Reading[] readings = [.. bag.Read(settings).Select(reading => reading is ScanReading { Scan: var scan } ? new ScanReading(Kept(scan)) : reading)];
-        return new Content([.. readings.OfType<ScanReading>().Select(reading => reading.Scan)], [.. readings.OfType<OdometryReading>()], settings, bag.SkippedScans, bag.Description);
+        return new Content([.. readings.OfType<ScanReading>().Select(reading => reading.Scan)],
+            [.. readings.OfType<OdometryReading>()], settings, bag.SkippedScans, bag.Description);
     }
 
-    private sealed record Content(List<PolarScan> Scans, List<OdometryReading> Odometry, Settings Settings, int Skipped, string Description);
+    private sealed record Content(List<PolarScan> Scans, List<OdometryReading> Odometry, Settings Settings, int Skipped,
+        string Description);
 }

@@ -21,7 +21,8 @@ internal sealed class ContainerTests
         byte[] data = new byte[i % 2 == 0 ? scanBytes : 40];
         new Random(i).NextBytes(data.AsSpan(1));
         long timeNs = 1_700_000_000_000_000_001 + i * 125_000_000L;
-        return i % 2 == 0 ? new Recorded("/scan", "sensor_msgs/msg/Image", timeNs, data) : new Recorded("/odom", "nav_msgs/msg/Odometry", timeNs, data);
+        return i % 2 == 0 ? new Recorded("/scan", "sensor_msgs/msg/Image", timeNs, data) : new Recorded("/odom",
+            "nav_msgs/msg/Odometry", timeNs, data);
     })];
 
     public static List<string> Digest(IEnumerable<Recorded> messages) =>
@@ -39,13 +40,15 @@ internal sealed class ContainerTests
         Assert.That(Bag.IsAt(path));
         Assert.That(bag.Topics.Select(topic => (topic.Key.Name, topic.Value)), Is.EqualTo(new[] { ("/odom", 10), ("/scan", 11) }));
         Assert.That(Digest(bag), Is.EqualTo(Digest(Drive(21))));
-        Assert.That(_log.Lines, Has.Count.EqualTo(kind.StartsWith("bag", StringComparison.Ordinal) && kind.Contains("unindexed") ? 1 : 0));
+        Assert.That(_log.Lines, Has.Count.EqualTo(kind.StartsWith("bag", StringComparison.Ordinal)
+            && kind.Contains("unindexed") ? 1 : 0));
         Assert.That(Directory.GetFiles(_folder.Root), Is.EqualTo(new[] { path }));
     }
 
     [TestCaseSource(nameof(Kinds))]
     public void Bag_written_topic_by_topic_is_read_in_time_order(string kind) => Assert.That(
-        Read(TestBags.Write(_folder.At("bag"), kind, Drive(60).OrderByDescending(message => message.Topic))), Is.EqualTo(Digest(Drive(60))));
+        Read(TestBags.Write(_folder.At("bag"), kind, Drive(60).OrderByDescending(message => message.Topic))),
+            Is.EqualTo(Digest(Drive(60))));
 
     [TestCaseSource(nameof(Kinds))]
     public void Bag_cut_short_is_read_as_far_as_it_goes_with_one_warning(string kind)
@@ -150,6 +153,15 @@ internal sealed class ContainerTests
     }
 
     [Test]
+    public void Topic_that_the_metadata_of_compressed_parts_omits_is_still_found()
+    {
+        WriteSplit("mcap zstd-file", withMetadata: true);
+        File.WriteAllText(_folder.At("metadata.yaml"), File.ReadAllText(_folder.At("metadata.yaml")).Replace("/odom", "/renamed"));
+
+        Assert.That(Read(_folder.Root), Is.EqualTo(Digest(Drive(24))));
+    }
+
+    [Test]
     public void Missing_and_empty_parts_are_named_and_the_others_are_read()
     {
         WriteSplit("mcap", withMetadata: true);
@@ -184,13 +196,15 @@ internal sealed class ContainerTests
         File.WriteAllText(_folder.At("metadata.yaml"), "sensor: oxford");
         File.WriteAllBytes(_folder.At("notes.zstd"), TestBags.Pack("zstd", new byte[100]));
 
-        Assert.That(new[] { _folder.Root, _folder.At("metadata.yaml"), _folder.At("notes.zstd"), _folder.At("absent") }.Where(Bag.IsAt), Is.Empty);
+        Assert.That(new[] { _folder.Root, _folder.At("metadata.yaml"), _folder.At("notes.zstd"),
+            _folder.At("absent") }.Where(Bag.IsAt), Is.Empty);
     }
 
     private void WriteSplit(string kind, bool withMetadata)
     {
         string ending = kind.Split(' ')[0] + (kind.Contains("zstd-file") ? ".zstd" : "");
-        string[] parts = [.. Drive(24).Chunk(2).Select((messages, i) => TestBags.Write(_folder.At($"drive_{i}.{ending}"), kind, messages))];
+        string[] parts = [.. Drive(24).Chunk(2).Select((messages, i) => TestBags.Write(_folder.At($"drive_{i}.{ending}"), kind,
+            messages))];
         if (!withMetadata) return;
         File.WriteAllText(_folder.At("metadata.yaml"), $$"""
             rosbag2_bagfile_information:

@@ -43,7 +43,8 @@ internal static class TestBags
         Execute("CREATE TABLE messages(id INTEGER PRIMARY KEY, topic_id INTEGER, timestamp INTEGER, data BLOB)");
         Execute("CREATE INDEX timestamp_idx ON messages (timestamp ASC)");
         List<Recorded> topics = TopicsOf(messages);
-        foreach (Recorded topic in topics) Execute("INSERT INTO topics VALUES ($0, $1, $2, 'cdr')", Id(topics, topic), topic.Topic, topic.Type);
+        foreach (Recorded topic in topics) Execute("INSERT INTO topics VALUES ($0, $1, $2, 'cdr')", Id(topics, topic),
+            topic.Topic, topic.Type);
         foreach (Recorded m in messages) Execute("INSERT INTO messages VALUES (NULL, $0, $1, $2)", Id(topics, m), m.TimeNs, m.Data);
         return database;
 
@@ -85,7 +86,8 @@ internal static class TestBags
         _ => (byte[])value,
     })];
 
-    public static byte[] Block(params object[] values) => Bytes(values) is var bytes ? [.. BitConverter.GetBytes(bytes.Length), .. bytes] : [];
+    public static byte[] Block(params object[] values) =>
+        Bytes(values) is var bytes ? [.. BitConverter.GetBytes(bytes.Length), .. bytes] : [];
 
     public static byte[] McapRecord(byte op, params object[] fields) => Bytes(op, (long)Bytes(fields).Length, Bytes(fields));
 
@@ -93,17 +95,21 @@ internal static class TestBags
     {
         byte[] magic = [0x89, .. "MCAP0\r\n"u8];
         List<Recorded> topics = TopicsOf(messages);
-        List<byte> file = [.. magic, .. McapRecord(1, "ros2", "test")], summary = [.. topics.SelectMany(Schema), .. topics.SelectMany(Channel)];
+        List<byte> file = [.. magic, .. McapRecord(1, "ros2", "test")],
+            summary = [.. topics.SelectMany(Schema), .. topics.SelectMany(Channel)];
         foreach (Recorded[] chunk in messages.Chunk(MessagesInAChunk))
         {
             byte[] records = Bytes(chunk.Select(m => Bytes(
-                topics.Contains(m) ? Bytes(Schema(m), Channel(m)) : [], McapRecord(5, Id(topics, m), 0, m.TimeNs, m.TimeNs, m.Data))));
+                topics.Contains(m) ? Bytes(Schema(m), Channel(m)) : [],
+                    McapRecord(5, Id(topics, m), 0, m.TimeNs, m.TimeNs, m.Data))));
             byte[] packed = Pack(compression, records), times = Bytes(chunk.Min(m => m.TimeNs), chunk.Max(m => m.TimeNs));
             byte[] channels = Block(TopicsOf(chunk).Select(m => Bytes(Id(topics, m), 0L)));
             if (chunked) summary.AddRange(McapRecord(8, times, (long)file.Count, 0L, channels, 0L, compression, 0L, 0L));
-            file.AddRange(chunked ? McapRecord(6, times, (long)records.Length, Crc32.HashToUInt32(records), compression, (long)packed.Length, packed) : records);
+            file.AddRange(chunked ? McapRecord(6, times, (long)records.Length, Crc32.HashToUInt32(records), compression,
+                (long)packed.Length, packed) : records);
         }
-        summary.AddRange(McapRecord(11, new byte[42], Block(topics.Select(t => Bytes(Id(topics, t), messages.LongCount(m => m.Topic == t.Topic))))));
+        summary.AddRange(McapRecord(11, new byte[42],
+            Block(topics.Select(t => Bytes(Id(topics, t), messages.LongCount(m => m.Topic == t.Topic))))));
         file.AddRange(McapRecord(15, 0));
         return [.. file, .. indexed ? summary : [], .. McapRecord(2, indexed ? file.Count : 0L, 0L, 0), .. magic];
 
@@ -121,21 +127,26 @@ internal static class TestBags
         foreach (Recorded[] chunk in chunks)
         {
             byte[] records = Bytes(chunk.Select(m => Bytes(
-                topics.Contains(m) ? Connection(m) : [], Header(2, Field("conn", (int)Id(topics, m)), Field("time", Time(m.TimeNs))), Block(m.Data))));
+                topics.Contains(m) ? Connection(m) : [],
+                    Header(2, Field("conn", (int)Id(topics, m)), Field("time", Time(m.TimeNs))), Block(m.Data))));
             byte[] packed = Pack(compression, records);
             bool isOpen = !indexed && chunk == chunks[^1];
             index.AddRange(Bytes(
-                Header(6, Field("chunk_pos", (long)startLength + body.Count), Field("start_time", Time(chunk.Min(m => m.TimeNs))), Field("end_time", Time(chunk.Max(m => m.TimeNs)))),
+                Header(6, Field("chunk_pos", (long)startLength + body.Count),
+                    Field("start_time", Time(chunk.Min(m => m.TimeNs))), Field("end_time", Time(chunk.Max(m => m.TimeNs)))),
                 Block(TopicsOf(chunk).Select(t => Bytes((int)Id(topics, t), chunk.Count(m => m.Topic == t.Topic))))));
             body.AddRange(Bytes(
-                Header(5, Text("compression", compression == "" ? "none" : compression), Field("size", isOpen ? 0 : records.Length)), isOpen ? 0 : packed.Length, packed));
+                Header(5, Text("compression", compression == "" ? "none" : compression),
+                    Field("size", isOpen ? 0 : records.Length)), isOpen ? 0 : packed.Length, packed));
         }
         return indexed ? [.. Start(startLength + body.Count), .. body, .. index] : [.. Start(0), .. body];
 
         byte[] Start(long indexOffset) => Bytes(
-            "#ROSBAG V2.0\n"u8.ToArray(), Header(3, Field("index_pos", indexOffset), Field("conn_count", topics.Count), Field("chunk_count", chunks.Length)), "    ");
+            "#ROSBAG V2.0\n"u8.ToArray(),
+                Header(3, Field("index_pos", indexOffset), Field("conn_count", topics.Count), Field("chunk_count", chunks.Length)), "    ");
         byte[] Connection(Recorded topic) => Bytes(
-            Header(7, Field("conn", (int)Id(topics, topic)), Text("topic", topic.Topic)), Block(Text("type", topic.Type.Replace("/msg/", "/"))));
+            Header(7, Field("conn", (int)Id(topics, topic)), Text("topic", topic.Topic)),
+                Block(Text("type", topic.Type.Replace("/msg/", "/"))));
         static byte[] Header(byte op, params byte[][] fields) => Block(Field("op", op), fields.AsEnumerable());
         static byte[] Field(string name, object value) => Block(Encoding.ASCII.GetBytes(name + "="), value);
         static byte[] Text(string name, string value) => Field(name, Encoding.UTF8.GetBytes(value));
@@ -144,5 +155,6 @@ internal static class TestBags
 
     private static List<Recorded> TopicsOf(IEnumerable<Recorded> messages) => [.. messages.DistinctBy(message => message.Topic)];
 
-    private static ushort Id(List<Recorded> topics, Recorded message) => (ushort)(topics.FindIndex(topic => topic.Topic == message.Topic) + 1);
+    private static ushort Id(List<Recorded> topics, Recorded message) =>
+        (ushort)(topics.FindIndex(topic => topic.Topic == message.Topic) + 1);
 }

@@ -20,7 +20,8 @@ internal sealed class DriverMessageTests
         Assert.That(new[] { scan.AzimuthOf(0), scan.AzimuthOf(1), scan.AzimuthOf(399) }.Select(angle => angle / Math.Tau * 5600),
             Is.EqualTo(new[] { 5.0, 19, 5591 }).Within(0.01));
         Assert.That(All.Count(spoke => scan.Spoke(spoke).ContainsAnyExcept((byte)0)), Is.EqualTo(400));
-        Assert.That((receiver.Settings.Detector.StampAt, receiver.Settings.Detector.SweepPeriod), Is.EqualTo((SweepInstant.Middle, 0.25)));
+        Assert.That((receiver.Settings.Detector.StampAt, receiver.Settings.Detector.SweepPeriod),
+            Is.EqualTo((SweepInstant.Middle, 0.25)));
     }
 
     [TestCase(BScanType)]
@@ -77,7 +78,8 @@ internal sealed class DriverMessageTests
 
     [Test]
     public void Part_of_a_turn_is_refused() => Assert.That(
-        () => new Receiver().Take(FftSweepType, Ros2(FftSweep(All[..200]))), Throws.TypeOf<BadInputException>().With.Message.Contains("encoder_size"));
+        () => new Receiver().Take(FftSweepType, Ros2(FftSweep(All[..200]))),
+            Throws.TypeOf<BadInputException>().With.Message.Contains("encoder_size"));
 
     [TestCaseSource(nameof(Families))]
     public void Spokes_become_sweeps_from_the_first_whole_turn(string family)
@@ -95,7 +97,8 @@ internal sealed class DriverMessageTests
         }
 
         Assert.That(closed, Is.EqualTo(new[] { (800, StartNs + 250_000_000), (1200, StartNs + 500_000_000) }));
-        Assert.That((receiver.Settings.Detector.StampAt, receiver.Settings.Detector.SweepPeriod), Is.EqualTo((SweepInstant.Start, 0.25)));
+        Assert.That((receiver.Settings.Detector.StampAt, receiver.Settings.Detector.SweepPeriod),
+            Is.EqualTo((SweepInstant.Start, 0.25)));
         Assert.That(receiver.Decoder.Finish(), Is.Null);
     }
 
@@ -118,7 +121,8 @@ internal sealed class DriverMessageTests
         foreach (int packet in Enumerable.Range(0, 500)) receiver.Take(SpokeOf("vendor", packet));
         receiver.Decoder.Finish();
 
-        IEnumerable<long> stamps = Enumerable.Range(4100, 701).Select(packet => receiver.Take(SpokeOf("vendor", packet))?.StampNs).OfType<long>();
+        IEnumerable<long> stamps = Enumerable.Range(4100,
+            701).Select(packet => receiver.Take(SpokeOf("vendor", packet))?.StampNs).OfType<long>();
 
         Assert.That(stamps.ToList(), Is.EqualTo(new[] { StartNs + 4400 * SpokeNs }));
     }
@@ -194,7 +198,8 @@ internal sealed class DriverMessageTests
     {
         (string Type, byte[] Message)[] messages =
         [
-            (ImageType, Ros2(Mono8())), (ImageType, Ros2(Image(Header(StartNs), Spokes, 32, "32FC1", 128, [.. Rows(All), .. Rows(All)]))),
+            (ImageType, Ros2(Mono8())),
+                (ImageType, Ros2(Image(Header(StartNs), Spokes, 32, "32FC1", 128, [.. Rows(All), .. Rows(All)]))),
             (BScanType, Ros2(BScan(Rows(All), Encoders))), (FftSweepType, Ros2(FftSweep(All))), RadarInfo,
             .. Families.Select(ConfigurationOf), .. Families.Select(family => SpokeOf(family, 3)),
         ];
@@ -207,6 +212,7 @@ internal sealed class DriverMessageTests
     {
         int[] kept = [.. All.Except(lost ?? [])];
         Assert.That(Receiver.Power(scan).SequenceEqual(All.SelectMany(spoke => kept.Contains(spoke) ? Row(spoke) : new byte[Bins])));
-        Assert.That(kept.Select(scan.AzimuthOf), Is.EqualTo(kept.Select(spoke => Math.Tau * (5 + 14 * spoke) / 5600 + turnedBy)).Within(1e-5));
+        Assert.That(kept.Select(scan.AzimuthOf),
+            Is.EqualTo(kept.Select(spoke => Math.Tau * (5 + 14 * spoke) / 5600 + turnedBy)).Within(1e-5));
     }
 }

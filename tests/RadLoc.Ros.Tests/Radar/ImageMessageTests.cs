@@ -25,11 +25,13 @@ internal sealed class ImageMessageTests
     {
         var (encoding, pixel) = Forms[form];
         byte[][] spokes = [.. All.Select(Row)];
-        byte[][] lines = rangeInRows ? [.. Enumerable.Range(0, Bins).Select(bin => spokes.Select(row => row[bin]).ToArray())] : spokes;
+        byte[][] lines = rangeInRows ? [.. Enumerable.Range(0,
+            Bins).Select(bin => spokes.Select(row => row[bin]).ToArray())] : spokes;
         byte[] data = [.. lines.SelectMany(line => line
             .SelectMany(level => bigEndian ? pixel(level).Reverse() : pixel(level)).Concat(Enumerable.Repeat((byte)0x7F, padding)))];
 
-        PolarScan scan = Scan(Ros2(Image(Header(StartNs), lines.Length, lines[0].Length, encoding, data.Length / lines.Length, data, bigEndian)));
+        PolarScan scan = Scan(Ros2(Image(Header(StartNs), lines.Length, lines[0].Length, encoding, data.Length / lines.Length,
+            data, bigEndian)));
 
         Assert.That((scan.StampNs, scan.Spokes, scan.Bins), Is.EqualTo((StartNs, Spokes, Bins)));
         Assert.That(Receiver.Power(scan).SequenceEqual(Rows(All)));
@@ -58,7 +60,8 @@ internal sealed class ImageMessageTests
 
     [Test]
     public void Twelve_bit_pixels_are_refused_rather_than_dimmed() => Assert.That(
-        () => Scan(Ros2(Image(Header(StartNs), Spokes, Bins, "mono16", 2 * Bins, [.. Rows(All).SelectMany(level => BitConverter.GetBytes((ushort)(level * 16)))]))),
+        () => Scan(Ros2(Image(Header(StartNs), Spokes, Bins, "mono16", 2 * Bins,
+            [.. Rows(All).SelectMany(level => BitConverter.GetBytes((ushort)(level * 16)))]))),
         Throws.TypeOf<BadInputException>().With.Message.Contains("neither 8 bits nor 16"));
 
     [Test]
@@ -68,13 +71,15 @@ internal sealed class ImageMessageTests
             ? [.. Rows(All).SelectMany(level => new[] { level, level, level })]
             : [.. All.SelectMany(spoke => Row(spoke).Concat(new byte[2 * Bins]))];
 
-        Assert.That(Receiver.Power(Scan(Ros2(Image(Header(StartNs), Spokes, Bins, "mono8", 3 * Bins, data)))), Is.EqualTo(Rows(All)));
+        Assert.That(Receiver.Power(Scan(Ros2(Image(Header(StartNs), Spokes, Bins, "mono8", 3 * Bins, data)))),
+            Is.EqualTo(Rows(All)));
     }
 
     [Test]
     public void Row_header_gives_the_angles_and_is_left_out_of_the_power()
     {
-        byte[] data = [.. All.SelectMany(spoke => Bags.TestBags.Bytes(StartNs / 1000 + spoke * 625, Encoder(spoke), (byte)255, Row(spoke)))];
+        byte[] data = [.. All.SelectMany(spoke => Bags.TestBags.Bytes(StartNs / 1000 + spoke * 625, Encoder(spoke), (byte)255,
+            Row(spoke)))];
 
         PolarScan scan = Scan(Ros2(Image(Header(StartNs), Spokes, Bins + 11, "mono8", Bins + 11, data)));
 
@@ -87,7 +92,8 @@ internal sealed class ImageMessageTests
     {
         float[] power = [float.NaN, -1, float.PositiveInfinity, .. Rows(All).Skip(3).Select(level => level / 255f)];
 
-        PolarScan scan = Scan(Ros2(Image(Header(StartNs), Spokes, Bins, "32FC1", 4 * Bins, [.. power.SelectMany(BitConverter.GetBytes)])));
+        PolarScan scan = Scan(Ros2(Image(Header(StartNs), Spokes, Bins, "32FC1", 4 * Bins,
+            [.. power.SelectMany(BitConverter.GetBytes)])));
 
         Assert.That(Receiver.Power(scan), Is.EqualTo(new byte[] { 0, 0, 255 }.Concat(Rows(All).Skip(3))));
     }
@@ -108,7 +114,8 @@ internal sealed class ImageMessageTests
     [TestCase(401, 64, "mono8", 64, "do not hold 64 x 401")]
     [TestCase(400, 64, "mono16", 64, "at a step of 64")]
     [TestCase(100_000, 100_000, "mono8", 0, "100000 x 100000")]
-    public void Unusable_image_is_refused_with_its_cause(int height, int width, string encoding, int step, string cause) => Assert.That(
+    public void Unusable_image_is_refused_with_its_cause(int height, int width, string encoding, int step, string cause) =>
+        Assert.That(
         () => Scan(Ros2(Image(Header(StartNs), height, width, encoding, step, Rows(All)))),
         Throws.TypeOf<BadInputException>().With.Message.Contains(cause));
 

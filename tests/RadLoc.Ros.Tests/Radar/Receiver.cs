@@ -12,7 +12,8 @@ internal sealed class Receiver(params string[] assignments)
 
     public Settings Settings => _user.Resolve(Decoder.Implied);
 
-    public static byte[] Power(PolarScan scan) => [.. Enumerable.Range(0, scan.Spokes).SelectMany(spoke => scan.Spoke(spoke).ToArray())];
+    public static byte[] Power(PolarScan scan) =>
+        [.. Enumerable.Range(0, scan.Spokes).SelectMany(spoke => scan.Spoke(spoke).ToArray())];
 
     public PolarScan? Take(string type, byte[] message, bool isRos1 = false) =>
         Decoder.Decode(type, message, isRos1) is { } sweep ? Decoder.ToScan(sweep, Settings.Input, "/topic") : null;

@@ -16,7 +16,8 @@ internal static class Wire
 
     public static object[] Header(long stampNs, string frame = "radar") => [new Ros1Only(7u), Time(stampNs), frame];
 
-    public static object[] Image(object[] header, int height, int width, string encoding, int step, byte[] data, bool bigEndian = false) =>
+    public static object[] Image(object[] header, int height, int width, string encoding, int step, byte[] data,
+        bool bigEndian = false) =>
         [header, height, width, encoding, (byte)(bigEndian ? 1 : 0), step, data];
 
     public static object[] Odometry(long stampNs, double x, string childFrame = "radar") =>

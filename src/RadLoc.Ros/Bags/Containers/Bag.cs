@@ -25,8 +25,9 @@ internal sealed class Bag : IDisposable
             _parts = folder is null ? [path] : BagParts.In(folder, metadata, Warn);
             Format = Open(_parts[0])!.Format + (_parts.Count > 1 ? $" in {_parts.Count} parts" : "");
 
-            // The files are the better witness, but asking compressed ones would mean unpacking each twice.
-            bool useMetadata = metadata is { Counts.Count: > 0 } && _parts.Count > 1 && _parts.Any(BagPart.IsCompressed);
+            // Asking compressed parts would mean unpacking each twice, so the metadata does if the first part bears it out.
+            bool useMetadata = metadata is not null && _parts.Count > 1 && _parts.Any(BagPart.IsCompressed)
+                && Open(_parts[0])!.Index.Counts.All(topic => metadata.Counts.GetValueOrDefault(topic.Key) >= topic.Value);
             Topics = (useMetadata ? metadata!.Counts : _parts.SelectMany(part => Open(part)?.Index.Counts ?? []))
                 .Where(entry => entry.Value > 0)
                 .GroupBy(entry => entry.Key, entry => Math.Min(entry.Value, int.MaxValue))
@@ -97,7 +98,8 @@ internal sealed class Bag : IDisposable
         try
         {
             BagLimits.Check(message.Data.Length, BagLimits.MessageBytes, "a message");
-            return !message.Topic.IsRos1 && Unpacker.IsZstd(message.Data.Span) && MemoryMarshal.TryGetArray(message.Data, out var packed)
+            return !message.Topic.IsRos1 && Unpacker.IsZstd(message.Data.Span)
+                && MemoryMarshal.TryGetArray(message.Data, out var packed)
                 ? message with { Data = unpacker.Unpack("zstd", packed, BagLimits.MessageBytes) }
                 : message;
         }
@@ -108,7 +110,9 @@ internal sealed class Bag : IDisposable
         }
     }
 
-    /// <summary>Keeps one part open at a time, since a compressed one takes its full size on disk. Null for a lost later part.</summary>
+    /// <summary>
+    /// Keeps one part open at a time, since a compressed one takes its full size on disk. Null for a lost later part.
+    /// </summary>
     private BagFile? Open(string part)
     {
         if (_open.Path == part) return _open.File;
@@ -120,7 +124,8 @@ internal sealed class Bag : IDisposable
         catch (InvalidDataException damage)
         {
             if (part == _parts[0])
-                throw new BadInputException($"{part} cannot be read as a bag: {damage.Message}. Check that it is one, and was copied in full.", damage);
+                throw new BadInputException(
+                    $"{part} cannot be read as a bag: {damage.Message}. Check that it is one, and was copied in full.", damage);
             Warn(part, $"cannot be read, and is skipped: {damage.Message}");
         }
         return _open.File;

@@ -7,10 +7,12 @@ internal sealed record BagTopic(string Name, string Type, bool IsRos1)
 {
     /// <summary>Null for a topic in a serialisation that is not ROS's, such as JSON or Protobuf.</summary>
     public static BagTopic? Of(string name, string type, string serialisation) => serialisation is "cdr" or "ros1"
-        ? new BagTopic(name, type.Split('/') is [var package, var message] ? $"{package}/msg/{message}" : type, serialisation == "ros1")
+        ? new BagTopic(name, Ros2Name(type), serialisation == "ros1")
         : null;
 
     public override string ToString() => $"{Name} ({Type})";
+
+    private static string Ros2Name(string type) => type.Split('/') is [var package, var message] ? $"{package}/msg/{message}" : type;
 }
 
 /// <summary>A serialised message and the time at which it was recorded. Its memory is valid until the next is taken.</summary>

@@ -38,11 +38,9 @@ internal sealed record BagMetadata(IReadOnlyList<string> FileNames, Dictionary<B
         foreach (YamlNode entry in Child(bag, "topics_with_message_count") as YamlSequenceNode ?? [])
         {
             YamlNode? fields = Child(entry, "topic_metadata");
-            if (BagTopic.Of(Text(Child(fields, "name")), Text(Child(fields, "type")), Text(Child(fields, "serialization_format"))) is { } topic
-                && long.TryParse(Text(Child(entry, "message_count")), out long count))
-            {
-                counts[topic] = count;
-            }
+            string Field(string key) => Text(Child(fields, key));
+            var topic = BagTopic.Of(Field("name"), Field("type"), Field("serialization_format"));
+            if (topic is not null && long.TryParse(Text(Child(entry, "message_count")), out long count)) counts[topic] = count;
         }
         return counts;
     }

@@ -10,8 +10,8 @@ internal static class BagPart
     public static bool IsOne(string path)
     {
         // Pipes and devices have no length, and reading one could block.
-        if (new FileInfo(path) is not { Exists: true } info || (info.ResolveLinkTarget(true) as FileInfo ?? info) is not { Exists: true, Length: > 0 })
-            return false;
+        if (!File.Exists(path)) return false;
+        if ((File.ResolveLinkTarget(path, true) ?? new FileInfo(path)) is not FileInfo { Exists: true, Length: > 0 }) return false;
         try
         {
             return Opener(Start(path, IsCompressed(path))) is not null;
@@ -44,7 +44,8 @@ internal static class BagPart
     }
 
     private static BagFile OpenPlain(string path, Action<string> warn) =>
-        Opener(Start(path, unpack: false))?.Invoke(path, warn) ?? throw new InvalidDataException("it is not MCAP, SQLite or a ROS 1 bag");
+        Opener(Start(path, unpack: false))?.Invoke(path, warn)
+            ?? throw new InvalidDataException("it is not MCAP, SQLite or a ROS 1 bag");
 
     private static Func<string, Action<string>, BagFile>? Opener(ReadOnlySpan<byte> start) =>
         start.StartsWith(McapFile.Magic) ? (path, warn) => new McapFile(path, warn)
@@ -80,7 +81,8 @@ internal static class BagPart
         catch (IOException error)
         {
             throw new BadInputException(
-                $"{path} could not be unpacked into {Path.GetTempPath()}: {error.Message}. Point TMPDIR at a folder with room for it.", error);
+                $"{path} could not be unpacked into {Path.GetTempPath()}: {error.Message}. " +
+                "Point TMPDIR at a folder with room for it.", error);
         }
     }
 }

@@ -18,15 +18,18 @@ internal static partial class BagParts
 
         List<string> listed = [.. (metadata?.FileNames ?? []).Select(name => Path.Combine(folder, name)).Distinct()];
         List<string> parts = listed.Any(File.Exists) ? listed : found;
-        if (parts == found && found.Count > 1 && (found.Any(path => Number(path) < 0) || found.DistinctBy(Number).Count() < found.Count))
+        bool areNumbered = found.All(path => Number(path) >= 0) && found.DistinctBy(Number).Count() == found.Count;
+        if (parts == found && found.Count > 1 && !areNumbered)
         {
             throw new BadInputException(
-                $"{folder} holds several bags that are not numbered parts of one: {string.Join(", ", found.Select(Path.GetFileName))}. Name one of them.");
+                $"{folder} holds several bags that are not numbered parts of one: " +
+                $"{string.Join(", ", found.Select(Path.GetFileName))}. Name one of them.");
         }
 
         List<string> usable = [.. parts.Where(BagPart.IsOne)];
         if (usable.Count == 0)
-            throw new BadInputException($"{folder} holds no readable .mcap, .db3 or .bag file. Check that the bag was copied in full.");
+            throw new BadInputException(
+                $"{folder} holds no readable .mcap, .db3 or .bag file. Check that the bag was copied in full.");
         foreach (string path in parts.Except(usable))
             warn(path, File.Exists(path) ? "is empty or damaged at its start, and is skipped" : "is missing. The other parts are read");
         return usable;

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace RadLoc.Ros.Bags.Containers;
 
-/// <summary>Takes the packed little-endian fields of a container's record. Throws <see cref="InvalidDataException"/> past its end.</summary>
+/// <summary>
+/// Takes the packed little-endian fields of a container's record. Throws <see cref="InvalidDataException"/> past its end.
+/// </summary>
 internal struct FieldReader(ReadOnlyMemory<byte> bytes)
 {
     public ReadOnlyMemory<byte> Rest { get; private set; } = bytes;

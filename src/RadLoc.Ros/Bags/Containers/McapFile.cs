@@ -40,16 +40,18 @@ internal sealed class McapFile(string path, Action<string> warn) : RecordFile(pa
                 pass.HasEnded = true;
                 break;
             case McapOp.Chunk when pass.WantsChunkAt(start):
-                ReadChunk(pass, pass.Body.Read(Handle, bodyOffset, BagLimits.Check(length, BagLimits.ChunkBytes, "a chunk")), isCut);
+                ReadChunk(pass, Body(BagLimits.ChunkBytes, "a chunk"), isCut);
                 break;
             case McapOp.Message when !isCut && pass.WantedTopic(head.U16()) is not null:
-                int bytes = pass.WithData ? BagLimits.Check(length, BagLimits.MessageBytes, "a message") : MessageHeadBytes;
-                Take(pass, op, pass.Body.Read(Handle, bodyOffset, bytes));
+                if (!pass.WithData) length = Math.Min(length, MessageHeadBytes);
+                Take(pass, op, Body(BagLimits.MessageBytes, "a message"));
                 break;
             case McapOp.Schema or McapOp.Channel when !isCut:
-                Take(pass, op, pass.Body.Read(Handle, bodyOffset, BagLimits.Check(length, BagLimits.MetadataBytes, "a topic's description")));
+                Take(pass, op, Body(BagLimits.MetadataBytes, "a topic's description"));
                 break;
         }
+
+        ArraySegment<byte> Body(int limit, string what) => pass.Body.Read(Handle, bodyOffset, BagLimits.Check(length, limit, what));
     }
 
     protected override BagIndex? ReadIndex()
@@ -120,7 +122,8 @@ internal sealed class McapFile(string path, Action<string> warn) : RecordFile(pa
         if (isCut && body.Count < ShortestHeadBytes) return;
 
         FieldReader fields = new(body);
-        var (_, _, unpackedBytes, crc, compression, packedBytes) = (fields.I64(), fields.I64(), fields.I64(), fields.U32(), fields.Text(), fields.I64());
+        fields.Bytes(16); // The times of its first and last message.
+        var (unpackedBytes, crc, compression, packedBytes) = (fields.I64(), fields.U32(), fields.Text(), fields.I64());
         int start = body.Count - fields.Rest.Length, length = (isCut ? fields.Rest : fields.Bytes(packedBytes)).Length;
         int limit = BagLimits.Check(unpackedBytes, BagLimits.ChunkBytes, "a chunk");
         FieldReader records = new(pass.Unpacker.Unpack(compression, body.Slice(start, length), limit, isCut));

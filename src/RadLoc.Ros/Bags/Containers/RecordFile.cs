@@ -71,7 +71,8 @@ internal abstract class RecordFile : BagFile
 
         public bool WantsChunkAt(long offset) => index.ChunkMayHold(offset, wanted);
 
-        public BagTopic? WantedTopic(long channel) => index.Channels.GetValueOrDefault(channel) is { } topic && wanted(topic) ? topic : null;
+        public BagTopic? WantedTopic(long channel) =>
+            index.Channels.GetValueOrDefault(channel) is { } topic && wanted(topic) ? topic : null;
 
         public void Dispose() => Unpacker.Dispose();
     }

@@ -33,8 +33,9 @@ internal sealed class Ros1BagFile(string path, Action<string> warn) : RecordFile
         if (isCut || (op == BagHeaderOp && (IndexOffset() == 0 || IndexOffset() > Length))) WarnOfCut();
         pass.Offset = dataOffset + length;
 
-        if (op == ChunkOp && pass.WantsChunkAt(start))
-            ReadChunk(pass, header, pass.Body.Read(Handle, dataOffset, BagLimits.Check(length, BagLimits.ChunkBytes, "a chunk")), isCut);
+        if (op != ChunkOp || !pass.WantsChunkAt(start)) return;
+        int packedBytes = BagLimits.Check(length, BagLimits.ChunkBytes, "a chunk");
+        ReadChunk(pass, header, pass.Body.Read(Handle, dataOffset, packedBytes), isCut);
     }
 
     protected override BagIndex? ReadIndex()
@@ -42,9 +43,11 @@ internal sealed class Ros1BagFile(string path, Action<string> warn) : RecordFile
         try
         {
             long offset = IndexOffset();
-            if (offset <= 0 || offset >= Length || ReadHead(new ReusedBuffer(), Magic.Length) is not var (bagHeader, _, _)) return null;
+            if (offset <= 0 || offset >= Length || ReadHead(new ReusedBuffer(), Magic.Length) is not var (bagHeader, _, _))
+                return null;
 
-            FieldReader records = new(new ReusedBuffer().Read(Handle, offset, BagLimits.Check(Length - offset, BagLimits.ChunkBytes, "an index")));
+            int length = BagLimits.Check(Length - offset, BagLimits.ChunkBytes, "an index");
+            FieldReader records = new(new ReusedBuffer().Read(Handle, offset, length));
             BagIndex index = new();
             SortedDictionary<long, (long FirstNs, long LastNs)> chunkTimes = [];
             while (!records.AtEnd)
@@ -73,28 +76,33 @@ internal sealed class Ros1BagFile(string path, Action<string> warn) : RecordFile
         while (!counts.AtEnd)
         {
             connections.Add(counts.U32());
-            index.Count(index.Channels.GetValueOrDefault(connections[^1]) ?? throw new InvalidDataException("no such connection"), counts.U32());
+            BagTopic? topic = index.Channels.GetValueOrDefault(connections[^1]);
+            index.Count(topic ?? throw new InvalidDataException("no such connection"), counts.U32());
         }
         return [.. connections];
     }
 
-    private long IndexOffset() => ReadHead(new ReusedBuffer(), Magic.Length) is var (header, _, _) ? Field(header, "index_pos"u8).I64() : 0;
+    private long IndexOffset() =>
+        ReadHead(new ReusedBuffer(), Magic.Length) is var (header, _, _) ? Field(header, "index_pos"u8).I64() : 0;
 
     /// <summary>A record's header, and where its data lie. Null where the file ends first, or has only zeros left.</summary>
     private (ReadOnlyMemory<byte> Header, long DataOffset, long DataLength)? ReadHead(ReusedBuffer buffer, long offset)
     {
         if (offset + sizeof(uint) > Length) return null;
-        long headerLength = new FieldReader(buffer.Read(Handle, offset, sizeof(uint))).U32(), headLength = headerLength + 2 * sizeof(uint);
+        long headerLength = new FieldReader(buffer.Read(Handle, offset, sizeof(uint))).U32();
+        long headLength = headerLength + 2 * sizeof(uint);
         if (headerLength == 0 || offset + headLength > Length) return null;
 
-        FieldReader head = new(buffer.Read(Handle, offset, BagLimits.Check(headLength, BagLimits.MetadataBytes, "a record's header")));
+        FieldReader head = new(buffer.Read(Handle, offset,
+            BagLimits.Check(headLength, BagLimits.MetadataBytes, "a record's header")));
         return (head.Block(), offset + headLength, head.U32());
     }
 
     private static void ReadChunk(Pass pass, ReadOnlyMemory<byte> chunkHeader, ArraySegment<byte> packed, bool isCut)
     {
         int size = BagLimits.Check(Field(chunkHeader, "size"u8).U32(), BagLimits.ChunkBytes, "a chunk");
-        FieldReader records = new(pass.Unpacker.Unpack(Text(chunkHeader, "compression"u8), packed, isCut ? BagLimits.ChunkBytes : size, isCut));
+        int limit = isCut ? BagLimits.ChunkBytes : size;
+        FieldReader records = new(pass.Unpacker.Unpack(Text(chunkHeader, "compression"u8), packed, limit, isCut));
         if (!isCut && records.Rest.Length != size) throw new InvalidDataException("a chunk does not match its size");
 
         while (!records.AtEnd && (!isCut || StartsWithWholeRecord(records)))
@@ -122,7 +130,8 @@ internal sealed class Ros1BagFile(string path, Action<string> warn) : RecordFile
     private static void AddConnection(BagIndex index, ReadOnlyMemory<byte> header, ReadOnlyMemory<byte> data) =>
         index.Channels.TryAdd(Field(header, "conn"u8).U32(), BagTopic.Of(Text(header, "topic"u8), Text(data, "type"u8), "ros1")!);
 
-    private static string Text(ReadOnlyMemory<byte> header, ReadOnlySpan<byte> name) => Encoding.UTF8.GetString(Field(header, name).Rest.Span);
+    private static string Text(ReadOnlyMemory<byte> header, ReadOnlySpan<byte> name) =>
+        Encoding.UTF8.GetString(Field(header, name).Rest.Span);
 
     private static long Time(ReadOnlyMemory<byte> header, ReadOnlySpan<byte> name)
     {
@@ -136,7 +145,8 @@ internal sealed class Ros1BagFile(string path, Action<string> warn) : RecordFile
         for (FieldReader fields = new(header); !fields.AtEnd;)
         {
             ReadOnlyMemory<byte> field = fields.Block();
-            if (field.Span.StartsWith(name) && field.Span[name.Length..] is [(byte)'=', ..]) return new FieldReader(field[(name.Length + 1)..]);
+            if (field.Span.StartsWith(name) && field.Span[name.Length..] is [(byte)'=', ..])
+                return new FieldReader(field[(name.Length + 1)..]);
         }
         throw new InvalidDataException($"a record has no field '{Encoding.UTF8.GetString(name)}'");
     }

@@ -55,7 +55,8 @@ internal sealed class SqliteBagFile : BagFile
                 // The pages of a damaged file can form a cycle.
                 if (rows.GetInt64(0) <= lastRow) throw new InvalidDataException("its rows are out of order");
                 lastRow = rows.GetInt64(0);
-                if (!rows.IsDBNull(1) && !rows.IsDBNull(2) && _topics.TryGetValue(rows.GetInt64(1), out BagTopic? topic) && wanted(topic))
+                if (!rows.IsDBNull(1) && !rows.IsDBNull(2) && _topics.TryGetValue(rows.GetInt64(1), out BagTopic? topic)
+                    && wanted(topic))
                     return new BagMessage(topic, rows.GetInt64(2), withData ? ReadData(lastRow, buffer) : default);
             }
             return null;

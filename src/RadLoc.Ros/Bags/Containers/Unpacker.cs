@@ -27,7 +27,8 @@ internal sealed class Unpacker : IDisposable
         try
         {
             using Stream stream = Open(compression, new MemoryStream(packed.Array!, packed.Offset, packed.Count, writable: false));
-            while (filled <= limit && stream.Read(_unpacked.Take(filled + StepBytes).AsSpan(filled)) is var read and > 0) filled += read;
+            while (filled <= limit && stream.Read(_unpacked.Take(filled + StepBytes).AsSpan(filled)) is var read and > 0)
+                filled += read;
         }
         // The three libraries report bad data with whatever exception it happens to cause.
         catch (Exception error) when (error is not OutOfMemoryException)

@@ -93,9 +93,11 @@ internal sealed class McapWriter : IDisposable
     private void WriteChunk()
     {
         var records = (MemoryStream)_chunk.BaseStream;
-        ArraySegment<byte> plain = new(records.GetBuffer(), 0, (int)records.Length), room = _packed.Take(Compressor.GetCompressBound(plain.Count));
+        ArraySegment<byte> plain = new(records.GetBuffer(), 0, (int)records.Length);
+        ArraySegment<byte> room = _packed.Take(Compressor.GetCompressBound(plain.Count));
         int packedBytes = _zstd.Wrap(plain.AsSpan(), room.AsSpan());
-        var (firstNs, lastNs, start) = (_inChunk.Min(entry => entry.TimeNs), _inChunk.Max(entry => entry.TimeNs), _file.BaseStream.Position);
+        var (firstNs, lastNs) = (_inChunk.Min(entry => entry.TimeNs), _inChunk.Max(entry => entry.TimeNs));
+        long start = _file.BaseStream.Position;
         Record(_file, McapOp.Chunk, chunk =>
         {
             Numbers(chunk, firstNs, lastNs, plain.Count);
@@ -106,7 +108,8 @@ internal sealed class McapWriter : IDisposable
         });
 
         long end = _file.BaseStream.Position;
-        (ushort, long)[] messageIndexes = [.. _inChunk.GroupBy(entry => entry.Channel.Id, entry => (entry.TimeNs, entry.Offset)).Select(WriteMessageIndex)];
+        (ushort, long)[] messageIndexes =
+            [.. _inChunk.GroupBy(entry => entry.Channel.Id, entry => (entry.TimeNs, entry.Offset)).Select(WriteMessageIndex)];
         long indexBytes = _file.BaseStream.Position - end, plainBytes = plain.Count;
         _chunkIndexes.Add(index =>
         {
