@@ -2,6 +2,7 @@ using System.CommandLine;
 using RadLoc.Evaluation.Simulation;
 using RadLoc.Ros.Bags.Writing;
 using RadLoc.Ros.Messages;
+using RadLoc.Storage;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Images;
 using RadLoc.Storage.Recordings;
@@ -62,6 +63,9 @@ internal static class SimulateCommand
 
     private static void Record(SimulatedDrive drive, BagWriter bag, Action onScan)
     {
+        if (!RosTime.CanHold(drive.StampOf(drive.Count - 1) + Stamps.Second))
+            throw new BadInputException("The drive ends after January 2038, and ROS stamps do not reach so far. Use --format native.");
+
         var native = new NativeImage(drive.Radar);
         foreach (Reading reading in drive.Read(new Settings()))
         {

@@ -69,6 +69,17 @@ public class DriveTests
     }
 
     [Test]
+    public void A_route_that_stands_spins_and_jumps_can_be_rendered()
+    {
+        var random = new Random(1);
+        var route = new Route(Enumerable.Range(0, 40).Select(i => new OdometrySample(
+            i * 250_000_000L, i < 5 ? default : new Pose2(random.Next(60), random.Next(60), random.NextDouble() * 6 - 3))));
+        using var drive = new SimulatedDrive(new Scenario { Route = route, World = Drive.World });
+
+        Assert.That(drive.Read(new Settings()).OfType<ScanReading>().Count(), Is.EqualTo(40));
+    }
+
+    [Test]
     public void Odometry_has_its_own_rate_and_phase_and_is_exact_without_drift()
     {
         var odometry = new DriftingOdometry { RateHz = 50, PhaseSeconds = 0.007, Drift = 0 };

@@ -60,8 +60,10 @@ internal sealed class Shadows(Sweep sweep)
         var normal = new Vector2(-axis.Y, axis.X);
 
         // The radar's own motion shifts near shapes by many spokes.
-        float a = sweep.RoughSpokeOf(placed.Centre - half * axis), b = sweep.RoughSpokeOf(placed.Centre + half * axis);
-        float margin = 1 + Math.Max(Math.Abs(sweep.SpokeOf(placed.Centre - half * axis, a) - a), Math.Abs(sweep.SpokeOf(placed.Centre + half * axis, b) - b));
+        Vector2 start = placed.Centre - half * axis, end = placed.Centre + half * axis;
+        float a = sweep.RoughSpokeOf(start), b = sweep.RoughSpokeOf(end);
+        float shift = Math.Max(Math.Abs(sweep.SpokeOf(start, a) - a), Math.Abs(sweep.SpokeOf(end, b) - b));
+        float margin = Math.Min(1 + shift, sweep.Spokes / 2f);
         var (from, to) = Math.Abs(a - b) < sweep.Spokes / 2f ? (Math.Min(a, b), Math.Max(a, b)) : (Math.Max(a, b), Math.Min(a, b) + sweep.Spokes);
         int first = (int)(from - margin + sweep.Spokes), count = Math.Min((int)(to - from + 2 * margin) + 2, sweep.Spokes);
 
