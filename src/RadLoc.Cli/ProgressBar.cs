@@ -1,3 +1,4 @@
+using System.Text;
 using Spectre.Console;
 
 namespace RadLoc.Cli;
@@ -16,15 +17,44 @@ internal static class ProgressBar
             return;
         }
 
-        AnsiConsole.Create(
-            new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes })
-            .Progress().AutoClear(true).Columns(new ProgressBarColumn(), new RemainingTimeColumn(), new TaskDescriptionColumn())
-            .Start(context =>
+        TextWriter terminal = Console.Error;
+        IAnsiConsole console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(terminal), Interactive = InteractionSupport.Yes });
+        Progress bar = console.Progress().AutoClear(true)
+            .Columns(new ProgressBarColumn(), new RemainingTimeColumn(), new TaskDescriptionColumn());
+        using var log = new LinesAboveTheBar(console);
+        Console.SetError(log);
+        try
+        {
+            bar.Start(context =>
             {
                 ProgressTask task = context.AddTask(unit, maxValue: total ?? double.MaxValue).IsIndeterminate(total is null);
-                int done = 0;
-                work(status => (task.Value, task.Description) =
-                    (++done, $"{done}{(total is null ? "" : $" of {total}")} {unit}, {status}"));
+                work(status =>
+                {
+                    task.Increment(1);
+                    task.Description = $"{task.Value}{(total is null ? "" : $" of {total}")} {unit}, {status}";
+                });
             });
+        }
+        finally
+        {
+            Console.SetError(terminal);
+        }
+    }
+
+    /// <summary>The bar redraws itself by moving the cursor up, and so would wipe out a warning that was written past it.</summary>
+    private sealed class LinesAboveTheBar(IAnsiConsole console) : TextWriter
+    {
+        private const string EraseBelow = "\e[J";
+
+        private readonly StringBuilder _line = new();
+
+        public override Encoding Encoding => Encoding.UTF8;
+
+        public override void Write(char value)
+        {
+            if (_line.Append(value)[^1] != '\n') return;
+            console.Write(new Text(EraseBelow + _line));
+            _line.Clear();
+        }
     }
 }

@@ -3,7 +3,7 @@ namespace RadLoc.Storage;
 /// <summary>Turns the file system's refusals into errors for the user.</summary>
 internal static class FileErrors
 {
-    public static T Reading<T>(string path, Func<T> read)
+    public static T Reading<T>(string path, Func<T> read, bool isFolder = false)
     {
         if (path.Length == 0) throw new BadInputException("A path is empty. Name a file.");
         try
@@ -15,8 +15,7 @@ internal static class FileErrors
             throw new BadInputException(error switch
             {
                 FileNotFoundException or DirectoryNotFoundException => $"{path} does not exist. Check the path.",
-                UnauthorizedAccessException when Directory.Exists(path) =>
-                    $"{path} is a folder that cannot be read here. Name a file, or check its permissions.",
+                UnauthorizedAccessException when Directory.Exists(path) && !isFolder => $"{path} is a folder. Name a file.",
                 UnauthorizedAccessException => $"{path} cannot be read. Check its permissions.",
                 _ => $"{path} cannot be read: {error.Message}",
             }, error);

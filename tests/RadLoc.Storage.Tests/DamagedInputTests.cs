@@ -42,6 +42,20 @@ public sealed class DamagedInputTests
         path => Assert.That(RadiateIndex.Read(path).Values, Is.All.Not.Negative));
 
     [Test]
+    public async Task The_longest_allowed_line_of_one_pattern_does_not_stall_a_reader(
+        [Values(" ", "1 ", "1,1 ", "a_", "\"", "a", "frame 1 ")] string pattern)
+    {
+        using var folder = new TemporaryFolder();
+        File.WriteAllText(folder.At("long"), string.Concat(Enumerable.Repeat(pattern, 65_000 / pattern.Length)) + ",,x\n1 2 3\n");
+        await Task.Run(() =>
+        {
+            Assert.Throws<BadInputException>(() => TrajectoryFile.Read(folder.At("long"), new Settings()));
+            if (pattern.StartsWith('f')) Assert.Throws<BadInputException>(() => RadiateIndex.Read(folder.At("long")));
+            else Assert.That(RadiateIndex.Read(folder.At("long")), Is.Empty);
+        }).WaitAsync(TimeSpan.FromMinutes(1));
+    }
+
+    [Test]
     public Task Row_headers() => Survive(random =>
     {
         int spokes = random.Next(360, 408), size = random.Next(4) == 0 ? random.Next(65537) : 5600, noise = random.Next(2, 50);

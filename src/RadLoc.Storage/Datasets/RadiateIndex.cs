@@ -33,9 +33,9 @@ internal static partial class RadiateIndex
     private static long Whole(string digits) => long.Parse(digits, CultureInfo.InvariantCulture);
 
     [GeneratedRegex(@"^[\s""]*frame\W+([0-9]{1,9})\W+time[^\w-]+([0-8]?[0-9]{1,9})(?:[.,]([0-9]{1,18}))?[\s"",;]*(?:#.*)?$",
-        RegexOptions.IgnoreCase | RegexOptions.NonBacktracking)]
+        RegexOptions.IgnoreCase)]
     private static partial Regex Entry();
 
-    [GeneratedRegex(@"^[\s""]*frame\W+[0-9]", RegexOptions.IgnoreCase | RegexOptions.NonBacktracking)]
+    [GeneratedRegex(@"^[\s""]*frame\W+[0-9]", RegexOptions.IgnoreCase)]
     private static partial Regex StartOfEntry();
 }

@@ -16,7 +16,7 @@ internal static partial class ScanFiles
     /// <summary>The PNG files whose names are numbers, in their order. That leaves out what desktops and editors add.</summary>
     public static List<(decimal Number, string Path)> In(string folder)
     {
-        var named = FileErrors.Reading(folder, () => Directory.GetFiles(folder))
+        var named = FileErrors.Reading(folder, () => Directory.GetFiles(folder), isFolder: true)
             .Select(path => (Match: ScanName().Match(Path.GetFileName(path)), Path: path)).Where(file => file.Match.Success);
 
         // A stray 'plot1.png' has a number too, but not the prefix that the scans share.

@@ -40,9 +40,9 @@ internal static partial class Cells
     /// <summary>A number with a decimal point and an ASCII minus.</summary>
     public static string Plain(string cell) => cell.Replace(',', '.').Replace('\u2212', '-');
 
-    [GeneratedRegex("\"[^\"]*\"", RegexOptions.NonBacktracking)]
+    [GeneratedRegex("\"[^\"]*\"")]
     private static partial Regex Quoted();
 
-    [GeneratedRegex(@"^\s*[^\s,]+(,\d[^\s,]*)?(\s+[^\s,]+(,\d[^\s,]*)?){2,}\s*$", RegexOptions.NonBacktracking)]
+    [GeneratedRegex(@"^\s*[^\s,]+(,\d[^\s,]*)?(\s+[^\s,]+(,\d[^\s,]*)?){2,}\s*$")]
     private static partial Regex SpacedDecimalCommas();
 }

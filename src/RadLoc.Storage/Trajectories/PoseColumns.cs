@@ -142,7 +142,6 @@ internal sealed partial record PoseColumns(TrajectoryFormat Format, IReadOnlyDic
 
     private static (Field, Regex) Spelt(Field field, string pattern) => (field, new Regex($"^({pattern})$"));
 
-    [GeneratedRegex(@"^(.*[a-z].*)[ _\[(/](ns|us|µs|μs|ms|s|mm|cm|km|ft|m|rad|deg|degrees|°)[\])]?$",
-        RegexOptions.NonBacktracking)]
+    [GeneratedRegex(@"^(.+)[ _\[(/](ns|us|µs|μs|ms|s|mm|cm|km|ft|m|rad|deg|degrees|°)[\])]?$")]
     private static partial Regex WithUnit();
 }

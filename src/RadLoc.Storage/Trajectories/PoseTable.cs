@@ -167,7 +167,7 @@ internal sealed partial class PoseTable
 
     private BadInputException Fault(string problem) => new($"{_path}, line {_line}: {problem}");
 
-    [GeneratedRegex(@"(^\s*""?(#|%|//)|\s#).*", RegexOptions.NonBacktracking)]
+    [GeneratedRegex(@"(^\s*""?(#|%|//)|\s#).*")]
     private static partial Regex Comment();
 
     [GeneratedRegex(@"^""?#(N/A|[A-Z/0]+[!?])""?[,;\t]")]
