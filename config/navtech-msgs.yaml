@@ -12,7 +12,7 @@
     # These stamps are on the radar's clock. Unless that is synchronised, give the seconds that the odometry's is ahead.
     # time_offset: 0.0
 
-    # The radar's [x, y, yaw] in the odometry's child frame, in metres and radians.
+    # The radar's [x, y, yaw] in the odometry's child frame, in metres and radians. Unless set, it comes from /tf_static.
     # mount: [0.0, 0.0, 0.0]
 
     # For a radar that is mounted upside down.

@@ -6,7 +6,7 @@
     # The stamp is that of the first spoke.
     stamp_at: start
 
-    # The radar's [x, y, yaw] in the odometry's child frame, in metres and radians.
+    # The radar's [x, y, yaw] in the odometry's child frame, in metres and radians. Unless set, it comes from /tf_static.
     # mount: [0.0, 0.0, 0.0]
 
     # For a radar that is mounted upside down.

@@ -6,7 +6,7 @@
     # A sweep that is put together from spokes has the stamp of its first.
     stamp_at: start
 
-    # The radar's [x, y, yaw] in the odometry's child frame, in metres and radians.
+    # The radar's [x, y, yaw] in the odometry's child frame, in metres and radians. Unless set, it comes from /tf_static.
     # mount: [0.0, 0.0, 0.0]
 
     # For a radar that is mounted upside down.

@@ -10,6 +10,5 @@ def generate_launch_description() -> LaunchDescription:
     nodes = PythonLaunchDescriptionSource(str(Path(__file__).with_name("loop_closure.launch.py")))
     return LaunchDescription([
         DeclareLaunchArgument("map", description="The map file to localise in."),
-        # The node publishes map to odom itself, so a back end would contradict it.
-        IncludeLaunchDescription(nodes, launch_arguments={"localize": "true", "backend": "false"}.items()),
+        IncludeLaunchDescription(nodes, launch_arguments={"localize": "true"}.items()),
     ])

@@ -26,6 +26,7 @@ PARAMETERS = {
     "range_resolution": (float, "The length of a range bin in metres, for any other radar."),
     "map": (str, "The map file to create or continue."),
     "localize": (bool, "Whether to find the vehicle in the map and leave the map as it is."),
+    "odometry_tf": (bool, "Whether to publish the built-in odometry on /tf, for a vehicle that has none."),
     "transport": (str, "cyclone or ros2_dotnet."),
     "use_sim_time": (bool, "Whether to take the time from /clock."),
 }
@@ -46,6 +47,8 @@ def start(context: LaunchContext) -> list[Action]:
     def is_on(name: str) -> bool:
         return bool(given[name] and evaluate_condition_expression(context, [LaunchConfiguration(name)]))
 
+    if is_on("backend") and is_on("localize"):
+        raise ValueError("A back end and a localising node would both publish map to odom. Drop backend:=true or localize:=true.")
     if given["map"]:
         given["map"] = str(Path(given["map"]).expanduser())
     values = {name: ParameterValue(LaunchConfiguration(name), value_type=kind)
