@@ -100,7 +100,8 @@ internal sealed class RclDotnetTransport : ITransport
 
     private Inlet SubscribeAs<TKey>(string topic, Qos qos, Action<ReadOnlyMemory<byte>> receive)
     {
-        Subscription subscription = _node.CreateSubscription<CdrMessage<TKey>>(topic, message => receive(message.Bytes), ProfileOf(qos));
+        QosProfile profile = ProfileOf(qos).WithKeepLast(qos.Depth);
+        Subscription subscription = _node.CreateSubscription<CdrMessage<TKey>>(topic, message => receive(message.Bytes), profile);
         return new Inlet(this, subscription, Own(subscription));
     }
 
