@@ -35,7 +35,8 @@ internal static class SimulateCommand
         foreach (Option<string> flag in recipeFlags.Prepend(output).Append(odometry)) command.Add(flag);
         command.SetAction(parsed =>
         {
-            Recipe recipe = recipeFlags.Aggregate(new Recipe(), (soFar, flag) => parsed.GetValue(flag) is { } text ? soFar.With(flag.Name[2..], text) : soFar);
+            Recipe recipe = recipeFlags.Aggregate(
+                new Recipe(), (soFar, flag) => parsed.GetValue(flag) is { } text ? soFar.With(flag.Name[2..], text) : soFar);
             Simulate(recipe, parsed.GetValue(odometry), parsed.GetRequiredValue(output));
         });
         return command;
@@ -56,7 +57,9 @@ internal static class SimulateCommand
         }));
 
         double metres = drive.MetresAt(drive.StampOf(drive.Count - 1)) - drive.MetresAt(drive.StampOf(0));
-        string needs = recipe.Format == SimulationFormat.Mcap ? $"--sensor {recipe.Sensor}" : $"--odometry {Path.Combine(folder, SimulationFolder.Odometry)}";
+        string needs = recipe.Format == SimulationFormat.Mcap
+            ? $"--sensor {recipe.Sensor}"
+            : $"--odometry {Path.Combine(folder, SimulationFolder.Odometry)}";
         Console.WriteLine($"Simulated {drive.Count} {recipe.Sensor} scans over {metres:F0} m in {folder}. To evaluate them:");
         Console.WriteLine($"  radloc eval {folder} {needs} --out results");
     }
@@ -73,12 +76,14 @@ internal static class SimulateCommand
             if (reading is not ScanReading { Scan: var scan }) continue;
 
             GreyImage image = native.Of(scan);
+            ReadOnlyMemory<byte> pixels = image.Pixels[..(image.Height * image.Stride)];
             var message = new ImageMessage(
-                Header.At(scan.StampNs, "radar"), (uint)image.Height, (uint)image.Width, "mono8", 0, (uint)image.Stride, image.Pixels[..(image.Height * image.Stride)]);
+                Header.At(scan.StampNs, "radar"), (uint)image.Height, (uint)image.Width, "mono8", 0, (uint)image.Stride, pixels);
             bag.Write("/radar/polar", message, drive.Radar.SweepEndOf(scan.StampNs));
             onScan();
         }
     }
 
-    private static Option<string> Flag(string name, string value, string description) => new($"--{name}") { HelpName = value, Description = description };
+    private static Option<string> Flag(string name, string value, string description) =>
+        new($"--{name}") { HelpName = value, Description = description };
 }

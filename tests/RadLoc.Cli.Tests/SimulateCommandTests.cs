@@ -27,7 +27,8 @@ public class SimulateCommandTests
         foreach (PolarScan scan in drive.Read().OfType<ScanReading>().Select(reading => reading.Scan))
         {
             PolarScan rendered = expected.Scan(count++);
-            Assert.That((scan.StampNs, scan.MetresPerBin, scan.RangeOffset), Is.EqualTo((rendered.StampNs, rendered.MetresPerBin, rendered.RangeOffset)));
+            Assert.That((scan.StampNs, scan.MetresPerBin, scan.RangeOffset),
+                Is.EqualTo((rendered.StampNs, rendered.MetresPerBin, rendered.RangeOffset)));
             Assert.That(scan.Spoke(100).SequenceEqual(rendered.Spoke(100)));
             Assert.That(scan.AzimuthOf(100), Is.EqualTo(rendered.AzimuthOf(100)).Within(1e-5));
             Assert.That(scan.DownChirps.ToArray(), Is.EqualTo(rendered.DownChirps.ToArray()));
@@ -47,7 +48,8 @@ public class SimulateCommandTests
         File.WriteAllText(folder.At("it's a route.tum"), "0 100 50 0 0 0 0 1\n2 120 50 0 0 0 0 1\n");
         File.WriteAllText(folder.At("wheels.tum"), "0.125 0 0 0 0 0 0 1\n1.875 18 0 0 0 0 0 1\n");
 
-        Simulate(["--out", folder.At("a"), "--route", folder.At("it's a route.tum"), "--odometry", folder.At("wheels.tum"), "--format", "recipe", "--day", "1"]);
+        Simulate(["--out", folder.At("a"), "--route", folder.At("it's a route.tum"),
+            "--odometry", folder.At("wheels.tum"), "--format", "recipe", "--day", "1"]);
         Directory.Move(folder.At("a"), folder.At("b"));
         File.Delete(folder.At("it's a route.tum"));
 

@@ -30,8 +30,8 @@ internal sealed class DemoPrinter(SimulatedDrive drive)
 
         _nextRowAt = at + MetresBetweenRows;
         string way = Math.Cos(truth.Yaw) switch { > 0.7 => "same", < -0.7 => "opposite", _ => "across" };
-        Console.WriteLine(
-            $"{at,7:F0} {drive.MetresAt(loop.Match.StampNs),10:F0}  {way,-9} |{Cells(loop.Pose)} | {Cells(truth)} | {error.Metres,7:F2} {error.Degrees,6:F2}");
+        Console.WriteLine($"{at,7:F0} {drive.MetresAt(loop.Match.StampNs),10:F0}  {way,-9} |" +
+            $"{Cells(loop.Pose)} | {Cells(truth)} | {error.Metres,7:F2} {error.Degrees,6:F2}");
     }
 
     public static void Conclude(RunGraph graph, GroundTruth truth, string reportPath)
@@ -40,7 +40,8 @@ internal sealed class DemoPrinter(SimulatedDrive drive)
         Console.WriteLine($"""
 
             Report:            {reportPath}
-            Loops (simulated): {score.Loops.Count} found, {score.False} false, {100 * score.Closed:F0} % of revisits closed, mean error {score.Accuracy.RteMetres:F2} m and {score.Accuracy.RreDegrees:F2} deg
+            Loops (simulated): {score.Loops.Count} found, {score.False} false, {100 * score.Closed:F0} % of revisits closed
+            Error (simulated): {score.Accuracy.RteMetres:F2} m and {score.Accuracy.RreDegrees:F2} deg a loop, on average
             Drift (simulated): {graph.ErrorBefore(truth):F2} m before, {graph.ErrorAfter(truth):F2} m after closing the loops (RMS position error)
             """);
     }

@@ -66,7 +66,10 @@ internal sealed class LiveRun : IOutput, IDisposable
         {
             While(_node.Run, Stream, stop);
             for (var waited = Stopwatch.StartNew(); Volatile.Read(ref received) < _published && !stop.IsCancellationRequested; Thread.Sleep(20))
-                if (waited.Elapsed > Patience) throw new IOException($"Only {received} of the node's {_published} messages came through on loopback.");
+            {
+                if (waited.Elapsed > Patience)
+                    throw new IOException($"Only {received} of the node's {_published} messages came through on loopback.");
+            }
         }, stop);
         return graph;
     }
@@ -101,7 +104,8 @@ internal sealed class LiveRun : IOutput, IDisposable
     private static void While(Action<CancellationToken> worker, Action<CancellationToken> body, CancellationToken stop)
     {
         using var done = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        Task running = Task.Factory.StartNew(() => Then(worker, done), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task running = Task.Factory.StartNew(
+            () => Then(worker, done), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         try
         {
             Then(body, done);

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Globalization;
+using RadLoc.Storage;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Recordings;
 
@@ -23,19 +24,22 @@ internal sealed class SimulatedDrive : IRecording
         _traffic = new Traffic(scenario.Route, _key);
 
         // Several datasets stamp in whole microseconds.
-        _middlesNs = [.. SweepMiddles(scenario.Route, (long)(Radar.SweepPeriod * 1e9)).Where(IsOnTheStretch).Select(ns => ns / 1000 * 1000).Distinct()];
+        _middlesNs = [.. SweepMiddles(scenario.Route, (long)(Radar.SweepPeriod * 1e9))
+            .Where(IsOnTheStretch).Select(ns => ns / 1000 * 1000).Distinct()];
         if (_middlesNs.Length == 0)
         {
-            throw new BadInputException(
-                $"No scan lies between {scenario.FromMetres} m and {scenario.ToMetres} m of a route of {scenario.Route.Metres:F0} m. Choose another stretch.");
+            throw new BadInputException($"No scan lies between {scenario.FromMetres} m and {scenario.ToMetres} m " +
+                $"of a route of {scenario.Route.Metres:F0} m. Choose another stretch.");
         }
 
+        long fromNs = _middlesNs[0] - Stamps.Second, toNs = _middlesNs[^1] + Stamps.Second;
         IEnumerable<OdometrySample> odometry =
-            scenario.RecordedOdometry?.Where(sample => sample.StampNs > _middlesNs[0] - 1_000_000_000 && sample.StampNs < _middlesNs[^1] + 1_000_000_000)
+            scenario.RecordedOdometry?.Where(sample => sample.StampNs > fromNs && sample.StampNs < toNs)
             ?? scenario.Odometry.Along(scenario.Route, _middlesNs, Dice.Of(_key, 0));
         Odometry = [.. odometry.Select(sample => sample with { StampNs = sample.StampNs + _clockNs })];
 
-        bool IsOnTheStretch(long stampNs) => scenario.Route.MetresAt(stampNs) is var metres && metres >= scenario.FromMetres && metres <= scenario.ToMetres;
+        bool IsOnTheStretch(long stampNs) =>
+            scenario.Route.MetresAt(stampNs) is var metres && metres >= scenario.FromMetres && metres <= scenario.ToMetres;
     }
 
     public Scenario Scenario { get; }

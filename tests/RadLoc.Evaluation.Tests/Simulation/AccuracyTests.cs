@@ -92,7 +92,8 @@ public class AccuracyTests
         var score = LoopScore.Of(run.Loops, truth);
         RunGraph graph = run.Solve();
 
-        TestContext.Out.WriteLine($"{Line(score)}, closed {score.Closed:F3} of {score.Revisits}, ATE {graph.ErrorBefore(truth):F2} to {graph.ErrorAfter(truth):F2} m");
+        TestContext.Out.WriteLine($"{Line(score)}, closed {score.Closed:F3} of {score.Revisits}, " +
+            $"ATE {graph.ErrorBefore(truth):F2} to {graph.ErrorAfter(truth):F2} m");
         Assert.That(score.False, Is.Zero);
         Assert.That(score.Closed, Is.AtLeast(0.95));
         Assert.That(graph.ErrorAfter(truth), Is.LessThan(graph.ErrorBefore(truth)!));
@@ -108,5 +109,6 @@ public class AccuracyTests
     private static bool IsOpposite(ScoredLoop scored) => Math.Cos(scored.Loop.Pose.Yaw) < 0;
 
     private static string Line(LoopScore score) =>
-        $"{score.Loops.Count} loops, {score.False} false, RTE {score.Accuracy.RteMetres:F3} m, RRE {score.Accuracy.RreDegrees:F3} deg, inside the ellipsoid {score.InsideEllipsoid:F3}";
+        $"{score.Loops.Count} loops, {score.False} false, RTE {score.Accuracy.RteMetres:F3} m, RRE {score.Accuracy.RreDegrees:F3} deg, " +
+        $"inside the ellipsoid {score.InsideEllipsoid:F3}";
 }

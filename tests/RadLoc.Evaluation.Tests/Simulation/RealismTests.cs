@@ -77,10 +77,12 @@ public class RealismTests
             SameStreet: Scores(truth => truth.Length is > 50 and < 80 && Math.Abs(truth.Y) < 15 && Math.Abs(truth.Yaw) < 0.3),
             Elsewhere: Scores(truth => truth.Length > 150));
         TestContext.Out.WriteLine(
-            $"| {title} | {Cell(figures.Peaks, 5)} | {Cell(figures.Near, 5)} | {Cell(figures.Opposite, 5)} | {Cell(figures.SameStreet, 99)} | {Cell(figures.Elsewhere, 99)} |");
+            $"| {title} | {Cell(figures.Peaks, 5)} | {Cell(figures.Near, 5)} | {Cell(figures.Opposite, 5)} | " +
+            $"{Cell(figures.SameStreet, 99)} | {Cell(figures.Elsewhere, 99)} |");
         return figures;
 
-        static string Cell(double[] values, int percentile) => values.Length == 0 ? "none" : $"{values.Median():F0} ({values.Percentile(percentile):F0})";
+        static string Cell(double[] values, int percentile) =>
+            values.Length == 0 ? "none" : $"{values.Median():F0} ({values.Percentile(percentile):F0})";
     }
 
     /// <summary>Peaks a keyframe, then the scores of two kinds of true pair and two kinds of false pair.</summary>

@@ -113,7 +113,8 @@ public class SensorTests
     private static PolarScan[] Scans(SimulatedRadar radar, Weather weather, Twist2 velocity, params Shape[] shapes)
     {
         var renderer = new ScanRenderer(radar, weather);
-        return [.. Enumerable.Range(0, 20).Select(i => renderer.Render(shapes, velocity.Over, 1, Dice.Of(0, i), new byte[radar.Spokes * radar.Bins]))];
+        return [.. Enumerable.Range(0, 20)
+            .Select(i => renderer.Render(shapes, velocity.Over, 1, Dice.Of(0, i), new byte[radar.Spokes * radar.Bins]))];
     }
 
     private static double MeanGrey(Weather weather, int spoke, double range, params Shape[] shapes) =>

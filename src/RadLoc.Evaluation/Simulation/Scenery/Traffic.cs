@@ -32,7 +32,8 @@ internal sealed class Traffic(Route route, long key)
             Pose2 car = route.Along(metres) * new Pose2(0, left, 0);
             if (car.To(vehicle) is { X: > -6 and < 6, Y: > -2 and < 2 }) return;
             var (sin, cos) = Math.SinCos(car.Yaw);
-            shapes.AddRange(Shape.Car(car, dice).Select(face => face with { VelocityX = (float)(velocity * cos), VelocityY = (float)(velocity * sin) }));
+            shapes.AddRange(Shape.Car(car, dice)
+                .Select(face => face with { VelocityX = (float)(velocity * cos), VelocityY = (float)(velocity * sin) }));
         }
     }
 }

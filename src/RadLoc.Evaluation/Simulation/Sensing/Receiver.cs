@@ -22,7 +22,8 @@ internal sealed class Receiver
     public Receiver(SimulatedRadar radar, Weather weather)
     {
         _radar = radar;
-        float beamSigma = Math.Max(BeamSigma * radar.Spokes / MathF.Tau, 0.5f), rangeSigma = Math.Max(RangeSigma / (float)radar.MetresPerBin, 0.6f);
+        float beamSigma = Math.Max(BeamSigma * radar.Spokes / MathF.Tau, 0.5f);
+        float rangeSigma = Math.Max(RangeSigma / (float)radar.MetresPerBin, 0.6f);
         (_beamReach, _rangeReach) = ((int)(Sigmas * beamSigma + 0.5f), (int)(Sigmas * rangeSigma + 1));
         (_width, _paddedBins) = (RoundUp(2 * _rangeReach + 1, Lanes), RoundUp(radar.Bins, 4 * Lanes));
 
@@ -30,7 +31,8 @@ internal sealed class Receiver
         _responses = Table(Phases * _width, i => Bell((i % _width - _rangeReach - (i / _width + 0.5f) / Phases) / rangeSigma));
         _noise = CorrelatedNoise(NoiseLength + _paddedBins, rangeSigma);
         _floor = Table(_paddedBins, bin => FloorAt((float)((bin + 0.5) * radar.MetresPerBin), weather));
-        _radome = Table(radar.Spokes, spoke => Decibels.ToPower(-weather.BlockedDb * Bell(MathF.IEEERemainder((float)spoke / radar.Spokes - 0.04f, 1) / 0.07f)));
+        _radome = Table(radar.Spokes, spoke =>
+            Decibels.ToPower(-weather.BlockedDb * Bell(MathF.IEEERemainder((float)spoke / radar.Spokes - 0.04f, 1) / 0.07f)));
         _row = new float[_paddedBins + 2 * _width];
         _grey = new byte[_paddedBins];
         _spokeStarts = new int[radar.Spokes + 1];
@@ -100,7 +102,8 @@ internal sealed class Receiver
         var offset = new Vector<float>((float)_radar.NoiseGrey + 0.5f);
         for (int bin = 0; bin < _paddedBins; bin += 4 * Lanes)
         {
-            Vector<ushort> low = Vector.Narrow(Grey(bin), Grey(bin + Lanes)), high = Vector.Narrow(Grey(bin + 2 * Lanes), Grey(bin + 3 * Lanes));
+            Vector<ushort> low = Vector.Narrow(Grey(bin), Grey(bin + Lanes));
+            Vector<ushort> high = Vector.Narrow(Grey(bin + 2 * Lanes), Grey(bin + 3 * Lanes));
             Vector.Narrow(low, high).CopyTo(_grey, bin);
         }
 
@@ -108,7 +111,8 @@ internal sealed class Receiver
         {
             Vector<float> sigma = Vector.SquareRoot((new Vector<float>(_floor, bin) + new Vector<float>(streak)) * 0.5f);
             Vector<float> signal = Vector.SquareRoot(new Vector<float>(_row, bin + _rangeReach));
-            Vector<float> i = signal + SpeckleDepth * signal * new Vector<float>(_noise, speckle + bin) + sigma * new Vector<float>(_noise, inPhase + bin);
+            signal += SpeckleDepth * signal * new Vector<float>(_noise, speckle + bin);
+            Vector<float> i = signal + sigma * new Vector<float>(_noise, inPhase + bin);
             Vector<float> q = sigma * new Vector<float>(_noise, quadrature + bin);
 
             // A float's bits, read as an integer, are its binary logarithm to within a quarter of a grey level.

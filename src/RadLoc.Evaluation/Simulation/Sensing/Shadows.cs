@@ -64,7 +64,9 @@ internal sealed class Shadows(Sweep sweep)
         float a = sweep.RoughSpokeOf(start), b = sweep.RoughSpokeOf(end);
         float shift = Math.Max(Math.Abs(sweep.SpokeOf(start, a) - a), Math.Abs(sweep.SpokeOf(end, b) - b));
         float margin = Math.Min(1 + shift, sweep.Spokes / 2f);
-        var (from, to) = Math.Abs(a - b) < sweep.Spokes / 2f ? (Math.Min(a, b), Math.Max(a, b)) : (Math.Max(a, b), Math.Min(a, b) + sweep.Spokes);
+        var (from, to) = Math.Abs(a - b) < sweep.Spokes / 2f
+            ? (Math.Min(a, b), Math.Max(a, b))
+            : (Math.Max(a, b), Math.Min(a, b) + sweep.Spokes);
         int first = (int)(from - margin + sweep.Spokes), count = Math.Min((int)(to - from + 2 * margin) + 2, sweep.Spokes);
 
         for (int i = first; i < first + count; i++)
@@ -74,7 +76,8 @@ internal sealed class Shadows(Sweep sweep)
             float facing = Vector2.Dot(beam.Direction, normal), range = Vector2.Dot(placed.Centre - beam.Origin, normal) / facing;
             if (!(range > 0 && Math.Abs(Vector2.Dot(beam.Origin + range * beam.Direction - placed.Centre, axis)) <= half)) continue;
             Vector2 away = facing > 0 ? normal : -normal;
-            Insert(_obstacles.AsSpan(spoke * Depth, Depth), new Obstacle(range, away, Vector2.Dot(away, placed.Centre), placed.Shape.Material.LossDb, index));
+            var obstacle = new Obstacle(range, away, Vector2.Dot(away, placed.Centre), placed.Shape.Material.LossDb, index);
+            Insert(_obstacles.AsSpan(spoke * Depth, Depth), obstacle);
         }
     }
 
