@@ -19,7 +19,7 @@ internal static class NodeCommand
             if (DdsNetwork.GrantedBufferBytes() is < DdsNetwork.WantedBufferBytes and var granted)
             {
                 node.Log.Warning(
-                    "The system grants a receive buffer of only {Granted} KiB, so large scans may come late or not at all. {Advice}",
+                    "The system grants a receive buffer of only {Granted} KiB, so large scans may be late or lost. {Advice}",
                     granted >> 10, TopicCheck.BufferAdvice);
             }
             using var loopCloser = new LoopClosureNode(node);

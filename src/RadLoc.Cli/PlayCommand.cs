@@ -22,13 +22,15 @@ internal static class PlayCommand
     {
         Command command = new("play", "Publish a dataset folder or a bag on radar/polar and odom, once there is a subscriber.");
         var input = new DriveArguments(command, takesTruth: false);
-        Option<double> rate = new("--rate") { HelpName = "R", Description = "How many times faster than recorded.", DefaultValueFactory = _ => 1 };
+        Option<double> rate =
+            new("--rate") { HelpName = "R", Description = "How many times faster than recorded.", DefaultValueFactory = _ => 1 };
         command.Add(rate);
         var ros = new RosOption(command);
         command.SetAction(parsed =>
         {
             if (parsed.GetValue(rate) is not (>= 0.001 and <= 1e6))
-                throw new BadInputException($"--rate cannot be {parsed.GetValue(rate)}. Give 1 for the recorded speed, or 10 for ten times that.");
+                throw new BadInputException(
+                    $"--rate cannot be {parsed.GetValue(rate)}. Give 1 for the recorded speed, or 10 for ten times that.");
             NodeProcess.Run(() => ros.Read(parsed, NodeName), (node, stop) =>
             {
                 using Drive drive = input.Open(parsed, user => ros.Read(parsed, NodeName, user).Settings);
@@ -44,7 +46,8 @@ internal static class PlayCommand
         _ = drive.Read().OfType<ScanReading>().FirstOrDefault();
         node.Settings = drive.Settings;
         node.Log.Information("{Path}: {Description}.", drive.Path, drive.Description);
-        node.Log.Information("The node for it: radloc node --ros-args {Parameters}", string.Join(' ', ParametersFor(drive.Settings)));
+        node.Log.Information(
+            "The node for it: radloc node --ros-args {Parameters}", string.Join(' ', ParametersFor(drive.Settings)));
 
         var player = new Player(node, drive.Settings, drive.HasOdometry);
         player.WaitForSubscriber(stop);

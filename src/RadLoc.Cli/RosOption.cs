@@ -25,7 +25,9 @@ internal sealed class RosOption
         others.Validators.Add(given =>
         {
             if (given.Tokens is [var first, ..])
-                given.AddError($"'{command.Name}' takes ROS arguments only, not '{first}' by itself. Write them as in {Name} -p sensor:=radiate.");
+                given.AddError(
+                    $"'{command.Name}' takes ROS arguments only, not '{first}' by itself. "
+                    + $"Write them as in {Name} -p sensor:=radiate.");
         });
         command.Add(others);
     }

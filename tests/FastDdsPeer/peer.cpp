@@ -3,7 +3,8 @@
 //   peer DOMAIN WIDTH HEIGHT < readings
 //
 // Each reading is a letter and a 64-bit stamp: 'S' with the pixels of a scan, or 'O' with x, y and yaw as doubles.
-// It publishes them, prints a line for each loop constraint that it receives, and ends when its input does.
+// It publishes them, the odometry big-endian. It prints a line for each loop constraint that it receives,
+// and ends when its input does.
 
 #include <chrono>
 #include <cmath>
@@ -31,7 +32,9 @@ using Fields = std::function<void(Cdr&)>;
 
 struct RosType : TopicDataType
 {
-    RosType(const char* name, uint32_t most_bytes)
+    Cdr::Endianness order;
+
+    RosType(const char* name, uint32_t most_bytes, Cdr::Endianness order) : order(order)
     {
         setName(name);
         m_typeSize = most_bytes;
@@ -43,7 +46,7 @@ struct RosType : TopicDataType
     bool serialize(void* fields, rtps::SerializedPayload_t* payload) override
     {
         eprosima::fastcdr::FastBuffer buffer(reinterpret_cast<char*>(payload->data), payload->max_size);
-        Cdr cdr(buffer, Cdr::DEFAULT_ENDIAN, Cdr::DDS_CDR);
+        Cdr cdr(buffer, order, Cdr::DDS_CDR);
         cdr.serialize_encapsulation();
         (*static_cast<Fields*>(fields))(cdr);
         payload->length = cdr.getSerializedDataLength();
@@ -126,9 +129,10 @@ static DomainParticipant* join_on_loopback(int domain)
     return DomainParticipantFactory::get_instance()->create_participant(domain, qos);
 }
 
-static Topic* topic(DomainParticipant* participant, const char* name, const char* type, uint32_t most_bytes)
+static Topic* topic(DomainParticipant* participant, const char* name, const char* type, uint32_t most_bytes,
+                    Cdr::Endianness order = Cdr::LITTLE_ENDIANNESS)
 {
-    TypeSupport(new RosType(type, most_bytes)).register_type(participant);
+    TypeSupport(new RosType(type, most_bytes, order)).register_type(participant);
     return participant->create_topic(name, type, TOPIC_QOS_DEFAULT);
 }
 
@@ -162,8 +166,10 @@ int main(int, char** argv)
         topic(participant, "rt/radloc/loops", "radloc_msgs::msg::dds_::LoopConstraint_", 1024), latched, &printer);
 
     Publisher* publisher = participant->create_publisher(PUBLISHER_QOS_DEFAULT);
-    DataWriter* scans = matched_writer(publisher, topic(participant, "rt/radar/polar", "sensor_msgs::msg::dds_::Image_", width * height + 128));
-    DataWriter* odometry = matched_writer(publisher, topic(participant, "rt/odom", "nav_msgs::msg::dds_::Odometry_", 1024));
+    DataWriter* scans = matched_writer(
+        publisher, topic(participant, "rt/radar/polar", "sensor_msgs::msg::dds_::Image_", width * height + 128));
+    DataWriter* odometry = matched_writer(
+        publisher, topic(participant, "rt/odom", "nav_msgs::msg::dds_::Odometry_", 1024, Cdr::BIG_ENDIANNESS));
 
     char kind;
     int64_t ns;

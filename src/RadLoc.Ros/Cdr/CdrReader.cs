@@ -56,7 +56,9 @@ internal sealed class CdrReader
         return Encoding.UTF8.GetString(text is [.., 0] ? text[..^1] : text);
     }
 
-    /// <summary>Reads a <c>uint8[]</c>, or wider numbers in the message's byte order, as a slice of the message without copying it.</summary>
+    /// <summary>
+    /// Reads a <c>uint8[]</c>, or wider numbers in the message's byte order, as a slice of the message without copying it.
+    /// </summary>
     public ReadOnlyMemory<byte> ReadBytes(int bytesEach = 1) => Take(ReadCount(bytesEach) * bytesEach, alignment: bytesEach);
 
     /// <summary>Reads a sequence of numbers.</summary>
@@ -91,7 +93,8 @@ internal sealed class CdrReader
     {
         int start = IsRos1 ? _position : (_position + alignment - 1) & -alignment;
         if (count > _body.Length - start)
-            throw new BadInputException($"The message ends after {_body.Length + (IsRos1 ? 0 : HeaderBytes)} bytes, before its last field.");
+            throw new BadInputException(
+                $"The message ends after {_body.Length + (IsRos1 ? 0 : HeaderBytes)} bytes, before its last field.");
         _position = start + count;
         return _body.Slice(start, count);
     }

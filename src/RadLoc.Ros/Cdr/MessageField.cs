@@ -33,7 +33,8 @@ internal enum FieldCount
 }
 
 /// <summary>One field of a message, and how to read and write it.</summary>
-internal sealed record MessageField(FieldKind Kind, int LeastBytesEach, Func<CdrReader, object> Read, Action<CdrWriter, object> Write)
+internal sealed record MessageField(
+    FieldKind Kind, int LeastBytesEach, Func<CdrReader, object> Read, Action<CdrWriter, object> Write)
 {
     private static readonly Dictionary<Type, Func<FieldCount, int, MessageField>> Numbers = new()
     {
@@ -61,23 +62,29 @@ internal sealed record MessageField(FieldKind Kind, int LeastBytesEach, Func<Cdr
 
     public MessageType? Nested { get; private init; }
 
-    public int LeastBytes => Count switch { FieldCount.One => LeastBytesEach, FieldCount.Fixed => Capacity * LeastBytesEach, _ => 4 };
+    public int LeastBytes =>
+        Count switch { FieldCount.One => LeastBytesEach, FieldCount.Fixed => Capacity * LeastBytesEach, _ => 4 };
 
     public static MessageField Of(ParameterInfo parameter)
     {
         FieldAttribute shape = parameter.GetCustomAttribute<FieldAttribute>() ?? new();
-        MessageField field = parameter.ParameterType.IsArray ? Many(parameter.ParameterType, shape) : Single(parameter.ParameterType);
-        return field with { Name = JsonNamingPolicy.SnakeCaseLower.ConvertName(parameter.Name!), Kind = shape.Octet ? FieldKind.Byte : field.Kind };
+        MessageField field = parameter.ParameterType.IsArray
+            ? Many(parameter.ParameterType, shape)
+            : Single(parameter.ParameterType);
+        string name = JsonNamingPolicy.SnakeCaseLower.ConvertName(parameter.Name!);
+        return field with { Name = name, Kind = shape.Octet ? FieldKind.Byte : field.Kind };
     }
 
     private static MessageField Single(Type type)
     {
         if (Numbers.TryGetValue(type, out var number)) return number(FieldCount.One, 0);
         if (type == typeof(bool)) return new(FieldKind.Bool, 1, cdr => cdr.ReadBool(), (cdr, value) => cdr.Write((bool)value));
-        if (type == typeof(string)) return new(FieldKind.String, 4, cdr => cdr.ReadString(), (cdr, value) => cdr.WriteString((string)value));
+        if (type == typeof(string))
+            return new(FieldKind.String, 4, cdr => cdr.ReadString(), (cdr, value) => cdr.WriteString((string)value));
         if (type == typeof(ReadOnlyMemory<byte>))
         {
-            return new(FieldKind.Uint8, 1, cdr => cdr.ReadBytes(), (cdr, value) => cdr.WriteSequence(((ReadOnlyMemory<byte>)value).Span))
+            return new(
+                FieldKind.Uint8, 1, cdr => cdr.ReadBytes(), (cdr, value) => cdr.WriteSequence(((ReadOnlyMemory<byte>)value).Span))
             { Count = FieldCount.Unbounded };
         }
         if (type == typeof(Guid))
@@ -103,7 +110,8 @@ internal sealed record MessageField(FieldKind Kind, int LeastBytesEach, Func<Cdr
         {
             Read = cdr =>
             {
-                var items = Array.CreateInstanceFromArrayType(arrayType, shape.Length > 0 ? shape.Length : cdr.ReadCount(item.LeastBytes));
+                var items = Array.CreateInstanceFromArrayType(
+                    arrayType, shape.Length > 0 ? shape.Length : cdr.ReadCount(item.LeastBytes));
                 for (int i = 0; i < items.Length; i++) items.SetValue(item.Read(cdr), i);
                 return items;
             },
@@ -115,10 +123,13 @@ internal sealed record MessageField(FieldKind Kind, int LeastBytesEach, Func<Cdr
         };
     }
 
-    private static Func<FieldCount, int, MessageField> Number<T>(FieldKind kind) where T : unmanaged => (count, length) => count switch
+    private static Func<FieldCount, int, MessageField> Number<T>(FieldKind kind)
+        where T : unmanaged => (count, length) => count switch
     {
         FieldCount.One => new(kind, Unsafe.SizeOf<T>(), cdr => cdr.Read<T>(), (cdr, value) => cdr.Write((T)value)),
-        FieldCount.Fixed => new(kind, Unsafe.SizeOf<T>(), cdr => cdr.ReadArray<T>(length), (cdr, value) => cdr.WriteArray<T>(((T[])value).AsSpan(0, length))),
+        FieldCount.Fixed => new(
+            kind, Unsafe.SizeOf<T>(), cdr => cdr.ReadArray<T>(length),
+                (cdr, value) => cdr.WriteArray<T>(((T[])value).AsSpan(0, length))),
         _ => new(kind, Unsafe.SizeOf<T>(), cdr => cdr.ReadSequence<T>(), (cdr, value) => cdr.WriteSequence<T>((T[])value)),
     };
 }

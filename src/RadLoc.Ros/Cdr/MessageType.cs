@@ -67,5 +67,6 @@ internal static class Serialization
 
     public static T ReadMessage<T>(this CdrReader cdr) => (T)MessageType.Of<T>().Read(cdr);
 
-    public static void WriteMessage<T>(this CdrWriter cdr, T message) where T : notnull => MessageType.Of<T>().Write(cdr, message);
+    public static void WriteMessage<T>(this CdrWriter cdr, T message) where T : notnull =>
+        MessageType.Of<T>().Write(cdr, message);
 }

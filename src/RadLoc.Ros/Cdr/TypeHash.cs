@@ -3,13 +3,17 @@ using System.Text;
 
 namespace RadLoc.Ros.Cdr;
 
-/// <summary>The hash by which ROS 2 names a type since Iron (REP 2011): SHA-256 of a JSON text whose every space is fixed.</summary>
+/// <summary>
+/// The hash by which ROS 2 names a type since Iron (REP 2011): SHA-256 of a JSON text whose every space is fixed.
+/// </summary>
 internal static class TypeHash
 {
     public static string Of(MessageType type)
     {
-        IEnumerable<string> referenced = NestedIn(type).Distinct().OrderBy(nested => nested.Name, StringComparer.Ordinal).Select(Describe);
-        string json = $$"""{"type_description": {{Describe(type)}}, "referenced_type_descriptions": [{{string.Join(", ", referenced)}}]}""";
+        IEnumerable<string> referenced = NestedIn(type).Distinct().OrderBy(nested => nested.Name, StringComparer.Ordinal)
+            .Select(Describe);
+        string others = string.Join(", ", referenced);
+        string json = $$"""{"type_description": {{Describe(type)}}, "referenced_type_descriptions": [{{others}}]}""";
         return "RIHS01_" + Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(json)));
     }
 
@@ -20,8 +24,8 @@ internal static class TypeHash
         $$"""{"type_name": "{{type.Name}}", "fields": [{{string.Join(", ", type.Fields.Select(Describe))}}]}""";
 
     private static string Describe(MessageField field) =>
-        $$"""{"name": "{{field.Name}}", "type": {"type_id": {{(int)field.Kind + (int)field.Count}}, "capacity": {{field.Capacity}}, """
+        $$"""{"name": "{{field.Name}}", "type": {"type_id": {{(int)field.Kind + (int)field.Count}}, """
         + $$$"""
-            "string_capacity": 0, "nested_type_name": "{{{field.Nested?.Name}}}"}}
+            "capacity": {{{field.Capacity}}}, "string_capacity": 0, "nested_type_name": "{{{field.Nested?.Name}}}"}}
             """;
 }

@@ -4,7 +4,8 @@ using static RadLoc.Ros.Cyclone.Ddsc;
 namespace RadLoc.Ros.Cyclone;
 
 /// <summary>A DDS reader that holds its next sample, so that a <see cref="Receiver"/> can choose among several.</summary>
-internal sealed unsafe class CycloneReader(int handle, string ddsTopic, Action<CycloneReader, ReadOnlyMemory<byte>> receive, Action<CycloneReader> close)
+internal sealed unsafe class CycloneReader(
+    int handle, string ddsTopic, Action<CycloneReader, ReadOnlyMemory<byte>> receive, Action<CycloneReader> close)
     : ISubscription
 {
     private Serdata* _next;
@@ -61,7 +62,9 @@ internal sealed unsafe class CycloneReader(int handle, string ddsTopic, Action<C
         receive(this, buffer.AsMemory(0, size));
     }
 
-    /// <summary>Cyclone tells of a sample that does not fit its type only in its log. Returns whether this line does, of this topic.</summary>
+    /// <summary>
+    /// Cyclone tells of a sample that does not fit its type only in its log. Returns whether this line does, of this topic.
+    /// </summary>
     public bool CountIfMalformed(string logLine)
     {
         if (!logLine.Contains($"deserialization {ddsTopic}/", StringComparison.Ordinal)) return false;

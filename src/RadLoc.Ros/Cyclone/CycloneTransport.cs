@@ -14,7 +14,8 @@ internal sealed class CycloneTransport : ITransport
 
     public CycloneTransport(NodeName node, DdsNetwork network)
     {
-        Description = $"Cyclone DDS ({CycloneLibrary.Load()}), domain {network.Domain}{(network.LocalhostOnly ? ", localhost only" : "")}";
+        Description = $"Cyclone DDS ({CycloneLibrary.Load()}), domain {network.Domain}"
+            + (network.LocalhostOnly ? ", localhost only" : "");
         CycloneLibrary.Logged += OnLog;
         try
         {
@@ -52,7 +53,8 @@ internal sealed class CycloneTransport : ITransport
     {
         // A client counts the service as there once it has matched a reader and a writer with the same id.
         string id = $"serviceid={Guid.NewGuid():N};", name = DdsNames.RequestsOf(service);
-        CycloneWriter replies = _participant.CreateWriter(DdsNames.RepliesOf(service), new(type.Response.Name, type.Response), Qos.Default, id);
+        CycloneWriter replies = _participant.CreateWriter(
+            DdsNames.RepliesOf(service), new(type.Response.Name, type.Response), Qos.Default, id);
         _graph.AddWriter(replies.Handle);
         int handle = _participant.CreateReader(name, new(type.Request.Name, type.Request), Qos.Default, TypeOps.Opaque, id);
         Listen(_services, handle, name, (reader, request) => Reply(reader.Sender, request, replies, answer));
@@ -68,7 +70,8 @@ internal sealed class CycloneTransport : ITransport
         _participant.Dispose();
     }
 
-    private CycloneReader Listen(Receiver receiver, int handle, string ddsTopic, Action<CycloneReader, ReadOnlyMemory<byte>> receive)
+    private CycloneReader Listen(
+        Receiver receiver, int handle, string ddsTopic, Action<CycloneReader, ReadOnlyMemory<byte>> receive)
     {
         var reader = new CycloneReader(handle, ddsTopic, receive, closing =>
         {
@@ -81,8 +84,11 @@ internal sealed class CycloneTransport : ITransport
         return reader;
     }
 
-    /// <summary>rmw_cyclonedds puts 16 bytes that name the call ahead of a request's fields, and wants them back ahead of the reply's.</summary>
-    private void Reply(Guid? client, ReadOnlyMemory<byte> request, CycloneWriter replies, Func<ReadOnlyMemory<byte>, byte[]?> answer)
+    /// <summary>
+    /// rmw_cyclonedds puts 16 bytes that name the call ahead of a request's fields, and wants them back ahead of the reply's.
+    /// </summary>
+    private void Reply(
+        Guid? client, ReadOnlyMemory<byte> request, CycloneWriter replies, Func<ReadOnlyMemory<byte>, byte[]?> answer)
     {
         const int FieldsStart = CdrReader.HeaderBytes + 16;
         if (client is not { } participant) return;
@@ -97,7 +103,8 @@ internal sealed class CycloneTransport : ITransport
         byte[] fields = [.. request.Span[..CdrReader.HeaderBytes], .. request.Span[FieldsStart..]];
         if (answer(fields) is not { } response) return;
         SpinWait.SpinUntil(() => replies.Reaches(participant), TimeSpan.FromSeconds(1));
-        replies.Publish([.. response[..CdrReader.HeaderBytes], .. request.Span[CdrReader.HeaderBytes..FieldsStart], .. response[CdrReader.HeaderBytes..]]);
+        ReadOnlySpan<byte> call = request.Span[CdrReader.HeaderBytes..FieldsStart];
+        replies.Publish([.. response[..CdrReader.HeaderBytes], .. call, .. response[CdrReader.HeaderBytes..]]);
     }
 
     private void OnLog(string line)

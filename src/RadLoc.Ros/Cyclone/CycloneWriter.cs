@@ -23,7 +23,8 @@ internal sealed unsafe class CycloneWriter(int handle, nint sertype) : IPublishe
                 new() { Start = start, Length = (nuint)message.Length },
                 new() { Start = (byte*)&zeros, Length = (nuint)padding },
             };
-            Serdata* data = ddsi_serdata_from_ser_iov(sertype, DataSample, padding == 0 ? 1u : 2u, parts, (nuint)(message.Length + padding));
+            Serdata* data = ddsi_serdata_from_ser_iov(
+                sertype, DataSample, padding == 0 ? 1u : 2u, parts, (nuint)(message.Length + padding));
             if (data is null) throw new ArgumentException("The message is not CDR.", nameof(message));
             int result = dds_writecdr(handle, data);
             return result != Ddsc.Timeout && Check(result, "publish") >= 0;

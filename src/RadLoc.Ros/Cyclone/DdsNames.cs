@@ -13,7 +13,8 @@ internal static class DdsNames
     public static string TypeOf(string rosType) => rosType.Insert(rosType.LastIndexOf('/') + 1, "dds_/").Replace("/", "::") + "_";
 
     /// <summary>Null for a topic that is not a ROS topic.</summary>
-    public static string? RosTopicOf(string ddsTopic) => ddsTopic.StartsWith("rt/", StringComparison.Ordinal) ? ddsTopic[2..] : null;
+    public static string? RosTopicOf(string ddsTopic) =>
+        ddsTopic.StartsWith("rt/", StringComparison.Ordinal) ? ddsTopic[2..] : null;
 
     /// <summary>A type that is not spelt the ROS way is left as it is.</summary>
     public static string RosTypeOf(string ddsType) =>

@@ -5,7 +5,9 @@ using static RadLoc.Ros.Cyclone.Ddsc;
 
 namespace RadLoc.Ros.Cyclone;
 
-/// <summary>A DDS participant with sockets of its own, and the making of its endpoints as ROS 2 names and configures them.</summary>
+/// <summary>
+/// A DDS participant with sockets of its own, and the making of its endpoints as ROS 2 names and configures them.
+/// </summary>
 internal sealed unsafe class Participant : IDisposable
 {
     private const long MaxBlockingNs = 200_000_000;
@@ -22,7 +24,8 @@ internal sealed unsafe class Participant : IDisposable
         {
             // This process is in the domain already. Under another local id, this participant meets the first over the network.
             id = (uint)Interlocked.Increment(ref s_spareDomainId);
-            _domain = dds_create_domain(id, $"<Discovery><ExternalDomainId>{network.Domain}</ExternalDomainId></Discovery>,{network.ToConfig()}");
+            _domain = dds_create_domain(
+                id, $"<Discovery><ExternalDomainId>{network.Domain}</ExternalDomainId></Discovery>,{network.ToConfig()}");
         }
         if (_domain < 0)
         {
@@ -46,7 +49,9 @@ internal sealed unsafe class Participant : IDisposable
         CreateEndpoint(CreateTopic(ddsTopic, type.Name, ops), type, qos with { KeepAll = false }, userData, dds_create_reader);
 
     public CycloneWriter CreateWriter(string ddsTopic, TopicType type, Qos qos, string userData = "") =>
-        new(CreateEndpoint(CreateTopic(ddsTopic, type.Name, TypeOps.Opaque), type, qos, userData, dds_create_writer), SertypeOf(type.Name));
+        new(
+            CreateEndpoint(CreateTopic(ddsTopic, type.Name, TypeOps.Opaque), type, qos, userData, dds_create_writer),
+            SertypeOf(type.Name));
 
     public void Dispose() => _ = dds_delete(_domain);
 
@@ -83,12 +88,16 @@ internal sealed unsafe class Participant : IDisposable
         fixed (byte* name = Encoding.UTF8.GetBytes(DdsNames.TypeOf(rosType) + '\0'), meta = "\0"u8)
         fixed (uint* first = ops)
         {
-            var descriptor = new TopicDescriptor { Size = 1, Alignment = 1, TypeName = name, OpCount = (uint)ops.Length, Ops = first, Meta = meta };
+            var descriptor = new TopicDescriptor { Size = 1, Alignment = 1, TypeName = name, Ops = first, Meta = meta };
+            descriptor.OpCount = (uint)ops.Length;
             return Check(dds_create_topic(Handle, &descriptor, ddsTopic, 0, 0), $"create the topic {ddsTopic}");
         }
     }
 
-    /// <summary>Writing raw bytes needs Cyclone's object for the type. A sample sent to ourselves, on a topic of no one else's, points to it.</summary>
+    /// <summary>
+    /// Writing raw bytes needs Cyclone's object for the type. A sample sent to ourselves, on a topic of no one else's, points
+    /// to it.
+    /// </summary>
     private nint SertypeOf(string rosType)
     {
         lock (_sertypes)
@@ -102,7 +111,8 @@ internal sealed unsafe class Participant : IDisposable
             Serdata* data;
             SampleInfo info;
             Check(dds_write(writer, &sample), "write a sample");
-            if (dds_takecdr(reader, &data, 1, &info, AnyState) != 1) throw new InvalidOperationException("Cyclone DDS lost a local sample.");
+            if (dds_takecdr(reader, &data, 1, &info, AnyState) != 1)
+                throw new InvalidOperationException("Cyclone DDS lost a local sample.");
             _sertypes[rosType] = data->Sertype;
             ddsi_serdata_unref(data);
             _ = dds_delete(reader);

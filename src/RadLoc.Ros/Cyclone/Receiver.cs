@@ -25,7 +25,9 @@ internal sealed class Receiver : IDisposable
     public void Add(CycloneReader reader)
     {
         lock (_delivering) _readers = [.. _readers, reader];
-        Check(dds_waitset_attach(_waitset, Check(dds_create_readcondition(reader.Handle, AnyState), "watch a reader"), 0), "watch a reader");
+        Check(
+            dds_waitset_attach(_waitset, Check(dds_create_readcondition(reader.Handle, AnyState), "watch a reader"), 0),
+            "watch a reader");
     }
 
     /// <summary>Delivers what the reader has already acknowledged, and deletes it.</summary>

@@ -10,15 +10,18 @@ internal sealed class RosGraph(Participant participant, NodeName node, int gidBy
     private const string InfoType = "rmw_dds_common/msg/ParticipantEntitiesInfo";
 
     // It has no hash: its layout differs between releases.
-    private readonly CycloneWriter _info = participant.CreateWriter("ros_discovery_info", new TopicType(InfoType), Qos.Latched(1));
-    private readonly int _publications = Check(dds_create_reader(participant.Handle, PublicationsTopic, 0, 0), "watch for publishers");
+    private readonly CycloneWriter _info = participant.CreateWriter(
+        "ros_discovery_info", new TopicType(InfoType), Qos.Latched(1));
+    private readonly int _publications = Check(
+        dds_create_reader(participant.Handle, PublicationsTopic, 0, 0), "watch for publishers");
     private readonly Guid _self = Participant.GuidOf(participant.Handle);
     private readonly Dictionary<int, Guid> _readers = [], _writers = [];
     private readonly Dictionary<Guid, RemotePublisher> _publishers = [];
     private readonly Lock _lock = new();
     private RemotePublisher[]? _listed;
 
-    public static byte[] Encode(Guid participant, NodeName node, IReadOnlyCollection<Guid> readers, IReadOnlyCollection<Guid> writers, int gidBytes)
+    public static byte[] Encode(
+        Guid participant, NodeName node, IReadOnlyCollection<Guid> readers, IReadOnlyCollection<Guid> writers, int gidBytes)
     {
         var cdr = new CdrWriter();
         void WriteGid(Guid guid) => cdr.WriteArray<byte>([.. guid.ToByteArray(), .. new byte[gidBytes - 16]]);
@@ -62,12 +65,14 @@ internal sealed class RosGraph(Participant participant, NodeName node, int gidBy
         {
             _publishers.Remove(writer->Key);
         }
-        else if (info.ValidData != 0 && writer->Participant != _self && DdsNames.RosTopicOf(TextOf(writer->TopicName)) is { } topic)
+        else if (info.ValidData != 0 && writer->Participant != _self
+            && DdsNames.RosTopicOf(TextOf(writer->TopicName)) is { } topic)
         {
             int reliability = 1, durability = 0;
             _ = dds_qget_reliability(writer->Qos, &reliability, null);
             _ = dds_qget_durability(writer->Qos, &durability);
-            _publishers[writer->Key] = new RemotePublisher(topic, DdsNames.RosTypeOf(TextOf(writer->TypeName)), reliability == 1, durability >= 1);
+            _publishers[writer->Key] = new RemotePublisher(
+                topic, DdsNames.RosTypeOf(TextOf(writer->TypeName)), reliability == 1, durability >= 1);
         }
     }
 

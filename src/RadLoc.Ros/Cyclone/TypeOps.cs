@@ -24,10 +24,12 @@ internal static class TypeOps
             (FieldCount.One, null) => [Field | item << 16, 0],
             (FieldCount.Fixed, null) => [Field | FixedArray << 16 | item << 8, 0, (uint)field.Capacity],
             (_, null) => [Field | Sequence << 16 | item << 8, 0],
-            (FieldCount.One or FieldCount.Fixed, { } nested) => Enumerable.Repeat(nested.Fields.SelectMany(Of), Math.Max(1, field.Capacity)).SelectMany(ops => ops),
+            (FieldCount.One or FieldCount.Fixed, { } nested) =>
+                Enumerable.Repeat(nested.Fields.SelectMany(Of), Math.Max(1, field.Capacity)).SelectMany(ops => ops),
             (_, { } nested) => SequenceOf(Of(nested)),
         };
     }
 
-    private static uint[] SequenceOf(uint[] item) => [Field | Sequence << 16 | Struct << 8, 0, 8, (uint)(4 + item.Length) << 16 | 4, .. item];
+    private static uint[] SequenceOf(uint[] item) =>
+        [Field | Sequence << 16 | Struct << 8, 0, 8, (uint)(4 + item.Length) << 16 | 4, .. item];
 }

@@ -27,7 +27,10 @@ internal sealed class Publisher<T>(string topic, IPublisher transport) where T :
     public bool WaitForAcknowledgement(TimeSpan timeout) => transport.WaitForAcknowledgement(timeout);
 }
 
-/// <summary>A topic whose messages the node's worker handles. One that the handler refuses as bad input is counted, logged and skipped.</summary>
+/// <summary>
+/// A topic whose messages the node's worker handles. One that the handler refuses as bad input is counted, logged and
+/// skipped.
+/// </summary>
 internal sealed class Subscription : IDisposable
 {
     private readonly WorkQueue.Lane _lane;
@@ -35,7 +38,8 @@ internal sealed class Subscription : IDisposable
     private long _refused;
 
     public Subscription(
-        ITransport transport, WorkQueue queue, RareLog log, string topic, TopicType type, Qos qos, long queueBytes, Action<ReadOnlyMemory<byte>> handle)
+        ITransport transport, WorkQueue queue, RareLog log, string topic, TopicType type, Qos qos, long queueBytes,
+        Action<ReadOnlyMemory<byte>> handle)
     {
         (Topic, Type, Qos) = (topic, type, qos);
         _lane = queue.AddLane(queueBytes, message =>
@@ -75,8 +79,14 @@ internal sealed class Subscription : IDisposable
     /// <summary>Messages that were malformed or could not be used.</summary>
     public long Refused => Interlocked.Read(ref _refused) + _transport.Malformed;
 
+    public bool HasEnded => _lane.IsRetired;
+
     public string? LastRefusal { get; private set; }
 
     /// <summary>Ends the subscription. What has arrived is still handled.</summary>
-    public void Dispose() => _transport.Dispose();
+    public void Dispose()
+    {
+        _transport.Dispose();
+        _lane.IsRetired = true;
+    }
 }

@@ -5,7 +5,9 @@ namespace RadLoc.Ros.Hosting;
 /// <summary>Runs one node as the whole process.</summary>
 internal static class NodeProcess
 {
-    /// <summary>While <paramref name="body"/> runs, the whole process logs through the node, and signals cancel the token.</summary>
+    /// <summary>
+    /// While <paramref name="body"/> runs, the whole process logs through the node, and signals cancel the token.
+    /// </summary>
     public static void Run(Func<RosArguments> parse, Action<RosNode, CancellationToken> body)
     {
         using var signal = new StopSignal();

@@ -14,7 +14,9 @@ internal sealed record RosArguments(RosNames Names, UserSettings Settings)
     ];
 
     private static readonly string[] Options =
-        ["-r", "--remap", "-p", "--param", "--params-file", "--log-level", "-e", "--enclave", "--log-config-file", "--log-file-name"];
+    [
+        "-r", "--remap", "-p", "--param", "--params-file", "--log-level", "-e", "--enclave", "--log-config-file", "--log-file-name",
+    ];
 
     public LogEventLevel LogLevel { get; init; } = LogEventLevel.Information;
 
@@ -41,8 +43,10 @@ internal sealed record RosArguments(RosNames Names, UserSettings Settings)
     public static RosArguments Parse(string defaultName, IReadOnlyList<string> words, UserSettings? settings = null)
     {
         List<(string Option, string Value)> given = [.. Pairs(words)];
-        IEnumerable<string> ValuesOf(params string[] options) => given.Where(pair => options.Contains(pair.Option)).Select(pair => pair.Value);
-        bool IsOn(string log) => given.LastIndexOf(($"--enable-{log}-logs", "")) >= given.LastIndexOf(($"--disable-{log}-logs", ""));
+        IEnumerable<string> ValuesOf(params string[] options) =>
+            given.Where(pair => options.Contains(pair.Option)).Select(pair => pair.Value);
+        bool IsOn(string log) =>
+            given.LastIndexOf(($"--enable-{log}-logs", "")) >= given.LastIndexOf(($"--disable-{log}-logs", ""));
 
         var names = RosNames.Of(defaultName, [.. ValuesOf("-r", "--remap").Select(Rule.Parse)]);
         settings ??= new UserSettings();
@@ -69,18 +73,20 @@ internal sealed record RosArguments(RosNames Names, UserSettings Settings)
             if (Flags.Contains(word))
                 yield return (word, "");
             else if (Options.Contains(word))
-                yield return (word, ++i < words.Count ? words[i] : throw new BadInputException($"'{word}' needs a value after it."));
+                yield return (word, ++i < words.Count ? words[i] : throw new BadInputException($"'{word}' needs a value."));
             else if (word.Contains(":=", StringComparison.Ordinal))
                 throw new BadInputException($"'{word}' needs -p before it to set a parameter, or -r to remap a name.");
             else
-                throw new BadInputException($"'{word}' is no ROS argument. Did you mean '{Spelling.Nearest(word, [.. Options, .. Flags])}'?");
+                throw new BadInputException(
+                    $"'{word}' is no ROS argument. Did you mean '{Spelling.Nearest(word, [.. Options, .. Flags])}'?");
         }
     }
 
     private static LogEventLevel LevelOf(NodeName node, IEnumerable<string> values)
     {
         string? general = values.LastOrDefault(value => !value.Contains(":=", StringComparison.Ordinal));
-        string? ours = values.LastOrDefault(value => value.StartsWith($"{LoggerOf(node)}:=", StringComparison.Ordinal))?.Split(":=")[1];
+        string? ours = values.LastOrDefault(
+            value => value.StartsWith($"{LoggerOf(node)}:=", StringComparison.Ordinal))?.Split(":=")[1];
         return (ours ?? general ?? "info").ToLowerInvariant() switch
         {
             "debug" => LogEventLevel.Debug,
@@ -98,7 +104,8 @@ internal sealed record Rule(string? Node, string From, string To)
 {
     public static Rule Parse(string text)
     {
-        if (text.Split(":=", 2) is not [{ Length: > 0 } left, var to]) throw new BadInputException($"'{text}' is not of the form name:=value.");
+        if (text.Split(":=", 2) is not [{ Length: > 0 } left, var to])
+            throw new BadInputException($"'{text}' is not of the form name:=value.");
         left = left.Replace("rostopic://", "").Replace("rosservice://", "");
         return left.Split(':', 2) is [var node, var from] ? new Rule(node, from, to) : new Rule(null, left, to);
     }

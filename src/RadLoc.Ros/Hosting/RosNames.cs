@@ -3,7 +3,9 @@ using RadLoc.Ros.Transport;
 
 namespace RadLoc.Ros.Hosting;
 
-/// <summary>A node's name, and how it expands and remaps the names of its topics and services. The first rule that matches wins.</summary>
+/// <summary>
+/// A node's name, and how it expands and remaps the names of its topics and services. The first rule that matches wins.
+/// </summary>
 internal sealed partial class RosNames
 {
     private readonly Dictionary<string, string> _remapped = [];
@@ -15,12 +17,14 @@ internal sealed partial class RosNames
     public static RosNames Of(string defaultName, IReadOnlyList<Rule> rules)
     {
         var node = new NodeName("/", defaultName);
-        node = node with { Name = rules.FirstOrDefault(rule => rule.From is "__node" or "__name" && rule.AppliesTo(node))?.To ?? defaultName };
+        Rule? renaming = rules.FirstOrDefault(rule => rule.From is "__node" or "__name" && rule.AppliesTo(node));
+        node = node with { Name = renaming?.To ?? defaultName };
         node = node with { Namespace = rules.FirstOrDefault(rule => rule.From is "__ns" && rule.AppliesTo(node))?.To ?? "/" };
         if (node.Name.Contains('/') || !FullName().IsMatch("/" + node.Name))
             throw new BadInputException($"'{node.Name}' cannot name a node. Use letters, digits and '_', and no digit first.");
         if (node.Namespace != "/" && !FullName().IsMatch(node.Namespace))
-            throw new BadInputException($"'{node.Namespace}' cannot be a namespace. Write it like /robot1, with '/' first and not last.");
+            throw new BadInputException(
+                $"'{node.Namespace}' cannot be a namespace. Write it like /robot1, with '/' first and not last.");
 
         var names = new RosNames(node);
         foreach (Rule rule in rules.Where(rule => rule.From is not ("__node" or "__name" or "__ns") && rule.AppliesTo(node)))
@@ -45,7 +49,8 @@ internal sealed partial class RosNames
         };
         return IsFull(full)
             ? full
-            : throw new BadInputException($"'{name}' is no ROS name. Use letters, digits and '_' between single '/'. To set a parameter, use -p.");
+            : throw new BadInputException(
+                $"'{name}' is no ROS name. Use letters, digits and '_' between single '/'. To set a parameter, use -p.");
     }
 
     [GeneratedRegex(@"\A(/[A-Za-z_][A-Za-z0-9_]*)+\z")]

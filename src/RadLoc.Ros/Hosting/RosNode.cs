@@ -72,7 +72,8 @@ internal sealed class RosNode : IDisposable
         arguments,
         arguments.Settings.Resolve().Node.Transport == TransportKind.Ros2Dotnet
             ? RclDotnetPlugin.Open(arguments.Names.Node)
-            : new CycloneTransport(arguments.Names.Node, network ?? DdsNetwork.FromEnvironment(Environment.GetEnvironmentVariable)));
+            : new CycloneTransport(
+                arguments.Names.Node, network ?? DdsNetwork.FromEnvironment(Environment.GetEnvironmentVariable)));
 
     public string Resolve(string name) => Arguments.Names.Resolve(name);
 
@@ -83,15 +84,23 @@ internal sealed class RosNode : IDisposable
         return new Publisher<T>(Resolve(name), publisher);
     }
 
-    /// <summary>Byte arrays in the message are valid until the handler returns. Beyond <paramref name="queueBytes"/>, the oldest is dropped.</summary>
+    /// <summary>
+    /// Byte arrays in the message are valid until the handler returns. Beyond <paramref name="queueBytes"/>, the oldest is
+    /// dropped.
+    /// </summary>
     public Subscription Subscribe<T>(string name, Qos qos, Action<T> handle, long queueBytes = DefaultQueueBytes) =>
         SubscribeTo(Resolve(name), TopicType.Of<T>(), qos, message => handle(Serialization.Decode<T>(message)), queueBytes);
 
     /// <summary>Subscribes to serialised messages, on a topic whose name is already resolved.</summary>
-    public Subscription SubscribeTo(string topic, TopicType type, Qos qos, Action<ReadOnlyMemory<byte>> handle, long queueBytes = DefaultQueueBytes)
+    public Subscription SubscribeTo(
+        string topic, TopicType type, Qos qos, Action<ReadOnlyMemory<byte>> handle, long queueBytes = DefaultQueueBytes)
     {
         var subscription = new Subscription(Transport, _queue, _rareLog, topic, type, qos, queueBytes, handle);
-        lock (_subscriptions) _subscriptions.Add(subscription);
+        lock (_subscriptions)
+        {
+            _subscriptions.RemoveAll(other => other.HasEnded);
+            _subscriptions.Add(subscription);
+        }
         return subscription;
     }
 
@@ -102,7 +111,8 @@ internal sealed class RosNode : IDisposable
             const int MostBytes = 64 << 10;
             try
             {
-                if (request.Length > MostBytes) throw new BadInputException($"It has {request.Length} bytes, and the limit is {MostBytes}.");
+                if (request.Length > MostBytes)
+                    throw new BadInputException($"It has {request.Length} bytes, and the limit is {MostBytes}.");
                 return Serialization.Encode(answer(Serialization.Decode<TRequest>(request)));
             }
             catch (BadInputException error)
@@ -112,7 +122,10 @@ internal sealed class RosNode : IDisposable
             }
         });
 
-    /// <summary>Returns a call, for any thread, that has the worker run <paramref name="work"/>. Calls made while one waits are merged.</summary>
+    /// <summary>
+    /// Returns a call, for any thread, that has the worker run <paramref name="work"/>. Calls made while one waits are
+    /// merged.
+    /// </summary>
     public Action OnWorker(Action work)
     {
         WorkQueue.Lane lane = _queue.AddLane(budgetBytes: 0, _ => work());
@@ -122,7 +135,10 @@ internal sealed class RosNode : IDisposable
         };
     }
 
-    /// <summary>Runs <paramref name="action"/> on the timer thread while the node runs. Wrap it in <see cref="OnWorker"/> to share the worker's state.</summary>
+    /// <summary>
+    /// Runs <paramref name="action"/> on the timer thread while the node runs. Wrap it in <see cref="OnWorker"/> to share the
+    /// worker's state.
+    /// </summary>
     public void Every(TimeSpan period, Action action) => _ticker.Add(period, action);
 
     /// <summary>Makes this thread the worker. When told to stop, it handles everything that has arrived, and returns.</summary>

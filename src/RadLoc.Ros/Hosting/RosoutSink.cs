@@ -12,13 +12,16 @@ internal sealed class RosoutSink(RosNode node) : ILogEventSink
 {
     private static readonly MessageTemplateTextFormatter Formatter = new("{Message:lj}", CultureInfo.InvariantCulture);
 
-    private readonly Publisher<LogMessage> _rosout = node.Advertise<LogMessage>("/rosout", Qos.Latched(1000) with { Lifespan = TimeSpan.FromSeconds(10) });
+    private readonly Publisher<LogMessage> _rosout = node.Advertise<LogMessage>(
+        "/rosout", Qos.Latched(1000) with { Lifespan = TimeSpan.FromSeconds(10) });
 
     public void Emit(LogEvent logEvent)
     {
         using var text = new StringWriter();
         Formatter.Format(logEvent, text);
         byte level = (byte)(10 * Math.Max(1, (int)logEvent.Level)); // ROS counts debug to fatal as 10 to 50.
-        _rosout.Publish(new LogMessage(RosTime.FromNs(RosNode.WallClockNs), level, RosArguments.LoggerOf(node.Name), text.ToString(), "", "", 0));
+        _rosout.Publish(
+            new LogMessage(
+                RosTime.FromNs(RosNode.WallClockNs), level, RosArguments.LoggerOf(node.Name), text.ToString(), "", "", 0));
     }
 }

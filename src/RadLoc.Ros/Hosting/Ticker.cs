@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace RadLoc.Ros.Hosting;
 
-/// <summary>One thread that runs periodic jobs by the wall clock, so that they go on while the worker is busy or /clock stands still.</summary>
+/// <summary>
+/// One thread that runs periodic jobs by the wall clock, so that they go on while the worker is busy or /clock stands still.
+/// </summary>
 internal sealed class Ticker(Action<Exception> failed)
 {
     private readonly List<Job> _jobs = [];

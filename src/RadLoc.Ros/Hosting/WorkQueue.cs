@@ -47,6 +47,7 @@ internal sealed class WorkQueue
                     if (lane.NextNumber < (first?.NextNumber ?? long.MaxValue)) first = lane;
                 if (first is not null) return (first, first.Dequeue());
                 if (_closed) return null;
+                _lanes.RemoveAll(lane => lane.IsRetired);
                 Monitor.Wait(_gate);
             }
         }
@@ -74,6 +75,9 @@ internal sealed class WorkQueue
             }
         }
 
+        /// <summary>Set when its source has ended. The queue lets go of it and its buffers once it is empty.</summary>
+        public bool IsRetired { get; set; }
+
         internal long NextNumber => _entries.TryPeek(out Entry next) ? next.Number : long.MaxValue;
 
         /// <summary>Copies the message. It never waits for the worker.</summary>
@@ -82,7 +86,8 @@ internal sealed class WorkQueue
             lock (queue._gate)
             {
                 if (queue._closed) return;
-                for (; _entries.Count > 0 && _bytes + message.Length + Overhead > budgetBytes; _dropped++) _spare.Push(Dequeue().Buffer);
+                for (; _entries.Count > 0 && _bytes + message.Length + Overhead > budgetBytes; _dropped++)
+                    _spare.Push(Dequeue().Buffer);
                 byte[] buffer = BufferFor(message.Length);
                 message.CopyTo(buffer);
                 _entries.Enqueue(new Entry(queue._arrivals++, buffer, message.Length));

@@ -28,10 +28,13 @@ internal sealed record PoseStamped(Header Header, RosPose Pose);
 [Message("geometry_msgs/msg/PoseWithCovariance")]
 internal sealed record PoseWithCovariance(RosPose Pose, [Field(Length = 36)] double[] Covariance)
 {
-    /// <summary>The variance of z, roll and pitch, which a radar does not measure. Finite, so that the matrix can be inverted.</summary>
+    /// <summary>
+    /// The variance of z, roll and pitch, which a radar does not measure. Finite, so that the matrix can be inverted.
+    /// </summary>
     public const double Unmeasured = 1e4;
 
-    public Covariance3 PlanarCovariance => new(Covariance[0], Covariance[1], Covariance[5], Covariance[7], Covariance[11], Covariance[35]);
+    public Covariance3 PlanarCovariance =>
+        new(Covariance[0], Covariance[1], Covariance[5], Covariance[7], Covariance[11], Covariance[35]);
 
     /// <summary>A zero covariance means "unknown", and stays all zeros.</summary>
     public static PoseWithCovariance From(Pose3 pose, Covariance3 planar)

@@ -18,9 +18,11 @@ internal sealed record Marker(
     public static Marker Clear(Header header) => Of(header, "", 0, 0, 1, default, []) with { Action = DeleteAll };
 
     /// <summary>A marker made of points, which replaces an earlier one of the same namespace and id.</summary>
-    public static Marker Of(Header header, string ns, int id, int type, double metres, ColorRgba colour, RosPoint[] points) => new(
+    public static Marker Of(
+        Header header, string ns, int id, int type, double metres, ColorRgba colour, RosPoint[] points) => new(
         header, ns, id, type, Add, RosPose.Identity, type == SphereList ? new(metres, metres, metres) : new(metres, 0, 0), colour,
-        Lifetime: default, FrameLocked: true, points, [], "", new(Header.At(0), "", default), [], "", "", new("", default), false);
+        Lifetime: default, FrameLocked: true, points, [], "", new(Header.At(0), "", default), [], "", "", new("", default),
+        false);
 }
 
 [Message("visualization_msgs/msg/UVCoordinate")]

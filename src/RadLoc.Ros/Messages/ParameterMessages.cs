@@ -7,7 +7,8 @@ internal sealed record LogMessage(RosTime Stamp, byte Level, string Name, string
 
 [Message("rcl_interfaces/msg/ParameterValue")]
 internal sealed record ParameterValue(
-    byte Type, bool BoolValue, long IntegerValue, double DoubleValue, string StringValue, [Field(Octet = true)] byte[] ByteArrayValue,
+    byte Type, bool BoolValue, long IntegerValue, double DoubleValue, string StringValue,
+    [Field(Octet = true)] byte[] ByteArrayValue,
     bool[] BoolArrayValue, long[] IntegerArrayValue, double[] DoubleArrayValue, string[] StringArrayValue)
 {
     public static ParameterValue NotSet { get; } = new(0, false, 0, 0, "", [], [], [], [], []);

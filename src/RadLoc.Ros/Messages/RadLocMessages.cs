@@ -38,7 +38,8 @@ internal sealed record KeyframeMessage(
 }
 
 [Message("radloc_msgs/msg/LoopConstraint")]
-internal sealed record LoopConstraintMessage(Header Header, KeyframeIdMessage Match, KeyframeIdMessage Query, PoseWithCovariance Pose, float Score)
+internal sealed record LoopConstraintMessage(
+    Header Header, KeyframeIdMessage Match, KeyframeIdMessage Query, PoseWithCovariance Pose, float Score)
 {
     public static LoopConstraintMessage From(LoopConstraint loop, RosFrames frames) => new(
         Header.At(loop.Query.StampNs, frames.ChildFrameId),

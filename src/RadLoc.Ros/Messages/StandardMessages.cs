@@ -53,7 +53,8 @@ internal sealed record CompressedImageMessage(Header Header, string Format, Read
 internal sealed record DiagnosticArray(Header Header, DiagnosticStatus[] Status);
 
 [Message("diagnostic_msgs/msg/DiagnosticStatus")]
-internal sealed record DiagnosticStatus([Field(Octet = true)] byte Level, string Name, string Message, string HardwareId, KeyValue[] Values)
+internal sealed record DiagnosticStatus(
+    [Field(Octet = true)] byte Level, string Name, string Message, string HardwareId, KeyValue[] Values)
 {
     public const byte Ok = 0, Warn = 1, Error = 2;
 }

@@ -9,7 +9,9 @@ using RadLoc.Storage.Recordings;
 
 namespace RadLoc.Ros.Nodes;
 
-/// <summary>The detector between a node's inputs and its outputs, under settings that messages may still change. For the worker only.</summary>
+/// <summary>
+/// The detector between a node's inputs and its outputs, under settings that messages may still change. For the worker only.
+/// </summary>
 internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDisposable
 {
     private const int RecentSamples = 2000;
@@ -27,10 +29,13 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
     /// <summary>The stamp of the last odometry sample.</summary>
     public long? OdometryStampNs { get; private set; }
 
-    /// <summary>The frames of the odometry in use. The built-in one moves the radar's own frame, unless the radar has a mount.</summary>
+    /// <summary>
+    /// The frames of the odometry in use. The built-in one moves the radar's own frame, unless the radar has a mount.
+    /// </summary>
     public RosFrames Frames => !_usesBuiltIn && _external is not null
         ? _external
-        : new RosFrames("odom", node.Settings.Detector.Mount == default ? _radarFrame ?? "radar" : "base_link", new(ZDown, ZDown));
+        : new RosFrames(
+            "odom", node.Settings.Detector.Mount == default ? _radarFrame ?? "radar" : "base_link", new(ZDown, ZDown));
 
     private bool ZDown => node.Settings.Input.ZDown;
 
@@ -52,7 +57,9 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
         Publish(() => _detector.Add(sample));
     }
 
-    /// <summary>Applies parameters that a message implies, unless the user set them. If the detector's change, a new session starts.</summary>
+    /// <summary>
+    /// Applies parameters that a message implies, unless the user set them. If the detector's change, a new session starts.
+    /// </summary>
     public void Imply(IReadOnlyDictionary<string, string> parameters)
     {
         Dictionary<string, string> implied = new(_implied);
@@ -61,7 +68,8 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
         foreach (var (name, value) in parameters) _implied[name] = value;
 
         bool changesDetector = settings.Detector != node.Settings.Detector;
-        // A first scan that still waits for its odometry is dropped. It would make a session of its own, under the wrong settings.
+        // A first scan that still waits for its odometry is dropped. It would make a session of its own, under the wrong
+        // settings.
         if (changesDetector && _hasDetected) Flush();
         node.Settings = settings;
         if (!changesDetector) return;
@@ -80,7 +88,8 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
 
     private void TakeMount()
     {
-        if (_external is not null && _radarFrame is not null && _mount.NewlyImplied(_external.ChildFrameId, _radarFrame) is { } mount) Imply(mount);
+        if (_external is null || _radarFrame is null) return;
+        if (_mount.NewlyImplied(_external.ChildFrameId, _radarFrame) is { } mount) Imply(mount);
     }
 
     private void Publish(Func<IReadOnlyList<Detection>> detect)

@@ -28,7 +28,8 @@ internal sealed class LoopClosureNode : IDisposable
         _graph = new GraphOutput(node, _map, () => _detector.Frames);
         var tally = new Tally();
         var log = new DetectionLog(node, _detector);
-        _detector.Outputs.AddRange(_graph, new OdometryOutput(node), new MarkerOutput(node), new LoopImageOutput(node, _map), tally, log);
+        _detector.Outputs.AddRange(
+            _graph, new OdometryOutput(node), new MarkerOutput(node), new LoopImageOutput(node, _map), tally, log);
         _detector.Outputs.Add(new DialectOutput(node));
         _detector.Outputs.AddRange(others);
         if (_map.IsReadOnly) _detector.Outputs.Add(new LocalizationOutput(node, _map));
@@ -39,7 +40,9 @@ internal sealed class LoopClosureNode : IDisposable
         _radar = new RadarInput(node, _detector);
         EndOfInput.Watch(node, _radar.Scans, odometry, Finish);
         _diagnostics = new Diagnostics(node, _radar.Scans, odometry, tally, log);
-        if (_map.Count > 0) node.Log.Information("Opened {Map}: {Keyframes} keyframes in {Sessions} sessions.", _map.Name, _map.Count, _map.Sessions.Count);
+        if (_map.Count > 0)
+            node.Log.Information(
+                "Opened {Map}: {Keyframes} keyframes in {Sessions} sessions.", _map.Name, _map.Count, _map.Sessions.Count);
     }
 
     /// <summary>For the worker, or for anyone once <see cref="Run"/> has returned.</summary>

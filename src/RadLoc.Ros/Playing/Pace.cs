@@ -29,6 +29,8 @@ internal sealed class Pace(double rate, DetectorOptions options)
     public TimeSpan UntilOdometry(long stampNs)
     {
         double ahead = (stampNs - Stamps.FromSeconds(options.TimeOffset) - _scanNs) * 1e-9 ?? 0;
-        return ahead > options.SweepPeriod ? default : TimeSpan.FromSeconds(Math.Max(0, _scanDue + ahead / rate - _clock.Elapsed.TotalSeconds));
+        return ahead > options.SweepPeriod
+            ? default
+            : TimeSpan.FromSeconds(Math.Max(0, _scanDue + ahead / rate - _clock.Elapsed.TotalSeconds));
     }
 }

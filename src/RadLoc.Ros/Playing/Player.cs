@@ -8,7 +8,9 @@ using RadLoc.Storage.Recordings;
 
 namespace RadLoc.Ros.Playing;
 
-/// <summary>Publishes readings as a radar's driver and an odometry node would. It slows down rather than lose one on the way.</summary>
+/// <summary>
+/// Publishes readings as a radar's driver and an odometry node would. It slows down rather than lose one on the way.
+/// </summary>
 internal sealed class Player
 {
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(20), Patience = TimeSpan.FromSeconds(30);
@@ -63,7 +65,8 @@ internal sealed class Player
             {
                 stop.WaitHandle.WaitOne(pace.UntilScan(Checked(scan.StampNs)));
 
-                // Only messages of one topic keep their order, and whether odometry came first decides which odometry a node uses.
+                // Only messages of one topic keep their order, and whether odometry came first decides which odometry a node
+                // uses.
                 if (ScansSent == 0) Confirm(_odometry, stop);
                 Sending?.Invoke(scan.StampNs);
                 if (Send(_scans, images.Of(scan, "radar"), stop)) ScansSent++;
@@ -80,19 +83,22 @@ internal sealed class Player
 
     private static long Checked(long stampNs) => RosTime.CanHold(stampNs)
         ? stampNs
-        : throw new BadInputException($"The stamp {Stamps.Format(stampNs)} s does not fit into a ROS message. Use 'radloc run' on this input.");
+        : throw new BadInputException(
+            $"The stamp {Stamps.Format(stampNs)} s does not fit into a ROS message. Use 'radloc run' on this input.");
 
     private bool Send<T>(Publisher<T> publisher, T message, CancellationToken stop) where T : notnull
     {
         if (WaitUntil(() => publisher.Publish(message), TimeSpan.FromSeconds(5), stop)) return !stop.IsCancellationRequested;
-        _node.Log.Warning("A subscriber to {Topic} has stopped taking messages. Waiting for it to go on or to leave.", publisher.Topic);
+        _node.Log.Warning(
+            "A subscriber to {Topic} has stopped taking messages. Waiting for it to go on or to leave.", publisher.Topic);
         return WaitUntil(() => publisher.Publish(message), TimeSpan.MaxValue, stop) && !stop.IsCancellationRequested;
     }
 
     private void Confirm<T>(Publisher<T>? publisher, CancellationToken stop) where T : notnull
     {
         if (publisher is not null && !WaitUntil(() => publisher.WaitForAcknowledgement(Poll), Patience, stop))
-            _node.Log.Warning("A subscriber to {Topic} has not confirmed the last messages, and may have lost them.", publisher.Topic);
+            _node.Log.Warning(
+                "A subscriber to {Topic} has not confirmed the last messages, and may have lost them.", publisher.Topic);
     }
 
     /// <summary>False only if the time ran out.</summary>

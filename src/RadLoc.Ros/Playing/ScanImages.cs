@@ -19,7 +19,8 @@ internal sealed class ScanImages(Settings settings)
         int header = scan.Azimuths.IsEmpty && scan.DownChirps.IsEmpty ? 0 : RowHeader.Bytes, width = header + scan.Bins;
         ReadOnlyMemory<byte> data = header == 0 && scan.Stride == width ? scan.Power : Rows(scan, header);
         return new ImageMessage(
-            Header.At(scan.StampNs, frameId), (uint)scan.Spokes, (uint)width, "mono8", 0, (uint)width, data[..(width * scan.Spokes)]);
+            Header.At(scan.StampNs, frameId), (uint)scan.Spokes, (uint)width, "mono8", 0, (uint)width,
+            data[..(width * scan.Spokes)]);
     }
 
     private byte[] Rows(PolarScan scan, int header)
@@ -38,7 +39,8 @@ internal sealed class ScanImages(Settings settings)
     private void WriteHeader(PolarScan scan, int spoke, Span<byte> row)
     {
         double first = settings.Detector.StampAt switch { SweepInstant.Start => 0, SweepInstant.End => -1, _ => -0.5 };
-        long microseconds = scan.StampNs / 1000 + (long)((first + (double)spoke / scan.Spokes) * settings.Detector.SweepPeriod * 1e6);
+        long microseconds = scan.StampNs / 1000
+            + (long)((first + (double)spoke / scan.Spokes) * settings.Detector.SweepPeriod * 1e6);
         BinaryPrimitives.WriteInt64LittleEndian(row, Math.Max(microseconds, spoke + 1));
 
         // Counts that never move tell the reader that the spokes are evenly spread.

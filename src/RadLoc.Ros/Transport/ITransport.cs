@@ -19,7 +19,9 @@ internal interface ITransport : IDisposable
     /// </summary>
     ISubscription Subscribe(string topic, TopicType type, Qos qos, Action<ReadOnlyMemory<byte>> receive);
 
-    /// <summary>Answers requests, on a thread of the transport's. One for which <paramref name="answer"/> gives null is dropped.</summary>
+    /// <summary>
+    /// Answers requests, on a thread of the transport's. One for which <paramref name="answer"/> gives null is dropped.
+    /// </summary>
     void Serve(string service, ServiceType type, Func<ReadOnlyMemory<byte>, byte[]?> answer);
 
     /// <summary>The publishers of other nodes, matched or not. Cheap enough to call ten times a second.</summary>
@@ -63,7 +65,8 @@ internal sealed record ServiceType(MessageType Request, MessageType Response)
 /// <param name="Depth">How many messages are kept.</param>
 /// <param name="Reliable">A reliable subscriber gets nothing from a publisher that is not.</param>
 /// <param name="TransientLocal">Whether a late subscriber gets what is kept.</param>
-/// <param name="KeepAll">Whether a publisher whose history is full waits, where it would otherwise lose its oldest message.</param>
+/// <param name="KeepAll">Whether a publisher whose history is full waits, where it would otherwise lose its oldest
+/// message.</param>
 internal sealed record Qos(int Depth = 10, bool Reliable = true, bool TransientLocal = false, bool KeepAll = false)
 {
     public static Qos Default { get; } = new();

@@ -3,7 +3,9 @@ using Serilog;
 
 namespace RadLoc.Ros.Transport;
 
-/// <summary>Warns of what others can make happen many times a second: at once the first time, then at most once a minute.</summary>
+/// <summary>
+/// Warns of what others can make happen many times a second: at once the first time, then at most once a minute.
+/// </summary>
 internal sealed class RareLog(ILogger log)
 {
     private const int MostKinds = 256;

@@ -44,7 +44,8 @@ internal sealed class Bench : IDisposable
 
     public string Log => string.Join('\n', Rosout.Select(line => line.Msg));
 
-    public DiagnosticStatus? Status(string part) => Diagnostics?.Status.SingleOrDefault(status => status.Name == $"radloc: {part}");
+    public DiagnosticStatus? Status(string part) =>
+        Diagnostics?.Status.SingleOrDefault(status => status.Name == $"radloc: {part}");
 
     /// <summary>A number from the last diagnostics, or -1 before the first.</summary>
     public double Value(string part, string key) =>
@@ -53,7 +54,8 @@ internal sealed class Bench : IDisposable
     public ConcurrentQueue<T> Collect<T>(string topic, Qos qos)
     {
         ConcurrentQueue<T> messages = [];
-        Listener.SubscribeTo(topic, TopicType.Of<T>(), qos, bytes => messages.Enqueue(Ros.Cdr.Serialization.Decode<T>(bytes.ToArray())));
+        Listener.SubscribeTo(
+            topic, TopicType.Of<T>(), qos, bytes => messages.Enqueue(Ros.Cdr.Serialization.Decode<T>(bytes.ToArray())));
         return messages;
     }
 
@@ -82,7 +84,9 @@ internal sealed class Bench : IDisposable
     }
 
     /// <summary>Publishes from a player of its own, which then leaves.</summary>
-    public void Play(IEnumerable<Reading> readings, bool hasOdometry = true, double rate = 50, string rosArguments = "", Action<long>? sending = null)
+    public void Play(
+        IEnumerable<Reading> readings, bool hasOdometry = true, double rate = 50, string rosArguments = "",
+        Action<long>? sending = null)
     {
         using RosNode node = OpenUnowned("player", rosArguments);
         using var limit = new CancellationTokenSource(TimeSpan.FromHours(3));
@@ -107,9 +111,11 @@ internal sealed class Bench : IDisposable
         Assert.That(publisher.WaitForAcknowledgement(TimeSpan.FromMinutes(1)));
     }
 
-    public void WaitFor(string part, string key, double value) => Eventually.True(() => Value(part, key) == value, () => $"{key} is {Value(part, key)}, not {value}.\n{Log}");
+    public void WaitFor(string part, string key, double value) =>
+        Eventually.True(() => Value(part, key) == value, () => $"{key} is {Value(part, key)}, not {value}.\n{Log}");
 
-    public void WaitForLog(string text) => Eventually.True(() => Log.Contains(text, StringComparison.Ordinal), () => $"'{text}' is not in:\n{Log}");
+    public void WaitForLog(string text) =>
+        Eventually.True(() => Log.Contains(text, StringComparison.Ordinal), () => $"'{text}' is not in:\n{Log}");
 
     public void Dispose()
     {
@@ -128,7 +134,8 @@ internal sealed class Bench : IDisposable
         private readonly CancellationTokenSource _stop = new();
         private Task? _work;
 
-        public Running(Action<CancellationToken> run) => _work = Task.Factory.StartNew(() => run(_stop.Token), TaskCreationOptions.LongRunning);
+        public Running(Action<CancellationToken> run) =>
+            _work = Task.Factory.StartNew(() => run(_stop.Token), TaskCreationOptions.LongRunning);
 
         public void Dispose()
         {

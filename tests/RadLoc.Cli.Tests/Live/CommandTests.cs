@@ -16,28 +16,32 @@ internal sealed class CommandTests
             Pose3 pose = Pose3.From(Roundabout.Small.Drive.TruthAt(stampNs));
             return $"{Storage.Stamps.Format(stampNs)} {pose.X} {pose.Y} 0 0 0 {pose.Qz} {pose.Qw}";
         }));
-        Radloc.Outcome simulated = Radloc.Run("simulate", "--out", folder.At("drive"), "--route", folder.At("route.tum"), "--sensor", "oxford");
+        Radloc.Outcome simulated = Radloc.Run(
+            "simulate", "--out", folder.At("drive"), "--route", folder.At("route.tum"), "--sensor", "oxford");
         Assert.That(simulated.ExitCode, Is.Zero, simulated.Errors);
 
         AssertSameAsRun("oxford", folder.At("drive"), "--odometry", folder.At("drive/odometry.tum"));
     }
 
     [Test]
-    public void Play_into_the_node_gives_the_loops_of_run_on_radiate([Values] bool withOdometry) => AssertSameAsRun(
-        "radiate", [RealData.At("radiate-city"), .. withOdometry ? ["--odometry", RealData.At("radiate-city/odometry.tum")] : Array.Empty<string>()]);
+    public void Play_into_the_node_gives_the_loops_of_run_on_radiate([Values] bool withOdometry) => AssertSameAsRun("radiate", withOdometry
+        ? [RealData.At("radiate-city"), "--odometry", RealData.At("radiate-city/odometry.tum")]
+        : [RealData.At("radiate-city")]);
 
     [Test]
     public void Signal_drains_the_queue_and_exits_cleanly([Values("INT", "TERM")] string signal)
     {
         using var folder = new TemporaryFolder();
         using var bench = new Bench();
-        ProcessStartInfo radloc = Radloc.StartInfo("node", "--ros-args", "-p", "sensor:=radiate", "-p", $"map:={folder.At("a.radloc")}");
+        ProcessStartInfo radloc = Radloc.StartInfo(
+            "node", "--ros-args", "-p", "sensor:=radiate", "-p", $"map:={folder.At("a.radloc")}");
 
         // SIGINT is ignored at the start, as it is for a script's background job.
-        Child node = bench.Start(new ProcessStartInfo("sh", ["-c", "trap '' INT; exec \"$@\"", "sh", radloc.FileName, .. radloc.ArgumentList])
-        {
-            Environment = { ["ROS_LOCALHOST_ONLY"] = "1" },
-        });
+        Child node = bench.Start(
+            new ProcessStartInfo("sh", ["-c", "trap '' INT; exec \"$@\"", "sh", radloc.FileName, .. radloc.ArgumentList])
+            {
+                Environment = { ["ROS_LOCALHOST_ONLY"] = "1" },
+            });
         bench.Play(Roundabout.Small.Readings, rate: 1e6);
         node.Signal(signal);
 

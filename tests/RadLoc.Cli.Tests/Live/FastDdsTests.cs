@@ -17,16 +17,23 @@ internal sealed class FastDdsTests
         // Fast DDS knows no tags. Private networks are in the domains above these.
         using var bench = new Bench(new DdsNetwork(Random.Shared.Next(1, 20), LocalhostOnly: true));
         bench.StartNode("-p range_resolution:=0.04381 -p queue_megabytes:=256");
-        Child peer = bench.Start(new ProcessStartInfo(program, [$"{bench.Network.Domain}", "6848", "400"]) { RedirectStandardInput = true });
+        Child peer = bench.Start(
+            new ProcessStartInfo(program, [$"{bench.Network.Domain}", "6848", "400"]) { RedirectStandardInput = true });
         var input = new BinaryWriter(peer.Process.StandardInput.BaseStream);
 
-        // What a Fast DDS writer sends before the reader has found it is lost, so it warms up with stamps of zero, which are skipped.
-        Eventually.True(() => bench.Listener.Transport.Publishers().Any(publisher => publisher.Topic == "/odom"), () => peer.Errors);
-        Eventually.True(() => Write(input, new OdometryReading(0, Pose3.From(default))) && bench.Value("odometry", "received") > 0, () => peer.Errors);
+        // What a Fast DDS writer sends before the reader has found it is lost, so it warms up with stamps of zero, which are
+        // skipped.
+        Eventually.True(() =>
+            bench.Listener.Transport.Publishers().Any(publisher => publisher.Topic == "/odom"), () => peer.Errors);
+        Eventually.True(() =>
+            Write(input, new OdometryReading(0, Pose3.From(default))) && bench.Value("odometry", "received") > 0, () =>
+                peer.Errors);
         foreach (Reading reading in circle.Readings) Write(input, reading);
 
         // The last scan waits for odometry that never comes.
-        Eventually.True(() => bench.Value("scans", "processed") >= circle.Drive.Count - 1 && peer.Output.Count == bench.Loops.Count, () => bench.Log + peer.Errors);
+        Eventually.True(() =>
+            bench.Value("scans", "processed") >= circle.Drive.Count - 1 && peer.Output.Count == bench.Loops.Count, () =>
+                bench.Log + peer.Errors);
         input.Dispose();
         peer.AssertExits(0);
 
@@ -43,7 +50,9 @@ internal sealed class FastDdsTests
         })]);
         Assert.That(
             lines.Select(line => (line[0], Math.Round(Number(line[5]), 9), Number(line[6]), (float)Number(line[7]))),
-            Is.EqualTo(bench.Loops.Take(lines.Length).Select(loop => ("base_link", Math.Round(loop.Pose.Yaw, 9), loop.Covariance.YawYaw, loop.Score))));
+            Is.EqualTo(
+                bench.Loops.Take(lines.Length).Select(
+                    loop => ("base_link", Math.Round(loop.Pose.Yaw, 9), loop.Covariance.YawYaw, loop.Score))));
         Assert.That(bench.Value("scans", "received"), Is.EqualTo(circle.Drive.Count));
     }
 
@@ -68,10 +77,12 @@ internal sealed class FastDdsTests
     private static string BuildPeer()
     {
         if (!Directory.Exists("/usr/include/fastdds")) Assert.Fail("This test needs Fast DDS: apt install libfastrtps-dev g++.");
-        string source = Repository.At("tests/FastDdsPeer/peer.cpp"), program = Path.Combine(AppContext.BaseDirectory, "fastdds-peer");
+        string source = Repository.At("tests/FastDdsPeer/peer.cpp"), program = Path.Combine(
+            AppContext.BaseDirectory, "fastdds-peer");
         if (File.GetLastWriteTimeUtc(program) > File.GetLastWriteTimeUtc(source)) return program;
 
-        using var compiler = new Child(new ProcessStartInfo("g++", ["-std=c++17", source, "-o", program, "-lfastrtps", "-lfastcdr", "-pthread"]));
+        using var compiler = new Child(
+            new ProcessStartInfo("g++", ["-std=c++17", source, "-o", program, "-lfastrtps", "-lfastcdr", "-pthread"]));
         compiler.AssertExits(0);
         return program;
     }

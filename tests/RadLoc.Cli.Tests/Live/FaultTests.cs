@@ -58,12 +58,16 @@ internal sealed class FaultTests
         double SecondsOf(OdometryReading pose) => (pose.StampNs - startNs) * 1e-9;
         List<Reading> readings = [.. Circle.Readings
             .Where(reading => reading is not OdometryReading pose || SecondsOf(pose) is < 5 or > 7)
-            .Select(reading => reading is OdometryReading pose && SecondsOf(pose) is > 4 and < 5 ? pose with { Pose = pose.Pose with { X = double.NaN } } : reading)];
+            .Select(
+                reading => reading is OdometryReading pose
+                    && SecondsOf(pose) is > 4 and < 5 ? pose with { Pose = pose.Pose with { X = double.NaN } } : reading)];
 
         bench.Play(readings);
 
         bench.WaitFor("scans", "processed", Circle.Drive.Count);
-        Assert.That(bench.Value("odometry", "unusable"), Is.EqualTo(readings.Count(reading => reading is OdometryReading { Pose.IsValid: false })));
+        Assert.That(
+            bench.Value("odometry", "unusable"),
+            Is.EqualTo(readings.Count(reading => reading is OdometryReading { Pose.IsValid: false })));
         Assert.That(bench.Value("loops", "scans_without_odometry"), Is.InRange(10, 12), "three seconds of scans");
         Assert.That(bench.Log, Does.Contain("NaN").And.Contain("no odometry is stamped near them"));
         Circle.AssertTrue(bench.Loops);
@@ -75,10 +79,14 @@ internal sealed class FaultTests
         using var bench = new Bench();
         bench.StartNode();
 
-        bench.Play(Circle.Readings.Select(reading => reading is OdometryReading pose ? pose with { StampNs = pose.StampNs + 86_400_000_000_000 } : reading));
+        bench.Play(
+            Circle.Readings.Select(reading =>
+                reading is OdometryReading pose ? pose with { StampNs = pose.StampNs + 86_400_000_000_000 } : reading));
 
         bench.WaitFor("loops", "scans_without_odometry", Circle.Drive.Count);
-        Assert.That(bench.Rosout.Where(line => line.Msg.Contains("another clock", StringComparison.Ordinal)).Select(line => (line.Level, line.Name)),
+        Assert.That(
+            bench.Rosout.Where(
+                line => line.Msg.Contains("another clock", StringComparison.Ordinal)).Select(line => (line.Level, line.Name)),
             Is.EqualTo(new[] { ((byte)30, "radloc") }));
     }
 
@@ -87,7 +95,8 @@ internal sealed class FaultTests
     {
         using var bench = new Bench();
         bench.StartNode("-p range_resolution:=0.173611");
-        IPublisher scans = bench.Listener.Transport.Advertise("/radar/polar", TopicType.Of<ImageMessage>(), new Qos(100, KeepAll: true));
+        IPublisher scans = bench.Listener.Transport.Advertise(
+            "/radar/polar", TopicType.Of<ImageMessage>(), new Qos(100, KeepAll: true));
         Publisher<OdometryMessage> odometry = bench.Connect<OdometryMessage>("/odom");
         Eventually.True(() => scans.Subscribers > 0);
         void Send(byte[] message) => Eventually.True(() => scans.Publish(message));
@@ -107,12 +116,16 @@ internal sealed class FaultTests
         foreach (var (index, reading) in Circle.Readings.Index())
         {
             if (reading is OdometryReading pose) odometry.Publish(OdometryMessage.From(pose));
-            else if (reading is ScanReading { Scan: var scan }) Send(Serialization.Encode(good with { Header = Header.At(scan.StampNs), Data = scan.Power, Width = index < 100 ? 576u : 500 }));
+            else if (reading is ScanReading { Scan: var scan })
+                Send(
+                    Serialization.Encode(
+                        good with { Header = Header.At(scan.StampNs), Data = scan.Power, Width = index < 100 ? 576u : 500 }));
         }
 
         Eventually.True(() => bench.Value("scans", "processed") >= Circle.Drive.Count, () => bench.Log);
         Assert.That((bench.Value("scans", "unusable"), bench.Value("loops", "scans_with_bad_stamp")), Is.EqualTo((6.0, 1.0)));
-        Assert.That(bench.Log, Does.Contain("of 576 bins").And.Contain("of 500 bins").And.Contain("yuv422").And.Contain("is zero"));
+        Assert.That(
+            bench.Log, Does.Contain("of 576 bins").And.Contain("of 500 bins").And.Contain("yuv422").And.Contain("is zero"));
         Circle.AssertTrue(bench.Loops);
     }
 
@@ -121,13 +134,16 @@ internal sealed class FaultTests
     {
         using var folder = new TemporaryFolder();
         using var bench = new Bench();
-        ProcessStartInfo radloc = Radloc.StartInfo("node", "--ros-args", "-p", "sensor:=radiate", "-p", $"map:={folder.At("a.radloc")}");
+        ProcessStartInfo radloc = Radloc.StartInfo(
+            "node", "--ros-args", "-p", "sensor:=radiate", "-p", $"map:={folder.At("a.radloc")}");
 
         // A limit on the size of files stands in for the disk. The runtime's own code pages would count as a file.
-        Child node = bench.Start(new ProcessStartInfo("sh", ["-c", "trap '' XFSZ; ulimit -f 1000; exec \"$@\"", "sh", radloc.FileName, .. radloc.ArgumentList])
-        {
-            Environment = { ["ROS_LOCALHOST_ONLY"] = "1", ["DOTNET_EnableWriteXorExecute"] = "0" },
-        });
+        Child node = bench.Start(
+            new ProcessStartInfo(
+                "sh", ["-c", "trap '' XFSZ; ulimit -f 1000; exec \"$@\"", "sh", radloc.FileName, .. radloc.ArgumentList])
+            {
+                Environment = { ["ROS_LOCALHOST_ONLY"] = "1", ["DOTNET_EnableWriteXorExecute"] = "0" },
+            });
         bench.Play(Circle.Readings);
 
         node.AssertExits(1);
@@ -135,6 +151,8 @@ internal sealed class FaultTests
         using MapFile map = MapFile.OpenToRead(folder.At("a.radloc"));
         Assert.That(map.Count, Is.InRange(1, Circle.Drive.Count - 1));
         Eventually.True(() => bench.Keyframes.Count >= map.Count);
-        Assert.That(bench.Keyframes.Select(keyframe => keyframe.Id.ToId()), Is.EqualTo(Enumerable.Range(0, map.Count).Select(row => map.Read(row).Keyframe.Id)));
+        Assert.That(
+            bench.Keyframes.Select(keyframe => keyframe.Id.ToId()),
+            Is.EqualTo(Enumerable.Range(0, map.Count).Select(row => map.Read(row).Keyframe.Id)));
     }
 }

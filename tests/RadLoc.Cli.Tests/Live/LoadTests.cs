@@ -21,19 +21,25 @@ internal sealed class LoadTests
         int count = Full ? 2400 : 45;
         var circle = new Roundabout(Roundabout.LargeRadar);
         using var bench = new Bench();
-        Child node = bench.Start("node", "--ros-args", "-p", "range_resolution:=0.04381", "-p", $"queue_megabytes:={(Full ? 64 : 160)}");
+        Child node = StartNode(bench, "range_resolution:=0.04381", $"queue_megabytes:={(Full ? 64 : 160)}");
         ConcurrentDictionary<long, long> sentAt = [], closedAt = [];
         bench.Listener.Transport.Subscribe("/radloc/loops", TopicType.Of<LoopConstraintMessage>(), Qos.Latched(10_000), message =>
-            closedAt.TryAdd(Ros.Cdr.Serialization.Decode<LoopConstraintMessage>(message).Query.Stamp.Ns, Stopwatch.GetTimestamp()));
+            closedAt.TryAdd(
+                Ros.Cdr.Serialization.Decode<LoopConstraintMessage>(message).Query.Stamp.Ns, Stopwatch.GetTimestamp()));
 
         bench.Play(circle.Laps(0, count), rate: 10, sending: stampNs => sentAt[stampNs] = Stopwatch.GetTimestamp());
 
         WaitUntilSettled(bench, count);
-        double[] milliseconds = [.. closedAt.Select(loop => Stopwatch.GetElapsedTime(sentAt[loop.Key], loop.Value).TotalMilliseconds)];
-        Report($"{count} scans of 2.7 MB at {(count - 1) / Stopwatch.GetElapsedTime(sentAt.Values.Min(), sentAt.Values.Max()).TotalSeconds:0.0} Hz, "
+        double[] milliseconds =
+            [.. closedAt.Select(loop => Stopwatch.GetElapsedTime(sentAt[loop.Key], loop.Value).TotalMilliseconds)];
+        Report(
+            $"{count} scans of 2.7 MB at "
+            + $"{(count - 1) / Stopwatch.GetElapsedTime(sentAt.Values.Min(), sentAt.Values.Max()).TotalSeconds:0.0} Hz, "
             + $"{bench.Value("scans", "dropped")} dropped, {node.ResidentMegabytes:0} MB resident, "
-            + $"{node.Process.TotalProcessorTime.TotalMilliseconds / count:0.0} ms of CPU a scan. From sending a scan to receiving its constraint "
-            + $"({milliseconds.Length} loops): median {milliseconds.Median():0} ms, 99th percentile {milliseconds.Percentile(99):0} ms.");
+            + $"{node.Process.TotalProcessorTime.TotalMilliseconds / count:0.0} ms of CPU a scan. "
+            + "From sending a scan to receiving its constraint "
+            + $"({milliseconds.Length} loops): median {milliseconds.Median():0} ms, "
+            + $"99th percentile {milliseconds.Percentile(99):0} ms.");
         Assert.That(bench.Value("scans", "processed"), Is.EqualTo(count));
         Assert.That(milliseconds, Has.Length.GreaterThan(count / 5));
     }
@@ -43,7 +49,7 @@ internal sealed class LoadTests
     {
         int half = Full ? 20_000 : 750;
         using var bench = new Bench();
-        Child node = bench.Start("node", "--ros-args", "-p", "sensor:=radiate", "-p", "queue_megabytes:=4");
+        Child node = StartNode(bench, "sensor:=radiate", "queue_megabytes:=4");
 
         bench.Play(Roundabout.Small.Laps(0, half), rate: 1e6);
         WaitUntilSettled(bench, half);
@@ -57,7 +63,9 @@ internal sealed class LoadTests
         WaitUntilSettled(bench, 2 * half + 15);
 
         double droppedMegabytes = (dropped - droppedBefore) * 400 * 576 / 1e6;
-        Report($"{2 * half} scans sent, {dropped} dropped. Resident: {before:0} MB half way, and {after:0} MB after {droppedMegabytes:0} MB more were dropped.");
+        Report(
+            $"{2 * half} scans sent, {dropped} dropped. Resident: {before:0} MB half way, "
+            + $"and {after:0} MB after {droppedMegabytes:0} MB more were dropped.");
         Assert.That(dropped, Is.GreaterThan(half / 2), "the node was overloaded");
         Assert.That(after - before, Is.LessThan(60));
         Assert.That(bench.Value("scans", "dropped"), Is.EqualTo(dropped));
@@ -72,7 +80,7 @@ internal sealed class LoadTests
         int each = Full ? 10_000 : 30, sent = 0;
         using var drive = new SimulatedDrive(new Scenario { Route = Staircase(Parts * each + 8) });
         using var bench = new Bench();
-        Child node = bench.Start("node", "--ros-args", "-p", "sensor:=radiate");
+        Child node = StartNode(bench, "sensor:=radiate");
         bench.Listener.Subscribe<MarkerArray>("/radloc/markers", Qos.Default, _ => { });
         List<(double Megabytes, int Handles, double CpuMs)> marks = [];
 
@@ -82,7 +90,9 @@ internal sealed class LoadTests
             Eventually.True(() => sent - bench.Keyframes.Count < MostInFlight, () => node.Errors);
             if (++sent % each != 0) return reading;
             marks.Add((node.ResidentMegabytes, node.Process.HandleCount, node.Process.TotalProcessorTime.TotalMilliseconds));
-            Report($"{sent,7} scans, {bench.LoopMessages.Count,6} loops: {marks[^1].Megabytes:0} MB resident, {marks[^1].Handles} handles, "
+            Report(
+                $"{sent,7} scans, {bench.LoopMessages.Count,6} loops: {marks[^1].Megabytes:0} MB resident, "
+                + $"{marks[^1].Handles} handles, "
                 + $"{(marks[^1].CpuMs - (marks.Count > 1 ? marks[^2].CpuMs : 0)) / each:0.0} ms of CPU a scan");
             return reading;
         }), rate: 1e6);
@@ -98,7 +108,19 @@ internal sealed class LoadTests
         if (Full) Assert.That(end.CpuMs - marks[^2].CpuMs, Is.LessThan(1.5 * (marks[1].CpuMs - marks[0].CpuMs)));
     }
 
-    /// <summary>Always into new streets, at 12 m/s: 300 m straight on, then once round a circle and a quarter more, left and right in turn.</summary>
+    private static Child StartNode(Bench bench, params string[] parameters)
+    {
+        ProcessStartInfo start = Radloc.StartInfo(["node", "--ros-args", .. parameters.SelectMany(one => new[] { "-p", one })]);
+
+        // The nursery's size follows the processor's cache, and a short run would take its filling for a leak.
+        if (!Full) start.Environment["DOTNET_GCgen0size"] = "400000";
+        return bench.Start(start);
+    }
+
+    /// <summary>
+    /// Always into new streets, at 12 m/s: 300 m straight on, then once round a circle and a quarter more, left and right in
+    /// turn.
+    /// </summary>
     private static Route Staircase(int scans)
     {
         const double Speed = 12, Radius = 30, Straight = 300, Turn = 1.25 * Math.Tau * Radius, StepSeconds = 0.125;
@@ -113,7 +135,9 @@ internal sealed class LoadTests
 
     /// <summary>Waits until every scan that was sent is counted as either processed or dropped.</summary>
     private static void WaitUntilSettled(Bench bench, int sent) => Eventually.True(
-        () => bench.Value("scans", "received") == sent && bench.Value("scans", "processed") + bench.Value("scans", "dropped") == sent,
+        () =>
+            bench.Value("scans", "received") == sent
+                && bench.Value("scans", "processed") + bench.Value("scans", "dropped") == sent,
         () => string.Join(", ", bench.Status("scans")?.Values.AsEnumerable() ?? []) + bench.Log);
 
     private static void Report(string line) => TestContext.Progress.WriteLine(line);

@@ -1,5 +1,7 @@
+using RadLoc.Places;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
+using RadLoc.Ros.Nodes.Outputs;
 using RadLoc.Ros.Radar;
 using RadLoc.Ros.Transport;
 using RadLoc.Storage.Configuration;
@@ -32,12 +34,17 @@ internal sealed class NodeTests
         Eventually.True(() => bench.Loops.Count >= loops.Length && odometry.Count >= (withOdometry ? 0 : Circle.Drive.Count));
         Circle.AssertTrue(bench.Loops);
         Assert.That(bench.Loops.Select(Essence), Is.EqualTo(loops.Select(Essence)));
-        Assert.That(bench.Keyframes.Select(keyframe => keyframe.Id.Stamp.Ns), Is.EqualTo(expected.Select(detection => detection.Keyframe!.Id.StampNs)));
-        Assert.That(odometry.Select(pose => pose.Pose.Pose.Position.Y), Is.EqualTo(withOdometry ? [] : expected.Select(scan => scan.Pose!.Value.Pose.Y)));
+        Assert.That(
+            bench.Keyframes.Select(keyframe => keyframe.Id.Stamp.Ns),
+            Is.EqualTo(expected.Select(detection => detection.Keyframe!.Id.StampNs)));
+        Assert.That(
+            odometry.Select(pose => pose.Pose.Pose.Position.Y),
+            Is.EqualTo(withOdometry ? [] : expected.Select(scan => scan.Pose!.Value.Pose.Y)));
         Assert.That(transforms.IsEmpty, Is.EqualTo(withOdometry));
         Assert.That((bench.Value("loops", "loops"), bench.Value("scans", "dropped")), Is.EqualTo(((double)loops.Length, 0.0)));
 
-        static object Essence(LoopConstraint loop) => (loop.Match.StampNs, loop.Query.StampNs, loop.Pose.X, loop.Pose.Y, loop.Covariance, loop.Score);
+        static object Essence(LoopConstraint loop) =>
+            (loop.Match.StampNs, loop.Query.StampNs, loop.Pose.X, loop.Pose.Y, loop.Covariance, loop.Score);
     }
 
     [Test]
@@ -59,6 +66,59 @@ internal sealed class NodeTests
 
         Eventually.True(() => bench.Keyframes.Count == 3 * keyframes && bench.Loops.Count == 3 * loops.Count);
         Assert.That(bench.Loops, Is.EqualTo(loops.Concat(loops).Concat(loops)));
+    }
+
+    [Test]
+    public void Map_larger_than_a_batch_is_published_whole_while_new_scans_are_stored()
+    {
+        const int Stored = 3000;
+        using var folder = new TemporaryFolder();
+        Place place = Roundabout.Detect(Circle.Readings.Take(10), new DetectorOptions())[0].Place!;
+        using (MapFile map = MapFile.OpenToWrite(folder.At("a.radloc"), new DetectorOptions()))
+        {
+            map.Append(Enumerable.Range(0, Stored).Select(index => place with
+            {
+                Keyframe = place.Keyframe with
+                {
+                    Id = new(Guid.Empty, (uint)index, index + 1),
+                    FromPreviousCovariance = Covariance3.FromSigmas(1, 1),
+                },
+            }), [], origin: null);
+        }
+        using var bench = new Bench();
+        bench.StartNode($"-p sensor:=radiate -p map:={folder.At("a.radloc")}");
+        Publisher<EmptyMessage> resend = bench.Connect<EmptyMessage>("/radloc/resend");
+
+        bench.Play(Circle.Readings.Take(60), sending: _ => resend.Publish(new EmptyMessage()));
+
+        Eventually.True(() =>
+            bench.Keyframes.DistinctBy(keyframe => keyframe.Id).Count() == Stored
+                + Circle.Readings.Take(60).OfType<ScanReading>().Count());
+        Assert.That(
+            bench.Keyframes.Where(keyframe => keyframe.Id.Session == Guid.Empty).Take(Stored)
+                .Select(keyframe => keyframe.Id.Index), Is.Ordered);
+    }
+
+    [Test]
+    public void Keyframe_late_in_a_long_drive_resends_only_the_last_marker()
+    {
+        const int Earlier = 5 * MarkerOutput.PointsInMarker + 3;
+        using var bench = new Bench();
+        var arrays = bench.Collect<MarkerArray>("/radloc/markers", Qos.Default);
+        RosNode node = bench.Open("radloc");
+        var markers = new MarkerOutput(node);
+        using var running = new Bench.Running(node.Run);
+        Detection first = Roundabout.Detect(Circle.Readings.Take(10), new DetectorOptions())[0];
+        Keyframe At(int index) => first.Keyframe! with { Id = new(Guid.Empty, (uint)index, 1), Pose = new(index, 0, 0) };
+        void Add(int index) =>
+            markers.Add(first with { Place = first.Place! with { Keyframe = At(index) } }, new RosFrames("odom", "radar", default));
+        for (int index = 0; index < Earlier; index++) Add(index);
+        Eventually.True(() => arrays.LastOrDefault()?.Markers[^1] is { Id: 5, Points.Length: 3 });
+
+        Add(Earlier);
+
+        Eventually.True(() => arrays.Last().Markers[^1].Points.Length == 4);
+        Assert.That(arrays.Last().Markers.Single().Points.Select(point => point.X), Is.EqualTo(Enumerable.Range(Earlier - 3, 4)));
     }
 
     [Test]
@@ -131,10 +191,14 @@ internal sealed class NodeTests
 
         Eventually.True(() => !arrays.IsEmpty && !images.IsEmpty);
         Marker[] markers = arrays.Single().Markers;
-        Assert.That(markers.Single(marker => marker.Ns == "keyframes").Points, Is.EqualTo(bench.Keyframes.Select(keyframe => keyframe.Pose.Position)));
+        Assert.That(
+            markers.Single(marker => marker.Ns == "keyframes").Points,
+            Is.EqualTo(bench.Keyframes.Select(keyframe => keyframe.Pose.Position)));
         Assert.That(markers.Single(marker => marker.Ns == "loops").Points, Has.Length.EqualTo(2 * bench.Loops.Count));
         byte[][] pixels = [.. images.Single().Data.ToArray().Chunk(3)];
-        Assert.That(pixels.Count(rgb => rgb is [255, 255, 255]), Is.GreaterThan(pixels.Count(rgb => rgb[1] == 255) / 4), "the two scans coincide");
+        Assert.That(
+            pixels.Count(rgb => rgb is [255, 255, 255]), Is.GreaterThan(pixels.Count(rgb => rgb[1] == 255) / 4),
+            "the two scans coincide");
     }
 
     [Test]
@@ -144,15 +208,17 @@ internal sealed class NodeTests
         bench.StartNode("-p use_sim_time:=true");
         Publisher<ClockMessage> clock = bench.Connect<ClockMessage>("/clock", Qos.Default);
 
-        Eventually.True(() => clock.Publish(new ClockMessage(new RosTime(1234, 5))) && bench.Diagnostics?.Header.Stamp == new RosTime(1234, 5));
-        Assert.That(bench.Status("scans")!.Message, Does.Contain("scans").Or.Contain("No one publishes"));
+        Eventually.True(() => clock.Publish(new ClockMessage(new RosTime(1234, 5))) && bench.Diagnostics?.Header.StampNs > 0);
+
+        Assert.That(bench.Diagnostics!.Header.StampNs, Is.EqualTo(1234_000_000_005));
     }
 
     [Test]
     public void Played_scan_is_read_back_with_its_angles_and_chirps()
     {
         Settings settings = new UserSettings().With("range_resolution", "0.05").Resolve();
-        float[] azimuths = [.. Enumerable.Range(0, 400).Select(spoke => (float)(Math.Tau * (2800 + 14 * spoke + spoke % 3) / 5600))];
+        float[] azimuths =
+            [.. Enumerable.Range(0, 400).Select(spoke => (float)(Math.Tau * (2800 + 14 * spoke + spoke % 3) / 5600))];
         bool[] chirps = [.. Enumerable.Range(0, 400).Select(spoke => spoke % 2 == 0)];
         byte[] power = new byte[400 * 1000];
         new Random(1).NextBytes(power);

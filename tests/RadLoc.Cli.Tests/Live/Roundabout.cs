@@ -15,9 +15,11 @@ internal sealed class Roundabout
     {
         var route = new Route(Enumerable.Range(0, 1150).Select(i =>
             new OdometrySample(Town.StartNs + i * 10_000_000L, Circling.Over(i * 0.01))));
-        Drive = new SimulatedDrive(new Scenario { Route = route, Radar = radar, Odometry = new DriftingOdometry { RateHz = 20 } });
+        Drive = new SimulatedDrive(
+            new Scenario { Route = route, Radar = radar, Odometry = new DriftingOdometry { RateHz = 20 } });
         int index = 0;
-        Readings = [.. Drive.Read(new()).Select(reading => reading is ScanReading ? new ScanReading(Drive.Scan(index++)) : reading)];
+        Readings =
+            [.. Drive.Read(new()).Select(reading => reading is ScanReading ? new ScanReading(Drive.Scan(index++)) : reading)];
     }
 
     /// <summary>With the geometry of sensor 'radiate'.</summary>

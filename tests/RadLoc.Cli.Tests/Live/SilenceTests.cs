@@ -19,9 +19,13 @@ internal sealed class SilenceTests
     [TestCase("/elsewhere", Image, true, 9, "has left")]
     public void Quiet_topic_is_explained(string topic, string type, bool reliable, int received, string explanation)
     {
-        var check = new TopicCheck("radar/polar", "/radar/polar", "scan_qos", "an image", RadarTypes.CarriesScans) { IsLarge = true };
+        var check = new TopicCheck(
+            "radar/polar", "/radar/polar", "scan_qos", "an image", RadarTypes.CarriesScans)
+        { IsLarge = true };
 
-        Assert.That(check.Explain([new RemotePublisher(topic, type, reliable, false)], reliable: true, received), Does.Match(explanation));
+        Assert.That(
+            check.Explain([new RemotePublisher(topic, type, reliable, false)], reliable: true, received),
+            Does.Match(explanation));
     }
 
     [Test]
@@ -35,7 +39,8 @@ internal sealed class SilenceTests
 
         bench.WaitForLog("scan_qos:=best_effort");
         bench.WaitForLog("published as geometry_msgs/msg/PoseStamped");
-        Eventually.True(() => bench.Status("scans")?.Level == DiagnosticStatus.Warn && bench.Status("odometry")?.Level == DiagnosticStatus.Warn);
+        Eventually.True(() =>
+            bench.Status("scans")?.Level == DiagnosticStatus.Warn && bench.Status("odometry")?.Level == DiagnosticStatus.Warn);
         Assert.That(bench.Status("scans")!.Message, Does.Contain("best-effort"));
     }
 
@@ -46,7 +51,9 @@ internal sealed class SilenceTests
         bench.StartNode("-p scan_qos:=best_effort");
         var scans = bench.Connect<ImageMessage>("/radar/polar", new Qos(Reliable: false));
 
-        Eventually.True(() => scans.Publish(new ImageMessage(Header.At(1), 400, 64, "mono8", 0, 64, new byte[400 * 64])) && bench.Value("scans", "unusable") > 0);
+        Eventually.True(() =>
+            scans.Publish(new ImageMessage(Header.At(1), 400, 64, "mono8", 0, 64, new byte[400 * 64]))
+                && bench.Value("scans", "unusable") > 0);
 
         Assert.That(bench.Status("scans")!.Message, Does.Contain("range_resolution"), "the node was told no resolution");
     }

@@ -47,8 +47,8 @@ internal sealed class CycloneTransportTests
     public void Message_with_nested_sequences_passes_the_shape_check()
     {
         var (publisher, _, got) = Connect("/markers", TopicType.Of<MarkerArray>(), Qos.Default);
-        byte[] sent = Serialization.Encode(new MarkerArray(
-            [Marker.Clear(Header.At(1)), Marker.Of(Header.At(2, "odom"), "n", 1, Marker.LineList, 1, default, [new(1, 2, 3), new(4, 5, 6)])]));
+        var line = Marker.Of(Header.At(2, "odom"), "n", 1, Marker.LineList, 1, default, [new(1, 2, 3), new(4, 5, 6)]);
+        byte[] sent = Serialization.Encode(new MarkerArray([Marker.Clear(Header.At(1)), line]));
 
         publisher.Publish(sent);
 
@@ -74,10 +74,13 @@ internal sealed class CycloneTransportTests
     public void Late_subscriber_gets_what_a_latched_publisher_keeps()
     {
         IPublisher publisher = _sender.Advertise("/latched", TopicType.Of<ClockMessage>(), Qos.Latched(3));
-        for (int second = 1; second <= 5; second++) publisher.Publish(Serialization.Encode(new ClockMessage(new RosTime(second, 0))));
+        for (int second = 1; second <= 5; second++)
+            publisher.Publish(Serialization.Encode(new ClockMessage(new RosTime(second, 0))));
         ConcurrentQueue<int> got = [];
 
-        _receiver.Subscribe("/latched", TopicType.Of<ClockMessage>(), Qos.Latched(10), bytes => got.Enqueue(Serialization.Decode<ClockMessage>(bytes).Clock.Sec));
+        _receiver.Subscribe(
+            "/latched", TopicType.Of<ClockMessage>(), Qos.Latched(10),
+            bytes => got.Enqueue(Serialization.Decode<ClockMessage>(bytes).Clock.Sec));
 
         Eventually.True(() => got.Contains(5));
         Assert.That(got, Is.EqualTo(new[] { 3, 4, 5 }));
@@ -90,7 +93,8 @@ internal sealed class CycloneTransportTests
         _sender.Advertise("/other", new TopicType("vendor/msg/Sweep"), new Qos(Reliable: false));
 
         Eventually.True(() => _receiver.Publishers().Contains(new RemotePublisher("/other", "vendor/msg/Sweep", false, false)));
-        ISubscription matched = _receiver.Subscribe("/other", new TopicType("vendor/msg/Sweep"), new Qos(Reliable: false), _ => { });
+        ISubscription matched = _receiver.Subscribe(
+            "/other", new TopicType("vendor/msg/Sweep"), new Qos(Reliable: false), _ => { });
 
         Eventually.True(() => matched.Publishers == 1);
         Assert.That(mismatched.Publishers, Is.Zero);
@@ -115,7 +119,9 @@ internal sealed class CycloneTransportTests
     [TestCase("libm.so.6", "cannot use")]
     public void Missing_or_unusable_library_is_explained(string library, string cause)
     {
-        Assert.That(() => CycloneLibrary.Find([library]), Throws.TypeOf<BadInputException>().With.Message.Contains(cause).And.Message.Contains("apt install"));
+        Assert.That(() =>
+            CycloneLibrary.Find([library]),
+            Throws.TypeOf<BadInputException>().With.Message.Contains(cause).And.Message.Contains("apt install"));
     }
 
     [TestCase("ROS_DOMAIN_ID", "233")]
@@ -124,13 +130,16 @@ internal sealed class CycloneTransportTests
     [TestCase("ROS_AUTOMATIC_DISCOVERY_RANGE", "local")]
     public void Bad_environment_variable_is_refused(string name, string value)
     {
-        Assert.That(() => DdsNetwork.FromEnvironment(key => key == name ? value : null), Throws.TypeOf<BadInputException>().With.Message.Contains(name));
+        Assert.That(() =>
+            DdsNetwork.FromEnvironment(key => key == name ? value : null),
+            Throws.TypeOf<BadInputException>().With.Message.Contains(name));
     }
 
     [Test]
     public void Enforced_security_is_not_silently_ignored()
     {
-        Dictionary<string, string> environment = new() { ["ROS_SECURITY_ENABLE"] = "true", ["ROS_SECURITY_STRATEGY"] = "Enforce" };
+        Dictionary<string, string> environment =
+            new() { ["ROS_SECURITY_ENABLE"] = "true", ["ROS_SECURITY_STRATEGY"] = "Enforce" };
 
         Assert.That(() => DdsNetwork.FromEnvironment(environment.GetValueOrDefault), Throws.TypeOf<BadInputException>());
     }
@@ -143,7 +152,8 @@ internal sealed class CycloneTransportTests
         using var sender = new CycloneTransport(new NodeName("/", "sender"), network);
         var slow = new CycloneTransport(new NodeName("/", "slow"), network);
         IPublisher publisher = sender.Advertise("/flood", TopicType.Of<BoolMessage>(), Qos.Latched(100));
-        slow.Subscribe("/flood", TopicType.Of<BoolMessage>(), new Qos(1, TransientLocal: true, KeepAll: true), _ => resume.Wait());
+        slow.Subscribe(
+            "/flood", TopicType.Of<BoolMessage>(), new Qos(1, TransientLocal: true, KeepAll: true), _ => resume.Wait());
         Eventually.True(() => publisher.Subscribers == 1);
         for (int i = 0; i < 100; i++) publisher.Publish(Serialization.Encode(new BoolMessage(true)));
         bool confirmed = publisher.WaitForAcknowledgement(TimeSpan.FromSeconds(30));
@@ -166,7 +176,8 @@ internal sealed class CycloneTransportTests
     [Test]
     public void Loopback_may_be_named_by_both_the_environment_and_a_profile()
     {
-        var network = DdsNetwork.Private() with { UserConfig = "<General><Interfaces><NetworkInterface name=\"lo\"/></Interfaces></General>" };
+        const string Profile = "<General><Interfaces><NetworkInterface name=\"lo\"/></Interfaces></General>";
+        var network = DdsNetwork.Private() with { UserConfig = Profile };
 
         Assert.That(() => new CycloneTransport(new NodeName("/", "twice"), network).Dispose(), Throws.Nothing);
     }

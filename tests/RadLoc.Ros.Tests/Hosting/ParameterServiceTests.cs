@@ -20,7 +20,8 @@ internal sealed class ParameterServiceTests
     public void Join()
     {
         var network = DdsNetwork.Private();
-        _node = RosNode.Open(RosArguments.Parse("radloc", ["-r", "__ns:=/a", "-p", "sensor:=radiate", "-p", "mount:=[1.5, 0, 0.5]"]), network);
+        _node = RosNode.Open(
+            RosArguments.Parse("radloc", ["-r", "__ns:=/a", "-p", "sensor:=radiate", "-p", "mount:=[1.5, 0, 0.5]"]), network);
         _client = new Participant(network);
         _receiver = new Receiver(_client, "replies");
     }
@@ -42,7 +43,8 @@ internal sealed class ParameterServiceTests
         byte[] types = Call<GetParameterTypesRequest, GetParameterTypesResponse>("get_parameter_types", new(names)).Types;
 
         Assert.That(types, Is.EqualTo(new[] { 1, 2, 3, 4, 8, 0 }).And.EqualTo(values.Select(value => value.Type)));
-        Assert.That((values[1].IntegerValue, values[2].DoubleValue, values[3].StringValue), Is.EqualTo((1L, 0.173611, "radiate")));
+        Assert.That(
+            (values[1].IntegerValue, values[2].DoubleValue, values[3].StringValue), Is.EqualTo((1L, 0.173611, "radiate")));
         Assert.That(values[4].DoubleArrayValue, Is.EqualTo(new[] { 1.5, 0, 0.5 }));
     }
 
@@ -51,10 +53,13 @@ internal sealed class ParameterServiceTests
     {
         string[] names = Call<ListParametersRequest, ListParametersResponse>("list_parameters", new([], 0)).Result.Names;
 
-        ParameterDescriptor[] described = Call<DescribeParametersRequest, DescribeParametersResponse>("describe_parameters", new(names)).Descriptors;
+        ParameterDescriptor[] described = Call<DescribeParametersRequest, DescribeParametersResponse>(
+            "describe_parameters", new(names)).Descriptors;
 
         Assert.That(names, Is.SupersetOf(new[] { "map", "use_sim_time", "scan_qos" }));
-        Assert.That(described.Where(one => one is { ReadOnly: true, Description.Length: > 0 }).Select(one => one.Name), Is.EqualTo(names));
+        Assert.That(
+            described.Where(one => one is { ReadOnly: true, Description.Length: > 0 }).Select(one => one.Name),
+            Is.EqualTo(names));
     }
 
     [Test]
@@ -65,7 +70,8 @@ internal sealed class ParameterServiceTests
         var each = Call<SetParametersRequest, SetParametersResponse>("set_parameters", new(change));
         var all = Call<SetParametersAtomicallyRequest, SetParametersAtomicallyResponse>("set_parameters_atomically", new(change));
 
-        Assert.That((each.Results.Single().Successful, all.Result.Successful, _node.Settings.Map.Path), Is.EqualTo((false, false, "")));
+        Assert.That(
+            (each.Results.Single().Successful, all.Result.Successful, _node.Settings.Map.Path), Is.EqualTo((false, false, "")));
     }
 
     private TResponse Call<TRequest, TResponse>(string service, TRequest request) where TRequest : notnull

@@ -40,7 +40,8 @@ internal sealed class RosArgumentsTests
             radloc: {ros__parameters: {exclusion_distance: 10.0}}
             """);
 
-        DetectorOptions options = Parse($"--params-file {folder.At("p.yaml")} -p threads:=4 -p back:threads:=5 -r __node:=front -r __ns:=/a")
+        DetectorOptions options = Parse(
+            $"--params-file {folder.At("p.yaml")} -p threads:=4 -p back:threads:=5 -r __node:=front -r __ns:=/a")
             .Settings.Resolve().Detector;
 
         Assert.That((options.Threads, options.KeyframeDistance, options.ExclusionDistance), Is.EqualTo((4, 3.0, 70.0)));
@@ -51,7 +52,8 @@ internal sealed class RosArgumentsTests
     {
         RosArguments arguments = Parse("--log-level radloc:=debug --log-level WARN --log-level rcl:=error --disable-rosout-logs");
 
-        Assert.That((arguments.LogLevel, arguments.LogToRosout, arguments.LogToConsole), Is.EqualTo((LogEventLevel.Debug, false, true)));
+        Assert.That(
+            (arguments.LogLevel, arguments.LogToRosout, arguments.LogToConsole), Is.EqualTo((LogEventLevel.Debug, false, true)));
     }
 
     [TestCase("-p", "needs a value")]
@@ -69,5 +71,6 @@ internal sealed class RosArgumentsTests
         Assert.That(() => Parse(line), Throws.TypeOf<BadInputException>().With.Message.Contains(explanation));
     }
 
-    private static RosArguments Parse(string line) => RosArguments.Parse("radloc", line.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+    private static RosArguments Parse(string line) =>
+        RosArguments.Parse("radloc", line.Split(' ', StringSplitOptions.RemoveEmptyEntries));
 }

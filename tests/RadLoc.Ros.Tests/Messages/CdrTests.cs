@@ -17,7 +17,8 @@ internal sealed class CdrTests
 
         var image = Serialization.Decode<ImageMessage>(bytes);
 
-        Assert.That(image with { Data = default }, Is.EqualTo(new ImageMessage(Header.At(7_000_000_009, "r"), 1, 3, "m", 0, 3, default)));
+        Assert.That(
+            image with { Data = default }, Is.EqualTo(new ImageMessage(Header.At(7_000_000_009, "r"), 1, 3, "m", 0, 3, default)));
         Assert.That(image.Data.ToArray(), Is.EqualTo(new byte[] { 10, 11, 12 }));
         Assert.That(image.Data.Span.Overlaps(bytes), "the pixels are not copied");
     }
@@ -90,7 +91,9 @@ internal sealed class CdrTests
 
         var (position, orientation) = message.Pose.Pose;
         double sign = zDown ? -1 : 1;
-        Assert.That(new[] { position.X, position.Y, Math.Abs(orientation.Z), orientation.W }, Is.EqualTo(new[] { 1, y, 1, 0 }).Within(1e-12));
+        Assert.That(
+            new[] { position.X, position.Y, Math.Abs(orientation.Z), orientation.W },
+            Is.EqualTo(new[] { 1, y, 1, 0 }).Within(1e-12));
         Assert.That(message.Header, Is.EqualTo(Header.At(6, "base")));
         Assert.That(Convert.ToHexString(Serialization.Encode(message)), Does.Contain("00112233445566778899AABBCCDDEEFF"));
         Assert.That(message.Pose.Covariance, Is.EqualTo(new[]

@@ -12,7 +12,8 @@ internal sealed class RosDumpTests
     private static readonly string[] Dumps =
     [
         "Clock", "CompressedImage", "DiagnosticArray", "GetParameters_Request", "GetParameters_Response", "Image",
-        "ListParameters_Request", "ListParameters_Response", "Log", "MarkerArray", "Odometry", "Path", "Path_empty", "PoseStamped",
+        "ListParameters_Request", "ListParameters_Response", "Log", "MarkerArray", "Odometry", "Path", "Path_empty",
+        "PoseStamped",
         "TFMessage",
     ];
 
@@ -23,7 +24,8 @@ internal sealed class RosDumpTests
         .ToDictionary(type => type.Name);
 
     [Test]
-    public void Dump_is_read_as_ros_wrote_it([ValueSource(nameof(Dumps))] string dump, [Values("", "humble-fastrtps", "jazzy")] string source)
+    public void Dump_is_read_as_ros_wrote_it(
+        [ValueSource(nameof(Dumps))] string dump, [Values("", "humble-fastrtps", "jazzy")] string source)
     {
         var (type, bytes, expected) = Load(Path.Combine(source, dump));
 
@@ -46,7 +48,8 @@ internal sealed class RosDumpTests
     [Test]
     public void Type_hashes_are_those_of_jazzy()
     {
-        var jazzy = File.ReadLines(RealData.At("cdr/jazzy/type-hashes.txt")).Select(line => line.Split(' ')).ToDictionary(w => w[0], w => w[1]);
+        var jazzy = File.ReadLines(RealData.At("cdr/jazzy/type-hashes.txt")).Select(line => line.Split(' '))
+            .ToDictionary(w => w[0], w => w[1]);
         string[] packages = [.. jazzy.Keys.Select(name => name.Split('/')[0]).Distinct()];
         MessageType[] standard = [.. Types.Values.Where(type => packages.Contains(type.Name.Split('/')[0]))];
 
@@ -68,7 +71,8 @@ internal sealed class RosDumpTests
             case JsonObject fields:
                 foreach (var (name, value) in fields)
                 {
-                    PropertyInfo property = actual.GetType().GetProperties().Single(p => JsonNamingPolicy.SnakeCaseLower.ConvertName(p.Name) == name);
+                    PropertyInfo property = actual.GetType().GetProperties()
+                        .Single(p => JsonNamingPolicy.SnakeCaseLower.ConvertName(p.Name) == name);
                     AssertSame(property.GetValue(actual)!, value!, $"{path}.{name}");
                 }
                 break;

@@ -26,15 +26,18 @@ internal sealed class DetectionLog(RosNode node, LiveDetector detector) : IOutpu
         foreach (LoopConstraint loop in detection.Loops) LogLoop(loop);
 
         _missed = detection.Outcome == ScanOutcome.NoOdometry ? _missed + 1 : 0;
-        (string Kind, string Text)? problem = detection.Outcome == ScanOutcome.BadStamp ? ("stamp", BadStamp(detection.ScanStampNs))
+        (string Kind, string Text)? problem =
+            detection.Outcome == ScanOutcome.BadStamp ? ("stamp", BadStamp(detection.ScanStampNs))
             : _missed > MostMissedUnnoticed ? NoOdometry(detection.ScanStampNs)
             : null;
         Problem = problem?.Text;
-        if (problem is var (kind, text) && _warned.Add(kind)) node.Log.Warning("{Problem} From now on, /diagnostics counts such scans.", text);
+        if (problem is var (kind, text) && _warned.Add(kind))
+            node.Log.Warning("{Problem} From now on, /diagnostics counts such scans.", text);
     }
 
     private static string BadStamp(long stampNs) =>
-        $"Skipped a scan whose stamp, {Stamps.Format(stampNs)}, is zero or not after the last. Check that one publisher stamps each sweep.";
+        $"Skipped a scan whose stamp, {Stamps.Format(stampNs)}, is zero or not after the last. "
+            + "Check that one publisher stamps each sweep.";
 
     private (string, string) NoOdometry(long scanStampNs)
     {
@@ -44,13 +47,15 @@ internal sealed class DetectionLog(RosNode node, LiveDetector detector) : IOutpu
         {
             return options.Odometry == OdometrySource.External
                 ? ("none", $"Scans are skipped because no odometry has come on {topic}. Publish it, or set odometry:=auto.")
-                : ("bare", "Scans are skipped because they show too little to find the motion from. Check the image and its resolution.");
+                : ("bare", "Scans are skipped because they show too little to find the motion from. Check their resolution.");
         }
 
         double ahead = (odometryNs - scanStampNs) * 1e-9 - options.TimeOffset;
-        return ("overlap", $"Scans are skipped because no odometry is stamped near them: the last on {topic} is {Math.Abs(ahead):0.0} s "
-            + $"{(ahead > 0 ? "after" : "before")} this scan. If it has not stopped, it is on another clock. Give both the same use_sim_time, "
-            + "or set time_offset, or set odometry:=internal.");
+        return (
+            "overlap",
+            $"Scans are skipped because no odometry is stamped near them: the last on {topic} is {Math.Abs(ahead):0.0} s "
+            + $"{(ahead > 0 ? "after" : "before")} this scan. If it has not stopped, it is on another clock. "
+            + "Give both the same use_sim_time, or set time_offset, or set odometry:=internal.");
     }
 
     private void LogSession(SessionCause cause, Keyframe first, Detection detection, RosFrames frames)
@@ -72,11 +77,13 @@ internal sealed class DetectionLog(RosNode node, LiveDetector detector) : IOutpu
     // A revisit closes a loop at every keyframe, so only its first is news.
     private void LogLoop(LoopConstraint loop)
     {
-        bool isFirst = _lastQuery is not { } last || last.Session != loop.Query.Session || loop.Query.Index > last.Index + KeyframesBetweenRevisits;
+        bool isFirst = _lastQuery is not { } last || last.Session != loop.Query.Session
+            || loop.Query.Index > last.Index + KeyframesBetweenRevisits;
         _lastQuery = loop.Query;
         node.Log.Write(
             isFirst ? Serilog.Events.LogEventLevel.Information : Serilog.Events.LogEventLevel.Debug,
-            "Closed a loop from keyframe {Query} back to {Match}{Other}: {Metres:0.0} m and {Degrees:0} degrees apart, score {Score:0}.",
+            "Closed a loop from keyframe {Query} back to {Match}{Other}: {Metres:0.0} m and {Degrees:0} degrees apart, "
+                + "score {Score:0}.",
             loop.Query.Index, loop.Match.Index, loop.Match.Session == loop.Query.Session ? "" : " of an earlier session",
             loop.Pose.Length, Math.Abs(double.RadiansToDegrees(loop.Pose.Yaw)), loop.Score);
     }

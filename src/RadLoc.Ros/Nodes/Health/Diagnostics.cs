@@ -15,7 +15,8 @@ internal sealed class Diagnostics
     // Long enough to average over the sweeps that fall on either side of a second.
     private const int SecondsAveraged = 5;
 
-    private const string Overload = "Scans come faster than they are processed, so the oldest are dropped. Play more slowly, or free some CPU.";
+    private const string Overload =
+        "Scans come faster than they are processed, so the oldest are dropped. Play more slowly, or free some CPU.";
 
     private readonly RosNode _node;
     private readonly DriverTopic _scans;
@@ -30,14 +31,18 @@ internal sealed class Diagnostics
 
     public Diagnostics(RosNode node, DriverTopic scans, OdometryInput odometry, Tally tally, DetectionLog detections)
     {
-        (_node, _scans, _odometry, _tally, _detections, _log) = (node, scans, odometry.Subscription, tally, detections, new RareLog(node.Log));
+        (_node, _scans, _odometry, _tally, _detections) = (node, scans, odometry.Subscription, tally, detections);
+        _log = new RareLog(node.Log);
         _publisher = node.Advertise<DiagnosticArray>("/diagnostics", Qos.Default);
-        _scanCheck = new(RadarInput.ScanTopic, node.Resolve(RadarInput.ScanTopic), "scan_qos", "an image or a Navtech driver's message", RadarTypes.CarriesScans)
+        _scanCheck = new(
+            RadarInput.ScanTopic, node.Resolve(RadarInput.ScanTopic), "scan_qos", "an image or a Navtech driver's message",
+            RadarTypes.CarriesScans)
         {
             IsLarge = true,
         };
         string odometryType = TopicType.Of<OdometryMessage>().Name;
-        _odometryCheck = new(OdometryInput.Topic, node.Resolve(OdometryInput.Topic), "odometry_qos", odometryType, type => type == odometryType)
+        _odometryCheck = new(
+            OdometryInput.Topic, node.Resolve(OdometryInput.Topic), "odometry_qos", odometryType, type => type == odometryType)
         {
             IsOptional = node.Settings.Detector.Odometry == OdometrySource.Auto,
         };
@@ -51,7 +56,8 @@ internal sealed class Diagnostics
         Publish();
         Moment end = Now();
         _node.Log.Information(
-            "Stopping. Scans: {Received} received, {Dropped} dropped, {Unusable} unusable. Found {Keyframes} keyframes and {Loops} loops.",
+            "Stopping. Scans: {Received} received, {Dropped} dropped, {Unusable} unusable. "
+                + "Found {Keyframes} keyframes and {Loops} loops.",
             end.Received, end.Dropped, end.Refused + end.Totals[ScanOutcome.BadStamp] + end.Totals[ScanOutcome.NoOdometry],
             end.Totals[ScanOutcome.Keyframe], end.Totals.Loops);
     }
@@ -69,7 +75,9 @@ internal sealed class Diagnostics
 
         IReadOnlyList<RemotePublisher> publishers = _node.Transport.Publishers();
         string? noScans = _scanCheck.Check(publishers, _scans.Current!.Qos.Reliable, now.Received);
-        string? noOdometry = _odometry is null ? null : _odometryCheck.Check(publishers, _odometry.Qos.Reliable, _odometry.Counts.Received);
+        string? noOdometry = _odometry is null
+            ? null
+            : _odometryCheck.Check(publishers, _odometry.Qos.Reliable, _odometry.Counts.Received);
         string? overload = now.Dropped > then.Dropped ? Overload : null;
 
         // When a bag ends, both topics stop, and one line says it.
@@ -78,12 +86,13 @@ internal sealed class Diagnostics
         _faults = faults;
 
         _publisher.Publish(new DiagnosticArray(
-            Header.At(_node.NowNs), [ScanStatus(now, then, overload ?? noScans), OdometryStatus(now, then, noOdometry), LoopStatus(now, then)]));
+            Header.At(_node.NowNs),
+            [ScanStatus(now, then, overload ?? noScans), OdometryStatus(now, then, noOdometry), LoopStatus(now, then)]));
     }
 
     private DiagnosticStatus ScanStatus(Moment now, Moment then, string? fault) => Status(
         "scans",
-        fault ?? (now.Refused > then.Refused ? $"Messages are skipped. {_scans.Current!.LastRefusal ?? "They are malformed."}" : null),
+        fault ?? (now.Refused > then.Refused ? Skipping(_scans.Current!) : null),
         now.Received == 0 ? "Waiting for scans." : "Receiving.",
         [
             new("rate_hz", $"{(now.Received - then.Received) / Stopwatch.GetElapsedTime(then.At, now.At).TotalSeconds:0.0}"),
@@ -96,21 +105,27 @@ internal sealed class Diagnostics
 
     private DiagnosticStatus OdometryStatus(Moment now, Moment then, string? fault) => Status(
         "odometry",
-        fault ?? (now.OdometryRefused > then.OdometryRefused ? $"Messages are skipped. {_odometry!.LastRefusal ?? "They are malformed."}" : null),
+        fault ?? (now.OdometryRefused > then.OdometryRefused ? Skipping(_odometry!) : null),
         _odometry?.Counts.Received > 0 ? "Receiving." : "None received.",
-        [new("received", $"{_odometry?.Counts.Received ?? 0}"), new("dropped", $"{_odometry?.Counts.Dropped ?? 0}"), new("unusable", $"{now.OdometryRefused}")]);
+        [
+            new("received", $"{_odometry?.Counts.Received ?? 0}"),
+            new("dropped", $"{_odometry?.Counts.Dropped ?? 0}"),
+            new("unusable", $"{now.OdometryRefused}"),
+        ]);
+
+    private static string Skipping(Subscription topic) => $"Messages are skipped. {topic.LastRefusal ?? "They are malformed."}";
 
     private DiagnosticStatus LoopStatus(Moment now, Moment then)
     {
         Tally.Totals totals = now.Totals, before = then.Totals;
-        long scans = totals.Scans - before.Scans;
+        long scans = totals.Scans - before.Scans, keyframes = totals[ScanOutcome.Keyframe] - before[ScanOutcome.Keyframe];
         KeyValue Time(string key, Func<StageTimes, TimeSpan> stage) =>
             new(key, $"{(stage(totals.Times) - stage(before.Times)).TotalMilliseconds / Math.Max(1, scans):0.00}");
 
         return Status(
             "loops",
             scans > 0 ? _detections.Problem : null,
-            scans == 0 ? "Idle." : totals[ScanOutcome.Keyframe] == before[ScanOutcome.Keyframe] ? "Standing still." : "Searching.",
+            scans == 0 ? "Idle." : keyframes == 0 ? "No new keyframes." : "Searching.",
             [
                 new("sessions", $"{totals.Sessions}"),
                 new("keyframes", $"{totals[ScanOutcome.Keyframe]}"),
@@ -122,12 +137,17 @@ internal sealed class Diagnostics
                 Time("search_ms", times => times.Search),
                 Time("register_ms", times => times.Register),
                 .. Enum.GetValues<Rejection>().Where(reason => reason != Rejection.None).Select(reason =>
-                    new KeyValue($"rejected_{JsonNamingPolicy.SnakeCaseLower.ConvertName(reason.ToString())}", $"{totals.Rejections[(int)reason]}")),
+                    new KeyValue(
+                        $"rejected_{JsonNamingPolicy.SnakeCaseLower.ConvertName(reason.ToString())}",
+                        $"{totals.Rejections[(int)reason]}")),
             ]);
     }
 
     private DiagnosticStatus Status(string part, string? fault, string otherwise, KeyValue[] values) =>
-        new(fault is null ? DiagnosticStatus.Ok : DiagnosticStatus.Warn, $"{_node.Name.FullName[1..]}: {part}", fault ?? otherwise, "radloc", values);
+        new(
+            fault is null ? DiagnosticStatus.Ok : DiagnosticStatus.Warn, $"{_node.Name.FullName[1..]}: {part}",
+            fault ?? otherwise, "radloc", values);
 
-    private sealed record Moment(long At, long Received, long Dropped, long Refused, int Waiting, long OdometryRefused, Tally.Totals Totals);
+    private sealed record Moment(
+        long At, long Received, long Dropped, long Refused, int Waiting, long OdometryRefused, Tally.Totals Totals);
 }

@@ -22,7 +22,9 @@ internal sealed class Tally : IOutput
             _loops += detection.Loops.Count;
             _sessions += detection.NewSession is null ? 0 : 1;
             StageTimes add = detection.Times;
-            _times = new(_times.Describe + add.Describe, _times.Odometry + add.Odometry, _times.Search + add.Search, _times.Register + add.Register);
+            _times = new(
+                _times.Describe + add.Describe, _times.Odometry + add.Odometry, _times.Search + add.Search,
+                _times.Register + add.Register);
         }
     }
 

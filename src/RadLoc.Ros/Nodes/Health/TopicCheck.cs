@@ -40,16 +40,19 @@ internal sealed class TopicCheck(string name, string topic, string qosParameter,
     {
         RemotePublisher[] here = [.. everyone.Where(publisher => publisher.Topic == topic)];
         RemotePublisher[] usable = [.. here.Where(publisher => accepts(publisher.Type))];
+        if (here is [] && received > 0)
+            return $"The publisher of {topic} has left.";
         if (here is [])
-            return received > 0 ? $"The publisher of {topic} has left." : IsOptional ? null : $"No one publishes {topic}. {Elsewhere(everyone)}";
+            return IsOptional ? null : $"No one publishes {topic}. {Elsewhere(everyone)}";
         if (usable is [])
             return $"{topic} is published as {here[0].Type}, but the node needs {wanted}. {Elsewhere(everyone)}";
         if (reliable && !usable.Any(publisher => publisher.Reliable))
-            return $"{topic} is published best-effort, and a reliable subscriber cannot hear that. Set {qosParameter}:=best_effort.";
+            return $"{topic} is published best-effort, and a reliable subscriber cannot hear that. "
+                + $"Set {qosParameter}:=best_effort.";
         if (received > 0)
             return $"Messages on {topic} have stopped, though its publisher is still there.";
         return $"{topic} has a publisher, but no message has arrived."
-            + (IsLarge ? $" If it is sending, its large messages are lost on the way: the receive buffer may be too small. {BufferAdvice}" : "")
+            + (IsLarge ? $" If it is sending, its large messages may not fit into the receive buffer. {BufferAdvice}" : "")
             + (IsLarge && !reliable ? $" Large messages also need a reliable publisher and {qosParameter}:=reliable." : "");
     }
 
@@ -57,11 +60,13 @@ internal sealed class TopicCheck(string name, string topic, string qosParameter,
     {
         string[] others =
         [
-            .. everyone.Where(publisher => accepts(publisher.Type) && !publisher.Topic.EndsWith("/loop_image", StringComparison.Ordinal))
+            .. everyone.Where(
+                publisher => accepts(publisher.Type) && !publisher.Topic.EndsWith("/loop_image", StringComparison.Ordinal))
                 .Select(publisher => publisher.Topic).Distinct().Order().Take(5),
         ];
         return others is []
-            ? $"Start its publisher with the same ROS_DOMAIN_ID and ROS_LOCALHOST_ONLY, or name another topic with -r {name}:=TOPIC."
+            ? "Start its publisher with the same ROS_DOMAIN_ID and ROS_LOCALHOST_ONLY, "
+                + $"or name another topic with -r {name}:=TOPIC."
             : $"Topics of a fitting type: {string.Join(", ", others)}. Choose one with -r {name}:={others[0]}.";
     }
 }

@@ -17,8 +17,11 @@ internal sealed class DriverTopic
     /// <param name="node">The node that subscribes.</param>
     /// <param name="usable">The publishers that would do, best first.</param>
     /// <param name="subscribe">Subscribes to one of them.</param>
-    /// <param name="expected">A subscription for while there is no publisher, so that the usual one's first message is not missed.</param>
-    public DriverTopic(RosNode node, Func<IEnumerable<RemotePublisher>> usable, Func<RemotePublisher, Subscription> subscribe, Subscription? expected = null)
+    /// <param name="expected">A subscription for while there is no publisher, so that the usual one's first message is not
+    /// missed.</param>
+    public DriverTopic(
+        RosNode node, Func<IEnumerable<RemotePublisher>> usable, Func<RemotePublisher, Subscription> subscribe,
+        Subscription? expected = null)
     {
         (_usable, _subscribe, Current) = (usable, subscribe, expected);
         node.Every(TimeSpan.FromMilliseconds(100), Follow);
@@ -34,7 +37,9 @@ internal sealed class DriverTopic
             lock (_lock)
             {
                 WorkQueue.Counts now = Current?.Counts ?? default;
-                return (_earlier.Received + now.Received, _earlier.Dropped + now.Dropped, _earlier.Refused + (Current?.Refused ?? 0), now.Waiting);
+                return (
+                    _earlier.Received + now.Received, _earlier.Dropped + now.Dropped, _earlier.Refused + (Current?.Refused ?? 0),
+                    now.Waiting);
             }
         }
     }
@@ -43,7 +48,8 @@ internal sealed class DriverTopic
     {
         if (Current is { Publishers: > 0 } or { Counts.Waiting: > 0 }) return;
         RemotePublisher[] usable = [.. _usable()];
-        if (usable is [] || usable.Any(publisher => (publisher.Topic, publisher.Type) == (Current?.Topic, Current?.Type.Name))) return;
+        if (usable is [] || usable.Any(publisher => (publisher.Topic, publisher.Type) == (Current?.Topic, Current?.Type.Name)))
+            return;
 
         lock (_lock)
         {

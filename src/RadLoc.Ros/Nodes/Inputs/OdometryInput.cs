@@ -24,8 +24,10 @@ internal sealed class OdometryInput
 
     private static OdometryReading Checked(OdometryReading reading) => reading switch
     {
-        { Pose.IsValid: false } => throw new BadInputException("Its pose has a NaN, an infinity or a zero quaternion. Check the odometry."),
-        { StampNs: 0 } => throw new BadInputException("Its stamp is zero. Have the odometry stamp each pose on the scans' clock."),
+        { Pose.IsValid: false } =>
+            throw new BadInputException("Its pose has a NaN, an infinity or a zero quaternion. Check the odometry."),
+        { StampNs: 0 } =>
+            throw new BadInputException("Its stamp is zero. Have the odometry stamp each pose on the scans' clock."),
         _ => reading,
     };
 }

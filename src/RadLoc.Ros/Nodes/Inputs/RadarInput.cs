@@ -24,7 +24,9 @@ internal sealed class RadarInput
     {
         (_node, _detector, _implied) = (node, detector, _decoder.Implied);
         (_scanTopic, _configurationTopic) = (node.Resolve(ScanTopic), node.Resolve(ConfigurationTopic));
-        Scans = new DriverTopic(node, ScanPublishers, publisher => SubscribeToScans(publisher.Type), SubscribeToScans(TopicType.Of<ImageMessage>().Name));
+        Scans = new DriverTopic(
+            node, ScanPublishers, publisher => SubscribeToScans(publisher.Type),
+            SubscribeToScans(TopicType.Of<ImageMessage>().Name));
         _ = new DriverTopic(node, ConfigurationPublishers, SubscribeToConfiguration);
     }
 
@@ -46,13 +48,20 @@ internal sealed class RadarInput
     private IEnumerable<RemotePublisher> ScanPublishers() =>
         _node.Transport.Publishers().Where(publisher => publisher.Topic == _scanTopic && RadarTypes.CarriesScans(publisher.Type));
 
-    /// <summary>Those on our own topic, or else the nearest in a namespace that the scans are in. Another robot's is never taken.</summary>
+    /// <summary>
+    /// Those on our own topic, or else the nearest in a namespace that the scans are in. Another robot's is never taken.
+    /// </summary>
     private IEnumerable<RemotePublisher> ConfigurationPublishers()
     {
         RemotePublisher[] all = [.. _node.Transport.Publishers().Where(publisher => RadarTypes.IsConfiguration(publisher.Type))];
         bool IsAboveScans(string topic) => _scanTopic.StartsWith(topic[..(topic.LastIndexOf('/') + 1)], StringComparison.Ordinal);
-        string? chosen = all.Any(publisher => publisher.Topic == _configurationTopic) ? _configurationTopic : RadarTypes.ConfigurationFor(
-            _scanTopic, all.Where(other => RosNames.IsFull(other.Topic) && IsAboveScans(other.Topic)).Select(other => (other.Topic, other.Type)))?.Name;
+        string? chosen = all.Any(publisher => publisher.Topic == _configurationTopic)
+            ? _configurationTopic
+            : RadarTypes.ConfigurationFor(
+            _scanTopic,
+            all.Where(
+                other => RosNames.IsFull(other.Topic)
+                    && IsAboveScans(other.Topic)).Select(other => (other.Topic, other.Type)))?.Name;
         return all.Where(publisher => publisher.Topic == chosen);
     }
 
@@ -67,10 +76,12 @@ internal sealed class RadarInput
     private Subscription SubscribeToScans(string type)
     {
         NodeOptions options = _node.Settings.Node;
-        TopicType known = new[] { TopicType.Of<ImageMessage>(), TopicType.Of<CompressedImageMessage>(), TopicType.Of<RadarBScanMsg>() }
+        TopicType known =
+            new[] { TopicType.Of<ImageMessage>(), TopicType.Of<CompressedImageMessage>(), TopicType.Of<RadarBScanMsg>() }
             .FirstOrDefault(candidate => candidate.Name == type) ?? new TopicType(type);
 
-        // The receiving thread empties this history as it fills. It is deep so that only our own queue drops, where it is counted.
+        // The receiving thread empties this history as it fills. It is deep so that only our own queue drops, where it is
+        // counted.
         var qos = new Qos(RadarTypes.IsSpoke(type) ? 10_000 : 500, options.ScanQos == Reliability.Reliable);
         return _node.SubscribeTo(_scanTopic, known, qos, message => Take(type, message), (long)options.QueueMegabytes << 20);
     }

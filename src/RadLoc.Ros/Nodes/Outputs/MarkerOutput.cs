@@ -54,7 +54,8 @@ internal sealed class MarkerOutput : IOutput
             }
         }
 
-        Pose2? PoseOf(KeyframeId id) => id.Session == keyframe.Id.Session && id.Index < _poses.Count ? _poses[(int)id.Index] : null;
+        Pose2? PoseOf(KeyframeId id) =>
+            id.Session == keyframe.Id.Session && id.Index < _poses.Count ? _poses[(int)id.Index] : null;
     }
 
     private void Publish()

@@ -9,7 +9,9 @@ namespace RadLoc.Ros.Nodes.Outputs;
 internal sealed class OdometryOutput(RosNode node) : IOutput
 {
     private readonly Publisher<OdometryMessage> _odometry = node.Advertise<OdometryMessage>("~/odom", new Qos(100));
-    private readonly Publisher<TfMessage>? _tf = node.Settings.Node.OdometryTf ? node.Advertise<TfMessage>("/tf", new Qos(100)) : null;
+    private readonly Publisher<TfMessage>? _tf = node.Settings.Node.OdometryTf
+        ? node.Advertise<TfMessage>("/tf", new Qos(100))
+        : null;
 
     public void Add(Detection detection, RosFrames frames)
     {
@@ -17,7 +19,8 @@ internal sealed class OdometryOutput(RosNode node) : IOutput
 
         Pose3 pose = frames.Axes.FromZUp(scan.Pose);
         Twist2 velocity = frames.Axes.ChildZDown ? new(scan.Velocity.X, -scan.Velocity.Y, -scan.Velocity.Yaw) : scan.Velocity;
-        var message = OdometryMessage.From(new OdometryReading(scan.StampNs, pose) { FrameId = frames.FrameId, ChildFrameId = frames.ChildFrameId }, velocity);
+        var message = OdometryMessage.From(
+            new OdometryReading(scan.StampNs, pose) { FrameId = frames.FrameId, ChildFrameId = frames.ChildFrameId }, velocity);
         _odometry.Publish(message);
         _tf?.Publish(new TfMessage([new TransformStamped(message.Header, frames.ChildFrameId, RosTransform.From(pose))]));
     }
