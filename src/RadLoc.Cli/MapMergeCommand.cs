@@ -2,6 +2,8 @@ using System.CommandLine;
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Evaluation.Reports;
 using RadLoc.Graph;
+using RadLoc.Loops;
+using RadLoc.Ros.Hosting;
 using RadLoc.Storage;
 using RadLoc.Storage.Maps;
 using RadLoc.Storage.Results;
@@ -30,11 +32,18 @@ internal static class MapMergeCommand
             if (Path.GetFileName(target) == "" || Path.Exists(target))
                 throw new BadInputException($"--out '{target}' exists already or is no file's name, and merging overwrites nothing. Name a new file.");
 
+            using StopSignal stop = new();
             List<MapFile> sources = [];
             try
             {
                 foreach (string path in paths) sources.Add(MapFile.OpenToRead(path, sources.FirstOrDefault()?.Options));
-                Merge(sources, target);
+                Merge(sources, target, stop.Token);
+                return 0;
+            }
+            catch (OperationCanceledException)
+            {
+                Log.Warning("Stopped. Nothing was written.");
+                return 1;
             }
             finally
             {
@@ -44,14 +53,16 @@ internal static class MapMergeCommand
         return command;
     }
 
-    private static void Merge(List<MapFile> sources, string target)
+    private static void Merge(List<MapFile> sources, string target, CancellationToken stop)
     {
         using ResultFolder report = new($"{target}.report");
         string staged = $"{target}.{Environment.ProcessId}.part";
         try
         {
             List<(string, string)> outcomes;
-            using (var merged = MapFile.OpenToWrite(staged, sources[0].Options)) outcomes = MergeInto(merged, sources, report, target);
+            using (var merged = MapFile.OpenToWrite(staged, sources[0].Options))
+                outcomes = MergeInto(merged, sources, report, target, stop);
+            stop.ThrowIfCancellationRequested();
             FileErrors.Writing(target, () => File.Move(staged, target));
             report.Commit();
             using var result = MapFile.OpenToRead(target);
@@ -63,21 +74,25 @@ internal static class MapMergeCommand
         }
     }
 
-    private static List<(string, string)> MergeInto(MapFile merged, List<MapFile> sources, ResultFolder report, string title)
+    private static List<(string, string)> MergeInto(
+        MapFile merged, List<MapFile> sources, ResultFolder report, string title, CancellationToken stop)
     {
         DetectionTally tally = new();
-        MapMerger merger = new(merged, sources) { Searched = search => tally.Add(search.Verdicts, search.Loops) };
-        List<(string, string)> outcomes = [];
-        List<LoopConstraint> links = [];
-        foreach (var (source, step) in sources.Zip(merger.Merge()))
+        List<MergeStep> steps = [];
+        ProgressBar.Show("keyframes", sources.Skip(1).Sum(source => source.Count), advance =>
         {
-            Log.Information("Added {Map}: {Keyframes} keyframes so far.", source.Name, merged.Count);
-            if (source != sources[0]) outcomes.Add((source.Name, Describe(step)));
-            links.AddRange(step.Kept);
-        }
+            void Count(LoopSearch search)
+            {
+                stop.ThrowIfCancellationRequested();
+                tally.Add(search.Verdicts, search.Loops);
+                advance($"{tally[Rejection.None]} loops");
+            }
+            steps.AddRange(new MapMerger(merged, sources) { Searched = Count }.Merge());
+        });
+        List<(string, string)> outcomes = [.. sources.Zip(steps, (source, step) => (source.Name, Describe(step))).Skip(1)];
 
         SolvedGraph solved = merged.Optimize();
-        report.Write("loops.csv", text => CsvFiles.WriteLoops(text, links, default));
+        report.Write("loops.csv", text => CsvFiles.WriteLoops(text, steps.SelectMany(step => step.Kept), default));
         RunReport page = new(title, new RunGraph(solved.Keyframes, solved.Loops, solved.Poses)) { Store = merged, Tally = tally, Facts = outcomes };
         report.Write(ReportPage.FileName, text => text.Write(ReportPage.Render(page)));
         return outcomes;

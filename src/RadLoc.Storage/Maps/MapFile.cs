@@ -149,7 +149,7 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
         if (_isClosed) return;
         _isClosed = true;
         // At rest a map is one plain file, which can be copied, and read from a read-only disk.
-        if (_writerLock is not null) _database.RunIfPossible("PRAGMA journal_mode = MEMORY");
+        if (_writerLock is not null) _database.RunIfPossible("PRAGMA wal_checkpoint(PASSIVE); PRAGMA journal_mode = MEMORY");
         _database.Dispose();
         _writerLock?.Dispose();
     }

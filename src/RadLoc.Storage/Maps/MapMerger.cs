@@ -21,6 +21,23 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
     /// <summary>Takes the sources in order, and yields as each is done.</summary>
     public IEnumerable<MergeStep> Merge() => sources.Select(Add);
 
+    /// <summary>
+    /// The found loops that one solution of the whole graph can honour. A session is not linked by a single loop, nor when
+    /// a third of its loops tell another story, for then it is not plain which story is true.
+    /// </summary>
+    public static IEnumerable<LoopConstraint> Consistent(
+        IEnumerable<Keyframe> keyframes, IEnumerable<LoopConstraint> known, IReadOnlyList<LoopConstraint> found)
+    {
+        if (found.Count == 0) return [];
+        HashSet<LoopConstraint> honoured = [.. new KeyframeGraph(keyframes, known.Concat(found)).Solve().TrustedLoops];
+        return from loop in found
+               group loop by loop.Query.Session into ofSession
+               let agreeing = ofSession.Where(honoured.Contains).ToList()
+               where agreeing.Count > 1 && 3 * agreeing.Count > 2 * ofSession.Count()
+               from loop in agreeing
+               select loop;
+    }
+
     private MergeStep Add(MapFile source)
     {
         List<MapSession> sessions = [.. source.Sessions.Where(session => IsBestCopy(source, session))];
@@ -33,7 +50,7 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
         var own = sources.SelectMany(map => map.ReadLoops()).Where(loop => IsCopied(loop.Match) && IsCopied(loop.Query));
         merged.Append([], [.. own.Where(_copied.Add)], origin: null);
 
-        List<LoopConstraint> kept = [.. Consistent(found).Where(_copied.Add)];
+        List<LoopConstraint> kept = [.. Consistent(merged.ReadKeyframes(), merged.ReadLoops(), found).Where(_copied.Add)];
         merged.Append([], kept, origin: null);
         return new MergeStep(sessions.Count, found.Count, kept);
     }
@@ -53,22 +70,6 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
             found.AddRange(search.Loops);
         }
         return found;
-    }
-
-    /// <summary>
-    /// The loops that one solution of the whole graph can honour. A session is not linked by a single loop, nor when
-    /// a third of its loops tell another story, for then it is not plain which story is true.
-    /// </summary>
-    private IEnumerable<LoopConstraint> Consistent(List<LoopConstraint> found)
-    {
-        if (found.Count == 0) return [];
-        HashSet<LoopConstraint> honoured = [.. new KeyframeGraph(merged.ReadKeyframes(), [.. merged.ReadLoops(), .. found]).Solve().TrustedLoops];
-        return from loop in found
-               group loop by loop.Query.Session into ofSession
-               let agreeing = ofSession.Where(honoured.Contains).ToList()
-               where agreeing.Count > 1 && 3 * agreeing.Count > 2 * ofSession.Count()
-               from loop in agreeing
-               select loop;
     }
 
     private static IEnumerable<Place> PlacesOf(MapFile map, MapSession session) => Enumerable.Range(session.FirstRow, session.Count).Select(map.Read);

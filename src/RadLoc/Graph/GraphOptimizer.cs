@@ -44,6 +44,10 @@ internal sealed class GraphOptimizer
             admitted = round < MaxRounds ? NextToAdmit(waiting, fit) : [];
             if (admitted.Count == 0 && !dropped) break;
         }
+
+        // Backwards, so that an origin is moved after the poses that are measured from it.
+        for (int vertex = _poses.Length - 1; vertex >= 0; vertex--)
+            _poses[vertex] = _graph.Vertices[origins[vertex]] * _poses[origins[vertex]].To(_poses[vertex]);
         return new GraphSolution(_poses, origins, _trusted);
     }
 

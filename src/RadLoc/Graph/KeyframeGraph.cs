@@ -45,9 +45,15 @@ internal sealed class KeyframeGraph
         return highest.Values.Sum(index => index + 1L) - _sessions.Values.Sum(session => (long)session.Count);
     }
 
-    public SolvedGraph Solve()
+    /// <summary>Sessions keep the order in which they were added, so the vertices of a map's graph are its rows.</summary>
+    public SolvedGraph Solve() => Solve(_sessions.Keys);
+
+    /// <summary>For sessions that may have been added in another order than they were driven.</summary>
+    public SolvedGraph SolveOldestFirst() => Solve(SessionsOldestFirst());
+
+    private SolvedGraph Solve(IEnumerable<Guid> sessions)
     {
-        List<Keyframe> keyframes = [.. SessionsOldestFirst().SelectMany(session => _sessions[session].Values.OrderBy(k => k.Id.Index))];
+        List<Keyframe> keyframes = [.. sessions.SelectMany(session => _sessions[session].Values.OrderBy(k => k.Id.Index))];
         var vertices = new Dictionary<(Guid, uint), int>(keyframes.Count);
         var odometry = new List<Edge>(keyframes.Count);
         foreach (var (vertex, keyframe) in keyframes.Index())

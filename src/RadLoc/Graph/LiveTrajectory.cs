@@ -52,7 +52,7 @@ internal sealed class LiveTrajectory
 
     private void Solve(Guid session)
     {
-        SolvedGraph solved = _graph.Solve();
+        SolvedGraph solved = _graph.SolveOldestFirst();
         int origin = solved.Solution.Origins[solved.VertexOf(solved.Keyframes.First(keyframe => keyframe.Id.Session == session).Id)];
         _poses.Clear();
         _poses.AddRange(solved.Keyframes.Zip(solved.Poses).Where((_, vertex) => solved.Solution.Origins[vertex] == origin));

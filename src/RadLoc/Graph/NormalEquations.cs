@@ -40,7 +40,7 @@ internal sealed class NormalEquations
         _hessian = EmptyHessian();
     }
 
-    /// <summary>The Gauss-Newton step from these poses, as x, y and yaw for each. Origins stay where they are.</summary>
+    /// <summary>The Gauss-Newton step from these poses, as x, y and yaw for each.</summary>
     public double[] Step(Pose2[] poses, double[] weights)
     {
         Array.Clear(_hessian.Values);
@@ -134,7 +134,7 @@ internal sealed class NormalEquations
 
     private void Factorize()
     {
-        // The edges say nothing of where a linked group lies as a whole, so any spring on its origin holds it exactly.
+        // The edges say nothing of where a linked group lies as a whole, so any spring on its origin will hold it.
         for (int i = 0; i < 3 * _origins.Length; i++)
             if (_origins[i / 3] == i / 3) Diagonal(i) += Diagonal(i) + 1;
 

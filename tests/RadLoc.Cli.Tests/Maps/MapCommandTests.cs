@@ -49,6 +49,48 @@ internal sealed class MapCommandTests
     }
 
     [Test]
+    public void Merge_takes_the_fuller_copy_of_a_session_and_keeps_the_loops_into_it()
+    {
+        using var folder = new TemporaryFolder();
+        using (var street = MapFile.OpenToRead(_street))
+        using (var cutShort = MapFile.OpenToWrite(folder.At("continued"), street.Options))
+            cutShort.Append(Enumerable.Range(0, street.Count - 3).Select(street.Read), [], street.Sessions[0]);
+        TownMaps.Record(folder.At("continued"), TownMaps.StreetAgain);
+        using MapFile continued = MapFile.OpenToRead(folder.At("continued")), whole = MapFile.OpenToRead(_street);
+        using var merged = MapFile.Temporary(whole.Options);
+
+        Assert.That(new MapMerger(merged, [continued, whole]).Merge().Select(step => step.NewSessions), Is.EqualTo(new[] { 1, 1 }));
+
+        Assert.That(merged.Count, Is.EqualTo(continued.Count + 3));
+        Assert.That(continued.ReadLoops(), Is.Not.Empty.And.SubsetOf(merged.ReadLoops()));
+        MapPose[] poses = merged.ReadPoses();
+        Assert.That(
+            merged.ReadLoops().Select(loop => (poses[merged.RowOf(loop.Match)].Pose * loop.Pose).To(poses[merged.RowOf(loop.Query)].Pose).Length),
+            Has.All.LessThan(0.5));
+    }
+
+    [TestCase(20, 0, 20)]
+    [TestCase(20, 5, 20)]
+    [TestCase(12, 10, 0)]
+    [TestCase(1, 0, 0)]
+    public void Only_a_clear_majority_of_agreeing_loops_links_a_session(int right, int shifted, int kept)
+    {
+        using MapFile first = MapFile.OpenToRead(_street), second = MapFile.OpenToRead(_again);
+        Keyframe[] older = [.. first.ReadKeyframes()], newer = [.. second.ReadKeyframes()];
+        LoopConstraint Loop(int i, double metresOff) => new()
+        {
+            Match = older[i].Id,
+            Query = newer[i].Id,
+            Pose = older[i].Pose.To(new Pose2(metresOff, 3, 0) * newer[i].Pose),
+            Covariance = Covariance3.FromSigmas(0.1, 0.003),
+            Score = 40,
+        };
+        LoopConstraint[] found = [.. Enumerable.Range(0, right).Select(i => Loop(i, 0)), .. Enumerable.Range(0, shifted).Select(i => Loop(i + 1, 60) with { Match = older[i].Id })];
+
+        Assert.That(MapMerger.Consistent([.. older, .. newer], [], found), Is.EqualTo(found[..kept]));
+    }
+
+    [Test]
     public void Merge_overwrites_nothing_and_leaves_nothing_when_it_refuses()
     {
         using var folder = new TemporaryFolder();

@@ -46,6 +46,7 @@ internal sealed class GraphOptimizerTests
         Assert.That(solution.Trusted[..drive.Loops.Count], Has.All.True);
         Assert.That(solution.Trusted[drive.Loops.Count..], Has.All.False);
         Assert.That(solution.Origins, Has.All.Zero);
+        Assert.That(solution.Poses[0], Is.Default, "the origin stays put");
         Assert.That(drive.Error(solution.Poses), Is.LessThan(1));
         Assert.That(drive.Error(GraphOptimizer.Solve(drive.With([])).Poses), Is.GreaterThan(5), "odometry alone");
     }

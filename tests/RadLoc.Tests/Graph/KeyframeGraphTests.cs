@@ -12,7 +12,7 @@ internal sealed class KeyframeGraphTests
         Keyframe[] keyframes = [At(Second, 1), At(Second, 0), At(First, 2), At(First, 0), At(First, 1), At(Second, 1)];
         LoopConstraint loop = Loop(At(First, 2), At(Second, 0));
 
-        SolvedGraph solved = new KeyframeGraph(keyframes, [loop, loop]).Solve();
+        SolvedGraph solved = new KeyframeGraph(keyframes, [loop, loop]).SolveOldestFirst();
 
         Assert.That(solved.Keyframes, Is.EqualTo(new[] { At(First, 0), At(First, 1), At(First, 2), At(Second, 0), At(Second, 1) }));
         Assert.That(solved.Loops, Has.Count.EqualTo(1));

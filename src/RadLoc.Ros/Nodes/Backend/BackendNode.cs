@@ -22,7 +22,10 @@ internal sealed class BackendNode
     /// <summary>The optimiser rests this many times as long as it worked, so it takes a fifth of one core at most.</summary>
     private const int RestPerWork = 4;
 
-    private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(200);
+    /// <summary>More messages than this in one round are history, not news.</summary>
+    private const int MostWhileDriving = 100;
+
+    private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(200), LongestDeferral = TimeSpan.FromMinutes(1);
 
     private readonly RosNode _node;
     private readonly ConcurrentQueue<Action> _arrivals = [];
@@ -38,8 +41,11 @@ internal sealed class BackendNode
         _transform = new MapTransform(node);
         _path = node.Advertise<PathMessage>("~/path", Qos.Latched(1));
         _resender = new Resender(node, $"{LoopClosureNode.DefaultName}/resend");
-        node.Subscribe<KeyframeMessage>($"{LoopClosureNode.DefaultName}/keyframes", Qos.Latched(GraphOutput.Depth), Receive, QueueBytes);
-        node.Subscribe<LoopConstraintMessage>($"{LoopClosureNode.DefaultName}/loops", Qos.Latched(GraphOutput.Depth), Receive, QueueBytes);
+
+        // DDS keeps all, so that it drops nothing of a burst before the receiving thread has taken it.
+        Qos qos = Qos.Latched(GraphOutput.Depth) with { KeepAll = true };
+        node.Subscribe<KeyframeMessage>($"{LoopClosureNode.DefaultName}/keyframes", qos, Receive, QueueBytes);
+        node.Subscribe<LoopConstraintMessage>($"{LoopClosureNode.DefaultName}/loops", qos, Receive, QueueBytes);
     }
 
     /// <summary>When told to stop, it publishes the path of everything that has arrived.</summary>
@@ -56,7 +62,8 @@ internal sealed class BackendNode
             ending.Cancel();
             optimiser.GetAwaiter().GetResult();
         }
-        Update();
+        TakeArrivals();
+        Publish();
         if (_trajectory.Solved is { } solved)
             _node.Log.Information("Ended with {Poses} poses, from {Used} of {Loops} loops.", _trajectory.Poses.Count, solved.TrustedLoops.Count(), solved.Loops.Count);
     }
@@ -99,11 +106,15 @@ internal sealed class BackendNode
     {
         try
         {
+            var sincePublished = Stopwatch.StartNew();
             for (TimeSpan rest = default; !ending.Token.WaitHandle.WaitOne(rest);)
             {
-                long start = Stopwatch.GetTimestamp();
-                Update();
-                rest = ShortestRest + RestPerWork * Stopwatch.GetElapsedTime(start);
+                // In the middle of a resend, a solution would be out of date at once.
+                rest = ShortestRest;
+                if (TakeArrivals() > MostWhileDriving && sincePublished.Elapsed < LongestDeferral) continue;
+                sincePublished.Restart();
+                Publish();
+                rest += RestPerWork * sincePublished.Elapsed;
             }
         }
         finally
@@ -112,11 +123,16 @@ internal sealed class BackendNode
         }
     }
 
-    private void Update()
+    private int TakeArrivals()
     {
-        bool anyArrived = !_arrivals.IsEmpty;
-        for (int waiting = _arrivals.Count; waiting > 0 && _arrivals.TryDequeue(out Action? add); waiting--) add();
-        _resender.AskIfNeeded(anyArrived ? _trajectory.CountMissing() : null);
+        int count = _arrivals.Count;
+        for (int taken = 0; taken < count && _arrivals.TryDequeue(out Action? add); taken++) add();
+        _resender.AskIfNeeded(count > 0 ? _trajectory.CountMissing() : null);
+        return count;
+    }
+
+    private void Publish()
+    {
         if (_current is not var (session, frames) || !_trajectory.Follow(session)) return;
 
         var (tip, tipInMap) = _trajectory.Tip;

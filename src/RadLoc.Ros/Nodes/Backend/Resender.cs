@@ -17,6 +17,7 @@ internal sealed class Resender(RosNode node, string topic)
     private TimeSpan _patience = FirstPatience;
     private long _keyframesHeard, _loopsHeard, _missing;
     private long? _askedAt;
+    private KeyframeId _newest;
     private bool _hasAsked;
 
     public void Heard(LoopConstraint _) => _loopsHeard++;
@@ -28,6 +29,10 @@ internal sealed class Resender(RosNode node, string topic)
     public bool Heard(Keyframe keyframe, Guid? currentSession)
     {
         _keyframesHeard++;
+        bool isNewest = keyframe.Id.Session == currentSession && (keyframe.Id.Session != _newest.Session || keyframe.Id.Index > _newest.Index);
+        if (isNewest) _newest = keyframe.Id;
+        else _sinceProgress.Restart();
+
         if (currentSession is null || (keyframe.Id.Session, keyframe.Id.Index) == (currentSession, 0)) _askedAt = null;
         return keyframe.Id.Session != currentSession && _askedAt is { } asked && Stopwatch.GetElapsedTime(asked) < LongestResend;
     }
@@ -35,10 +40,10 @@ internal sealed class Resender(RosNode node, string topic)
     /// <param name="missing">How many keyframes are known to be missing, or null if that has not changed.</param>
     public void AskIfNeeded(long? missing)
     {
-        // While gaps are being filled, or have only just opened, the rest is probably on its way.
+        // While old keyframes arrive, or a gap has only just opened, the rest is probably on its way.
         if (missing is { } now)
         {
-            if (now < _missing || _missing == 0 && now > 0) _sinceProgress.Restart();
+            if (_missing == 0 && now > 0) _sinceProgress.Restart();
             if (now == 0) _patience = FirstPatience;
             _missing = now;
         }

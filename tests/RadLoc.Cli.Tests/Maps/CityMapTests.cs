@@ -1,0 +1,136 @@
+using RadLoc.Cli.Tests.Live;
+using RadLoc.Evaluation.Metrics;
+using RadLoc.Ros.Messages;
+using RadLoc.Ros.Transport;
+using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Maps;
+using RadLoc.Storage.Recordings;
+using static RadLoc.Cli.Tests.Maps.MapCommandTests;
+
+namespace RadLoc.Cli.Tests.Maps;
+
+/// <summary>RADIATE's city drive cut in two: at frame 480 before it turns back, and at 310 inside a road whose stretches look alike.</summary>
+internal sealed class CityMapTests
+{
+    private const int LastFrame = 707;
+
+    private TemporaryFolder? _folder;
+    private Drive? _city;
+
+    [OneTimeSetUp]
+    public void OpenCity()
+    {
+        _city = Inputs.Open(RealData.At("radiate-city"), new UserSettings(), null, RealData.At("radiate-city/truth.tum"));
+        _folder = new TemporaryFolder();
+    }
+
+    [OneTimeTearDown]
+    public void CloseCity()
+    {
+        _city?.Dispose();
+        _folder?.Dispose();
+    }
+
+    [TestCase(480)]
+    [TestCase(310)]
+    public void Second_half_closes_its_revisits_with_none_false_as_a_session_and_by_merging(int cut)
+    {
+        string first = MapOf(1, cut), second = MapOf(cut + 1, LastFrame), continued = _folder!.At($"continued-{cut}"), merged = _folder.At($"merged-{cut}");
+        string fog = _folder.At($"fog-{cut}");
+        File.Copy(first, continued);
+        Run(cut + 1, LastFrame, continued);
+        Succeed("run", RealData.At("radiate-fog"), "--map", fog, "--out", _folder.At("out"));
+
+        string said = Succeed("map", "merge", first, second, fog, "--out", merged);
+
+        using MapFile bySession = MapFile.OpenToRead(continued), byMerging = MapFile.OpenToRead(merged);
+        foreach (MapFile map in new[] { bySession, byMerging })
+        {
+            LoopScore score = LoopScore.Of(map.ReadLoops(), new GroundTruth(hasHeading: true).Add(_city!.Truth!.At, map.ReadKeyframes(), []));
+            TestContext.Out.WriteLine($"{Path.GetFileName(map.Name)}: {score.Loops.Count} loops, {score.False} false, {score.Closed:F3} closed");
+            Assert.That(score.False, Is.Zero, map.Name);
+            Assert.That(score.Closed, Is.GreaterThanOrEqualTo(0.9), map.Name);
+        }
+        Assert.That(said, Does.Contain($"{fog}: no place found in common"));
+        Assert.That(byMerging.ReadPoses()[^1].Frame, Is.EqualTo(2));
+        Assert.That(bySession.ReadPoses().Zip(byMerging.ReadPoses(), (a, b) => a.Pose.To(b.Pose).Length).Max(), Is.LessThan(0.3));
+    }
+
+    [Test]
+    public void Node_started_cold_on_the_way_back_is_localised_within_20_metres_and_never_wrong()
+    {
+        string path = MapOf(1, 480);
+        using var map = MapFile.OpenToRead(path);
+        Func<long, Pose2?> truth = _city!.Truth!.At;
+        var mapped = map.ReadKeyframes().Zip(map.ReadPoses(), (keyframe, stored) => (Truth: truth(keyframe.Id.StampNs), stored.Pose))
+            .Where(at => at.Truth is not null).Select(at => (Truth: at.Truth!.Value, at.Pose)).ToList();
+        using Drive back = Inputs.Open(Frames(481, LastFrame), new UserSettings(), RealData.At("radiate-city/odometry.tum"), null);
+        using Drive fog = Inputs.Open(RealData.At("radiate-fog"), new UserSettings(), null, null);
+
+        var poses = Localise(path, back, LastFrame - 480);
+
+        // GPS is metres off and the map drifts, so each pose is judged from the mapped keyframe nearest to it.
+        foreach (var (stampNs, pose) in poses.Where(published => truth(published.StampNs) is not null))
+        {
+            var near = mapped.MinBy(at => at.Truth.To(truth(stampNs)!.Value).Length);
+            Pose2 error = near.Pose.To(pose).To(near.Truth.To(truth(stampNs)!.Value));
+            Assert.That((error.Length, Math.Abs(error.Yaw)) is ( < 8, < 10 * Math.PI / 180), $"{error} at {stampNs}");
+        }
+        Pose2[] untilFirst = [.. back.Read().OfType<ScanReading>().Select(reading => reading.Scan.StampNs)
+            .TakeWhile(stampNs => stampNs <= poses[0].StampNs).Select(stampNs => truth(stampNs)!.Value)];
+        Pose2[] onMappedRoad = [.. untilFirst.SkipWhile(pose => mapped.All(at => at.Truth.To(pose).Length > 10))];
+        double metres = onMappedRoad.Zip(onMappedRoad.Skip(1), (a, b) => a.To(b).Length).Sum();
+        TestContext.Out.WriteLine($"{poses.Count} poses, the first after {metres:F1} m of mapped road");
+        Assert.That(metres, Is.LessThan(20));
+        Assert.That(Localise(path, fog, 18), Is.Empty);
+    }
+
+    [Test]
+    public void Trajectory_without_any_odometry_is_within_4_metres_of_the_truth()
+    {
+        Succeed("run", RealData.At("radiate-city"), "--out", _folder!.At("alone"));
+
+        var pairs = from line in File.ReadLines(_folder.At("alone/trajectory.tum")).Skip(1)
+                    let cells = line.Split(' ').Select(decimal.Parse).ToArray()
+                    let truth = _city!.Truth!.At((long)(cells[0] * 1_000_000_000))
+                    where truth is not null
+                    select (new Pose2((double)cells[1], (double)cells[2], 0), truth.Value);
+
+        Assert.That(pairs.Count(), Is.GreaterThan(700));
+        Assert.That(TrajectoryError.Of(pairs), Is.LessThan(4));
+    }
+
+    private static List<(long StampNs, Pose2 Pose)> Localise(string map, Drive drive, int scans)
+    {
+        using var bench = new Bench();
+        var poses = bench.Collect<PoseWithCovarianceStamped>("/radloc/pose", new Qos(1000));
+        using (bench.StartNode($"-p sensor:=radiate -p map:={map} -p localize:=true"))
+        {
+            bench.Play(drive.Read(), hasOdometry: drive.Read().OfType<OdometryReading>().Any());
+            bench.WaitFor("scans", "processed", scans);
+        }
+        return [.. poses.Select(pose => (pose.Header.StampNs, pose.Pose.Pose.ToPose3().Planar))];
+    }
+
+    private string MapOf(int first, int last)
+    {
+        string path = _folder!.At($"{first}-{last}.radloc");
+        if (!File.Exists(path)) Run(first, last, path);
+        return path;
+    }
+
+    private void Run(int first, int last, string map) =>
+        Succeed("run", Frames(first, last), "--odometry", RealData.At("radiate-city/odometry.tum"), "--map", map, "--out", _folder!.At("out"));
+
+    /// <summary>A RADIATE folder of links to these frames.</summary>
+    private string Frames(int first, int last)
+    {
+        string folder = _folder!.At($"frames-{first}-{last}");
+        if (Directory.Exists(folder)) return folder;
+        Directory.CreateDirectory($"{folder}/Navtech_Polar");
+        File.WriteAllLines($"{folder}/Navtech_Polar.txt", File.ReadAllLines(RealData.At("radiate-city/Navtech_Polar.txt"))[(first - 1)..last]);
+        for (int frame = first; frame <= last; frame++)
+            File.CreateSymbolicLink($"{folder}/Navtech_Polar/{frame:D6}.png", Path.GetFullPath(RealData.At($"radiate-city/Navtech_Polar/{frame:D6}.png")));
+        return folder;
+    }
+}
