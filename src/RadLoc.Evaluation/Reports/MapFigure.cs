@@ -6,7 +6,7 @@ namespace RadLoc.Evaluation.Reports;
 internal sealed class MapFigure
 {
     private const int MostGroups = 4, MostPoints = 10_000, MostLoops = 5000;
-    private const double Margin = 60;
+    private const double Margin = 40;
 
     private readonly RunReport _report;
     private readonly LoopReview _review;
