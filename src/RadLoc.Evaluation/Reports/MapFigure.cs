@@ -5,7 +5,7 @@ namespace RadLoc.Evaluation.Reports;
 /// <summary>The trajectory before and after optimising, each over the radar map that it gives.</summary>
 internal sealed class MapFigure
 {
-    private const int MostGroups = 4, MostPoints = 10_000, MostLoops = 5000;
+    private const int MostGroups = 4, MostPoints = 10_000, MostLoops = 5000, FewLoops = 30;
     private const double Margin = 40;
 
     private readonly RunReport _report;
@@ -69,8 +69,10 @@ internal sealed class MapFigure
             $"""<path class="line {SessionClass(session.Index)}" d="{Through(Thinned(session.Rows))}"/>"""));
 
         Html Edge(ReviewedLoop edge) => Through([Graph.RowOf(edge.Loop.Match), Graph.RowOf(edge.Loop.Query)]);
-        IEnumerable<Html> loops = OwnLoops().Select(kind => Html.Of(
-            $"""<path class="edges {LoopReview.Word(kind.Standing)}" d="{Svg.Thinned(kind.Loops, MostLoops).Select(Edge)}"/>"""));
+        IEnumerable<Html> loops = OwnLoops().Select(kind => Html.Of($"""
+            <path class="edges {LoopReview.Word(kind.Standing)}{(kind.Loops.Length > FewLoops ? " many" : "")}"
+                d="{Svg.Thinned(kind.Loops, MostLoops).Select(Edge)}"/>
+            """));
 
         double bar = Svg.RoundBelow(window.Width / 5);
         return $"""

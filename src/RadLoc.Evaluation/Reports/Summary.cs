@@ -63,7 +63,7 @@ internal static class Summary
                 : ($"{graph.ErrorAfter(truth):0.00} m", "trajectory error (ATE) of the joined sessions");
         }
         if (review.Score?.Accuracy is { RteMetres: { } rte, RreDegrees: { } rre })
-            yield return ($"{rte:0.00} m, {rre:0.00}°", "mean difference of a loop from the truth");
+            yield return ($"{rte:0.00} m, {rre:0.00}°", "mean difference of a true loop from the truth");
         if (graph.MedianCycleGap(graph.Loops) is { } gap) yield return ($"{gap:0.00} m", "median gap in the cycle of two successive loops");
         if (review.Score is null && review.Loops.Count > 0)
             yield return ($"{review.Loops.Max(loop => loop.Residual.Metres):0.00} m", "largest residual of a loop after optimising");
