@@ -34,5 +34,10 @@ internal static class FileErrors
             throw new BadInputException(
                 $"{path} cannot be written: {error.Message.TrimEnd('.')}. Make room there, or choose another place.", error);
         }
+        catch (ArgumentOutOfRangeException error) when (error.Message.Contains("too large for the file system"))
+        {
+            // This is how .NET reports EFBIG, which a long bag meets on FAT32.
+            throw new BadInputException($"{path} cannot be written: a file is larger than is allowed there. Choose another place.", error);
+        }
     }
 }
