@@ -1,6 +1,7 @@
 """Close loops beside someone's odometry. The other launch files include this one."""
 from pathlib import Path
 
+from ament_index_python import has_resource
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.conditions import evaluate_condition_expression
@@ -47,6 +48,9 @@ def start(context: LaunchContext) -> list[Action]:
     def is_on(name: str) -> bool:
         return bool(given[name] and evaluate_condition_expression(context, [LaunchConfiguration(name)]))
 
+    # An error that comes after a process has started leaves that process running.
+    if is_on("rviz") and not has_resource("packages", "rviz2"):
+        raise LookupError("rviz:=true needs the package rviz2. Install it, or leave the argument out.")
     if is_on("backend") and is_on("localize"):
         raise ValueError("A back end and a localising node would both publish map to odom. Drop backend:=true or localize:=true.")
     if given["map"]:

@@ -1,25 +1,21 @@
 """Replay a bag into the node on simulated time. The node stays up afterwards, so that its loops can be read."""
 from pathlib import Path
 
-from launch import Action, LaunchContext, LaunchDescription
+from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, IncludeLaunchDescription, OpaqueFunction, Shutdown
 from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.substitutions import LaunchConfiguration
 
 # The player waits for no subscriber, and what it sends before discovery ends is lost.
 DISCOVERY_SECONDS = 3
 
 
-def play(context: LaunchContext) -> list[Action]:
+def find_bag(context: LaunchContext) -> None:
+    """Fail before the node starts, which launch would otherwise leave running."""
     given: dict[str, str] = context.launch_configurations
-    bag = Path(given["bag"]).expanduser()
-    if not bag.exists():
-        raise FileNotFoundError(f"bag:={bag} does not exist. Give a rosbag2 folder or file.")
-    return [ExecuteProcess(
-        cmd=["ros2", "bag", "play", str(bag), "--clock", "--rate", given["rate"], "--delay", str(DISCOVERY_SECONDS),
-             "--wait-for-all-acked", "5000", "--disable-keyboard-controls"],
-        name="player", output="screen",
-        on_exit=lambda event, context: (
-            None if event.returncode == 0 or context.is_shutdown else Shutdown(reason="the player failed")))]
+    given["bag"] = str(Path(given["bag"]).expanduser())
+    if not Path(given["bag"]).exists():
+        raise FileNotFoundError(f"bag:={given['bag']} does not exist. Give a rosbag2 folder or file.")
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -27,6 +23,12 @@ def generate_launch_description() -> LaunchDescription:
     return LaunchDescription([
         DeclareLaunchArgument("bag", description="The rosbag2 folder or file to play."),
         DeclareLaunchArgument("rate", default_value="1", description="How many times faster than real time to play."),
+        OpaqueFunction(function=find_bag),
         IncludeLaunchDescription(nodes, launch_arguments={"use_sim_time": "true"}.items()),
-        OpaqueFunction(function=play),
+        ExecuteProcess(
+            cmd=["ros2", "bag", "play", LaunchConfiguration("bag"), "--clock", "--rate", LaunchConfiguration("rate"),
+                 "--delay", str(DISCOVERY_SECONDS), "--wait-for-all-acked", "5000", "--disable-keyboard-controls"],
+            name="player", output="screen",
+            on_exit=lambda event, context: (
+                None if event.returncode == 0 or context.is_shutdown else Shutdown(reason="the player failed"))),
     ])
