@@ -3,6 +3,7 @@ using Microsoft.Data.Sqlite;
 using Microsoft.Win32.SafeHandles;
 using RadLoc.Graph;
 using RadLoc.Places;
+using Serilog;
 
 namespace RadLoc.Storage.Maps;
 
@@ -131,6 +132,7 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
     public SolvedGraph Optimize()
     {
         SolvedGraph solved = Solve();
+        if (solved.Doubt is { } doubt) Log.Warning("{Doubt}", doubt);
         if (_writerLock is null) return solved;
         _database.Commit(durable: true, () =>
         {

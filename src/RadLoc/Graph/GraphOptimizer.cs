@@ -10,7 +10,7 @@ internal sealed class GraphOptimizer
     private const int MaxRounds = 20;
 
     /// <summary>Real odometry has biases that its covariance leaves out. Once nothing better is left, this much surprise is allowed.</summary>
-    private const double MostSurprise = 100;
+    private const double MostSurprise = 150;
 
     private readonly PoseGraph _graph;
     private readonly Edge[] _loops;
@@ -90,7 +90,7 @@ internal sealed class GraphOptimizer
         if (doubtful.Count == 0) return fitting;
 
         List<Candidate> candidates = [.. doubtful.Zip(fit.Uncertainty(doubtful.ConvertAll(run => run.Middle)), Judge)];
-        List<Candidate> plausible = candidates.FindAll(candidate => candidate.Surprise <= RobustFit.Plausible * candidate.Run.Size);
+        List<Candidate> plausible = candidates.FindAll(candidate => candidate.Surprise <= RobustFit.Plausible);
         if (plausible.Count == 0)
         {
             double limit = Math.Min(MostSurprise, 4 * candidates.Min(candidate => candidate.Surprise));
@@ -107,11 +107,11 @@ internal sealed class GraphOptimizer
     private Candidate Judge(LoopRun run, Covariance3 uncertainty)
     {
         Edge loop = run.Middle with { Covariance = run.Middle.Covariance.Plus(uncertainty) };
-        return new Candidate(run, loop.Misfit(_poses), loop.Covariance.WorstSigma);
+        return new Candidate(run, loop.Misfit(_poses) / run.Size, loop.Covariance.WorstSigma);
     }
 
     /// <param name="Run">Not yet in the fit.</param>
-    /// <param name="Surprise">About how much the fit's cost would rise with it. Leaving a loop out costs <see cref="RobustFit.Plausible"/>.</param>
+    /// <param name="Surprise">About how much the fit's cost would rise with it, for each of its loops.</param>
     /// <param name="Gate">How closely the fit predicts it, in metres.</param>
     private readonly record struct Candidate(LoopRun Run, double Surprise, double Gate);
 }

@@ -6,6 +6,8 @@ namespace RadLoc.Graph;
 /// </summary>
 internal sealed class KeyframeGraph
 {
+    private static readonly Covariance3 SurestMetre = Covariance3.FromSigmas(0.01, 0.0003);
+
     private readonly OrderedDictionary<Guid, Dictionary<uint, Keyframe>> _sessions = [];
     private readonly OrderedDictionary<(KeyframeId Match, KeyframeId Query), LoopConstraint> _loops = [];
 
@@ -79,10 +81,14 @@ internal sealed class KeyframeGraph
 
     private static Edge OdometryInto(int vertex, Keyframe before, Keyframe keyframe)
     {
-        if (before.Id.Index + 1 == keyframe.Id.Index)
-            return new Edge(vertex - 1, vertex, keyframe.FromPrevious, Usable(keyframe.FromPreviousCovariance, keyframe.FromPrevious));
-        Pose2 acrossGap = before.Pose.To(keyframe.Pose);
-        return new Edge(vertex - 1, vertex, acrossGap, Usable(default, acrossGap));
+        bool follows = before.Id.Index + 1 == keyframe.Id.Index;
+        Pose2 step = follows ? keyframe.FromPrevious : before.Pose.To(keyframe.Pose);
+        Covariance3 c = Usable(follows ? keyframe.FromPreviousCovariance : default, step);
+
+        // Many odometry nodes fill in a token covariance. Believed to the letter, it would make every loop look wrong.
+        Covariance3 least = SurestMetre.Times(step.Length);
+        c = c with { XX = Math.Max(c.XX, least.XX), YY = Math.Max(c.YY, least.YY), YawYaw = Math.Max(c.YawYaw, least.YawYaw) };
+        return new Edge(vertex - 1, vertex, step, c);
     }
 
     /// <summary>An edge without a proper covariance counts as loose, the more so the longer it is.</summary>

@@ -21,7 +21,11 @@ internal sealed class SolvedGraph(
 
     public IEnumerable<LoopConstraint> TrustedLoops => loops.Where((_, loop) => solution.Trusted[loop]);
 
-    public bool TryGetVertex(KeyframeId id, out int vertex) => vertices.TryGetValue((id.Session, id.Index), out vertex);
+    /// <summary>A warning for the user if more than the odd loop was left out, since the detector had verified them all.</summary>
+    public string? Doubt => solution.Trusted.Count(trusted => !trusted) is var leftOut && 10 * leftOut > loops.Count
+        ? $"{leftOut} of {loops.Count} loops contradict the odometry or each other, and were left out of the trajectory. " +
+            "Check 'mount', 'stamp_at' and the odometry's covariance."
+        : null;
 
     public int VertexOf(KeyframeId id) => vertices[(id.Session, id.Index)];
 

@@ -38,6 +38,25 @@ internal sealed class KeyframeGraphTests
         AssertAt(solved.PoseOf(new ScanPose(0, new Pose2(0.5, 0, 0), default, At(Second, 0), false)), 1, 3.5);
     }
 
+    [TestCase(2, 20)]
+    [TestCase(300, 0)]
+    public void Token_covariance_does_not_outvote_loops_but_a_jump_that_no_drift_explains_does(double metresShort, int trusted)
+    {
+        // 1 km out and back by an odometry that claims to be exact, and ends some metres from where the loops put it.
+        var step = new Pose2(2, 0, 0);
+        Keyframe[] keyframes = [.. Enumerable.Range(0, 1000).Select(i => At(First, (uint)i) with
+        {
+            FromPrevious = i == 500 ? new Pose2(metresShort, 0, Math.PI) : step,
+            FromPreviousCovariance = new Covariance3(1e-9, 0, 0, 1e-9, 0, 1e-9),
+        })];
+        var loops = Enumerable.Range(0, 20).Select(i => Loop(keyframes[i], keyframes[999 - i]) with { Pose = new Pose2(0, 0, Math.PI) });
+
+        SolvedGraph solved = new KeyframeGraph(keyframes, loops).Solve();
+
+        Assert.That(solved.TrustedLoops.Count(), Is.EqualTo(trusted));
+        Assert.That(solved.Doubt, trusted == 0 ? Does.StartWith("20 of 20 loops") : Is.Null);
+    }
+
     private static void AssertAt(Pose2 pose, double x, double y) => Assert.That(new[] { pose.X, pose.Y }, Is.EqualTo(new[] { x, y }).Within(1e-6));
 
     private static Keyframe At(Guid session, uint index) => new()

@@ -28,6 +28,7 @@ internal sealed class BackendNode
     private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(200), LongestDeferral = TimeSpan.FromMinutes(1);
 
     private readonly RosNode _node;
+    private readonly RareLog _rareLog;
     private readonly ConcurrentQueue<Action> _arrivals = [];
     private readonly LiveTrajectory _trajectory = new();
     private readonly Resender _resender;
@@ -37,7 +38,7 @@ internal sealed class BackendNode
 
     public BackendNode(RosNode node)
     {
-        _node = node;
+        (_node, _rareLog) = (node, new RareLog(node.Log));
         _transform = new MapTransform(node);
         _path = node.Advertise<PathMessage>("~/path", Qos.Latched(1));
         _resender = new Resender(node, $"{LoopClosureNode.DefaultName}/resend");
@@ -135,6 +136,7 @@ internal sealed class BackendNode
     {
         if (_current is not var (session, frames) || !_trajectory.Follow(session)) return;
 
+        if (_trajectory.Solved!.Doubt is { } doubt) _rareLog.Warn(nameof(doubt), doubt);
         var (tip, tipInMap) = _trajectory.Tip;
         string map = _node.Settings.Map.Frame;
         _transform.Set(tipInMap, tip.Pose, frames);
