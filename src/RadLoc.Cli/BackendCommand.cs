@@ -9,9 +9,11 @@ internal static class BackendCommand
 {
     public static Command Create()
     {
-        Command command = new("backend", "Runs the pose-graph node, which optimises the keyframes and loops that 'radloc node' publishes.");
+        Command command = new(
+            "backend", "Runs the pose-graph node, which optimises the keyframes and loops that 'radloc node' publishes.");
         var ros = new RosOption(command);
-        command.SetAction(parsed => NodeProcess.Run(() => ros.Read(parsed, BackendNode.DefaultName), (node, stop) => new BackendNode(node).Run(stop)));
+        command.SetAction(parsed =>
+            NodeProcess.Run(() => ros.Read(parsed, BackendNode.DefaultName), (node, stop) => new BackendNode(node).Run(stop)));
         return command;
     }
 }

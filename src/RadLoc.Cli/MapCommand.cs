@@ -9,7 +9,13 @@ namespace RadLoc.Cli;
 internal static class MapCommand
 {
     public static Command Create() =>
-        new("map", "Describes, merges, optimises and exports maps.") { Info(), MapMergeCommand.Create(), MapOptimizeCommand.Create(), Export() };
+        new("map", "Describes, merges, optimises and exports maps.")
+        {
+            Info(),
+            MapMergeCommand.Create(),
+            MapOptimizeCommand.Create(),
+            Export(),
+        };
 
     public static void Print(IEnumerable<(string Name, string Value)> facts)
     {
@@ -32,12 +38,23 @@ internal static class MapCommand
     {
         Argument<string> path = new("MAP") { Description = "A map file." };
         Option<string> output = new("--out") { HelpName = "DIR", Description = "The folder to write to.", Required = true };
-        Option<double> resolution = new("--resolution") { HelpName = "METRES", Description = "The side of a pixel.", DefaultValueFactory = _ => 0.25 };
-        Command command = new("export", "Writes a map as g2o, TUM, CSV, NumPy descriptors, and a PNG with a nav2 map YAML.") { path, output, resolution };
+        Option<double> resolution = new("--resolution")
+        {
+            HelpName = "METRES",
+            Description = "The side of a pixel.",
+            DefaultValueFactory = _ => 0.25,
+        };
+        Command command = new("export", "Writes a map as g2o, TUM, CSV, NumPy descriptors, and a PNG with a nav2 map YAML.")
+        {
+            path,
+            output,
+            resolution,
+        };
         command.SetAction(parsed =>
         {
             double metresPerPixel = parsed.GetValue(resolution);
-            if (metresPerPixel is not (>= 0.05 and <= 10)) throw new BadInputException($"--resolution cannot be {metresPerPixel}: it takes 0.05 to 10 m.");
+            if (metresPerPixel is not (>= 0.05 and <= 10))
+                throw new BadInputException($"--resolution cannot be {metresPerPixel}: it takes 0.05 to 10 m.");
             using var map = MapFile.OpenToRead(parsed.GetRequiredValue(path));
             using ResultFolder folder = new(parsed.GetRequiredValue(output));
             MapExport.Write(map, folder, metresPerPixel);

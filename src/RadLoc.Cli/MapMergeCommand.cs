@@ -16,21 +16,30 @@ internal static class MapMergeCommand
 {
     public static Command Create()
     {
-        Argument<string[]> inputs = new("MAP") { Description = "Two or more maps. They are only read.", Arity = new ArgumentArity(1, 1000) };
+        Argument<string[]> inputs = new("MAP")
+        {
+            Description = "Two or more maps. They are only read.",
+            Arity = new ArgumentArity(1, 1000),
+        };
         Option<string> output = new("--out")
         {
             HelpName = "FILE",
             Description = "The new map. The folder FILE.report gets report.html, and loops.csv with the loops between the maps.",
             Required = true,
         };
-        Command command = new("merge", "Finds the loops between maps, keeps those that agree, and aligns the maps in a new one.") { inputs, output };
+        Command command = new("merge", "Finds the loops between maps, keeps those that agree, and aligns the maps in a new one.")
+        {
+            inputs,
+            output,
+        };
         command.SetAction(parsed =>
         {
             string[] paths = parsed.GetRequiredValue(inputs);
             string target = parsed.GetRequiredValue(output);
             if (paths.Length < 2) throw new BadInputException($"Only {paths[0]} is given. Name two or more maps to merge.");
             if (Path.GetFileName(target) == "" || Path.Exists(target))
-                throw new BadInputException($"--out '{target}' exists already or is no file's name, and merging overwrites nothing. Name a new file.");
+                throw new BadInputException(
+                    $"--out '{target}' exists already or is no file's name, and merging overwrites nothing. Name a new file.");
 
             using StopSignal stop = new();
             List<MapFile> sources = [];
@@ -66,7 +75,8 @@ internal static class MapMergeCommand
             FileErrors.Writing(target, () => File.Move(staged, target));
             report.Commit();
             using var result = MapFile.OpenToRead(target);
-            MapCommand.Print([.. outcomes, .. MapFacts.Of(result), ("report", Path.Combine($"{target}.report", ReportPage.FileName))]);
+            MapCommand.Print(
+                [.. outcomes, .. MapFacts.Of(result), ("report", Path.Combine($"{target}.report", ReportPage.FileName))]);
         }
         finally
         {
@@ -93,7 +103,12 @@ internal static class MapMergeCommand
 
         SolvedGraph solved = merged.Optimize();
         report.Write("loops.csv", text => CsvFiles.WriteLoops(text, steps.SelectMany(step => step.Kept), default));
-        RunReport page = new(title, new RunGraph(solved.Keyframes, solved.Loops, solved.Poses)) { Store = merged, Tally = tally, Facts = outcomes };
+        RunReport page = new(title, new RunGraph(solved.Keyframes, solved.Loops, solved.Poses))
+        {
+            Store = merged,
+            Tally = tally,
+            Facts = outcomes,
+        };
         report.Write(ReportPage.FileName, text => text.Write(ReportPage.Render(page)));
         return outcomes;
     }
@@ -102,7 +117,8 @@ internal static class MapMergeCommand
     {
         { NewSessions: 0 } => "adds nothing, since the other maps hold all of its sessions",
         { Found: 0 } => "no place found in common with the maps before it, so nothing links it to them",
-        { Kept.Count: 0 } => $"the {step.Found} loops found to the maps before it are too few or disagree, so nothing links it to them",
+        { Kept.Count: 0 } =>
+            $"the {step.Found} loops found to the maps before it are too few or disagree, so nothing links it to them",
         _ => $"linked to the maps before it by {step.Kept.Count} consistent loops, of {step.Found} found",
     };
 }

@@ -13,20 +13,27 @@ internal static class MapOptimizeCommand
     public static Command Create()
     {
         Argument<string> input = new("FILE") { Description = "A map, whose poses are saved in it, or a planar g2o file." };
-        Option<string> output = new("--out") { HelpName = "FILE.g2o", Description = "Where the optimised graph goes. For a g2o input the default is standard output." };
+        Option<string> output = new("--out")
+        {
+            HelpName = "FILE.g2o",
+            Description = "Where the optimised graph goes. For a g2o input the default is standard output.",
+        };
         Command command = new("optimize", "Optimises a pose graph, and leaves out the loops that are wrong.") { input, output };
         command.SetAction(parsed =>
         {
             string path = parsed.GetRequiredValue(input);
             string? target = parsed.GetValue(output);
             if (target is not null && (Path.GetFileName(target) == "" || MapFile.LooksLikeOne(target)))
-                throw new BadInputException($"--out '{target}' is a map or no file's name, but the output is a g2o file. Name one, such as optimized.g2o.");
+                throw new BadInputException(
+                    $"--out '{target}' is a map or no file's name, but the output is a g2o file. Name one, " +
+                    "such as optimized.g2o.");
             using ResultFolder? folder = target is null ? null : new(Path.GetDirectoryName(Path.GetFullPath(target))!);
 
             bool isMap = MapFile.LooksLikeOne(path);
             var (solution, write) = isMap ? OptimizeMap(path) : OptimizeG2o(path);
-            string summary = $"{solution.Poses.Length} poses in {solution.Origins.Distinct().Count()} part(s), from {solution.Trusted.Count(used => used)} " +
-                $"loops. {solution.Trusted.Count(used => !used)} more contradicted the rest and were left out.";
+            int used = solution.Trusted.Count(trusted => trusted), parts = solution.Origins.Distinct().Count();
+            string summary = $"{solution.Poses.Length} poses in {parts} part(s), from {used} loops. " +
+                $"{solution.Trusted.Length - used} more contradicted the rest and were left out.";
             if (folder is null && !isMap)
             {
                 using (var text = new StreamWriter(Console.OpenStandardOutput())) write(text);

@@ -11,7 +11,8 @@ internal sealed record PoseGraphNode(Header Header, int RobotId, ulong Key, RosP
 /// <summary>What the keys, the pose and the covariance mean is up to the consumer.</summary>
 [Message("pose_graph_tools_msgs/msg/PoseGraphEdge")]
 internal sealed record PoseGraphEdge(
-    Header Header, ulong KeyFrom, ulong KeyTo, int RobotFrom, int RobotTo, int Type, RosPose Pose, [Field(Length = 36)] double[] Covariance)
+    Header Header, ulong KeyFrom, ulong KeyTo, int RobotFrom, int RobotTo, int Type, RosPose Pose,
+    [Field(Length = 36)] double[] Covariance)
 {
     public const int Odometry = 0, LoopClosure = 1;
 }

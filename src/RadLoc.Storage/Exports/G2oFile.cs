@@ -18,21 +18,25 @@ internal sealed record G2oFile(IReadOnlyList<ulong> Ids, PoseGraph Graph)
     /// <summary>Writes the optimised vertices and every edge. A keyframe's id is its position in the graph.</summary>
     public static void Write(TextWriter text, SolvedGraph solved, OdometryFrames frames = default)
     {
-        Edge Converted(Edge edge) => edge with { Pose = frames.Relative(edge.Pose), Covariance = frames.Relative(edge.Covariance) };
+        Edge Converted(Edge edge) =>
+            edge with { Pose = frames.Relative(edge.Pose), Covariance = frames.Relative(edge.Covariance) };
         var graph = new PoseGraph(
-            [.. solved.Poses.Select(frames.Relative)], [.. solved.Graph.Odometry.Select(Converted)], [.. solved.Graph.Loops.Select(Converted)]);
+            [.. solved.Poses.Select(frames.Relative)], [.. solved.Graph.Odometry.Select(Converted)],
+            [.. solved.Graph.Loops.Select(Converted)]);
         new G2oFile([.. solved.Poses.Select((_, vertex) => (ulong)vertex)], graph).Write(text);
     }
 
     public void Write(TextWriter text)
     {
-        foreach (var (id, pose) in Ids.Zip(Graph.Vertices)) text.Write(FormattableString.Invariant($"VERTEX_SE2 {id} {Spell(pose)}\n"));
+        foreach (var (id, pose) in Ids.Zip(Graph.Vertices))
+            text.Write(FormattableString.Invariant($"VERTEX_SE2 {id} {Spell(pose)}\n"));
         foreach (Edge edge in Graph.Odometry.Concat(Graph.Loops))
         {
             Covariance3 m = edge.Covariance.Rotated(-edge.Pose.Yaw).Inverse();
             string information = string.Join(' ', new[] { m.XX, m.XY, m.XYaw, m.YY, m.YYaw, m.YawYaw }
                 .Select(entry => (entry + 0.0).ToString("G12", CultureInfo.InvariantCulture)));
-            text.Write(FormattableString.Invariant($"EDGE_SE2 {Ids[edge.From]} {Ids[edge.To]} {Spell(edge.Pose)} {information}\n"));
+            text.Write(
+                FormattableString.Invariant($"EDGE_SE2 {Ids[edge.From]} {Ids[edge.To]} {Spell(edge.Pose)} {information}\n"));
         }
     }
 
@@ -49,7 +53,8 @@ internal sealed record G2oFile(IReadOnlyList<ulong> Ids, PoseGraph Graph)
                     break;
                 case "VERTEX_SE2":
                     line.Require(4, "an id, x, y and yaw");
-                    if (!vertices.TryAdd(line.Id(1), line.Pose(2))) throw line.Refusal($"vertex {line.Id(1)} is given twice. Remove one.");
+                    if (!vertices.TryAdd(line.Id(1), line.Pose(2)))
+                        throw line.Refusal($"vertex {line.Id(1)} is given twice. Remove one.");
                     break;
                 case "EDGE_SE2":
                     line.Require(11, "two ids, x, y, yaw and six entries of information");
@@ -57,21 +62,25 @@ internal sealed record G2oFile(IReadOnlyList<ulong> Ids, PoseGraph Graph)
                     edges.Add((line with { Words = [] }, line.Id(1), line.Id(2), EdgeIn(line)));
                     break;
                 default:
-                    throw line.Refusal($"'{line.Shown(0)}' is not VERTEX_SE2 or EDGE_SE2. Give a planar g2o file, with '#' before any other text.");
+                    throw line.Refusal(
+                        $"'{line.Shown(0)}' is not VERTEX_SE2 or EDGE_SE2. Give a planar g2o file, " +
+                        "with '#' before any other text.");
             }
         }
 
         // Some published graphs list edges alone.
         if (vertices.Count == 0)
             foreach (var edge in edges) vertices[edge.From] = vertices[edge.To] = default;
-        if (vertices.Count == 0) throw new BadInputException($"{path} holds no VERTEX_SE2 or EDGE_SE2. Give a planar g2o file or a map.");
+        if (vertices.Count == 0)
+            throw new BadInputException($"{path} holds no VERTEX_SE2 or EDGE_SE2. Give a planar g2o file or a map.");
 
         ulong[] ids = [.. vertices.Keys];
         int VertexOf(ulong id, Line line) => Array.BinarySearch(ids, id) is >= 0 and int vertex
             ? vertex
             : throw line.Refusal($"the edge names vertex {id}, which the file does not give. Add it, or remove the edge.");
         return new G2oFile(ids, Sorted(
-            [.. vertices.Values], edges.Select(e => e.Edge with { From = VertexOf(e.From, e.Line), To = VertexOf(e.To, e.Line) })));
+            [.. vertices.Values],
+                edges.Select(e => e.Edge with { From = VertexOf(e.From, e.Line), To = VertexOf(e.To, e.Line) })));
     }
 
     private static PoseGraph Sorted(Pose2[] vertices, IEnumerable<Edge> edges)
@@ -95,10 +104,13 @@ internal sealed record G2oFile(IReadOnlyList<ulong> Ids, PoseGraph Graph)
     private static Edge EdgeIn(Line line)
     {
         Pose2 pose = line.Pose(3);
-        var information = new Covariance3(line.Number(6), line.Number(7), line.Number(8), line.Number(9), line.Number(10), line.Number(11));
-        return information.IsPositiveDefinite && information.Inverse().Rotated(pose.Yaw) is { IsPositiveDefinite: true } covariance
+        var information = new Covariance3(
+            line.Number(6), line.Number(7), line.Number(8), line.Number(9), line.Number(10), line.Number(11));
+        return information.IsPositiveDefinite
+            && information.Inverse().Rotated(pose.Yaw) is { IsPositiveDefinite: true } covariance
             ? new Edge(0, 0, pose, covariance)
-            : throw line.Refusal("the information is not positive definite. Give its upper triangle row by row: I11 I12 I13 I22 I23 I33.");
+            : throw line.Refusal(
+                "the information is not positive definite. Give its upper triangle row by row: I11 I12 I13 I22 I23 I33.");
     }
 
     private static string Spell(Pose2 pose) => FormattableString.Invariant($"{pose.X:F6} {pose.Y:F6} {pose.Yaw:F9}");
@@ -119,7 +131,8 @@ internal sealed record G2oFile(IReadOnlyList<ulong> Ids, PoseGraph Graph)
             : throw Refusal($"'{Shown(word)}' is not an id. Ids are whole numbers from 0.");
 
         public double Number(int word) =>
-            double.TryParse(Words[word], NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && Math.Abs(number) <= MaxMagnitude
+            double.TryParse(Words[word], NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+                && Math.Abs(number) <= MaxMagnitude
                 ? number
                 : throw Refusal($"'{Shown(word)}' is not a usable number. Write a finite one, with a decimal point.");
 

@@ -29,11 +29,13 @@ internal static class MapExport
             string suffix = number == 0 ? "" : $"-{number + 1}";
             List<(int Row, Pose2 Pose)> placed = [.. part.Rows.Select(row => (row, poses[row].Pose))];
             folder.Write($"trajectory{suffix}.tum", text => TrajectoryFile.WriteTum(
-                text, placed.Select(at => new StampedPose(solved.Keyframes[at.Row].Id.StampNs, at.Pose)).OrderBy(at => at.StampNs)));
+                text, placed.Select(at => new StampedPose(solved.Keyframes[at.Row].Id.StampNs, at.Pose))
+                    .OrderBy(at => at.StampNs)));
 
             RadarMap occupancy = RadarMap.DrawOccupancy(map, placed, metresPerPixel);
             if (occupancy.MetresPerPixel > metresPerPixel)
-                Log.Warning("map{Suffix}.png is drawn at {Step} m a pixel, to fit {Side} pixels.", suffix, occupancy.MetresPerPixel, RadarMap.LargestSide);
+                Log.Warning("map{Suffix}.png is drawn at {Step} m a pixel, to fit {Side} pixels.", suffix,
+                    occupancy.MetresPerPixel, RadarMap.LargestSide);
             folder.WriteBytes($"map{suffix}.png", stream => stream.Write(Png(occupancy)));
             folder.Write($"map{suffix}.yaml", text => text.Write(Nav2Yaml($"map{suffix}.png", occupancy)));
             folder.WriteBytes($"radar{suffix}.png", stream => stream.Write(Png(RadarMap.Draw(map, placed, metresPerPixel))));
@@ -42,7 +44,8 @@ internal static class MapExport
 
     private static byte[] Png(RadarMap picture)
     {
-        using Mat image = Mat.FromPixelData(picture.Image.Height, picture.Image.Width, MatType.CV_8UC1, picture.Image.Pixels.ToArray());
+        using Mat image = Mat.FromPixelData(
+            picture.Image.Height, picture.Image.Width, MatType.CV_8UC1, picture.Image.Pixels.ToArray());
         return image.ImEncode(".png");
     }
 

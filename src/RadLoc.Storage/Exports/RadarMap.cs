@@ -19,7 +19,8 @@ internal sealed record RadarMap(GreyImage Image, double OriginX, double OriginY,
     private const int Bearings = 400;
 
     /// <summary>Bright on black, by the summed strength of the returns.</summary>
-    public static RadarMap Draw(IKeyframeStore store, IReadOnlyList<(int Row, Pose2 Pose)> keyframes, double metresPerPixel, int maxSide = LargestSide)
+    public static RadarMap Draw(
+        IKeyframeStore store, IReadOnlyList<(int Row, Pose2 Pose)> keyframes, double metresPerPixel, int maxSide = LargestSide)
     {
         var grid = Grid.Around(keyframes, metresPerPixel, maxSide);
         var sums = new float[grid.Width * grid.Height];
@@ -36,7 +37,8 @@ internal sealed record RadarMap(GreyImage Image, double OriginX, double OriginY,
     /// In nav2's three shades. A cell is occupied where returns recur and few beams passed through, which clears
     /// speckle and passing cars. It is free where beams passed before their first return.
     /// </summary>
-    public static RadarMap DrawOccupancy(IKeyframeStore store, IReadOnlyList<(int Row, Pose2 Pose)> keyframes, double metresPerPixel)
+    public static RadarMap DrawOccupancy(
+        IKeyframeStore store, IReadOnlyList<(int Row, Pose2 Pose)> keyframes, double metresPerPixel)
     {
         var grid = Grid.Around(keyframes, metresPerPixel, LargestSide);
         float[] hits = new float[grid.Width * grid.Height], passes = new float[hits.Length];
@@ -59,10 +61,12 @@ internal sealed record RadarMap(GreyImage Image, double OriginX, double OriginY,
                     grid.Add(passes, new Pose2(radar.X + range * cos, radar.Y + range * sin, 0), 1);
             }
         }
-        return grid.Picture([.. hits.Zip(passes, (hit, passed) => hit >= 4 && hit >= passed / 2 ? Occupied : passed > 0 ? Free : Unknown)]);
+        return grid.Picture(
+            [.. hits.Zip(passes, (hit, passed) => hit >= 4 && hit >= passed / 2 ? Occupied : passed > 0 ? Free : Unknown)]);
     }
 
-    private static IEnumerable<(Pose2 Radar, IEnumerable<Peak> Peaks)> Sweeps(IKeyframeStore store, IEnumerable<(int Row, Pose2 Pose)> keyframes) =>
+    private static IEnumerable<(Pose2 Radar, IEnumerable<Peak> Peaks)> Sweeps(
+        IKeyframeStore store, IEnumerable<(int Row, Pose2 Pose)> keyframes) =>
         from keyframe in keyframes
         let place = store.Read(keyframe.Row)
         let peaks = Enumerable.Range(0, Peak.CountIn(place.Peaks)).Select(index => Peak.Unpack(place.Peaks, index))
@@ -82,7 +86,8 @@ internal sealed record RadarMap(GreyImage Image, double OriginX, double OriginY,
         public void Add(float[] cells, Pose2 point, float amount)
         {
             double column = (point.X - Left) / MetresPerPixel, up = (point.Y - Bottom) / MetresPerPixel;
-            if (column >= 0 && column < Width && up >= 0 && up < Height) cells[(Height - 1 - (int)up) * Width + (int)column] += amount;
+            if (column >= 0 && column < Width && up >= 0 && up < Height)
+                cells[(Height - 1 - (int)up) * Width + (int)column] += amount;
         }
 
         public RadarMap Picture(byte[] pixels) => new(new GreyImage(pixels, Width, Height, Width), Left, Bottom, MetresPerPixel);

@@ -15,7 +15,8 @@ internal sealed class MapDatabase : IDisposable
         Name = path == "" ? "the temporary map" : path;
         // A full path is never taken for ":memory:" or a URI.
         string source = path == "" ? "" : Path.GetFullPath(path);
-        _connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = source, Mode = mode, Pooling = false }.ToString());
+        _connection = new SqliteConnection(
+            new SqliteConnectionStringBuilder { DataSource = source, Mode = mode, Pooling = false }.ToString());
         Guarded(_connection, connection =>
         {
             connection.Open();
@@ -116,13 +117,17 @@ internal sealed class MapDatabase : IDisposable
 
     private Exception? Explain(SqliteException error) => error.SqliteErrorCode switch
     {
-        raw.SQLITE_NOTADB => new BadInputException($"{Name} is not a RadLoc map, or its start is damaged. Name a map, or a new file.", error),
+        raw.SQLITE_NOTADB =>
+            new BadInputException($"{Name} is not a RadLoc map, or its start is damaged. Name a map, or a new file.", error),
         raw.SQLITE_CORRUPT or raw.SQLITE_ERROR or raw.SQLITE_TOOBIG => Damaged("it is cut short or overwritten", error),
-        raw.SQLITE_BUSY or raw.SQLITE_LOCKED => new BadInputException($"{Name} is locked by another program. Close that first.", error),
+        raw.SQLITE_BUSY or raw.SQLITE_LOCKED =>
+            new BadInputException($"{Name} is locked by another program. Close that first.", error),
         raw.SQLITE_CANTOPEN or raw.SQLITE_READONLY or raw.SQLITE_PERM => new BadInputException(
-            $"{Name} cannot be opened, or its log cannot be written beside it. Check the permissions of the file and its folder.", error),
+            $"{Name} cannot be opened, or its log cannot be written beside it. Check the permissions of the file and its folder.",
+            error),
         raw.SQLITE_FULL or raw.SQLITE_IOERR => new IOException(
-            $"Cannot go on with {Name}: the disk is full or failing. What was saved before is whole. Free some space and start again.", error),
+            $"Cannot go on with {Name}: the disk is full or failing. What was saved before is whole. " +
+            "Free some space and start again.", error),
         _ => null,
     };
 }

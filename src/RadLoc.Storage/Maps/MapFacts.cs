@@ -12,10 +12,12 @@ internal static class MapFacts
         long bytes = new FileInfo(map.Name).Length;
 
         yield return ("format", $"{MapSchema.Format}");
-        yield return ("settings", string.Join(", ", MapSettings.Shaping(map.Options).Select(setting => $"{setting.Key}: {setting.Value}")));
+        yield return ("settings",
+            string.Join(", ", MapSettings.Shaping(map.Options).Select(setting => $"{setting.Key}: {setting.Value}")));
         yield return ("size", $"{bytes / 1e6:F1} MB" + (map.Count > 0 ? $", {bytes / 1e3 / map.Count:F1} kB a keyframe" : ""));
         yield return ("keyframes", $"{map.Count}");
-        yield return ("loops", $"{loops.Count}, of which {loops.Count(loop => loop.Match.Session != loop.Query.Session)} between sessions");
+        yield return ("loops",
+            $"{loops.Count}, of which {loops.Count(loop => loop.Match.Session != loop.Query.Session)} between sessions");
         yield return ("sessions", $"{map.Sessions.Count}");
         yield return ("parts", parts.Count <= 1 ? $"{parts.Count}" : $"{parts.Count}, which share no place and stay apart");
         foreach (var (number, session) in map.Sessions.Index())
@@ -25,7 +27,8 @@ internal static class MapFacts
             yield return ($"session {number}",
                 $"{session.Id}, {session.Count} keyframes, {own.Sum(keyframe => keyframe.FromPrevious.Length):F0} m, " +
                 $"stamps {Stamps.Format(own[0].Id.StampNs)} to {Stamps.Format(own[^1].Id.StampNs)}, " +
-                $"starts at x {start.X:F3} y {start.Y:F3} yaw {start.Yaw:F5} in part {parts.FindIndex(part => part.Frame == frame) + 1}");
+                $"starts at x {start.X:F3} y {start.Y:F3} yaw {start.Yaw:F5} in part " +
+                $"{parts.FindIndex(part => part.Frame == frame) + 1}");
         }
     }
 }

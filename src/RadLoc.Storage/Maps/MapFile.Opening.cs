@@ -19,12 +19,13 @@ internal sealed partial class MapFile
     }
 
     /// <summary>A map on disk that has no name, so that nothing is left of it however the process ends.</summary>
-    public static MapFile Temporary(DetectorOptions options) => Over(new MapDatabase("", SqliteOpenMode.ReadWriteCreate), database =>
-    {
-        database.Run($"PRAGMA temp_store = FILE; PRAGMA page_size = {MapSchema.PageBytes}; PRAGMA journal_mode = MEMORY");
-        Create(database, options);
-        return new MapFile(database, options, writerLock: null, isReadOnly: false);
-    });
+    public static MapFile Temporary(DetectorOptions options) =>
+        Over(new MapDatabase("", SqliteOpenMode.ReadWriteCreate), database =>
+        {
+            database.Run($"PRAGMA temp_store = FILE; PRAGMA page_size = {MapSchema.PageBytes}; PRAGMA journal_mode = MEMORY");
+            Create(database, options);
+            return new MapFile(database, options, writerLock: null, isReadOnly: false);
+        });
 
     /// <summary>Opens a map as it is now. If options are given, those that shape a map must be its own.</summary>
     public static MapFile OpenToRead(string path, DetectorOptions? options = null)
@@ -78,7 +79,9 @@ internal sealed partial class MapFile
         }
     }
 
-    /// <summary>SQLite would let two writers take turns. This lock is held throughout, and the system drops it with the process.</summary>
+    /// <summary>
+    /// SQLite would let two writers take turns. This lock is held throughout, and the system drops it with the process.
+    /// </summary>
     private static SafeFileHandle Lock(string path)
     {
         try
@@ -89,11 +92,13 @@ internal sealed partial class MapFile
         catch (IOException error) when (error.HResult == WouldBlock)
         {
             throw new BadInputException(
-                $"{path} is in use by another process, and a map has one writer at a time. Stop that one, or name another map.", error);
+                $"{path} is in use by another process, and a map has one writer at a time. Stop that one, or name another map.",
+                error);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new BadInputException($"{path} cannot be opened for writing: {error.Message} Name a map in a folder that you can write to.", error);
+            throw new BadInputException(
+                $"{path} cannot be opened for writing: {error.Message} Name a map in a folder that you can write to.", error);
         }
     }
 
@@ -103,12 +108,14 @@ internal sealed partial class MapFile
         // Coming from MEMORY, the change of mode leaves no rollback journal, which a reader could not recover after a kill.
         database.Run($"PRAGMA page_size = {MapSchema.PageBytes}; PRAGMA journal_mode = MEMORY");
         if (database.Run("PRAGMA journal_mode = WAL") is not "wal")
-            throw new BadInputException($"{database.Name} is on a file system that cannot keep SQLite's log. Name a map on a local disk.");
+            throw new BadInputException(
+                $"{database.Name} is on a file system that cannot keep SQLite's log. Name a map on a local disk.");
     }
 
     private static void Create(MapDatabase database, DetectorOptions options) => database.Commit(durable: true, () =>
     {
-        database.Run($"PRAGMA application_id = {MapSchema.ApplicationId}; PRAGMA user_version = {MapSchema.Format}; {MapSchema.Definition}");
+        database.Run($"PRAGMA application_id = {MapSchema.ApplicationId}; PRAGMA user_version = {MapSchema.Format}");
+        database.Run(MapSchema.Definition);
         foreach (var (name, value) in MapSettings.Shaping(options)) database.Insert("settings", name, value);
     });
 

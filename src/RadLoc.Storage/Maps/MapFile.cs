@@ -13,7 +13,9 @@ internal sealed record MapSession(Guid Id, int FirstRow, int Count, string Softw
 /// <summary>A keyframe's optimised pose, in the odometry frame of the session whose number is <c>Frame</c>.</summary>
 internal readonly record struct MapPose(int Frame, Pose2 Pose);
 
-/// <summary>Sessions, keyframes, loops and optimised poses in one SQLite file, saved as they come. For one thread at a time.</summary>
+/// <summary>
+/// Sessions, keyframes, loops and optimised poses in one SQLite file, saved as they come. For one thread at a time.
+/// </summary>
 internal sealed partial class MapFile : IKeyframeStore, IDisposable
 {
     private const string KeyframeColumns = """
@@ -34,7 +36,8 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
         _sessions = [.. database.Stream(
             """
             SELECT uuid, first, n, software, settings
-            FROM (SELECT session, min(id) AS first, count(*) AS n FROM keyframes GROUP BY session) JOIN sessions ON session = id ORDER BY id
+            FROM (SELECT session, min(id) AS first, count(*) AS n FROM keyframes GROUP BY session)
+            JOIN sessions ON session = id ORDER BY id
             """,
             row => new MapSession(row.GetGuid(0), row.GetInt32(1), row.GetInt32(2), row.GetString(3), row.GetString(4)))];
         _sessionNumbers = _sessions.Index().ToDictionary(session => session.Item.Id, session => session.Index);
@@ -66,7 +69,8 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
         $"SELECT {KeyframeColumns}, mount_x, mount_y, mount_yaw, bands, signature, rings, peaks, image " +
         "FROM keyframes JOIN scans ON keyframe = id WHERE id = $id",
         row,
-        r => new Place(KeyframeIn(r), PoseIn(r, 16), FloatsIn(r, 19), BytesIn(r, 20), BytesIn(r, 21), BytesIn(r, 22), BytesIn(r, 23)));
+        r => new Place(
+            KeyframeIn(r), PoseIn(r, 16), FloatsIn(r, 19), BytesIn(r, 20), BytesIn(r, 21), BytesIn(r, 22), BytesIn(r, 23)));
 
     public byte[] ReadRings(int row) => _database.Find("SELECT rings FROM scans WHERE keyframe = $id", row, r => BytesIn(r, 0));
 
@@ -128,7 +132,9 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
         }
     }
 
-    /// <summary>Optimises the whole graph and, in a named map that is open for writing, saves the poses. Hosts call it when they end.</summary>
+    /// <summary>
+    /// Optimises the whole graph and, in a named map that is open for writing, saves the poses. Hosts call it when they end.
+    /// </summary>
     public SolvedGraph Optimize()
     {
         SolvedGraph solved = Solve();
@@ -166,7 +172,8 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
         if (keyframe.Id.Index == 0)
         {
             string software = $"RadLoc {typeof(MapFile).Assembly.GetName().Version!.ToString(3)}";
-            var session = new MapSession(keyframe.Id.Session, Count, 0, origin?.Software ?? software, origin?.Settings ?? MapSettings.Record(Options));
+            var session = new MapSession(
+                keyframe.Id.Session, Count, 0, origin?.Software ?? software, origin?.Settings ?? MapSettings.Record(Options));
             _sessionNumbers.Add(session.Id, _sessions.Count);
             _sessions.Add(session);
             _database.Insert("sessions", _sessions.Count - 1L, session.Id.ToString(), session.Software, session.Settings);
@@ -200,12 +207,15 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
         FromPreviousCovariance = CovarianceIn(row, 10),
     };
 
-    private KeyframeId IdIn(SqliteDataReader row, int at) => new(_sessions[row.GetInt32(at)].Id, (uint)row.GetInt64(at + 1), row.GetInt64(at + 2));
+    private KeyframeId IdIn(SqliteDataReader row, int at) =>
+        new(_sessions[row.GetInt32(at)].Id, (uint)row.GetInt64(at + 1), row.GetInt64(at + 2));
 
-    private static Pose2 PoseIn(SqliteDataReader row, int at) => new(row.GetDouble(at), row.GetDouble(at + 1), row.GetDouble(at + 2));
+    private static Pose2 PoseIn(SqliteDataReader row, int at) =>
+        new(row.GetDouble(at), row.GetDouble(at + 1), row.GetDouble(at + 2));
 
     private static Covariance3 CovarianceIn(SqliteDataReader row, int at) => new(
-        row.GetDouble(at), row.GetDouble(at + 1), row.GetDouble(at + 2), row.GetDouble(at + 3), row.GetDouble(at + 4), row.GetDouble(at + 5));
+        row.GetDouble(at), row.GetDouble(at + 1), row.GetDouble(at + 2), row.GetDouble(at + 3), row.GetDouble(at + 4),
+        row.GetDouble(at + 5));
 
     private static byte[] BytesIn(SqliteDataReader row, int at) => (byte[])row.GetValue(at);
 

@@ -24,14 +24,16 @@ internal static class MapInspection
         if (format > MapSchema.Format)
         {
             throw new BadInputException(
-                $"{database.Name} is a map of format {format}, newer than the format {MapSchema.Format} of this version. Upgrade RadLoc.");
+                $"{database.Name} is a map of format {format}, newer than the format {MapSchema.Format} of this version. " +
+                "Upgrade RadLoc.");
         }
         if (format < 1) throw database.Damaged($"it names the format {format}");
         if (database.Run("PRAGMA quick_check(1)") is not "ok") throw database.Damaged("it is cut short or overwritten");
         foreach (string table in MapSchema.Tables) CheckRows(database, table);
         if (database.Number(Dangling) != 0) throw database.Damaged("rows are missing from it");
 
-        var stored = database.Stream("SELECT name, value FROM settings", row => KeyValuePair.Create(row.GetString(0), row.GetString(1)));
+        var stored = database.Stream(
+            "SELECT name, value FROM settings", row => KeyValuePair.Create(row.GetString(0), row.GetString(1)));
         return MapSettings.Adopt(new DetectorOptions(), stored, database.Name);
     }
 

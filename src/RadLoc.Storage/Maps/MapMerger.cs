@@ -55,7 +55,9 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
         return new MergeStep(sessions.Count, found.Count, kept);
     }
 
-    /// <summary>Maps that were continued from one file share its sessions, and one copy may have been taken mid-session.</summary>
+    /// <summary>
+    /// Maps that were continued from one file share its sessions, and one copy may have been taken mid-session.
+    /// </summary>
     private bool IsBestCopy(MapFile source, MapSession session) => source == sources
         .MaxBy(map => map.Sessions.FirstOrDefault(other => other.Id == session.Id)?.Count ?? 0);
 
@@ -72,7 +74,8 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
         return found;
     }
 
-    private static IEnumerable<Place> PlacesOf(MapFile map, MapSession session) => Enumerable.Range(session.FirstRow, session.Count).Select(map.Read);
+    private static IEnumerable<Place> PlacesOf(MapFile map, MapSession session) =>
+        Enumerable.Range(session.FirstRow, session.Count).Select(map.Read);
 
     private sealed class ReadOnlyView(IKeyframeStore store) : IKeyframeStore
     {
@@ -84,6 +87,7 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
 
         public byte[] ReadRings(int row) => store.ReadRings(row);
 
-        public void Add(Place place, IReadOnlyList<LoopConstraint> loops) => throw new NotSupportedException("The view is read-only.");
+        public void Add(Place place, IReadOnlyList<LoopConstraint> loops) =>
+            throw new NotSupportedException("The view is read-only.");
     }
 }

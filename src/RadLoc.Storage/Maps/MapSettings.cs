@@ -25,7 +25,8 @@ internal static class MapSettings
             }
             catch (BadInputException error)
             {
-                throw new BadInputException($"{mapName} was made with {name}: {text}, which this version does not know. Upgrade RadLoc.", error);
+                throw new BadInputException(
+                    $"{mapName} was made with {name}: {text}, which this version does not know. Upgrade RadLoc.", error);
             }
         }
         return settings.Detector;
@@ -42,5 +43,6 @@ internal static class MapSettings
     }
 
     private static Dictionary<string, string> Spell(DetectorOptions options, Func<Parameter, bool> chosen) =>
-        Parameter.All.Where(chosen).ToDictionary(parameter => parameter.Name, parameter => parameter.TextIn(new Settings { Detector = options }));
+        Parameter.All.Where(chosen)
+            .ToDictionary(parameter => parameter.Name, parameter => parameter.TextIn(new Settings { Detector = options }));
 }

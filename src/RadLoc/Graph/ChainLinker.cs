@@ -11,7 +11,9 @@ internal static class ChainLinker
     // Agreement is judged on raw odometry, so it allows for drift. It only has to tell a place from another place.
     private const double SlackMetres = 5, SlackPerMetre = 0.1, SlackRadians = 0.35;
 
-    /// <summary>Moves whole chains in <paramref name="poses"/>. Returns the runs that now join them, and each vertex's origin.</summary>
+    /// <summary>
+    /// Moves whole chains in <paramref name="poses"/>. Returns the runs that now join them, and each vertex's origin.
+    /// </summary>
     public static (List<LoopRun> Links, int[] Origins) Link(List<LoopRun> runs, Chains chains, Pose2[] poses)
     {
         var groups = new DisjointSets(poses.Length);
@@ -52,7 +54,8 @@ internal static class ChainLinker
         while (placed.TryDequeue(out int chain))
         {
             foreach (var (from, to, pose) in leaving[chain])
-                if (moves.TryAdd(chains.StartOf(to), moves[chain] * poses[from] * pose * poses[to].Inverse())) placed.Enqueue(chains.StartOf(to));
+                if (moves.TryAdd(chains.StartOf(to), moves[chain] * poses[from] * pose * poses[to].Inverse()))
+                    placed.Enqueue(chains.StartOf(to));
         }
         return moves;
     }

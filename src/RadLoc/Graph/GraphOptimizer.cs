@@ -9,7 +9,9 @@ internal sealed class GraphOptimizer
 {
     private const int MaxRounds = 20;
 
-    /// <summary>Real odometry has biases that its covariance leaves out. Once nothing better is left, this much surprise is allowed.</summary>
+    /// <summary>
+    /// Real odometry has biases that its covariance leaves out. Once nothing better is left, this much surprise is allowed.
+    /// </summary>
     private const double MostSurprise = 150;
 
     private readonly PoseGraph _graph;
@@ -100,7 +102,9 @@ internal sealed class GraphOptimizer
 
         // A lone loop that passes a wide gate may have passed by luck. It waits until surer ones have narrowed the gate.
         int longest = plausible[0].Run.Size;
-        double widest = longest > 2 ? double.MaxValue : 3 * plausible.Select(c => c.Gate).Order().ElementAt((plausible.Count - 1) / 3);
+        double widest = longest > 2
+            ? double.MaxValue
+            : 3 * plausible.Select(c => c.Gate).Order().ElementAt((plausible.Count - 1) / 3);
         return [.. fitting, .. plausible.Where(c => 4 * c.Run.Size > longest && c.Gate <= widest).Select(c => c.Run)];
     }
 

@@ -33,7 +33,8 @@ internal sealed class KeyframeGraph
     /// <summary>Returns whether it was new. It is left out of a solution until both of its keyframes are here.</summary>
     public bool Add(LoopConstraint loop) => _loops.TryAdd((loop.Match, loop.Query), loop);
 
-    public bool Has(Guid session, uint index) => _sessions.TryGetValue(session, out var keyframes) && keyframes.ContainsKey(index);
+    public bool Has(Guid session, uint index) =>
+        _sessions.TryGetValue(session, out var keyframes) && keyframes.ContainsKey(index);
 
     /// <summary>How many keyframes are known to exist and are not here: those before one that is, or named by a loop.</summary>
     public long CountMissing()
@@ -93,7 +94,9 @@ internal sealed class KeyframeGraph
 
     /// <summary>An edge without a proper covariance counts as loose, the more so the longer it is.</summary>
     private static Covariance3 Usable(Covariance3 covariance, Pose2 pose) =>
-        covariance.IsPositiveDefinite ? covariance : Covariance3.FromSigmas(0.1 + 0.05 * pose.Length, 0.01 + 0.0005 * pose.Length);
+        covariance.IsPositiveDefinite
+            ? covariance
+            : Covariance3.FromSigmas(0.1 + 0.05 * pose.Length, 0.01 + 0.0005 * pose.Length);
 
     /// <summary>
     /// The first session fixes the map's frame, and a late subscriber hears of the newest first. But a loop's match is

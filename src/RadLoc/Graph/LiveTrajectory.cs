@@ -1,6 +1,8 @@
 namespace RadLoc.Graph;
 
-/// <summary>The optimised trajectory of a graph that is still growing. It solves again only when more than odometry was added.</summary>
+/// <summary>
+/// The optimised trajectory of a graph that is still growing. It solves again only when more than odometry was added.
+/// </summary>
 internal sealed class LiveTrajectory
 {
     private readonly KeyframeGraph _graph = new();
@@ -53,7 +55,8 @@ internal sealed class LiveTrajectory
     private void Solve(Guid session)
     {
         SolvedGraph solved = _graph.SolveOldestFirst();
-        int origin = solved.Solution.Origins[solved.VertexOf(solved.Keyframes.First(keyframe => keyframe.Id.Session == session).Id)];
+        int origin =
+            solved.Solution.Origins[solved.VertexOf(solved.Keyframes.First(keyframe => keyframe.Id.Session == session).Id)];
         _poses.Clear();
         _poses.AddRange(solved.Keyframes.Zip(solved.Poses).Where((_, vertex) => solved.Solution.Origins[vertex] == origin));
         _tip = _poses.FindLastIndex(placed => placed.Keyframe.Id.Session == session);

@@ -26,8 +26,10 @@ internal sealed class Localizer(Func<KeyframeId, Pose2?> poseInMap)
         if (detection.Keyframe is { } keyframe)
         {
             CarryTo(keyframe);
-            LoopConstraint? best = detection.Loops.Where(loop => loop.Query == keyframe.Id && poseInMap(loop.Match) is not null).MaxBy(loop => loop.Score);
-            if (best is not null) Fix(poseInMap(best.Match)!.Value * new UncertainPose(best.Pose, best.Covariance.Plus(MapNoise)));
+            LoopConstraint? best = detection.Loops.Where(loop => loop.Query == keyframe.Id && poseInMap(loop.Match) is not null)
+                .MaxBy(loop => loop.Score);
+            if (best is not null)
+                Fix(poseInMap(best.Match)!.Value * new UncertainPose(best.Pose, best.Covariance.Plus(MapNoise)));
         }
         if (_fixesOwed > 0 || _keyframeInMap is not { } anchor || detection.Pose is not { } scan) return null;
         return anchor * scan.Anchor.Pose.To(scan.Pose);

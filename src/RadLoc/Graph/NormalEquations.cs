@@ -26,7 +26,8 @@ internal sealed class NormalEquations
     {
         (_edges, _origins) = (edges, origins);
         int count = origins.Length;
-        long[] blocks = [.. edges.Select(edge => (long)edge.To * count + edge.From), .. origins.Select((_, v) => (long)v * count + v)];
+        long[] blocks = [.. edges.Select(edge => (long)edge.To * count + edge.From),
+            .. origins.Select((_, v) => (long)v * count + v)];
         Array.Sort(blocks);
         blocks = [.. blocks.Where((block, i) => i == 0 || block != blocks[i - 1])];
         _blockRows = Array.ConvertAll(blocks, block => (int)(block % count));
@@ -61,7 +62,9 @@ internal sealed class NormalEquations
         return Solve(pull);
     }
 
-    /// <summary>One draw of how far the poses of the last <see cref="Step"/> may be from the truth, given the edges' noise.</summary>
+    /// <summary>
+    /// One draw of how far the poses of the last <see cref="Step"/> may be from the truth, given the edges' noise.
+    /// </summary>
     public double[] DrawError(Pose2[] poses, double[] weights, Random random)
     {
         var pull = new double[3 * poses.Length];

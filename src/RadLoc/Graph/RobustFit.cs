@@ -6,7 +6,9 @@ internal sealed class RobustFit
     /// <summary>A right loop's misfit is below this 999 times in 1,000.</summary>
     public const double Plausible = 16.3;
 
-    /// <summary>A loop that ends above this, ten standard deviations out, is wrong even if its covariance is rather bold.</summary>
+    /// <summary>
+    /// A loop that ends above this, ten standard deviations out, is wrong even if its covariance is rather bold.
+    /// </summary>
     public const double Wrong = 100;
 
     /// <summary>Where a loop's weight starts to fall. Right loops come near it where they hold strained odometry.</summary>
@@ -21,7 +23,9 @@ internal sealed class RobustFit
     private readonly int _firstLoop;
     private readonly NormalEquations _equations;
 
-    /// <summary>Moves <paramref name="poses"/> to the optimum. The loops must lead forward and link all vertices of one origin.</summary>
+    /// <summary>
+    /// Moves <paramref name="poses"/> to the optimum. The loops must lead forward and link all vertices of one origin.
+    /// </summary>
     public RobustFit(Pose2[] poses, int[] origins, IReadOnlyList<Edge> odometry, IEnumerable<Edge> loops)
     {
         (_poses, _firstLoop) = (poses, odometry.Count);
@@ -75,7 +79,8 @@ internal sealed class RobustFit
                 for (int v = 0; v < trial.Length; v++)
                 {
                     var (x, y, yaw) = _poses[v];
-                    trial[v] = new Pose2(x + share * step[3 * v], y + share * step[3 * v + 1], Pose2.Wrap(yaw + share * step[3 * v + 2]));
+                    trial[v] = new Pose2(
+                        x + share * step[3 * v], y + share * step[3 * v + 1], Pose2.Wrap(yaw + share * step[3 * v + 2]));
                 }
                 lowered = Cost(trial);
             }

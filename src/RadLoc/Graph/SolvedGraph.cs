@@ -1,6 +1,8 @@
 namespace RadLoc.Graph;
 
-/// <summary>Keyframes with their optimised poses. A keyframe's position in the lists is its vertex, and its row in a map file.</summary>
+/// <summary>
+/// Keyframes with their optimised poses. A keyframe's position in the lists is its vertex, and its row in a map file.
+/// </summary>
 internal sealed class SolvedGraph(
     IReadOnlyList<Keyframe> keyframes,
     IReadOnlyList<LoopConstraint> loops,
@@ -21,7 +23,9 @@ internal sealed class SolvedGraph(
 
     public IEnumerable<LoopConstraint> TrustedLoops => loops.Where((_, loop) => solution.Trusted[loop]);
 
-    /// <summary>A warning for the user if more than the odd loop was left out, since the detector had verified them all.</summary>
+    /// <summary>
+    /// A warning for the user if more than the odd loop was left out, since the detector had verified them all.
+    /// </summary>
     public string? Doubt => solution.Trusted.Count(trusted => !trusted) is var leftOut && 10 * leftOut > loops.Count
         ? $"{leftOut} of {loops.Count} loops contradict the odometry or each other, and were left out of the trajectory. " +
             "Check 'mount', 'stamp_at' and the odometry's covariance."

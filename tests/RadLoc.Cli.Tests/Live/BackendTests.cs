@@ -19,11 +19,13 @@ internal sealed class BackendTests
         using var folder = new TemporaryFolder();
         string drive = folder.At("drive"), odometry = folder.At("drive/odometry.tum");
         using (var route = new StreamWriter(folder.At("route.tum")))
-            TrajectoryFile.WriteTum(route, Roundabout.Small.Drive.Truth.Select(sample => new StampedPose(sample.StampNs, sample.Pose)));
+            TrajectoryFile.WriteTum(
+                route, Roundabout.Small.Drive.Truth.Select(sample => new StampedPose(sample.StampNs, sample.Pose)));
         MapCommandTests.Succeed("simulate", "--route", folder.At("route.tum"), "--sensor", "radiate", "--out", drive);
         MapCommandTests.Succeed("run", drive, "--odometry", odometry, "--out", folder.At("run"));
         Pose2[] expected = [.. File.ReadLines(folder.At("run/keyframes.csv")).Skip(1)
-            .Select(line => line.Split(',')[5..8].Select(double.Parse).ToArray()).Select(cells => new Pose2(cells[0], cells[1], cells[2]))];
+            .Select(line => line.Split(',')[5..8].Select(double.Parse).ToArray())
+            .Select(cells => new Pose2(cells[0], cells[1], cells[2]))];
         Assert.That(File.ReadLines(folder.At("run/loops.csv")).Count(), Is.GreaterThan(5));
 
         using var bench = new Bench();
@@ -40,7 +42,8 @@ internal sealed class BackendTests
     }
 
     [Test]
-    public void Back_end_that_missed_the_start_asks_for_it_and_follows_the_newest_session([Values] bool parentZDown, [Values] bool childZDown)
+    public void Back_end_that_missed_the_start_asks_for_it_and_follows_the_newest_session(
+        [Values] bool parentZDown, [Values] bool childZDown)
     {
         // The second session's odometry starts at its own origin. A loop puts it 3 m left of the first one's end, turned left.
         var frames = new RosFrames("wheels", "base_link", new OdometryFrames(parentZDown, childZDown));
@@ -75,9 +78,12 @@ internal sealed class BackendTests
             new(14, left * 23, turn), new(14, left * 25, turn), new(14, left * 27, turn),
         ];
         WaitForPath(paths, expected, bench);
-        Assert.That(paths.Last().Poses.Select(pose => pose.Pose.ToPose3().IsUpsideDown), Has.All.EqualTo(parentZDown != childZDown));
-        Eventually.True(() => transforms.LastOrDefault()?.Transforms[0].Transform.ToPose3() is { IsUpsideDown: false } pose && Agree(pose.Planar, expected[3]));
-        Assert.That((transforms.Last().Transforms[0].Header.FrameId, transforms.Last().Transforms[0].ChildFrameId), Is.EqualTo(("map", "wheels")));
+        Assert.That(
+            paths.Last().Poses.Select(pose => pose.Pose.ToPose3().IsUpsideDown), Has.All.EqualTo(parentZDown != childZDown));
+        Eventually.True(() => transforms.LastOrDefault()?.Transforms[0].Transform.ToPose3() is { IsUpsideDown: false } pose
+            && Agree(pose.Planar, expected[3]));
+        Assert.That((transforms.Last().Transforms[0].Header.FrameId, transforms.Last().Transforms[0].ChildFrameId),
+            Is.EqualTo(("map", "wheels")));
         bench.WaitForLog("Skipped a message on /radloc/keyframes");
     }
 
@@ -92,7 +98,8 @@ internal sealed class BackendTests
 
         foreach (Keyframe keyframe in keyframes) trajectory.Add(keyframe);
 
-        Assert.That((trajectory.Follow(keyframes[0].Id.Session), trajectory.Follow(keyframes[0].Id.Session)), Is.EqualTo((true, false)));
+        Assert.That(
+            (trajectory.Follow(keyframes[0].Id.Session), trajectory.Follow(keyframes[0].Id.Session)), Is.EqualTo((true, false)));
         Assert.That(Agree(trajectory.Tip.Pose, new Pose2(1, 5, Math.PI / 2)));
         Assert.That(trajectory.Solved, Is.SameAs(solved));
     }
@@ -106,7 +113,8 @@ internal sealed class BackendTests
     private static void WaitForPath(ConcurrentQueue<PathMessage> paths, Pose2[] expected, Bench bench)
     {
         Pose2[] Last() => [.. (paths.LastOrDefault()?.Poses ?? []).Select(pose => pose.Pose.ToPose3().Planar)];
-        Eventually.True(() => Last() is var path && path.Length == expected.Length && path.Zip(expected, Agree).All(agrees => agrees), () => $"{string.Join('\n', Last())}\n{bench.Log}");
+        Eventually.True(() => Last() is var path && path.Length == expected.Length
+            && path.Zip(expected, Agree).All(agrees => agrees), () => $"{string.Join('\n', Last())}\n{bench.Log}");
     }
 
     private static bool Agree(Pose2 a, Pose2 b) => a.To(b) is { Length: < 1e-3, Yaw: > -1e-4 and < 1e-4 };

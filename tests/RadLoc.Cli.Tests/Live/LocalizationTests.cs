@@ -19,7 +19,8 @@ internal sealed class LocalizationTests
         byte[] before = File.ReadAllBytes(path);
         Keyframe first;
         using (var map = MapFile.OpenToRead(path)) first = map.ReadKeyframes().First();
-        var drive = new SimulatedDrive(new Scenario { Day = 1, FromMetres = Town.SameWayFrom + 40, ToMetres = Town.SameWayFrom + 180 });
+        var drive = new SimulatedDrive(
+            new Scenario { Day = 1, FromMetres = Town.SameWayFrom + 40, ToMetres = Town.SameWayFrom + 180 });
         Pose2 AsGiven(Pose2 pose) => zDown ? pose.Mirrored() : pose;
 
         using var bench = new Bench();
@@ -32,17 +33,21 @@ internal sealed class LocalizationTests
             {
                 // The transform goes by the clock, so the drive waits for it.
                 if (!poses.IsEmpty) Eventually.True(() => !transforms.IsEmpty);
-                return reading is OdometryReading odometry ? odometry with { Pose = Pose3.From(AsGiven(odometry.Pose.Planar)) } : reading;
+                return reading is OdometryReading odometry
+                    ? odometry with { Pose = Pose3.From(AsGiven(odometry.Pose.Planar)) }
+                    : reading;
             }), rate: 5);
             bench.WaitFor("scans", "processed", drive.Count);
         }
 
         Assert.That(poses, Has.Count.GreaterThan(15));
         Assert.That(
-            poses.Select(pose => pose.Pose.Pose.ToPose3().Planar.To(AsGiven(TownMaps.TruthInMap(first, drive, pose.Header.StampNs))).Length),
+            poses.Select(pose => pose.Pose.Pose.ToPose3()
+                .Planar.To(AsGiven(TownMaps.TruthInMap(first, drive, pose.Header.StampNs))).Length),
             Has.All.LessThan(1.5));
         Assert.That(drive.Truth.First().Pose.To(drive.TruthAt(poses.First().Header.StampNs)).Length, Is.LessThan(20));
-        Assert.That(poses.Select(pose => (pose.Header.FrameId, pose.Pose.PlanarCovariance.IsPositiveDefinite)), Has.All.EqualTo(("map", true)));
+        Assert.That(poses.Select(pose => (pose.Header.FrameId, pose.Pose.PlanarCovariance.IsPositiveDefinite)),
+            Has.All.EqualTo(("map", true)));
         bool[] told = [.. states.Select(state => state.Data)];
         Assert.That(told.Where((state, i) => i == 0 || state != told[i - 1]), Is.EqualTo(new[] { false, true, false }));
 

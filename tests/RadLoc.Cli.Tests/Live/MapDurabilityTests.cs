@@ -20,7 +20,6 @@ internal sealed class MapDurabilityTests
         {
             using var bench = new Bench();
             Child node = bench.Start("node", "--ros-args", "-p", "sensor:=radiate", "-p", $"map:={path}");
-            int before = published.Count;
             if (kill % 4 == 1)
             {
                 // While it starts up and recovers the log of the last kill.
@@ -30,7 +29,8 @@ internal sealed class MapDurabilityTests
             {
                 using Bench.Running player = Play(bench);
                 int wanted = random.Next(1, 8);
-                for (var waited = Stopwatch.StartNew(); bench.Loops.Count(loop => !published.Contains((loop.Match, loop.Query))) < wanted; Thread.Sleep(1))
+                int NewLoops() => bench.Loops.Count(loop => !published.Contains((loop.Match, loop.Query)));
+                for (var waited = Stopwatch.StartNew(); NewLoops() < wanted; Thread.Sleep(1))
                     Assert.That(waited.Elapsed, Is.LessThan(TimeSpan.FromMinutes(2)), () => node.Errors);
                 Thread.Sleep(random.Next(20));
                 node.Process.Kill();
@@ -39,7 +39,7 @@ internal sealed class MapDurabilityTests
             node.AssertExits(128 + 9);
 
             published.UnionWith(bench.Loops.Select(loop => (loop.Match, loop.Query)));
-            Assert.That(published.Except(LoopsIn(path)), Is.Empty, $"after kill {kill}, with {before} loops before it");
+            Assert.That(published.Except(LoopsIn(path)), Is.Empty, $"after kill {kill}");
         }
         Assert.That(published, Has.Count.GreaterThanOrEqualTo(15));
     }
@@ -53,7 +53,8 @@ internal sealed class MapDurabilityTests
 
         // A limit on the size of files stands in for a small disk: 1,700 blocks of 512 bytes are about 40 keyframes.
         ProcessStartInfo start = Radloc.StartInfo("node", "--ros-args", "-p", "sensor:=radiate", "-p", $"map:={path}");
-        foreach (string word in new[] { start.FileName, "trap '' XFSZ; ulimit -f 1700; exec \"$0\" \"$@\"", "-c" }) start.ArgumentList.Insert(0, word);
+        foreach (string word in new[] { start.FileName, "trap '' XFSZ; ulimit -f 1700; exec \"$0\" \"$@\"", "-c" })
+            start.ArgumentList.Insert(0, word);
         (start.FileName, start.Environment["DOTNET_EnableWriteXorExecute"]) = ("sh", "0");
         Child node = bench.Start(start);
         using (Play(bench, times: 2)) node.AssertExits(1);

@@ -9,7 +9,9 @@ using static RadLoc.Cli.Tests.Maps.MapCommandTests;
 
 namespace RadLoc.Cli.Tests.Maps;
 
-/// <summary>RADIATE's city drive cut in two: at frame 480 before it turns back, and at 310 inside a road whose stretches look alike.</summary>
+/// <summary>
+/// RADIATE's city drive cut in two: at frame 480 before it turns back, and at 310 inside a road whose stretches look alike.
+/// </summary>
 internal sealed class CityMapTests
 {
     private const int LastFrame = 707;
@@ -35,7 +37,8 @@ internal sealed class CityMapTests
     [TestCase(310)]
     public void Second_half_closes_its_revisits_with_none_false_as_a_session_and_by_merging(int cut)
     {
-        string first = MapOf(1, cut), second = MapOf(cut + 1, LastFrame), continued = _folder!.At($"continued-{cut}"), merged = _folder.At($"merged-{cut}");
+        string first = MapOf(1, cut), second = MapOf(cut + 1, LastFrame), continued = _folder!.At($"continued-{cut}"),
+            merged = _folder.At($"merged-{cut}");
         string fog = _folder.At($"fog-{cut}");
         File.Copy(first, continued);
         Run(cut + 1, LastFrame, continued);
@@ -46,13 +49,16 @@ internal sealed class CityMapTests
         using MapFile bySession = MapFile.OpenToRead(continued), byMerging = MapFile.OpenToRead(merged);
         foreach (MapFile map in new[] { bySession, byMerging })
         {
-            LoopScore score = LoopScore.Of(map.ReadLoops(), new GroundTruth(hasHeading: true).Add(_city!.Truth!.At, map.ReadKeyframes(), []));
-            TestContext.Out.WriteLine($"{Path.GetFileName(map.Name)}: {score.Loops.Count} loops, {score.False} false, {score.Closed:F3} closed");
+            LoopScore score = LoopScore.Of(
+                map.ReadLoops(), new GroundTruth(hasHeading: true).Add(_city!.Truth!.At, map.ReadKeyframes(), []));
+            TestContext.Out.WriteLine(
+                $"{Path.GetFileName(map.Name)}: {score.Loops.Count} loops, {score.False} false, {score.Closed:F3} closed");
             Assert.That(score.False, Is.Zero, map.Name);
             Assert.That(score.Closed, Is.GreaterThanOrEqualTo(0.9), map.Name);
         }
         Assert.That(said, Does.Contain($"{fog}: no place found in common"));
-        Assert.That(byMerging.ReadPoses()[^1].Frame, Is.EqualTo(2));
+        Assert.That(
+            byMerging.ReadPoses().Select(pose => pose.Frame).Distinct(), Is.EqualTo(cut == 480 ? [0, 2] : new[] { 0, 1, 2 }));
         Assert.That(bySession.ReadPoses().Zip(byMerging.ReadPoses(), (a, b) => a.Pose.To(b.Pose).Length).Max(), Is.LessThan(0.3));
     }
 
@@ -62,9 +68,11 @@ internal sealed class CityMapTests
         string path = MapOf(1, 480);
         using var map = MapFile.OpenToRead(path);
         Func<long, Pose2?> truth = _city!.Truth!.At;
-        var mapped = map.ReadKeyframes().Zip(map.ReadPoses(), (keyframe, stored) => (Truth: truth(keyframe.Id.StampNs), stored.Pose))
+        var mapped = map.ReadKeyframes()
+            .Zip(map.ReadPoses(), (keyframe, stored) => (Truth: truth(keyframe.Id.StampNs), stored.Pose))
             .Where(at => at.Truth is not null).Select(at => (Truth: at.Truth!.Value, at.Pose)).ToList();
-        using Drive back = Inputs.Open(Frames(481, LastFrame), new UserSettings(), RealData.At("radiate-city/odometry.tum"), null);
+        using Drive back = Inputs.Open(
+            Frames(481, LastFrame), new UserSettings(), RealData.At("radiate-city/odometry.tum"), null);
         using Drive fog = Inputs.Open(RealData.At("radiate-fog"), new UserSettings(), null, null);
 
         var poses = Localise(path, back, LastFrame - 480);
@@ -120,7 +128,8 @@ internal sealed class CityMapTests
     }
 
     private void Run(int first, int last, string map) =>
-        Succeed("run", Frames(first, last), "--odometry", RealData.At("radiate-city/odometry.tum"), "--map", map, "--out", _folder!.At("out"));
+        Succeed("run", Frames(first, last), "--odometry", RealData.At("radiate-city/odometry.tum"), "--map", map, "--out",
+            _folder!.At("out"));
 
     /// <summary>A RADIATE folder of links to these frames.</summary>
     private string Frames(int first, int last)
@@ -128,9 +137,11 @@ internal sealed class CityMapTests
         string folder = _folder!.At($"frames-{first}-{last}");
         if (Directory.Exists(folder)) return folder;
         Directory.CreateDirectory($"{folder}/Navtech_Polar");
-        File.WriteAllLines($"{folder}/Navtech_Polar.txt", File.ReadAllLines(RealData.At("radiate-city/Navtech_Polar.txt"))[(first - 1)..last]);
+        File.WriteAllLines(
+            $"{folder}/Navtech_Polar.txt", File.ReadAllLines(RealData.At("radiate-city/Navtech_Polar.txt"))[(first - 1)..last]);
         for (int frame = first; frame <= last; frame++)
-            File.CreateSymbolicLink($"{folder}/Navtech_Polar/{frame:D6}.png", Path.GetFullPath(RealData.At($"radiate-city/Navtech_Polar/{frame:D6}.png")));
+            File.CreateSymbolicLink($"{folder}/Navtech_Polar/{frame:D6}.png",
+                Path.GetFullPath(RealData.At($"radiate-city/Navtech_Polar/{frame:D6}.png")));
         return folder;
     }
 }

@@ -33,13 +33,15 @@ internal sealed class MapCommandTests
 
         string output = Succeed("map", "merge", _street, _elsewhere, _again, _street, "--out", folder.At("all.radloc"));
 
-        Assert.That(output, Does.Match("elsewhere.radloc: no place found in common").And.Match(@"again.radloc: linked .* by \d\d consistent loops"));
+        Assert.That(output, Does.Match("elsewhere.radloc: no place found in common")
+            .And.Match(@"again.radloc: linked .* by \d\d consistent loops"));
         Assert.That(output, Does.Contain("street.radloc: adds nothing").And.Contain("2, which share no place and stay apart"));
         using var map = MapFile.OpenToRead(folder.At("all.radloc"));
         Keyframe[] keyframes = [.. map.ReadKeyframes()];
         var linked = keyframes.Zip(map.ReadPoses()).Skip(map.Sessions[2].FirstRow);
         Assert.That(
-            linked.Select(at => at.Second.Pose.To(TownMaps.TruthInMap(keyframes[0], TownMaps.StreetAgain, at.First.Id.StampNs)).Length),
+            linked.Select(
+                at => at.Second.Pose.To(TownMaps.TruthInMap(keyframes[0], TownMaps.StreetAgain, at.First.Id.StampNs)).Length),
             Is.Not.Empty.And.All.LessThan(1));
         Assert.That(map.Sessions[2].Settings, Does.Contain("[1.2, 0.3, 0.4]"), "a session keeps the settings that made it");
         Assert.That(File.ReadAllLines(folder.At("all.radloc.report/loops.csv")), Has.Length.EqualTo(1 + map.ReadLoops().Count()));
@@ -59,13 +61,15 @@ internal sealed class MapCommandTests
         using MapFile continued = MapFile.OpenToRead(folder.At("continued")), whole = MapFile.OpenToRead(_street);
         using var merged = MapFile.Temporary(whole.Options);
 
-        Assert.That(new MapMerger(merged, [continued, whole]).Merge().Select(step => step.NewSessions), Is.EqualTo(new[] { 1, 1 }));
+        Assert.That(
+            new MapMerger(merged, [continued, whole]).Merge().Select(step => step.NewSessions), Is.EqualTo(new[] { 1, 1 }));
 
         Assert.That(merged.Count, Is.EqualTo(continued.Count + 3));
         Assert.That(continued.ReadLoops(), Is.Not.Empty.And.SubsetOf(merged.ReadLoops()));
         MapPose[] poses = merged.ReadPoses();
         Assert.That(
-            merged.ReadLoops().Select(loop => (poses[merged.RowOf(loop.Match)].Pose * loop.Pose).To(poses[merged.RowOf(loop.Query)].Pose).Length),
+            merged.ReadLoops().Select(
+                loop => (poses[merged.RowOf(loop.Match)].Pose * loop.Pose).To(poses[merged.RowOf(loop.Query)].Pose).Length),
             Has.All.LessThan(0.5));
     }
 
@@ -85,7 +89,8 @@ internal sealed class MapCommandTests
             Covariance = Covariance3.FromSigmas(0.1, 0.003),
             Score = 40,
         };
-        LoopConstraint[] found = [.. Enumerable.Range(0, right).Select(i => Loop(i, 0)), .. Enumerable.Range(0, shifted).Select(i => Loop(i + 1, 60) with { Match = older[i].Id })];
+        LoopConstraint[] found = [.. Enumerable.Range(0, right).Select(i => Loop(i, 0)),
+            .. Enumerable.Range(0, shifted).Select(i => Loop(i + 1, 60) with { Match = older[i].Id })];
 
         Assert.That(MapMerger.Consistent([.. older, .. newer], [], found), Is.EqualTo(found[..kept]));
     }
@@ -120,14 +125,18 @@ internal sealed class MapCommandTests
         byte[] npy = File.ReadAllBytes(folder.At("descriptors.npy"));
         int start = 10 + BitConverter.ToUInt16(npy, 8);
         Assert.That((Encoding.Latin1.GetString(npy, 0, 8), start % 64), Is.EqualTo(("\u0093NUMPY\u0001\0", 0)));
-        Assert.That(Encoding.ASCII.GetString(npy[10..start]), Does.Contain("'<f4'").And.Contain($"({map.Count}, {map.Read(0).Bands.Length})").And.EndWith("\n"));
-        Assert.That(MemoryMarshal.Cast<byte, float>(npy.AsSpan(start)).ToArray(), Is.EqualTo(map.ReadKeys().SelectMany(keys => keys.Bands)));
+        Assert.That(Encoding.ASCII.GetString(npy[10..start]),
+            Does.Contain("'<f4'").And.Contain($"({map.Count}, {map.Read(0).Bands.Length})").And.EndWith("\n"));
+        Assert.That(MemoryMarshal.Cast<byte, float>(npy.AsSpan(start)).ToArray(),
+            Is.EqualTo(map.ReadKeys().SelectMany(keys => keys.Bands)));
 
         // As nav2 reads it: the origin is the lower left corner, and the image's first row is its top.
         var yaml = new Deserializer().Deserialize<Dictionary<string, object>>(File.ReadAllText(folder.At("map.yaml")));
-        double[] origin = [.. ((List<object>)yaml["origin"]).Select(word => double.Parse((string)word, CultureInfo.InvariantCulture))];
+        double[] origin =
+            [.. ((List<object>)yaml["origin"]).Select(word => double.Parse((string)word, CultureInfo.InvariantCulture))];
         using Mat image = Cv2.ImRead(folder.At((string)yaml["image"]), ImreadModes.Unchanged);
-        byte At(Pose2 point) => image.At<byte>(image.Height - 1 - (int)((point.Y - origin[1]) / 0.5), (int)((point.X - origin[0]) / 0.5));
+        byte At(Pose2 point) =>
+            image.At<byte>(image.Height - 1 - (int)((point.Y - origin[1]) / 0.5), (int)((point.X - origin[0]) / 0.5));
         Assert.That(yaml["resolution"], Is.EqualTo("0.5"));
         Assert.That(poses.Select(At), Has.All.EqualTo(254));
         var place = map.Read(map.Count / 2);
@@ -149,7 +158,8 @@ internal sealed class MapCommandTests
 
         Radloc.Outcome outcome = Radloc.Run("map", "optimize", folder.At("line.g2o"));
 
-        Assert.That(outcome.Output, Does.StartWith("VERTEX_SE2 5 0.000000").And.Contain("VERTEX_SE2 6 10.500000").And.Contain("VERTEX_SE2 7 21.000000"));
+        Assert.That(outcome.Output,
+            Does.StartWith("VERTEX_SE2 5 0.000000").And.Contain("VERTEX_SE2 6 10.500000").And.Contain("VERTEX_SE2 7 21.000000"));
         Assert.That(outcome.Errors, Does.Contain("1 more contradicted the rest"));
     }
 

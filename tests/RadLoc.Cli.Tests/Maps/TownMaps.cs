@@ -18,7 +18,8 @@ internal static class TownMaps
         Radar = new SimulatedRadar { Bins = 1700, MetresPerBin = 0.0596, Mount = new Pose2(1.2, 0.3, 0.4) },
     }));
 
-    private static readonly Lazy<SimulatedDrive> LazyElsewhere = new(() => new(new Scenario { Day = 2, FromMetres = 350, ToMetres = 410 }));
+    private static readonly Lazy<SimulatedDrive> LazyElsewhere = new(
+        () => new(new Scenario { Day = 2, FromMetres = 350, ToMetres = 410 }));
 
     public static SimulatedDrive Street => LazyStreet.Value;
 
@@ -45,7 +46,9 @@ internal static class TownMaps
         return path;
     }
 
-    /// <summary>Where a drive truly was, in the frame of a map whose first keyframe is this one of <see cref="Street"/>.</summary>
+    /// <summary>
+    /// Where a drive truly was, in the frame of a map whose first keyframe is this one of <see cref="Street"/>.
+    /// </summary>
     public static Pose2 TruthInMap(Keyframe first, SimulatedDrive drive, long stampNs) =>
         first.Pose * Street.TruthAt(first.Id.StampNs).To(drive.TruthAt(stampNs));
 }

@@ -12,7 +12,8 @@ namespace RadLoc.Ros.Tests.Nodes;
 internal sealed class DialectTests
 {
     private static readonly double Half = Math.Sqrt(0.5);
-    private static readonly KeyframeId Match = new(Guid.Empty, 4, 1_600_000_001_000_002_999), Query = new(Guid.Empty, 90, 1_600_000_070_250_004_500);
+    private static readonly KeyframeId Match = new(Guid.Empty, 4, 1_600_000_001_000_002_999),
+        Query = new(Guid.Empty, 90, 1_600_000_070_250_004_500);
 
     private static readonly LoopConstraint Loop = new()
     {
@@ -54,7 +55,8 @@ internal sealed class DialectTests
 
         PoseGraphMessage message = OverTheWire(Dialects.Kimera(Keyframe, [Loop], Frames(zDown), robot: 0));
 
-        Assert.That(message.Edges.Select(edge => (edge.Type, edge.KeyFrom, edge.KeyTo)), Is.EqualTo(new[] { (0, 89UL, 90UL), (1, 4UL, 90UL) }));
+        Assert.That(message.Edges.Select(edge => (edge.Type, edge.KeyFrom, edge.KeyTo)),
+            Is.EqualTo(new[] { (0, 89UL, 90UL), (1, 4UL, 90UL) }));
         Assert.That((message.Nodes.Single().Key, message.Edges[0].Header.StampNs), Is.EqualTo((90UL, Query.StampNs)));
         AssertPose(message.Nodes[0].Pose.ToPose3(), 9, left * 23, left, 0);
         AssertPose(message.Edges[0].Pose.ToPose3(), 2, left * 0.5, 0, 1);
@@ -76,7 +78,8 @@ internal sealed class DialectTests
     [Test]
     public void Kimera_gets_the_first_keyframe_as_node_zero_without_an_edge()
     {
-        PoseGraphMessage message = Dialects.Kimera(Keyframe with { Id = Query with { Index = 0 } }, [], Frames(zDown: false), robot: 0);
+        PoseGraphMessage message = Dialects.Kimera(
+            Keyframe with { Id = Query with { Index = 0 } }, [], Frames(zDown: false), robot: 0);
 
         Assert.That((message.Nodes.Single().Key, message.Edges.Length), Is.EqualTo((0UL, 0)));
     }

@@ -38,7 +38,8 @@ internal sealed class G2oFileTests
     [Test]
     public void File_may_be_saved_as_people_do()
     {
-        string saved = "\uFEFF# a graph\r\n\r\nFIX 10\r\n" + Triangle.ToLowerInvariant().Replace(" ", " \t").Replace("\n", " # note\r\n");
+        string saved = "\uFEFF# a graph\r\n\r\nFIX 10\r\n" + Triangle.ToLowerInvariant().Replace(" ", " \t")
+            .Replace("\n", " # note\r\n");
 
         Assert.That(Read(saved).Graph.Loops, Is.EqualTo(Read(Triangle).Graph.Loops));
     }

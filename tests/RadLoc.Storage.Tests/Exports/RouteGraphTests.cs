@@ -5,7 +5,9 @@ using RadLoc.Storage.Exports;
 
 namespace RadLoc.Storage.Tests.Exports;
 
-/// <summary>Whole drives on real radar odometry. The expected errors are those of the least-squares optimum without wrong loops.</summary>
+/// <summary>
+/// Whole drives on real radar odometry. The expected errors are those of the least-squares optimum without wrong loops.
+/// </summary>
 internal sealed class RouteGraphTests
 {
     private static readonly (string Route, double IdealError)[] Routes =

@@ -18,9 +18,11 @@ internal sealed class FormatOneTests
         using var map = MapFile.OpenToRead(Fixture);
 
         Assert.That(map.Sessions.Select(session => session.Count), Is.EqualTo(new[] { 11, 8 }));
-        Assert.That(map.Read(18).Keyframe.Id, Is.EqualTo(new KeyframeId(new Guid("8303bfe2-5d41-4f44-9037-744aa83166aa"), 7, 1700086461625000000)));
+        Assert.That(map.Read(18).Keyframe.Id,
+            Is.EqualTo(new KeyframeId(new Guid("8303bfe2-5d41-4f44-9037-744aa83166aa"), 7, 1700086461625000000)));
         Assert.That((map.Read(18).Mount, map.Read(0).Bands[0]), Is.EqualTo((new Pose2(1.5, 0, 0.5), 37.431473f)));
-        Assert.That(map.ReadPoses()[18], Is.EqualTo(new MapPose(0, new Pose2(29.60142916877342, -1.032584723274877, 0.024365095614645366))));
+        Assert.That(map.ReadPoses()[18],
+            Is.EqualTo(new MapPose(0, new Pose2(29.60142916877342, -1.032584723274877, 0.024365095614645366))));
         LoopConstraint loop = map.ReadLoops().First();
         Assert.That((map.RowOf(loop.Match), map.RowOf(loop.Query)), Is.EqualTo((1, 11)));
         Assert.That((loop.Pose.Y, loop.Covariance.XY), Is.EqualTo((-1.389563017998375, -4.7027228407572534e-05)));

@@ -21,10 +21,12 @@ internal sealed class MapFileTests
 
         Place[] added = [At(0, 0), At(0, 1), At(0, 2), At(1, 0), At(1, 1)];
         Assert.That(Enumerable.Range(0, 5).Select(map.Read).Select(Contents), Is.EqualTo(added.Select(Contents)));
-        Assert.That(map.ReadKeys().Select(k => new object[] { k.Keyframe, k.Bands, k.Signature }), Is.EqualTo(added.Select(p => Contents(p)[..3])));
+        Assert.That(map.ReadKeys().Select(k => new object[] { k.Keyframe, k.Bands, k.Signature }),
+            Is.EqualTo(added.Select(p => Contents(p)[..3])));
         Assert.That(map.ReadRings(3), Is.EqualTo(added[3].Rings));
         Assert.That(map.ReadLoops(), Is.EqualTo(new[] { Loop(Id(0, 0), Id(1, 0)), Loop(Id(0, 1), Id(1, 1)) }));
-        Assert.That(map.Sessions.Select(s => (s.Id, s.FirstRow, s.Count)), Is.EqualTo(new[] { (Session(0), 0, 3), (Session(1), 3, 2) }));
+        Assert.That(
+            map.Sessions.Select(s => (s.Id, s.FirstRow, s.Count)), Is.EqualTo(new[] { (Session(0), 0, 3), (Session(1), 3, 2) }));
         Assert.That(map.Sessions[1].Settings, Does.Contain("\"keyframe_distance\":\"3.0\""));
         Assert.That(Directory.GetFiles(folder.At("my maps")), Is.EqualTo(new[] { path }), "a closed map is one file");
     }
@@ -44,7 +46,8 @@ internal sealed class MapFileTests
         using var map = MapFile.OpenToRead(folder.At("m"));
         MapPose[] poses = map.ReadPoses();
 
-        Assert.That(Sql.Run(folder.At("m"), "SELECT count(*) FROM poses"), Is.EqualTo(saved ? 12 : 8), "a session's end saves them");
+        Assert.That(
+            Sql.Run(folder.At("m"), "SELECT count(*) FROM poses"), Is.EqualTo(saved ? 12 : 8), "a session's end saves them");
         Assert.That(poses.Select(pose => pose.Frame), Is.EqualTo(new[] { 0, 0, 0, 0, 0, 0, 0, 0, 2, 2, 2, 2 }));
         Assert.That(new[] { poses[7].Pose.X, poses[7].Pose.Y, poses[11].Pose.Y }, Is.EqualTo(new[] { 6, 3, 200.0 }).Within(1e-6));
     }
@@ -56,7 +59,8 @@ internal sealed class MapFileTests
         var random = new Random(1);
         using (var map = MapFile.OpenToWrite(folder.At("m"), Options))
         {
-            IEnumerable<Place> places = Enumerable.Range(0, 200).Select(i => At(0, i, 13_500 - 2784 + random.Next(-spread, spread)));
+            IEnumerable<Place> places = Enumerable.Range(0, 200)
+                .Select(i => At(0, i, 13_500 - 2784 + random.Next(-spread, spread)));
             map.Append(places, [.. Enumerable.Range(1, 199).Select(i => Loop(Id(0, i - 1), Id(0, i)))], origin: null);
             map.Optimize();
         }
@@ -87,7 +91,8 @@ internal sealed class MapFileTests
         using var reader = MapFile.OpenToRead(folder.At("m"));
         Drive(writer, 1, 3, beside: 0);
 
-        Assert.That((reader.ReadKeyframes().Count(), reader.ReadLoops().Count(), reader.ReadPoses().Length), Is.EqualTo((3, 0, 3)));
+        Assert.That(
+            (reader.ReadKeyframes().Count(), reader.ReadLoops().Count(), reader.ReadPoses().Length), Is.EqualTo((3, 0, 3)));
     }
 
     [Test]
@@ -113,7 +118,8 @@ internal sealed class MapFileTests
     }
 
     [Test]
-    public void Checksum_is_the_standard_crc32c() => Assert.That(RowChecksum.Of(["1", "23456789"u8.ToArray()]), Is.EqualTo(0xE3069283));
+    public void Checksum_is_the_standard_crc32c() =>
+        Assert.That(RowChecksum.Of(["1", "23456789"u8.ToArray()]), Is.EqualTo(0xE3069283));
 
     private static object[] Contents(Place p) => [p.Keyframe, p.Bands, p.Signature, p.Mount, p.Rings, p.Peaks, p.Image];
 }

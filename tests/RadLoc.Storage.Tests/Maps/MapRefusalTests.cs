@@ -124,7 +124,8 @@ internal sealed class MapRefusalTests
     {
         using var map = MapFile.OpenToRead(_path);
         var places = Enumerable.Range(0, map.Count).Select(map.Read);
-        return [.. map.ReadLoops(), .. map.ReadPoses(), .. places.Select(p => (p.Keyframe, Convert.ToBase64String([.. p.Rings, .. p.Peaks])))];
+        return [.. map.ReadLoops(), .. map.ReadPoses(),
+            .. places.Select(p => (p.Keyframe, Convert.ToBase64String([.. p.Rings, .. p.Peaks])))];
     }
 
     private void AssertRefused(DetectorOptions options, string cause)

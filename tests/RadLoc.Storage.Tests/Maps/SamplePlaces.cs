@@ -8,7 +8,8 @@ internal static class SamplePlaces
 {
     public static Guid Session(int number) => new(number + 1, 2, 3, [4, 5, 6, 7, 8, 9, 10, 11]);
 
-    public static KeyframeId Id(int session, int index) => new(Session(session), (uint)index, 1_700_000_000_000_000_001 + 250_000_000L * index);
+    public static KeyframeId Id(int session, int index) =>
+        new(Session(session), (uint)index, 1_700_000_000_000_000_001 + 250_000_000L * index);
 
     public static Place At(int session, int index, int peakBytes = 800)
     {
@@ -41,7 +42,9 @@ internal static class SamplePlaces
         Score = 41.3f,
     };
 
-    /// <summary>Adds a session in which every keyframe closes a loop to its twin in <paramref name="beside"/>, if given.</summary>
+    /// <summary>
+    /// Adds a session in which every keyframe closes a loop to its twin in <paramref name="beside"/>, if given.
+    /// </summary>
     public static void Drive(MapFile map, int session, int keyframes, int? beside = null)
     {
         for (int index = 0; index < keyframes; index++)

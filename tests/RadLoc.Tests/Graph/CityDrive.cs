@@ -7,7 +7,8 @@ namespace RadLoc.Tests.Graph;
 internal sealed class CityDrive
 {
     private const int StepsABlock = 100;
-    private static readonly Covariance3 OdometryNoise = Covariance3.FromSigmas(0.03, 0.001), LoopNoise = Covariance3.FromSigmas(0.1, 0.003);
+    private static readonly Covariance3 OdometryNoise = Covariance3.FromSigmas(0.03, 0.001),
+        LoopNoise = Covariance3.FromSigmas(0.1, 0.003);
 
     private readonly Random _random = new(1);
 
@@ -47,7 +48,8 @@ internal sealed class CityDrive
         .Select(_ => (From: _random.Next(Truth.Count - length), To: _random.Next(Truth.Count - length)))
         .Where(run => Truth[run.From].To(Truth[run.To]).Length > 150).Take(runs)
         .SelectMany(run => Enumerable.Range(0, length).Select(k => new Edge(
-            run.From + k, run.To + k, Truth[run.From + k].To(Truth[run.From]) * Truth[run.To].To(Truth[run.To + k]), LoopNoise)))];
+            run.From + k, run.To + k, Truth[run.From + k].To(Truth[run.From]) * Truth[run.To].To(Truth[run.To + k]),
+            LoopNoise)))];
 
     /// <summary>The RMS error of the distances from one vertex, which needs no alignment.</summary>
     public double Error(Pose2[] poses) =>
@@ -56,6 +58,7 @@ internal sealed class CityDrive
     private Edge Measure(int from, int to, Covariance3 noise, double yawBias)
     {
         double Draw(double variance) => Normal.Sample(_random, 0, Math.Sqrt(variance));
-        return new Edge(from, to, Truth[from].To(Truth[to]) * new Pose2(Draw(noise.XX), Draw(noise.YY), Draw(noise.YawYaw) + yawBias), noise);
+        return new Edge(
+            from, to, Truth[from].To(Truth[to]) * new Pose2(Draw(noise.XX), Draw(noise.YY), Draw(noise.YawYaw) + yawBias), noise);
     }
 }

@@ -13,7 +13,8 @@ internal sealed class GraphOptimizerTests
         Edge[] odometry = [new(0, 1, new Pose2(10, 0, 0), Unit), new(1, 2, new Pose2(10, 0, 0), Unit)];
         var start = new Pose2(5, 7, Math.PI / 2);
 
-        Pose2[] poses = GraphOptimizer.Solve(new PoseGraph([start, default, default], odometry, [new(0, 2, new Pose2(23, 0, 0), Unit.Times(4))])).Poses;
+        Pose2[] poses = GraphOptimizer.Solve(
+            new PoseGraph([start, default, default], odometry, [new(0, 2, new Pose2(23, 0, 0), Unit.Times(4))])).Poses;
 
         Assert.That(poses.SelectMany(pose => new[] { pose.X, pose.Y }), Is.EqualTo(new[] { 5, 7, 5, 17.5, 5, 28 }).Within(1e-6));
     }
@@ -70,7 +71,8 @@ internal sealed class GraphOptimizerTests
         GraphSolution solution = GraphOptimizer.Solve(drive.With(drive.Loops));
 
         Assert.That(solution.Trusted.Count(trusted => !trusted), Is.Zero);
-        Assert.That(solution.Poses.Zip(drive.Truth, (pose, truth) => Math.Abs(Pose2.Wrap(pose.Yaw - truth.Yaw))).Max(), Is.LessThan(0.5));
+        Assert.That(
+            solution.Poses.Zip(drive.Truth, (pose, truth) => Math.Abs(Pose2.Wrap(pose.Yaw - truth.Yaw))).Max(), Is.LessThan(0.5));
     }
 
     [Test]
@@ -85,5 +87,6 @@ internal sealed class GraphOptimizerTests
     }
 
     [Test]
-    public void Empty_graph_has_an_empty_solution() => Assert.That(GraphOptimizer.Solve(new PoseGraph([], [], [])).Poses, Is.Empty);
+    public void Empty_graph_has_an_empty_solution() =>
+        Assert.That(GraphOptimizer.Solve(new PoseGraph([], [], [])).Poses, Is.Empty);
 }

@@ -14,7 +14,8 @@ internal sealed class KeyframeGraphTests
 
         SolvedGraph solved = new KeyframeGraph(keyframes, [loop, loop]).SolveOldestFirst();
 
-        Assert.That(solved.Keyframes, Is.EqualTo(new[] { At(First, 0), At(First, 1), At(First, 2), At(Second, 0), At(Second, 1) }));
+        Assert.That(
+            solved.Keyframes, Is.EqualTo(new[] { At(First, 0), At(First, 1), At(First, 2), At(Second, 0), At(Second, 1) }));
         Assert.That(solved.Loops, Has.Count.EqualTo(1));
         AssertAt(solved.PoseOf(At(Second, 1).Id), 5, 5);
     }
@@ -49,7 +50,8 @@ internal sealed class KeyframeGraphTests
             FromPrevious = i == 500 ? new Pose2(metresShort, 0, Math.PI) : step,
             FromPreviousCovariance = new Covariance3(1e-9, 0, 0, 1e-9, 0, 1e-9),
         })];
-        var loops = Enumerable.Range(0, 20).Select(i => Loop(keyframes[i], keyframes[999 - i]) with { Pose = new Pose2(0, 0, Math.PI) });
+        var loops = Enumerable.Range(0, 20)
+            .Select(i => Loop(keyframes[i], keyframes[999 - i]) with { Pose = new Pose2(0, 0, Math.PI) });
 
         SolvedGraph solved = new KeyframeGraph(keyframes, loops).Solve();
 
@@ -57,7 +59,8 @@ internal sealed class KeyframeGraphTests
         Assert.That(solved.Doubt, trusted == 0 ? Does.StartWith("20 of 20 loops") : Is.Null);
     }
 
-    private static void AssertAt(Pose2 pose, double x, double y) => Assert.That(new[] { pose.X, pose.Y }, Is.EqualTo(new[] { x, y }).Within(1e-6));
+    private static void AssertAt(Pose2 pose, double x, double y) =>
+        Assert.That(new[] { pose.X, pose.Y }, Is.EqualTo(new[] { x, y }).Within(1e-6));
 
     private static Keyframe At(Guid session, uint index) => new()
     {

@@ -3,15 +3,20 @@ using RadLoc.Places;
 
 namespace RadLoc.Tests.Graph;
 
-/// <summary>The vehicle drives along its odometry's x, which is the line x = 100 of the map, upwards. Mapped keyframe n is at (103, 2n).</summary>
+/// <summary>
+/// The vehicle drives along its odometry's x, which is the line x = 100 of the map, upwards. Mapped keyframe n is at (103,
+/// 2n).
+/// </summary>
 internal sealed class LocalizerTests
 {
-    private static readonly Guid Mapped = new(1, 0, 0, new byte[8]), Unlinked = new(2, 0, 0, new byte[8]), Driven = new(3, 0, 0, new byte[8]);
+    private static readonly Guid Mapped = new(1, 0, 0, new byte[8]), Unlinked = new(2, 0, 0, new byte[8]),
+        Driven = new(3, 0, 0, new byte[8]);
 
     private Localizer _localizer;
 
     [SetUp]
-    public void StartCold() => _localizer = new Localizer(id => id.Session == Mapped ? new Pose2(103, 2 * id.Index, Math.PI / 2) : null);
+    public void StartCold() =>
+        _localizer = new Localizer(id => id.Session == Mapped ? new Pose2(103, 2 * id.Index, Math.PI / 2) : null);
 
     [Test]
     public void Loop_gives_the_pose_and_its_covariance_along_the_maps_axes()
@@ -55,7 +60,8 @@ internal sealed class LocalizerTests
     }
 
     [Test]
-    public void Loop_into_a_part_that_is_not_in_the_maps_frame_gives_no_pose() => Assert.That(Drive(0, match: 0, Unlinked), Is.Null);
+    public void Loop_into_a_part_that_is_not_in_the_maps_frame_gives_no_pose() =>
+        Assert.That(Drive(0, match: 0, Unlinked), Is.Null);
 
     private UncertainPose? Drive(int index, int? match = null, Guid? session = null)
     {

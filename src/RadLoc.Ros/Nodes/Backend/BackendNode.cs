@@ -42,9 +42,7 @@ internal sealed class BackendNode
         _transform = new MapTransform(node);
         _path = node.Advertise<PathMessage>("~/path", Qos.Latched(1));
         _resender = new Resender(node, $"{LoopClosureNode.DefaultName}/resend");
-
-        // DDS keeps all, so that it drops nothing of a burst before the receiving thread has taken it.
-        Qos qos = Qos.Latched(GraphOutput.Depth) with { KeepAll = true };
+        var qos = Qos.Latched(GraphOutput.Depth);
         node.Subscribe<KeyframeMessage>($"{LoopClosureNode.DefaultName}/keyframes", qos, Receive, QueueBytes);
         node.Subscribe<LoopConstraintMessage>($"{LoopClosureNode.DefaultName}/loops", qos, Receive, QueueBytes);
     }
@@ -66,7 +64,8 @@ internal sealed class BackendNode
         TakeArrivals();
         Publish();
         if (_trajectory.Solved is { } solved)
-            _node.Log.Information("Ended with {Poses} poses, from {Used} of {Loops} loops.", _trajectory.Poses.Count, solved.TrustedLoops.Count(), solved.Loops.Count);
+            _node.Log.Information("Ended with {Poses} poses, from {Used} of {Loops} loops.", _trajectory.Poses.Count,
+                solved.TrustedLoops.Count(), solved.Loops.Count);
     }
 
     // Mirroring a whole graph mirrors its solution. So the child frame can count as z-up whichever way up it is, and the
@@ -75,7 +74,8 @@ internal sealed class BackendNode
     {
         RequireUsable(message.Pose);
         if (message.Id.Index > 0) RequireUsable(message.FromPrevious.Pose);
-        var frames = new RosFrames(message.Header.FrameId, message.ChildFrameId, OdometryFrames.Of(message.Pose.ToPose3(), childZDown: false));
+        var frames = new RosFrames(
+            message.Header.FrameId, message.ChildFrameId, OdometryFrames.Of(message.Pose.ToPose3(), childZDown: false));
         Keyframe keyframe = message.ToKeyframe(frames.Axes);
         _arrivals.Enqueue(() => Add(keyframe, frames));
     }
@@ -140,7 +140,8 @@ internal sealed class BackendNode
         var (tip, tipInMap) = _trajectory.Tip;
         string map = _node.Settings.Map.Frame;
         _transform.Set(tipInMap, tip.Pose, frames);
-        _path.Publish(new PathMessage(Header.At(tip.Id.StampNs, map), [.. _trajectory.Poses.Select(
-            placed => new PoseStamped(Header.At(placed.Keyframe.Id.StampNs, map), RosPose.From(frames.Axes.FromZUp(placed.Pose))))]));
+        PoseStamped[] poses = [.. _trajectory.Poses.Select(
+            at => new PoseStamped(Header.At(at.Keyframe.Id.StampNs, map), RosPose.From(frames.Axes.FromZUp(at.Pose))))];
+        _path.Publish(new PathMessage(Header.At(tip.Id.StampNs, map), poses));
     }
 }

@@ -29,7 +29,8 @@ internal sealed class Resender(RosNode node, string topic)
     public bool Heard(Keyframe keyframe, Guid? currentSession)
     {
         _keyframesHeard++;
-        bool isNewest = keyframe.Id.Session == currentSession && (keyframe.Id.Session != _newest.Session || keyframe.Id.Index > _newest.Index);
+        bool isNewest = keyframe.Id.Session == currentSession
+            && (keyframe.Id.Session != _newest.Session || keyframe.Id.Index > _newest.Index);
         if (isNewest) _newest = keyframe.Id;
         else _sinceProgress.Restart();
 
@@ -52,7 +53,8 @@ internal sealed class Resender(RosNode node, string topic)
         bool mayHaveOverflowed = !_hasAsked && Math.Max(_keyframesHeard, _loopsHeard) >= GraphOutput.Depth;
         if ((_missing == 0 && !mayHaveOverflowed) || _sinceProgress.Elapsed < _patience || _resend.Subscribers == 0) return;
 
-        node.Log.Information("Asking for the whole graph on {Topic}. At least {Missing} keyframes are missing.", _resend.Topic, _missing);
+        node.Log.Information(
+            "Asking for the whole graph on {Topic}. At least {Missing} keyframes are missing.", _resend.Topic, _missing);
         _resend.Publish(new EmptyMessage());
         (_hasAsked, _askedAt) = (true, Stopwatch.GetTimestamp());
         _patience = _patience < LongestPatience ? 2 * _patience : _patience;

@@ -5,7 +5,9 @@ using RadLoc.Ros.Transport;
 
 namespace RadLoc.Ros.Nodes.Inputs;
 
-/// <summary>Finds the radar's mount on /tf_static, between the odometry's child frame and the scans' frame. For the worker only.</summary>
+/// <summary>
+/// Finds the radar's mount on /tf_static, between the odometry's child frame and the scans' frame. For the worker only.
+/// </summary>
 internal sealed class StaticMount
 {
     private readonly RosNode _node;
@@ -37,13 +39,17 @@ internal sealed class StaticMount
         {
             _node.Log.Information("The mount is {Mount}, from /tf_static: {Radar} in {Child}.", text, radarFrame, childFrame);
             if (pose.IsUpsideDown && !_node.Settings.Input.ZDown && !_node.Arguments.Settings.Sets("clockwise"))
-                _node.Log.Warning("The frame {Radar} is upside down. Set clockwise:=false if the radar itself is, or clockwise:=true if not.", radarFrame);
+                _node.Log.Warning(
+                    "The frame {Radar} is upside down. Set clockwise:=false if the radar itself is, or clockwise:=true if not.",
+                    radarFrame);
             return new() { ["mount"] = text };
         }
 
         Pose2 given = _node.Settings.Detector.Mount, difference = mount.To(_node.Settings.Input.ZDown ? given.Mirrored() : given);
         if (difference.Length > 0.05 || Math.Abs(difference.Yaw) > 0.005)
-            _node.Log.Warning("The parameter 'mount' is used, but /tf_static puts the radar at {Mount}. Leave the parameter out to use that.", text);
+            _node.Log.Warning(
+                "The parameter 'mount' is used, but /tf_static puts the radar at {Mount}. Leave the parameter out to use that.",
+                text);
         return null;
     }
 }

@@ -10,9 +10,12 @@ namespace RadLoc.Ros.Nodes.Outputs;
 /// </summary>
 internal sealed class DialectOutput(RosNode node) : IOutput
 {
-    private readonly Publisher<PoseGraphMessage>? _hydra = Advertise<PoseGraphMessage>(node, node.Settings.Map.PublishHydra, "external_loop_closures");
-    private readonly Publisher<TransformStamped>? _drPogo = Advertise<TransformStamped>(node, node.Settings.Map.PublishDrPogo, "registration_relative_pose");
-    private Publisher<PoseGraphMessage>? _kimera = Advertise<PoseGraphMessage>(node, node.Settings.Map.PublishKimera, "pose_graph_incremental");
+    private readonly Publisher<PoseGraphMessage>? _hydra = Advertise<PoseGraphMessage>(
+        node, node.Settings.Map.PublishHydra, "external_loop_closures");
+    private readonly Publisher<TransformStamped>? _drPogo = Advertise<TransformStamped>(
+        node, node.Settings.Map.PublishDrPogo, "registration_relative_pose");
+    private Publisher<PoseGraphMessage>? _kimera = Advertise<PoseGraphMessage>(
+        node, node.Settings.Map.PublishKimera, "pose_graph_incremental");
     private Guid? _firstSession;
 
     public void Add(Detection detection, RosFrames frames)
@@ -28,7 +31,9 @@ internal sealed class DialectOutput(RosNode node) : IOutput
 
         if (_kimera is not null && keyframe.Id.Session != (_firstSession ??= keyframe.Id.Session))
         {
-            node.Log.Warning("A new session began, and Kimera-PGMO takes one unbroken chain of odometry. {Topic} ends here: restart both nodes.", _kimera.Topic);
+            node.Log.Warning(
+                "A new session began, and Kimera-PGMO takes one unbroken chain of odometry. {Topic} ends here: " +
+                "restart both nodes.", _kimera.Topic);
             _kimera = null;
         }
         _kimera?.Publish(Dialects.Kimera(keyframe, loops, frames, robot));

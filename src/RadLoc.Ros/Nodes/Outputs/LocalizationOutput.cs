@@ -19,13 +19,16 @@ internal sealed class LocalizationOutput : IOutput
     public LocalizationOutput(RosNode node, MapFile map)
     {
         if (map.Options.Method == LoopMethod.Paper)
-            throw new BadInputException($"{map.Name} was made with method: paper, whose loops are unverified. Localise in a map of the default method.");
+            throw new BadInputException(
+                $"{map.Name} was made with method: paper, whose loops are unverified. Localise in a map of the default method.");
         MapPose[] poses = map.ReadPoses();
-        if (MapPart.Of(poses) is not [var main, ..]) throw new BadInputException($"{map.Name} has no keyframes. Localise in a map that has some.");
+        if (MapPart.Of(poses) is not [var main, ..])
+            throw new BadInputException($"{map.Name} has no keyframes. Localise in a map that has some.");
         if (main.Rows.Length < poses.Length)
         {
             node.Log.Warning(
-                "{Count} of the map's {Total} keyframes are not linked to its largest part, so the node will be lost among them. See 'radloc map info'.",
+                "{Count} of the map's {Total} keyframes are not linked to its largest part, " +
+                "so the node will be lost among them. See 'radloc map info'.",
                 poses.Length - main.Rows.Length, poses.Length);
         }
 
@@ -49,7 +52,8 @@ internal sealed class LocalizationOutput : IOutput
             SetLocalized(true);
             _transform.Set(found.Pose, scan.Pose, frames);
             _pose.Publish(new PoseWithCovarianceStamped(
-                Header.At(scan.StampNs, _node.Settings.Map.Frame), PoseWithCovariance.From(frames.Axes.FromZUp(found.Pose), covariance)));
+                Header.At(scan.StampNs, _node.Settings.Map.Frame),
+                PoseWithCovariance.From(frames.Axes.FromZUp(found.Pose), covariance)));
             return;
         }
         if (_isLocalized) _node.Log.Warning("Lost. No pose is published until the map is recognised again.");

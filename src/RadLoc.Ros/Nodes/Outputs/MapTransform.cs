@@ -20,19 +20,24 @@ internal sealed class MapTransform
 
     public MapTransform(RosNode node)
     {
-        if (node.Settings.Map.Frame == "") throw new BadInputException("'map_frame' is empty. Name the map's frame, such as 'map'.");
+        if (node.Settings.Map.Frame == "")
+            throw new BadInputException("'map_frame' is empty. Name the map's frame, such as 'map'.");
         (_node, _tf) = (node, node.Advertise<TfMessage>("/tf", new Qos(100)));
         node.Every(Period, Publish);
     }
 
-    /// <summary>Takes one z-up pose of the vehicle in both frames. The map's frame is the same way up as the odometry's.</summary>
+    /// <summary>
+    /// Takes one z-up pose of the vehicle in both frames. The map's frame is the same way up as the odometry's.
+    /// </summary>
     public void Set(Pose2 inMap, Pose2 inOdometry, RosFrames frames)
     {
         Pose2 mapFromOdometry = inMap * inOdometry.Inverse();
         var transform = RosTransform.From(Pose3.From(frames.Axes.ParentZDown ? mapFromOdometry.Mirrored() : mapFromOdometry));
         bool isLoop = frames.FrameId == _node.Settings.Map.Frame;
         if (isLoop && !_hasWarned)
-            _node.Log.Warning("The odometry's frame is already '{Frame}', so no transform is published. Set 'map_frame' to another name.", frames.FrameId);
+            _node.Log.Warning(
+                "The odometry's frame is already '{Frame}', so no transform is published. Set 'map_frame' to another name.",
+                frames.FrameId);
         _hasWarned |= isLoop;
         _current = isLoop ? null : new TransformStamped(Header.At(0, _node.Settings.Map.Frame), frames.FrameId, transform);
     }
