@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Help;
 using System.Globalization;
 using RadLoc;
 using RadLoc.Cli;
@@ -12,7 +13,8 @@ Log.Logger = new LoggerConfiguration()
         standardErrorFromLevel: LogEventLevel.Verbose)
     .CreateLogger();
 
-RootCommand root = new("Loop closure for spinning radar.");
+// A RootCommand would call itself after the assembly in its help.
+Command root = new("radloc", "Loop closure for spinning radar.") { new HelpOption(), new VersionOption() };
 root.Add(RunCommand.Create());
 root.Add(RegisterCommand.Create());
 root.Add(DemoCommand.Create());
