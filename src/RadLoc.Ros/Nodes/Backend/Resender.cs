@@ -10,11 +10,13 @@ namespace RadLoc.Ros.Nodes.Backend;
 internal sealed class Resender(RosNode node, string topic)
 {
     private static readonly TimeSpan FirstPatience = TimeSpan.FromSeconds(1), LongestPatience = TimeSpan.FromMinutes(10);
-    private static readonly TimeSpan LongestResend = TimeSpan.FromSeconds(30);
+
+    // A node that restarted on another map never gets to the session in hand. Its keyframes come too slowly for a resend.
+    private static readonly TimeSpan ToStartResend = TimeSpan.FromSeconds(10), ToResendKeyframe = TimeSpan.FromMilliseconds(10);
 
     private readonly Publisher<EmptyMessage> _resend = node.Advertise<EmptyMessage>(topic, Qos.Default);
     private readonly Stopwatch _sinceProgress = Stopwatch.StartNew();
-    private TimeSpan _patience = FirstPatience;
+    private TimeSpan _patience = FirstPatience, _timeForResend;
     private long _keyframesHeard, _loopsHeard, _missing;
     private long? _askedAt;
     private KeyframeId _newest;
@@ -35,7 +37,8 @@ internal sealed class Resender(RosNode node, string topic)
         else _sinceProgress.Restart();
 
         if (currentSession is null || (keyframe.Id.Session, keyframe.Id.Index) == (currentSession, 0)) _askedAt = null;
-        return keyframe.Id.Session != currentSession && _askedAt is { } asked && Stopwatch.GetElapsedTime(asked) < LongestResend;
+        _timeForResend += ToResendKeyframe;
+        return keyframe.Id.Session != currentSession && _askedAt is { } asked && Stopwatch.GetElapsedTime(asked) < _timeForResend;
     }
 
     /// <param name="missing">How many keyframes are known to be missing, or null if that has not changed.</param>
@@ -56,7 +59,7 @@ internal sealed class Resender(RosNode node, string topic)
         node.Log.Information(
             "Asking for the whole graph on {Topic}. At least {Missing} keyframes are missing.", _resend.Topic, _missing);
         _resend.Publish(new EmptyMessage());
-        (_hasAsked, _askedAt) = (true, Stopwatch.GetTimestamp());
+        (_hasAsked, _askedAt, _timeForResend) = (true, Stopwatch.GetTimestamp(), ToStartResend);
         _patience = _patience < LongestPatience ? 2 * _patience : _patience;
         _sinceProgress.Restart();
     }

@@ -12,7 +12,7 @@ internal sealed class GraphOutput : IOutput, IDisposable
     /// <summary>How many messages each topic keeps for late and slow subscribers: 20 km of keyframes.</summary>
     public const int Depth = 10_000;
 
-    private const int Batch = 200;
+    private const int Batch = 1000;
     private static readonly TimeSpan BatchPeriod = TimeSpan.FromMilliseconds(50), Patience = TimeSpan.FromSeconds(1);
 
     private readonly MapFile _map;
