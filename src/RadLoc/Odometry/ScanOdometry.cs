@@ -8,8 +8,8 @@ namespace RadLoc.Odometry;
 internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
 {
     private const int MinEchoes = 100, MaxFailures = 3;
-    private const int MaxReferences = 3;
-    private const double ReferenceMetres = 3, ReferenceRadians = 0.2;
+    private const int MaxReferences = 4;
+    private const double ReferenceMetres = 4, ReferenceRadians = 0.2;
 
     /// <summary>Unrelated scans of like streets share up to 0.4, and successive ones about 0.65.</summary>
     private const float MinShare = 0.3f;
@@ -19,8 +19,12 @@ internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
 
     private const float MinScore = 20;
 
+    /// <summary>Radians by which the vehicle may have left its course in one sweep, tried in turn until the fit is as good as usual.</summary>
+    private static readonly double[] Swerves = [0, 0.05, -0.05, 0.11, -0.11];
+
     private readonly List<Reference> _references = [];
     private readonly byte[] _packed = new byte[EchoFinder.MaxEchoes * Peak.PackedBytes];
+    private readonly Refiner _refiner = new();
     private readonly Sweep _first = new();
     private SurfaceGrid _grid = new();
     private byte[] _referencePeaks = [];
@@ -78,9 +82,12 @@ internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
         Attempt? best = null;
         if (_velocity is { } velocity)
         {
-            best = Fit(sweep, _pose * velocity.Over(options.SweepPeriod), options.SweepPeriod);
-            if (sweeps > 1) best = Better(best, Fit(sweep, _pose * velocity.Over(seconds), seconds));
-            if (Holds(best) && best.Value.Overlap.Share >= 0.8f * _usualShare) return best;
+            if (sweeps > 1) best = Fit(sweep, _pose * velocity.Over(options.SweepPeriod), options.SweepPeriod);
+            foreach (double swerve in Swerves)
+            {
+                best = Better(best, Fit(sweep, _pose * velocity.Over(seconds) * new Pose2(0, 0, swerve), seconds));
+                if (Holds(best) && best.Value.Overlap.Share >= 0.9f * _usualShare) return best;
+            }
         }
 
         byte[] referenceRings = registrar.Describe(_referencePeaks);
@@ -102,7 +109,7 @@ internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
         for (int pass = 0; pass < 3; pass++)
         {
             Build(_grid, sweep, Twist2.Of(_pose.To(pose), seconds));
-            (guess, pose) = (pose, Refiner.Refine(CollectionsMarshal.AsSpan(_references), _grid, pose).Pose);
+            (guess, pose) = (pose, _refiner.Refine(CollectionsMarshal.AsSpan(_references), _grid, pose).Pose);
             if (guess.To(pose) is { Length: < 0.15, Yaw: > -0.006 and < 0.006 }) break;
         }
         return new Attempt(pose, Overlap.Of(_references[^1].Grid, _grid, _references[^1].Pose.To(pose)), seconds);

@@ -20,18 +20,19 @@ internal readonly record struct Overlap(float Share, float WeakestShare)
     {
         var (sin, cos) = MathF.SinCos((float)surfacesFromPoints.Yaw);
         Evidence all = default, shared = default;
-        foreach (ref readonly Surfel point in points.Surfels)
+        for (int i = 0; i < points.Blobs.Length; i++)
         {
-            all.Add(point);
+            var (point, shape) = (points.Blobs[i], points.Surfaces[i]);
+            all.Add(shape);
             float x = cos * point.X - sin * point.Y + (float)surfacesFromPoints.X, y = sin * point.X + cos * point.Y + (float)surfacesFromPoints.Y;
             int index = surfaces.Near(x, y);
             if (index < 0) continue;
-            ref readonly Surfel target = ref surfaces.Surfels[index];
+            Blob target = surfaces.Blobs[index];
 
             // Measured by the point's own shape, so that a post does not count as found on a wall that happens to pass by.
             float ex = cos * (target.X - x) + sin * (target.Y - y), ey = cos * (target.Y - y) - sin * (target.X - x);
-            float squaredSigmas = point.XX * ex * ex + 2 * point.XY * ex * ey + point.YY * ey * ey;
-            if (ex * ex + ey * ey < MaxSquaredMetres && squaredSigmas < MaxSquaredSigmas) shared.Add(point);
+            float squaredSigmas = shape.XX * ex * ex + 2 * shape.XY * ex * ey + shape.YY * ey * ey;
+            if (ex * ex + ey * ey < MaxSquaredMetres && squaredSigmas < MaxSquaredSigmas) shared.Add(shape);
         }
 
         // The smaller root of det(shared - s * all) = 0.
@@ -44,10 +45,10 @@ internal readonly record struct Overlap(float Share, float WeakestShare)
     {
         public float Weight, XX, XY, YY;
 
-        public void Add(in Surfel surfel)
+        public void Add(Surface shape)
         {
-            Weight += surfel.Weight;
-            (XX, XY, YY) = (XX + surfel.Weight * surfel.XX, XY + surfel.Weight * surfel.XY, YY + surfel.Weight * surfel.YY);
+            Weight += shape.Weight;
+            (XX, XY, YY) = (XX + shape.Weight * shape.XX, XY + shape.Weight * shape.XY, YY + shape.Weight * shape.YY);
         }
     }
 }

@@ -11,6 +11,7 @@ internal sealed class Registrar(Additions additions) : IDisposable
 
     private readonly Spectrum _query = new(), _match = new();
     private readonly PhaseCorrelator _correlator = new();
+    private readonly Refiner _refiner = new();
     private readonly SurfaceGrid _queryGrid = new(), _matchGrid = new();
     private readonly float[] _magnitudes = Spectrum.NewMagnitudes();
     private byte[]? _queryPeaks;
@@ -64,7 +65,7 @@ internal sealed class Registrar(Additions additions) : IDisposable
         if (!_queryGridIsBuilt) _queryGrid.Build(_queryPeaks);
         _queryGridIsBuilt = true;
         _matchGrid.Build(matchPeaks);
-        UncertainPose estimate = Refiner.Refine([new Reference(_matchGrid, default)], _queryGrid, guess);
+        UncertainPose estimate = _refiner.Refine([new Reference(_matchGrid, default)], _queryGrid, guess);
         return new FinePose(estimate, Overlap.Of(_matchGrid, _queryGrid, estimate.Pose));
     }
 
