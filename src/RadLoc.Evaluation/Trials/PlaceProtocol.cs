@@ -29,7 +29,7 @@ internal sealed class PlaceProtocol
         {
             query = Waypoint.After(query, keyframe);
             _limits[row] = databaseRows == 0 ? route.RowLimit(query, exclusionMetres) : row < databaseRows ? 0 : databaseRows;
-            route.Add(keyframe);
+            route.Add(query);
             if (_truth[row] is not { } visit) continue;
             _nearest[row] = Around(row).Select(near => near.Distance).DefaultIfEmpty(double.PositiveInfinity).Min();
             _everywhere.Add(row, visit.Pose);

@@ -83,6 +83,8 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
 
         public IEnumerable<PlaceKeys> ReadKeys() => store.ReadKeys();
 
+        public IEnumerable<LoopConstraint> ReadLoops() => store.ReadLoops();
+
         public Place Read(int row) => store.Read(row);
 
         public byte[] ReadRings(int row) => store.ReadRings(row);

@@ -23,6 +23,9 @@ internal sealed class Candidate(int row, Waypoint match, Waypoint query)
 
     public Rejection Rejection { get; set; } = Rejection.Outranked;
 
+    /// <summary>Once it is registered.</summary>
+    public Tie Tie => new(match, query, Loop!.Pose);
+
     public Verdict Verdict => new(match.Id, Distance, Loop, Rejection);
 
     /// <summary>Records a registration of the two radars as a constraint between the two vehicles.</summary>
@@ -31,11 +34,4 @@ internal sealed class Candidate(int row, Waypoint match, Waypoint query)
         UncertainPose vehicles = matchPlace.Mount * radars * queryPlace.Mount.Inverse();
         return Loop = new LoopConstraint { Match = match.Id, Query = query.Id, Pose = vehicles.Pose, Covariance = vehicles.Covariance, Score = score };
     }
-
-    /// <summary>Carries this candidate's loop along the odometry at both ends: where it puts the other's query in the other's match.</summary>
-    public (Pose2 Pose, double PathMetres) Expects(Candidate other) =>
-        (other.Match.Pose.To(Locate(other.Query)), match.PathTo(other.Match) + query.PathTo(other.Query));
-
-    /// <summary>Where this candidate's loop puts a later keyframe of the query's session, in the match's odometry frame.</summary>
-    public Pose2 Locate(Waypoint later) => match.Pose * Loop!.Pose * query.Pose.To(later.Pose);
 }

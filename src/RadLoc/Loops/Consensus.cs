@@ -47,7 +47,7 @@ internal sealed class Consensus(DetectorOptions options, Route route)
         List<int> rows = [];
         foreach (Candidate earlier in latest.Take(MaxPredictions))
         {
-            Pose2 expected = earlier.Locate(query);
+            Pose2 expected = earlier.Tie.Carry(query.Pose);
             double Offset(int row) => route[row].Pose.To(expected).Length;
             int nearest = route.Around(earlier.Row, 1.5 * earlier.Query.PathTo(query) + options.MaxLoopOffset, rowLimit).MinBy(Offset);
             if (Offset(nearest) <= options.MaxLoopOffset) rows.Add(nearest);
@@ -56,10 +56,10 @@ internal sealed class Consensus(DetectorOptions options, Route route)
     }
 
     /// <summary>Whether the vehicle can be near the candidate at all. If not, registering it is wasted.</summary>
-    public bool CouldReach(Candidate candidate) => !IsOn || Expectations(candidate).All(
-        expected => expected.Pose.Length <= options.MaxLoopOffset + DriftModel.WorstMetres(expected.PathMetres, options.OdometryDrift));
+    public bool CouldReach(Candidate candidate) => !IsOn || Expect(candidate) is not { } expected
+        || expected.Pose.Length <= options.MaxLoopOffset + DriftModel.WorstMetres(expected.PathMetres, options.OdometryDrift);
 
-    public bool FitsOdometry(Candidate candidate) => Expectations(candidate).All(expected => Allows(expected, candidate));
+    public bool FitsOdometry(Candidate candidate) => Allows(Expect(candidate), candidate);
 
     /// <summary>Whether an accepted loop just before this one agrees with it.</summary>
     public bool Continues(Candidate candidate) =>
@@ -84,7 +84,7 @@ internal sealed class Consensus(DetectorOptions options, Route route)
 
             foreach (Candidate confirmed in neighbours.Where(other => other.Rejection == Rejection.Unconfirmed).Append(best))
             {
-                confirmed.Rejection = Rejection.None;
+                (confirmed.Rejection, confirmed.Query.Tie) = (Rejection.None, confirmed.Tie);
                 accepted.Add(confirmed.Loop!);
             }
             _anchors[best.Match.Id.Session] = best;
@@ -92,19 +92,17 @@ internal sealed class Consensus(DetectorOptions options, Route route)
         return accepted;
     }
 
-    /// <summary>What the session's own odometry says of the candidate, and what the last loop into the match's session says.</summary>
-    private IEnumerable<(Pose2 Pose, double PathMetres)> Expectations(Candidate candidate)
-    {
-        if (candidate.Match.Id.Session == _session) yield return (candidate.Match.Pose.To(candidate.Query.Pose), candidate.Match.PathTo(candidate.Query));
-        if (_anchors.TryGetValue(candidate.Match.Id.Session, out Candidate? anchor)) yield return anchor.Expects(candidate);
-    }
+    /// <summary>What the shortest way through odometry and accepted loops says of the candidate.</summary>
+    private Expectation? Expect(Candidate candidate) => Expectation.Tighter(
+        candidate.Match.Expects(candidate.Query),
+        _anchors.TryGetValue(candidate.Match.Id.Session, out Candidate? anchor) ? candidate.Match.Expects(candidate.Query, anchor.Tie) : null);
 
-    private bool Allows((Pose2 Pose, double PathMetres) expected, Candidate candidate) =>
-        DriftModel.Allows(expected.Pose, candidate.Loop!.Pose, expected.PathMetres, options.OdometryDrift);
+    private bool Allows(Expectation? expectation, Candidate candidate) => expectation is not { } expected
+        || DriftModel.Allows(expected.Pose, candidate.Loop!.Pose, expected.PathMetres, options.OdometryDrift);
 
     private bool AreNeighbours(Candidate earlier, Candidate later) => earlier.Match.Id.Session == later.Match.Id.Session
-        && earlier.Expects(later) is { PathMetres: <= NeighbourMetres } expected && Allows(expected, later);
+        && later.Match.Expects(later.Query, earlier.Tie) is { PathMetres: <= NeighbourMetres } expected && Allows(expected, later);
 
-    private bool IsRival(Candidate other, Candidate best) => other.Match.Id.Session == best.Match.Id.Session
-        && other.Loop!.Score >= RivalShare * best.Loop!.Score && !Allows(other.Expects(best), best);
+    private bool IsRival(Candidate other, Candidate best) =>
+        other.Loop!.Score >= RivalShare * best.Loop!.Score && !Allows(best.Match.Expects(best.Query, other.Tie), best);
 }

@@ -7,18 +7,19 @@ namespace RadLoc.Loops;
 /// <param name="MaxRunnerUp">As a share of the peak.</param>
 /// <param name="MinShare">See <see cref="Overlap"/>.</param>
 /// <param name="MinWeakestShare">See <see cref="Overlap"/>.</param>
-internal sealed record Evidence(float MinScore, float MaxRunnerUp, float MinShare, float MinWeakestShare)
+/// <param name="MinWitnessScore">Of the correlation with a keyframe beside the match.</param>
+internal sealed record Evidence(float MinScore, float MaxRunnerUp, float MinShare, float MinWeakestShare, float MinWitnessScore)
 {
     private const double MaxSigmaMetres = 0.25;
 
-    /// <summary>For a pose that a confirmed loop just before it already predicts.</summary>
-    public static readonly Evidence Continuing = new(16, 0.7f, 0.28f, 0.14f);
+    /// <summary>For a pose that a confirmed loop just before it predicts. That the highest peak falls there is itself evidence.</summary>
+    public static readonly Evidence Continuing = new(12, 0.9f, 0.28f, 0.12f, 11);
 
     /// <summary>For a pose that odometry only bounds.</summary>
-    public static readonly Evidence WithinSession = new(20, 0.55f, 0.33f, 0.17f);
+    public static readonly Evidence WithinSession = new(20, 0.55f, 0.33f, 0.17f, 14);
 
     /// <summary>For a pose that nothing bounds.</summary>
-    public static readonly Evidence BetweenSessions = new(24, 0.5f, 0.36f, 0.2f);
+    public static readonly Evidence BetweenSessions = new(24, 0.5f, 0.36f, 0.2f, 14);
 
     public Rejection Judge(CoarsePose pose, double maxOffset) =>
         pose.Score < MinScore ? Rejection.WeakCorrelation

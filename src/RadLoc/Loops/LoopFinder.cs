@@ -28,7 +28,8 @@ internal sealed class LoopFinder : IDisposable
         _consensus = new Consensus(options, _route);
         _verifier = new Verifier(options, store, _route, Registrar, _consensus);
         _paper = options.IsPaper ? new PaperRegistrar(options.PaperRotation) : null;
-        foreach (PlaceKeys keys in store.ReadKeys()) _places.Add(keys);
+        foreach (PlaceKeys keys in store.ReadKeys()) _places.Add(Waypoint.After(_route.Last, keys.Keyframe), keys.Bands, keys.Signature);
+        _route.Tie(store.ReadLoops());
     }
 
     /// <summary>Shared with whoever describes the places, so that a query's spectrum is computed once.</summary>
@@ -50,7 +51,7 @@ internal sealed class LoopFinder : IDisposable
         if (!_store.IsReadOnly)
         {
             _store.Add(query, loops);
-            _places.Add(new PlaceKeys(query.Keyframe, query.Bands, query.Signature));
+            _places.Add(_query, query.Bands, query.Signature);
         }
         return new LoopSearch(loops, [.. shortlist.Select(candidate => candidate.Verdict)], Stopwatch.GetElapsedTime(start, listed), registering);
     }

@@ -10,11 +10,11 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
     private readonly SignatureSearch? _signatures =
         !options.IsPaper && options.Additions.HasFlag(Additions.Signature) ? new(options.Candidates) : null;
 
-    public void Add(PlaceKeys keys)
+    public void Add(Waypoint waypoint, float[] bands, byte[] signature)
     {
-        route.Add(keys.Keyframe);
-        _bands.Add(keys.Bands);
-        _signatures?.Add(keys.Signature);
+        route.Add(waypoint);
+        _bands.Add(bands);
+        _signatures?.Add(signature);
     }
 
     public List<Candidate> Shortlist(Place query, Waypoint at, int rowLimit, List<int> predicted)

@@ -8,7 +8,6 @@ namespace RadLoc.Loops;
 internal sealed class Verifier(DetectorOptions options, IKeyframeStore store, Route route, Registrar registrar, Consensus consensus)
 {
     private const double WitnessMetres = 5, WitnessReachMetres = 15;
-    private const float MinWitnessScore = 14;
 
     public Rejection Judge(Candidate candidate, Place query, int rowLimit)
     {
@@ -29,7 +28,7 @@ internal sealed class Verifier(DetectorOptions options, IKeyframeStore store, Ro
         if (!consensus.FitsOdometry(candidate)) return Rejection.ContradictsOdometry;
 
         if (needed.Judge(Refine()) is var late and not Rejection.None) return late;
-        return HasWitness(candidate, query, rowLimit) ? Rejection.None : Rejection.NoWitness;
+        return HasWitness(candidate, query, rowLimit, needed.MinWitnessScore) ? Rejection.None : Rejection.NoWitness;
 
         // Overlap needs the refined pose, so switching refinement off changes only the pose that is reported.
         FinePose Refine()
@@ -44,9 +43,9 @@ internal sealed class Verifier(DetectorOptions options, IKeyframeStore store, Ro
     /// Reflections and sampling patterns travel with the vehicle, so two like streets can fit where the two radars are
     /// abreast. Only the same street also fits a keyframe some metres from the match, at the pose that the loop implies.
     /// </summary>
-    private bool HasWitness(Candidate candidate, Place query, int rowLimit)
+    private bool HasWitness(Candidate candidate, Place query, int rowLimit, float minScore)
     {
-        Pose2 queryPose = candidate.Locate(candidate.Query);
+        Pose2 queryPose = candidate.Match.Pose * candidate.Loop!.Pose;
         int[] rows = [.. route.Around(candidate.Row, WitnessReachMetres, rowLimit)
             .Where(row => candidate.Match.Pose.To(route[row].Pose).Length >= WitnessMetres && Math.Abs(route[row].Pose.To(queryPose).X) >= WitnessMetres / 2)];
         if (rows.Length == 0) return false;
@@ -58,7 +57,7 @@ internal sealed class Verifier(DetectorOptions options, IKeyframeStore store, Ro
         // The scans know their own rotation better than odometry does, as the radar's azimuth zero jitters.
         double correction = Math.IEEERemainder(registrar.Rings.Compare(witness.Rings).Yaw - expected.Yaw, Math.PI);
         CoarsePose found = registrar.CorrelateAt(witness.Peaks, expected.Yaw + (Math.Abs(correction) < 0.07 ? correction : 0));
-        return found.Score >= MinWitnessScore
+        return found.Score >= minScore
             && DriftModel.Allows(expected, found.Pose, candidate.Match.PathTo(route[nearest]), options.OdometryDrift);
     }
 }

@@ -3,8 +3,8 @@ namespace RadLoc.Odometry;
 /// <summary>How far odometry is trusted.</summary>
 internal static class DriftModel
 {
-    // Typical of radar odometry: 5 cm and 0.002 rad over 2 m, growing as a random walk.
-    private const double SquareMetresPerMetre = 0.05 * 0.05 / 2, SquareRadiansPerMetre = 0.002 * 0.002 / 2, ShareOfTurn = 0.01;
+    // Radar odometry errs by about this much with each match of scans, at any speed. Longer steps add up as a random walk.
+    private const double SigmaMetres = 0.05, SigmaRadians = 0.002, LongestMatchMetres = 6;
 
     /// <summary>The covariance of the step between two samples: from their own where they give one, and modelled otherwise.</summary>
     public static Covariance3 Between(OdometrySample from, OdometrySample to)
@@ -17,8 +17,7 @@ internal static class DriftModel
             Covariance3 growth = to.Covariance.Plus(from.Covariance.Carried(from.Pose, step).Times(-1)).Rotated(-from.Pose.Yaw);
             if (growth.IsPositiveDefinite) return growth;
         }
-        double metres = Math.Max(0.5, step.Length), turnError = ShareOfTurn * step.Yaw;
-        return Covariance3.FromSigmas(Math.Sqrt(SquareMetresPerMetre * metres), Math.Sqrt(SquareRadiansPerMetre * metres + turnError * turnError));
+        return Covariance3.FromSigmas(SigmaMetres, SigmaRadians).Times(Math.Max(1, step.Length / LongestMatchMetres));
     }
 
     /// <summary>

@@ -12,6 +12,8 @@ internal interface IKeyframeStore
     /// <summary>Every row's keys, in order, streamed.</summary>
     IEnumerable<PlaceKeys> ReadKeys();
 
+    IEnumerable<LoopConstraint> ReadLoops();
+
     Place Read(int row);
 
     /// <summary>One row's <see cref="Place.Rings"/>. A whole shortlist is read this way, so it must be cheap.</summary>

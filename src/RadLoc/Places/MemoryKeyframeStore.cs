@@ -4,6 +4,7 @@ namespace RadLoc.Places;
 internal sealed class MemoryKeyframeStore : IKeyframeStore
 {
     private readonly List<Place> _places = [];
+    private readonly List<LoopConstraint> _loops = [];
 
     public bool IsReadOnly { get; set; }
 
@@ -11,9 +12,15 @@ internal sealed class MemoryKeyframeStore : IKeyframeStore
 
     public IEnumerable<PlaceKeys> ReadKeys() => _places.Select(place => new PlaceKeys(place.Keyframe, place.Bands, place.Signature));
 
+    public IEnumerable<LoopConstraint> ReadLoops() => _loops;
+
     public Place Read(int row) => _places[row];
 
     public byte[] ReadRings(int row) => _places[row].Rings;
 
-    public void Add(Place place, IReadOnlyList<LoopConstraint> loops) => _places.Add(place);
+    public void Add(Place place, IReadOnlyList<LoopConstraint> loops)
+    {
+        _places.Add(place);
+        _loops.AddRange(loops);
+    }
 }

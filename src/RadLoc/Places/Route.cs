@@ -1,19 +1,5 @@
 namespace RadLoc.Places;
 
-/// <summary>A keyframe's place along its session's odometry.</summary>
-/// <param name="Id">Of the keyframe.</param>
-/// <param name="Pose">By odometry.</param>
-/// <param name="Travelled">Metres of path since the session began.</param>
-internal sealed record Waypoint(KeyframeId Id, Pose2 Pose, double Travelled)
-{
-    public static Waypoint After(Waypoint? previous, Keyframe keyframe) => new(
-        keyframe.Id,
-        keyframe.Pose,
-        previous?.Id.Session == keyframe.Id.Session ? previous.Travelled + keyframe.FromPrevious.Length : 0);
-
-    public double PathTo(Waypoint other) => Math.Abs(other.Travelled - Travelled);
-}
-
 /// <summary>The waypoints of all stored keyframes, by row.</summary>
 internal sealed class Route
 {
@@ -21,7 +7,19 @@ internal sealed class Route
 
     public Waypoint this[int row] => _waypoints[row];
 
-    public void Add(Keyframe keyframe) => _waypoints.Add(Waypoint.After(_waypoints.LastOrDefault(), keyframe));
+    public Waypoint? Last => _waypoints.LastOrDefault();
+
+    public void Add(Waypoint waypoint) => _waypoints.Add(waypoint);
+
+    /// <summary>Ties the waypoints together by the loops that were stored with them.</summary>
+    public void Tie(IEnumerable<LoopConstraint> loops)
+    {
+        Dictionary<Guid, int> firstRows = _waypoints.Index().Where(row => row.Item.Id.Index == 0).ToDictionary(row => row.Item.Id.Session, row => row.Index);
+        Waypoint Find(KeyframeId id) => this[firstRows[id.Session] + (int)id.Index];
+        foreach (LoopConstraint loop in loops) Find(loop.Query).Tie = new Tie(Find(loop.Match), Find(loop.Query), loop.Pose);
+        for (int row = 1; row < _waypoints.Count; row++)
+            if (this[row].Id.Index > 0) this[row].Tie ??= this[row - 1].Tie;
+    }
 
     /// <summary>The first row that is within <paramref name="metres"/> of travel before the query, or the end.</summary>
     public int RowLimit(Waypoint query, double metres)

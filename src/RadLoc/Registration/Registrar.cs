@@ -6,6 +6,7 @@ internal readonly record struct FinePose(UncertainPose Estimate, Overlap Overlap
 internal sealed class Registrar(Additions additions) : IDisposable
 {
     private const int ReachPixels = 40;
+    private const double UsualWeakestShare = 0.35;
 
     public static readonly Covariance3 CoarseCovariance = Covariance3.FromSigmas(Spectrum.MetresPerPixel / 2, 0.01);
 
@@ -66,7 +67,11 @@ internal sealed class Registrar(Additions additions) : IDisposable
         _queryGridIsBuilt = true;
         _matchGrid.Build(matchPeaks);
         UncertainPose estimate = _refiner.Refine([new Reference(_matchGrid, default)], _queryGrid, guess);
-        return new FinePose(estimate, Overlap.Of(_matchGrid, _queryGrid, estimate.Pose));
+        var overlap = Overlap.Of(_matchGrid, _queryGrid, estimate.Pose);
+
+        // What the scans do not share still tugs at the fit, the more so the less they share.
+        double doubt = UsualWeakestShare / Math.Max(overlap.WeakestShare, 0.1);
+        return new FinePose(estimate with { Covariance = estimate.Covariance.Times(doubt) }, overlap);
     }
 
     public void Dispose()

@@ -139,7 +139,7 @@ internal sealed class PairingTests
         Covariance3 Edge(Func<int, Covariance3> covariance) => Keyframes(Run(Merged(Scans(3), Samples(1, 4, poseAt: ns => new(0, 10.0 * (ns - Start) / Second, Math.PI / 2))
             .Select((item, i) => (item.Ns, (object)((OdometrySample)item.Input with { Covariance = covariance(i) }))))))[2].FromPreviousCovariance;
 
-        Assert.That(Edge(_ => default).XX, Is.EqualTo(0.05 * 0.05 * 2.5 / 2).Within(1e-12));
+        Assert.That(Edge(_ => default).XX, Is.EqualTo(0.05 * 0.05).Within(1e-12));
         Assert.That(Edge(_ => new Covariance3(4, 0, 0, 9, 0, 1)), Is.EqualTo(new Covariance3(4, 0, 0, 9, 0, 1)));
 
         // The vehicle heads along the odometry's y, so that axis's growth lies ahead of it.
