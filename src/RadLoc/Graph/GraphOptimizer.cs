@@ -9,6 +9,9 @@ internal sealed class GraphOptimizer
 {
     private const int MaxRounds = 20;
 
+    /// <summary>To each side of a loop: the 100 m that a scan reaches.</summary>
+    private const int SharingKeyframes = 50;
+
     /// <summary>
     /// Real odometry has biases that its covariance leaves out. Once nothing better is left, this much surprise is allowed.
     /// </summary>
@@ -29,9 +32,11 @@ internal sealed class GraphOptimizer
         _trusted = new bool[_loops.Length];
     }
 
-    public static GraphSolution Solve(PoseGraph graph) => new GraphOptimizer(graph).Solve();
+    /// <param name="graph">The odometry and the loops.</param>
+    /// <param name="neighboursShareErrors">Whether the loops are a detector's, one for every keyframe of a revisit.</param>
+    public static GraphSolution Solve(PoseGraph graph, bool neighboursShareErrors = false) => new GraphOptimizer(graph).Run(neighboursShareErrors);
 
-    private GraphSolution Solve()
+    private GraphSolution Run(bool neighboursShareErrors)
     {
         List<LoopRun> waiting = LoopRun.Find(_loops, _chains);
         var (admitted, origins) = ChainLinker.Link(waiting, _chains, _poses);
@@ -46,6 +51,8 @@ internal sealed class GraphOptimizer
             admitted = round < MaxRounds ? NextToAdmit(waiting, fit) : [];
             if (admitted.Count == 0 && !dropped) break;
         }
+
+        if (neighboursShareErrors && _loops.Length > 0) _ = new RobustFit(_poses, origins, _graph.Odometry, SharingWeight());
 
         // Backwards, so that an origin is moved after the poses that are measured from it.
         for (int vertex = _poses.Length - 1; vertex >= 0; vertex--)
@@ -74,6 +81,21 @@ internal sealed class GraphOptimizer
                     correction = expected * _poses[vertex].Inverse();
             }
             _poses[vertex] = correction * _poses[vertex];
+        }
+    }
+
+    /// <summary>
+    /// The trusted loops, with each one's weight shared among its neighbours. They see the same things, so their errors are
+    /// not independent. At full weight they would also pin every jitter of the odometry's heading, which bends a long road.
+    /// </summary>
+    private IEnumerable<Edge> SharingWeight()
+    {
+        Edge[] loops = [.. _loops.Where((_, loop) => _trusted[loop]).OrderBy(loop => loop.To)];
+        for (int loop = 0, first = 0, end = 0; loop < loops.Length; loop++)
+        {
+            while (loops[first].To < loops[loop].To - SharingKeyframes) first++;
+            while (end < loops.Length && loops[end].To <= loops[loop].To + SharingKeyframes) end++;
+            yield return loops[loop] with { Covariance = loops[loop].Covariance.Times(end - first) };
         }
     }
 

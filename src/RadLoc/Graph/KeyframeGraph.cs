@@ -77,7 +77,7 @@ internal sealed class KeyframeGraph
         }
 
         var graph = new PoseGraph(keyframes.ConvertAll(keyframe => keyframe.Pose), odometry, edges);
-        return new SolvedGraph(keyframes, loops, vertices, graph, GraphOptimizer.Solve(graph));
+        return new SolvedGraph(keyframes, loops, vertices, graph, GraphOptimizer.Solve(graph, neighboursShareErrors: true));
     }
 
     private static Edge OdometryInto(int vertex, Keyframe before, Keyframe keyframe)

@@ -43,8 +43,8 @@ public class AccuracyTests
                 Assert.That(score.Loops, Has.Count.GreaterThan(120).And.Count.LessThan(towns.Sum(town => town.Loops.Count) - 120));
                 Assert.That(score.Accuracy.RteMetres, Is.AtMost(0.15));
                 Assert.That(score.Accuracy.RreDegrees, Is.AtMost(0.2));
+                Assert.That(score.InsideEllipsoid, Is.InRange(0.90, 0.99));
             }
-            Assert.That((towns[0] with { Loops = [.. towns.SelectMany(town => town.Loops)] }).InsideEllipsoid, Is.InRange(0.90, 0.99));
         }
     }
 
