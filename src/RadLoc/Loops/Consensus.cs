@@ -9,8 +9,8 @@ internal sealed class Consensus(DetectorOptions options, Route route)
     /// <summary>Loops are neighbours if the path between their queries and that between their matches add up to this.</summary>
     private const double NeighbourMetres = 60;
 
-    private const double PredictionMetres = 100;
-    private const int NeededWithinSession = 3, NeededBetweenSessions = 5, MaxPredictions = 2, MaxRecent = 200;
+    private const double PredictionMetres = 100, BoundedMetres = 50;
+    private const int MaxPredictions = 2, MaxRecent = 200;
 
     /// <summary>A contradicting loop that scores this share of another's casts doubt on it.</summary>
     private const float RivalShare = 0.7f;
@@ -65,6 +65,11 @@ internal sealed class Consensus(DetectorOptions options, Route route)
     public bool Continues(Candidate candidate) =>
         IsOn && _anchors.TryGetValue(candidate.Match.Id.Session, out Candidate? anchor) && AreNeighbours(anchor, candidate);
 
+    /// <summary>The less that is known of where the vehicle is, the more the scans must show.</summary>
+    public Evidence NeededFor(Candidate candidate) => Continues(candidate) ? Evidence.Continuing
+        : Expect(candidate) is { } expected && DriftModel.WorstMetres(expected.PathMetres, options.OdometryDrift) <= BoundedMetres ? Evidence.Bounded
+        : Evidence.Unbounded;
+
     /// <summary>Takes one query's verified candidates. Returns the loops accepted now, with the earlier ones that they confirm.</summary>
     public List<LoopConstraint> Decide(List<Candidate> verified)
     {
@@ -75,10 +80,9 @@ internal sealed class Consensus(DetectorOptions options, Route route)
         foreach (Candidate best in verified.OrderByDescending(candidate => candidate.Loop!.Score).DistinctBy(candidate => candidate.Match.Id.Session))
         {
             List<Candidate> neighbours = _recent.FindAll(other => AreNeighbours(other, best));
-            int needed = best.Match.Id.Session == _session ? NeededWithinSession : NeededBetweenSessions;
             best.Rejection = !IsOn || Continues(best) ? Rejection.None
                 : _recent.Any(other => IsRival(other, best)) ? Rejection.Ambiguous
-                : neighbours.DistinctBy(other => other.Query.Id.Index).Count() < needed ? Rejection.Unconfirmed
+                : neighbours.DistinctBy(other => other.Query.Id.Index).Count() < NeededFor(best).Keyframes ? Rejection.Unconfirmed
                 : Rejection.None;
             if (best.Rejection != Rejection.None) continue;
 

@@ -25,7 +25,7 @@ internal sealed record PairRegistration(Pose2 Pose, Covariance3 Covariance, floa
         }
 
         Place match = Describe(matchScan), query = Describe(queryScan);
-        Evidence needed = Evidence.BetweenSessions;
+        Evidence needed = Evidence.Unbounded;
         if (options.IsPaper)
         {
             using var paper = new PaperRegistrar(options.PaperRotation);

@@ -21,9 +21,7 @@ internal sealed class Verifier(DetectorOptions options, IKeyframeStore store, Ro
             return Rejection.None;
         }
 
-        Evidence needed = consensus.Continues(candidate) ? Evidence.Continuing
-            : candidate.Match.Id.Session == candidate.Query.Id.Session ? Evidence.WithinSession
-            : Evidence.BetweenSessions;
+        Evidence needed = consensus.NeededFor(candidate);
         if (needed.Judge(coarse, options.MaxLoopOffset) is var early and not Rejection.None) return early;
         if (!consensus.FitsOdometry(candidate)) return Rejection.ContradictsOdometry;
 
