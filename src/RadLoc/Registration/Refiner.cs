@@ -17,7 +17,7 @@ internal sealed class Refiner
     private const int MaxRounds = 3, MaxIterations = 8;
 
     // Steps are measured by how far they move a point at this range.
-    private const double LeverMetres = 30, SettledMetres = 0.003, LongestStepMetres = 0.6, RegatherMetres = 0.6;
+    private const double LeverMetres = 30, SettledMetres = 0.003, LongestStepMetres = 0.6, RegatherMetres = 0.1;
 
     /// <summary>From the curvature of the overlap to a covariance. Set so that 95 % of simulated errors are in the 95 % ellipsoid.</summary>
     private const double CovarianceScale = 0.32;
