@@ -52,7 +52,7 @@ internal sealed class StageTargets
         if (!_summaries.TryGetValue(typeof(T), out Summary? summary)) _summaries[typeof(T)] = summary = Measure<T>();
         BenchmarkReport report = summary.Reports.Single(report =>
             report.BenchmarkCase.Descriptor.WorkloadMethod.Name == method && (sensor is null || sensor.Equals(report.BenchmarkCase.Parameters["Sensor"])));
-        return (report.ResultStatistics ?? throw new InvalidOperationException($"{typeof(T).Name}.{method} failed. Its log is in {summary.LogFilePath}.")).Median * 1e-9;
+        return (report.ResultStatistics ?? throw new InvalidOperationException($"{typeof(T).Name}.{method} failed.")).Median * 1e-9;
     }
 
     private static Summary Measure<T>()
@@ -60,7 +60,7 @@ internal sealed class StageTargets
         // In this process, so that the large inputs are made once. The warm-up is long enough for the JIT's last tier.
         Job job = Job.Default.WithToolchain(new InProcessNoEmitToolchain(TimeSpan.FromMinutes(10), logOutput: true))
             .WithIterationTime(TimeInterval.FromMilliseconds(150)).WithWarmupCount(6).WithIterationCount(15).WithUnrollFactor(1);
-        Summary summary = BenchmarkRunner.Run<T>(ManualConfig.CreateEmpty().AddJob(job).AddLogger(NullLogger.Instance)
+        Summary summary = BenchmarkRunner.Run<T>(ManualConfig.CreateEmpty().AddJob(job).AddLogger(new ErrorsOnly())
             .AddColumnProvider(DefaultColumnProviders.Instance).WithArtifactsPath(Path.Combine(AppContext.BaseDirectory, "logs")));
         foreach (BenchmarkReport report in summary.Reports)
         {
@@ -68,5 +68,27 @@ internal sealed class StageTargets
             Console.Error.WriteLine($"{name}: {Row.Time((report.ResultStatistics?.Median ?? double.NaN) * 1e-9)}");
         }
         return summary;
+    }
+
+    private sealed class ErrorsOnly : ILogger
+    {
+        public string Id => nameof(ErrorsOnly);
+
+        public int Priority => 0;
+
+        public void Write(LogKind logKind, string text) => WriteLine(logKind, text);
+
+        public void WriteLine(LogKind logKind, string text)
+        {
+            if (logKind == LogKind.Error) Console.Error.WriteLine(text);
+        }
+
+        public void WriteLine()
+        {
+        }
+
+        public void Flush()
+        {
+        }
     }
 }
