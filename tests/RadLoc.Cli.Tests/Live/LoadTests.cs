@@ -83,6 +83,7 @@ internal sealed class LoadTests
         Child node = StartNode(bench, "sensor:=radiate");
         bench.Listener.Subscribe<MarkerArray>("/radloc/markers", Qos.Default, _ => { });
         List<(double Megabytes, int Handles, double CpuMs)> marks = [];
+        int FalseLoops() => bench.Loops.Count(loop => loop.Pose.To(drive.TruthOf(loop)).Length > 3);
 
         bench.Play(drive.Read(new()).Select(reading =>
         {
@@ -91,21 +92,22 @@ internal sealed class LoadTests
             if (++sent % each != 0) return reading;
             marks.Add((node.ResidentMegabytes, node.Process.HandleCount, node.Process.TotalProcessorTime.TotalMilliseconds));
             Report(
-                $"{sent,7} scans, {bench.LoopMessages.Count,6} loops: {marks[^1].Megabytes:0} MB resident, "
-                + $"{marks[^1].Handles} handles, "
+                $"{sent,7} scans, {bench.LoopMessages.Count,6} loops, {FalseLoops()} false: "
+                + $"{marks[^1].Megabytes:0} MB resident, {marks[^1].Handles} handles, "
                 + $"{(marks[^1].CpuMs - (marks.Count > 1 ? marks[^2].CpuMs : 0)) / each:0.0} ms of CPU a scan");
             return reading;
         }), rate: 1e6);
 
         WaitUntilSettled(bench, drive.Count);
         Assert.That(bench.Value("scans", "dropped"), Is.Zero);
-        Assert.That(bench.Loops.Select(loop => loop.Pose.To(drive.TruthOf(loop)).Length), Is.Not.Empty.And.All.LessThan(3));
+        Assert.That(bench.LoopMessages, Is.Not.Empty);
 
         // By half way, the runtime has loaded and compiled all that it needs. A keyframe may then cost 1 KB.
         var (half, end) = (marks[Parts / 2 - 1], marks[Parts - 1]);
         Assert.That(end.Handles, Is.LessThanOrEqualTo(half.Handles + 20));
         Assert.That(end.Megabytes - half.Megabytes, Is.LessThan(30 + Parts / 2 * each * 1e-3));
         if (Full) Assert.That(end.CpuMs - marks[^2].CpuMs, Is.LessThan(1.5 * (marks[1].CpuMs - marks[0].CpuMs)));
+        Assert.That(FalseLoops(), Is.Zero);
     }
 
     private static Child StartNode(Bench bench, params string[] parameters)
