@@ -30,8 +30,7 @@ root.Add(ConfigCommand.Create());
 try
 {
     ParseResult parsed = root.Parse(RosOption.Fold(args));
-    if (parsed.Errors.Count > 0)
-        throw new BadInputException($"{string.Join(" ", parsed.Errors.Select(error => error.Message))} Try --help.");
+    if (parsed.Errors.Count > 0) throw UsageError.Of(parsed);
     return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
 }
 catch (BadInputException error)

@@ -7,7 +7,7 @@ namespace RadLoc.Cli;
 /// <summary>Puts <c>--ros-args</c> into a command's help, and keeps the words that follow it from our own parser.</summary>
 internal sealed class RosOption
 {
-    private const string Name = "--ros-args";
+    public const string Name = "--ros-args";
     private const char Separator = '\0'; // No argument of a process can hold it.
 
     private readonly Option<string> _option = new(Name)
