@@ -11,7 +11,7 @@ internal static class NodeCommand
 {
     public static Command Create()
     {
-        Command command = new("node", "Run the loop-closure node. Example: radloc node --ros-args -p sensor:=radiate");
+        Command command = new("node", "Runs the loop-closure node. Example: radloc node --ros-args -p sensor:=radiate");
         var ros = new RosOption(command);
         RosOption.RefuseOthers(command);
         command.SetAction(parsed => NodeProcess.Run(() => ros.Read(parsed, LoopClosureNode.DefaultName), (node, stop) =>

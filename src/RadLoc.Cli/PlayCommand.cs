@@ -12,15 +12,15 @@ internal static class PlayCommand
     private const string NodeName = "radloc_play";
 
     // An image does not carry these, so the node has to be told.
-    private static readonly string[] RadarParameters =
+    private static readonly string[] NodeParameters =
     [
         "range_resolution", "range_offset", "encoder_size", "flag_byte", "clockwise", "stamp_at", "sweep_period", "time_offset",
-        "doppler_beta", "mount", "z_down",
+        "doppler_beta", "mount", "z_down", "odometry",
     ];
 
     public static Command Create()
     {
-        Command command = new("play", "Publish a dataset folder or a bag on radar/polar and odom, once there is a subscriber.");
+        Command command = new("play", "Publishes a dataset folder or a bag on radar/polar and odom, once there is a subscriber.");
         var input = new DriveArguments(command, takesTruth: false);
         Option<double> rate =
             new("--rate") { HelpName = "R", Description = "How many times faster than recorded.", DefaultValueFactory = _ => 1 };
@@ -58,7 +58,7 @@ internal static class PlayCommand
     private static IEnumerable<string> ParametersFor(Settings settings)
     {
         Settings preset = new UserSettings().With("sensor", settings.Input.Sensor).Resolve();
-        return RadarParameters.Select(Parameter.Named)
+        return NodeParameters.Select(Parameter.Named)
             .Where(parameter => parameter.TextIn(settings) != parameter.TextIn(preset))
             .Select(parameter => $"{parameter.Name}:={parameter.TextIn(settings)}")
             .Select(assignment => assignment.Contains(' ') ? $"-p '{assignment}'" : $"-p {assignment}")

@@ -53,6 +53,20 @@ internal sealed class CommandTests
         Assert.That(node.Output, Is.Empty, "logs go to standard error");
     }
 
+    [Test]
+    public void Play_logs_the_parameters_that_its_images_do_not_carry()
+    {
+        using var folder = new TemporaryFolder();
+        Assert.That(Radloc.Run("simulate", "--out", folder.At("drive"), "--format", "recipe", "--to", "20").ExitCode, Is.Zero);
+        using var bench = new Bench();
+
+        Child play = bench.Start("play", folder.At("drive"), "-p", "mount:=1.5,0,0", "-p", "odometry:=internal");
+
+        Eventually.True(() => play.Errors.Contains("The node for it"), () => play.Errors);
+        Assert.That(play.Errors,
+            Does.Contain("radloc node --ros-args -p sensor:=radiate -p 'mount:=[1.5, 0.0, 0.0]' -p odometry:=internal"));
+    }
+
     [TestCase("node --ros-args -p sensr:=radiate", "Did you mean 'sensor'")]
     [TestCase("node --ros-args --params-file /no/such.yaml", "/no/such.yaml")]
     [TestCase("node -p sensor:=radiate", "--ros-args")]
