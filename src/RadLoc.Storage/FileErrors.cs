@@ -31,8 +31,12 @@ internal static class FileErrors
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new BadInputException(
-                $"{path} cannot be written: {error.Message.TrimEnd('.')}. Make room there, or choose another place.", error);
+            throw new BadInputException($"{path} cannot be written: " + error switch
+            {
+                FileNotFoundException or DirectoryNotFoundException => "its folder does not exist. Create it",
+                UnauthorizedAccessException => "access is denied. Check the name and the permissions",
+                _ => $"{error.Message.TrimEnd('.')}. Make room there",
+            } + ", or choose another place.", error);
         }
         catch (ArgumentOutOfRangeException error) when (error.Message.Contains("too large for the file system"))
         {
