@@ -23,6 +23,8 @@ internal static class RunCommand
         DriveArguments input = new(command);
         command.SetAction(parsed =>
         {
+            // As a parameter, an empty name asks for a temporary map. Here it is a shell variable that was not set.
+            if (parsed.GetValue(map) is "") throw new BadInputException("--map is empty, so no map would be kept. Name a file.");
             using Drive drive = input.Open(parsed, user => parsed.GetValue(map) is { } path ? user.With("map", path) : user);
             return Run(drive, parsed.GetRequiredValue(output));
         });
@@ -34,7 +36,9 @@ internal static class RunCommand
         using StopSignal stop = new();
         Log.Information("{Input}: {Description}", drive.Path, drive.Description);
         using ResultFolder files = new(folder);
+        bool isNewMap = !Path.Exists(drive.Settings.Map.Path);
         using MapFile map = MapFile.Open(drive.Settings);
+        map.DeleteIfEmpty = isNewMap;
         using LoopDetector detector = new(drive.Settings.Detector, map, Guid.NewGuid);
 
         Replay replay = new(drive, detector);
@@ -52,14 +56,17 @@ internal static class RunCommand
         if (stop.Token.IsCancellationRequested)
         {
             Log.Warning("Stopped after {Scans} scans. {Folder} is as it was{Map}", replay.Scans, folder,
-                drive.Settings.Map is { Path.Length: > 0, Localize: false } ? $", and {map.Name} holds the drive so far" : "");
+                drive.Settings.Map is { Path.Length: > 0, Localize: false } && map.Count > 0
+                    ? $", and {map.Name} holds the drive so far"
+                    : "");
             return 1;
         }
 
+        map.DeleteIfEmpty = false;
         if (log.OdometryCheck.Fault() is { } fault) Log.Warning("{Fault}", fault);
         results.WriteTo(files);
         files.Commit();
-        foreach (string line in results.Summary.Lines()) Console.WriteLine(line);
+        foreach (string line in results.Summary.Lines(results.JoinsSessions)) Console.WriteLine(line);
         Console.WriteLine($"Results are in {folder}");
         return 0;
     }

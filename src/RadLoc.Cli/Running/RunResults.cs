@@ -35,6 +35,8 @@ internal sealed class RunResults
         _truth = TruthAlongTheRun();
     }
 
+    public bool JoinsSessions => _graph.Groups.Count < _graph.Sessions.Count;
+
     public RunSummary Summary => new()
     {
         Input = _drive.Path,

@@ -31,7 +31,8 @@ internal sealed record RunSummary
 
     public required Dictionary<string, object> Parameters { get; init; }
 
-    public IEnumerable<string> Lines()
+    /// <param name="joinsSessions">If so, the ATE by odometry is left out: it aligns each session alone, an easier task.</param>
+    public IEnumerable<string> Lines(bool joinsSessions)
     {
         yield return $"{Scans} {(Simulated ? "simulated " : "")}scans, {Keyframes} keyframes, {Loops} loops, in {Seconds:F1} s";
         if (Skipped != default)
@@ -41,7 +42,9 @@ internal sealed record RunSummary
         yield return $"Against the truth: {Truth.False} false loops" +
             (Truth.Unchecked > 0 ? $" ({Truth.Unchecked} outside it)" : "") +
             (Truth.Closed is { } closed ? $", {closed:P0} of {Truth.Revisits} revisits closed" : ", no revisits") +
-            (Truth.AteAfterM is { } after ? $", ATE {Truth.AteBeforeM:F2} m by odometry and {after:F2} m optimised" : "");
+            (Truth.AteAfterM is not { } after ? ""
+                : joinsSessions ? $", ATE {after:F2} m over the joined sessions"
+                : $", ATE {Truth.AteBeforeM:F2} m by odometry and {after:F2} m optimised");
     }
 }
 

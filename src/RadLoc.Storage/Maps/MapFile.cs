@@ -51,6 +51,9 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
 
     public bool IsReadOnly { get; }
 
+    /// <summary>Whether closing a named map that is open for writing removes its file, if it has no keyframe.</summary>
+    public bool DeleteIfEmpty { get; set; }
+
     public IReadOnlyList<MapSession> Sessions => _sessions;
 
     /// <summary>The number of keyframes. A reader does not see those that a writer adds later.</summary>
@@ -159,6 +162,7 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
         // At rest a map is one plain file, which can be copied, and read from a read-only disk.
         if (_writerLock is not null) _database.RunIfPossible("PRAGMA wal_checkpoint(PASSIVE); PRAGMA journal_mode = MEMORY");
         _database.Dispose();
+        if (DeleteIfEmpty && Count == 0 && _writerLock is not null) File.Delete(Name);
         _writerLock?.Dispose();
     }
 

@@ -79,7 +79,9 @@ public sealed class RunCommandTests
         string first = Table("keyframes.csv")[0]["session"];
         foreach (bool localize in new[] { true, false })
         {
-            Assert.That(Radloc.Run([.. run, "-p", $"localize:={localize}"]).ExitCode, Is.Zero);
+            var again = Radloc.Run([.. run, "-p", $"localize:={localize}", "--truth", WritePoses("truth.csv", Lap.Drive.Truth)]);
+            Assert.That(again.ExitCode, Is.Zero);
+            Assert.That(again.Output, Does.Contain("over the joined sessions").And.Not.Contain("by odometry"));
             Assert.That(Table("loops.csv").Select(loop => loop["match_session"]), Does.Contain(first));
             Assert.That(Table("loops.csv").Select(loop => loop["query_session"]), Does.Not.Contain(first));
             Assert.That(Table("keyframes.csv"), Has.Count.EqualTo(2 * Count("keyframes")));
@@ -139,6 +141,7 @@ public sealed class RunCommandTests
     [TestCase("--sensor", "oxford", "Try --sensor radiate")]
     [TestCase("--odometry", "missing.tum", "missing.tum does not exist")]
     [TestCase("-p", "odometry:=external", "--odometry FILE")]
+    [TestCase("--map", "", "--map is empty")]
     [TestCase("-p", "treads:=2", "Did you mean 'threads'?")]
     public void A_refused_run_leaves_earlier_results_alone(string flag, string value, string advice)
     {
@@ -149,6 +152,35 @@ public sealed class RunCommandTests
         Assert.That((run.ExitCode, run.Output), Is.EqualTo((2, "")));
         Assert.That(run.Errors, Does.Contain(advice).And.Not.Contain("   at "));
         Assert.That(Directory.GetFiles(Out).Select(File.ReadAllText), Is.EqualTo(new[] { "earlier" }));
+    }
+
+    [Test]
+    public void A_refused_run_leaves_no_new_map_behind()
+    {
+        var run = Radloc.Run("run", Scans, "--out", Out, "--sensor", "oxford", "--map", _folder.At("new.radloc"));
+
+        Assert.That(run.ExitCode, Is.EqualTo(2));
+        Assert.That(Directory.GetFileSystemEntries(_folder.Root), Is.EqualTo(new[] { Scans }));
+    }
+
+    [Test]
+    public void A_refused_run_keeps_a_map_that_was_there_even_if_it_is_empty()
+    {
+        string map = _folder.At("old.radloc");
+        Storage.Maps.MapFile.OpenToWrite(map, new DetectorOptions()).Dispose();
+
+        Assert.That(Radloc.Run("run", Scans, "--out", Out, "--sensor", "oxford", "--map", map).ExitCode, Is.EqualTo(2));
+        Assert.That(map, Does.Exist);
+    }
+
+    [TestCase("above.jpg", "ends in .png")]
+    [TestCase("missing/above.png", "its folder does not exist")]
+    public void Info_says_why_it_cannot_draw_into_a_file(string name, string cause)
+    {
+        var info = Radloc.Run("info", Scans, "--picture", _folder.At(name));
+
+        Assert.That(info.ExitCode, Is.EqualTo(2));
+        Assert.That(info.Errors, Does.Contain(cause));
     }
 
     [Test]
