@@ -60,7 +60,7 @@ internal sealed class StageTargets
         // In this process, so that the large inputs are made once. The warm-up is long enough for the JIT's last tier.
         Job job = Job.Default.WithToolchain(new InProcessNoEmitToolchain(TimeSpan.FromMinutes(10), logOutput: true))
             .WithIterationTime(TimeInterval.FromMilliseconds(150)).WithWarmupCount(6).WithIterationCount(15).WithUnrollFactor(1);
-        Summary summary = BenchmarkRunner.Run<T>(ManualConfig.CreateEmpty().AddJob(job).AddLogger(new ErrorsOnly())
+        Summary summary = BenchmarkRunner.Run<T>(ManualConfig.CreateEmpty().AddJob(job).AddLogger(NullLogger.Instance)
             .AddColumnProvider(DefaultColumnProviders.Instance).WithArtifactsPath(Path.Combine(AppContext.BaseDirectory, "logs")));
         foreach (BenchmarkReport report in summary.Reports)
         {
@@ -68,27 +68,5 @@ internal sealed class StageTargets
             Console.Error.WriteLine($"{name}: {Row.Time((report.ResultStatistics?.Median ?? double.NaN) * 1e-9)}");
         }
         return summary;
-    }
-
-    private sealed class ErrorsOnly : ILogger
-    {
-        public string Id => nameof(ErrorsOnly);
-
-        public int Priority => 0;
-
-        public void Write(LogKind logKind, string text) => WriteLine(logKind, text);
-
-        public void WriteLine(LogKind logKind, string text)
-        {
-            if (logKind == LogKind.Error) Console.Error.WriteLine(text);
-        }
-
-        public void WriteLine()
-        {
-        }
-
-        public void Flush()
-        {
-        }
     }
 }

@@ -54,7 +54,7 @@ public class WholeKeyframe : IDisposable
     [GlobalCleanup]
     public void Dispose()
     {
-        foreach (IDisposable part in (IDisposable[])[_descriptor, _registration, _search, _image, _detector, _map]) part.Dispose();
+        foreach (IDisposable part in (IDisposable[])[_descriptor, _registration, _image, _detector, _map]) part.Dispose();
         GC.SuppressFinalize(this);
     }
 }
