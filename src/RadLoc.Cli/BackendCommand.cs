@@ -12,6 +12,7 @@ internal static class BackendCommand
         Command command = new(
             "backend", "Runs the pose-graph node, which optimises the keyframes and loops that 'radloc node' publishes.");
         var ros = new RosOption(command);
+        RosOption.RefuseOthers(command);
         command.SetAction(parsed =>
             NodeProcess.Run(() => ros.Read(parsed, BackendNode.DefaultName), (node, stop) => new BackendNode(node).Run(stop)));
         return command;

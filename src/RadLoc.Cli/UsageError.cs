@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using RadLoc.Storage.Configuration;
 
 namespace RadLoc.Cli;
@@ -9,11 +10,15 @@ internal static class UsageError
     public static BadInputException Of(ParseResult parsed)
     {
         Command command = parsed.CommandResult.Command;
-        string? stray = parsed.UnmatchedTokens is [var first, ..] ? first : null;
+
+        // An unknown option that stands before an argument is taken for that argument, and the words after it are left over.
+        string? stray = parsed.UnmatchedTokens is [var first, ..]
+            ? parsed.Tokens.FirstOrDefault(token => token is { Type: TokenType.Argument, Value: ['-', '-', _, ..] })?.Value ?? first
+            : null;
         string[] commands = [.. command.Subcommands.Select(subcommand => subcommand.Name)];
         string cause = stray switch
         {
-            null or ['-', ..] when commands is not [] => $"'{command.Name}' needs a command: {string.Join(", ", commands)}.",
+            null or "help" or ['-', ..] when commands is not [] => $"'{command.Name}' needs a command: {string.Join(", ", commands)}.",
             not null when commands is not [] =>
                 $"'{command.Name}' has no command '{stray}'. Did you mean '{Spelling.Nearest(stray, commands)}'?",
             RosOption.Name => $"'{command.Name}' is no ROS node, so it takes no {RosOption.Name}.",

@@ -8,6 +8,9 @@ public sealed class UsageErrorTests
     [TestCase("map optimise town.radloc", "Did you mean 'optimize'?")]
     [TestCase("run drive --out out --odometery poses.tum", "Did you mean --odometry?")]
     [TestCase("run drive --out out --ros-args -p sensor:=oxford", "takes no --ros-args")]
+    [TestCase("run --out out --odometery poses.tum drive", "Did you mean --odometry?")]
+    [TestCase("backend -p use_sim_time:=true", "takes ROS arguments only")]
+    [TestCase("help", "needs a command")]
     [TestCase("run drive", "'--out' is required")]
     public void A_mistyped_command_line_is_answered_with_its_cause(string line, string cause)
     {
