@@ -61,7 +61,7 @@ internal static class PlayCommand
         return NodeParameters.Select(Parameter.Named)
             .Where(parameter => parameter.TextIn(settings) != parameter.TextIn(preset))
             .Select(parameter => $"{parameter.Name}:={parameter.TextIn(settings)}")
-            .Select(assignment => assignment.Contains(' ') ? $"-p '{assignment}'" : $"-p {assignment}")
+            .Select(assignment => $"-p {Shell.Word(assignment)}")
             .Prepend(settings.Input.Sensor == "" ? "-p spokes_in:=rows" : $"-p sensor:={settings.Input.Sensor}");
     }
 }

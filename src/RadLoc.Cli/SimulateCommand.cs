@@ -59,9 +59,9 @@ internal static class SimulateCommand
         double metres = drive.MetresAt(drive.StampOf(drive.Count - 1)) - drive.MetresAt(drive.StampOf(0));
         string needs = recipe.Format == SimulationFormat.Mcap
             ? $"--sensor {recipe.Sensor}"
-            : $"--odometry {Path.Combine(folder, SimulationFolder.Odometry)}";
+            : $"--odometry {Shell.Word(Path.Combine(folder, SimulationFolder.Odometry))}";
         Console.WriteLine($"Simulated {drive.Count} {recipe.Sensor} scans over {metres:F0} m in {folder}. To evaluate them:");
-        Console.WriteLine($"  radloc eval {folder} {needs} --out results");
+        Console.WriteLine($"  radloc eval {Shell.Word(folder)} {needs} --out results");
     }
 
     private static void Record(SimulatedDrive drive, BagWriter bag, Action onScan)

@@ -60,6 +60,16 @@ public class SimulateCommandTests
         Assert.That(drive.Odometry!.Trajectory.At(stamps[^1]), Is.EqualTo(new Pose2(18, 0, 0)));
     }
 
+    [Test]
+    public void The_command_line_that_it_prints_can_be_pasted()
+    {
+        using var parent = new TemporaryFolder();
+
+        Radloc.Outcome outcome = Radloc.Run("simulate", "--out", parent.At("Jo's drive"), "--format", "recipe", "--to", "20");
+
+        Assert.That(outcome.Output, Does.Contain($@"radloc eval '{parent.Root}/Jo'\''s drive' --odometry '"));
+    }
+
     [TestCase("--weather", "hail", "one of clear, rain, snow")]
     [TestCase("--seed", "1.5", "a whole number")]
     [TestCase("--from", "NaN", "metres along the route")]
