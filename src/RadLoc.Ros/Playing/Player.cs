@@ -63,7 +63,7 @@ internal sealed class Player
             if (stop.IsCancellationRequested) break;
             if (reading is ScanReading { Scan: var scan })
             {
-                stop.WaitHandle.WaitOne(pace.UntilScan(Checked(scan.StampNs)));
+                if (stop.WaitHandle.WaitOne(pace.UntilScan(Checked(scan.StampNs)))) break;
 
                 // Only messages of one topic keep their order, and whether odometry came first decides which odometry a node
                 // uses.
@@ -88,10 +88,12 @@ internal sealed class Player
 
     private bool Send<T>(Publisher<T> publisher, T message, CancellationToken stop) where T : notnull
     {
-        if (WaitUntil(() => publisher.Publish(message), TimeSpan.FromSeconds(5), stop)) return !stop.IsCancellationRequested;
+        bool isSent = false;
+        if (WaitUntil(() => isSent = publisher.Publish(message), TimeSpan.FromSeconds(5), stop)) return isSent;
         _node.Log.Warning(
             "A subscriber to {Topic} has stopped taking messages. Waiting for it to go on or to leave.", publisher.Topic);
-        return WaitUntil(() => publisher.Publish(message), TimeSpan.MaxValue, stop) && !stop.IsCancellationRequested;
+        WaitUntil(() => isSent = publisher.Publish(message), TimeSpan.MaxValue, stop);
+        return isSent;
     }
 
     private void Confirm<T>(Publisher<T>? publisher, CancellationToken stop) where T : notnull

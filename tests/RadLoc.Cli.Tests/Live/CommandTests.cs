@@ -67,6 +67,25 @@ internal sealed class CommandTests
             Does.Contain("radloc node --ros-args -p sensor:=radiate -p 'mount:=[1.5, 0.0, 0.0]' -p odometry:=internal"));
     }
 
+    [Test]
+    public void A_stopped_play_sends_no_further_scan()
+    {
+        using var folder = new TemporaryFolder();
+        Assert.That(Radloc.Run("simulate", "--out", folder.At("drive"), "--format", "recipe", "--to", "20").ExitCode, Is.Zero);
+        using var bench = new Bench();
+        Child node = bench.Start("node", "--ros-args", "-p", "sensor:=radiate");
+        Child play = bench.Start("play", folder.At("drive"), "--rate", "0.001");
+
+        Eventually.True(() => node.Errors.Contains("Scans on"), () => node.Errors);
+        play.Signal("INT");
+        play.AssertExits(0);
+        node.Signal("INT");
+        node.AssertExits(0);
+
+        Assert.That(play.Errors, Does.Contain("Played 1 scans"));
+        Assert.That(node.Errors, Does.Contain("Scans: 1 received"));
+    }
+
     [TestCase("node --ros-args -p sensr:=radiate", "Did you mean 'sensor'")]
     [TestCase("node --ros-args --params-file /no/such.yaml", "/no/such.yaml")]
     [TestCase("node -p sensor:=radiate", "--ros-args")]
