@@ -27,7 +27,8 @@ try
 {
     if (args.Length == 0 || args.Skip(1).Any(name => !parts.ContainsKey(name)))
         throw new BadInputException($"Run scripts/benchmark with no argument, or with some of: {string.Join(", ", parts.Keys)}.");
-    if (!Directory.Exists(RealScans.PathOf("oxford"))) throw new BadInputException("$RADLOC_DATA has no folder 'oxford'. See docs/performance.md.");
+    if (!Directory.Exists(RealScans.PathOf("oxford")))
+        throw new BadInputException("$RADLOC_DATA has no folder 'oxford'. See docs/performance.md.");
     FloatImage.LimitThreads(1);
     Row[] rows = [.. (args.Length > 1 ? args.Skip(1) : parts.Keys).SelectMany(name => parts[name]())];
     Console.WriteLine($"{Row.Header}\n{string.Join<Row>('\n', rows)}");

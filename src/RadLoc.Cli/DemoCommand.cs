@@ -15,8 +15,10 @@ internal static class DemoCommand
 {
     public static Command Create()
     {
-        Command command = new("demo", "Streams a simulated town to the node, and shows its loops against the truth. Needs no data.");
-        Option<string> output = new("--out") { HelpName = "DIR", Description = "Where the report goes.", DefaultValueFactory = _ => "radloc-demo" };
+        Command command =
+            new("demo", "Streams a simulated town to the node, and shows its loops against the truth. Needs no data.");
+        Option<string> output =
+            new("--out") { HelpName = "DIR", Description = "Where the report goes.", DefaultValueFactory = _ => "radloc-demo" };
         command.Add(output);
         command.SetAction(parsed => Run(parsed.GetRequiredValue(output)));
         return command;

@@ -32,19 +32,22 @@ internal sealed class EvalCommand
     private EvalCommand(Command command)
     {
         command.Add(_inputs);
-        foreach (Option option in (Option[])[_out, _odometry, _truth, _database, _databaseOdometry, _databaseTruth, _exclusion, _ablations])
+        foreach (Option option in
+            (Option[])[_out, _odometry, _truth, _database, _databaseOdometry, _databaseTruth, _exclusion, _ablations])
             command.Add(option);
         _settings = new SettingsArguments(command);
     }
 
     public static Command Create()
     {
-        Command command = new("eval", "Scores places, poses, loops and the trajectory against the truth, beside the paper's method.");
+        Command command =
+            new("eval", "Scores places, poses, loops and the trajectory against the truth, beside the paper's method.");
         command.SetAction(new EvalCommand(command).Run);
         return command;
     }
 
-    private static Option<T> Flag<T>(string name, string value, string meaning) => new(name) { HelpName = value, Description = meaning };
+    private static Option<T> Flag<T>(string name, string value, string meaning) =>
+        new(name) { HelpName = value, Description = meaning };
 
     private void Run(ParseResult parsed)
     {
@@ -114,6 +117,7 @@ internal sealed class EvalCommand
             folder.Write($"report{suffix}.html", writer => writer.Write(outcome.Page));
         }
         folder.Commit();
-        Log.Information("Wrote the results and {Report}", Path.Combine(path, outcomes.Length == 1 ? ReportPage.FileName : "report-N.html"));
+        Log.Information(
+            "Wrote the results and {Report}", Path.Combine(path, outcomes.Length == 1 ? ReportPage.FileName : "report-N.html"));
     }
 }

@@ -24,7 +24,8 @@ internal static class InfoCommand
             if (parsed.GetValue(scan) < 0)
                 throw new BadInputException($"--scan cannot be {parsed.GetValue(scan)}: scans are counted from 0.");
             if (parsed.GetValue(picture) is { } file && !file.EndsWith(".png", StringComparison.OrdinalIgnoreCase))
-                throw new BadInputException($"--picture cannot be '{file}': the picture is a PNG. Give a name that ends in .png.");
+                throw new BadInputException(
+                    $"--picture cannot be '{file}': the picture is a PNG. Give a name that ends in .png.");
             using Drive drive = input.Open(parsed);
             DriveSurvey survey = new(drive, parsed.GetValue(scan));
             foreach ((string name, string value) in survey.Facts()) Console.WriteLine($"{name + ":",-12}{value}");

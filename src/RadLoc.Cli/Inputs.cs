@@ -42,7 +42,8 @@ internal static class Inputs
 
     private static string WayOut(string path)
     {
-        if (File.Exists(path) && path.EndsWith(".png", StringComparison.OrdinalIgnoreCase)) return "Give the folder that it is in.";
+        if (File.Exists(path) && path.EndsWith(".png", StringComparison.OrdinalIgnoreCase))
+            return "Give the folder that it is in.";
         if (!Directory.Exists(path)) return "Give a dataset's sequence folder, unpacked, or a .bag, .mcap or .db3 file.";
         string? inside = Directory.EnumerateDirectories(path, "*", new EnumerationOptions()).Order().Take(50)
             .FirstOrDefault(HoldsScans);

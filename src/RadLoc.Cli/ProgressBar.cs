@@ -18,7 +18,8 @@ internal static class ProgressBar
         }
 
         TextWriter terminal = Console.Error;
-        IAnsiConsole console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(terminal), Interactive = InteractionSupport.Yes });
+        IAnsiConsole console =
+            AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(terminal), Interactive = InteractionSupport.Yes });
         Progress bar = console.Progress().AutoClear(true)
             .Columns(new ProgressBarColumn(), new RemainingTimeColumn(), new TaskDescriptionColumn());
         using var log = new LinesAboveTheBar(console);
@@ -41,7 +42,9 @@ internal static class ProgressBar
         }
     }
 
-    /// <summary>The bar redraws itself by moving the cursor up, and so would wipe out a warning that was written past it.</summary>
+    /// <summary>
+    /// The bar redraws itself by moving the cursor up, and so would wipe out a warning that was written past it.
+    /// </summary>
     private sealed class LinesAboveTheBar(IAnsiConsole console) : TextWriter
     {
         private const string EraseBelow = "\e[J";

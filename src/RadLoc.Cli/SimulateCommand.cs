@@ -16,18 +16,25 @@ internal static class SimulateCommand
     public static Command Create()
     {
         Option<string> output = Flag("out", "DIR", "A new or empty folder.");
-        Option<string> odometry = Flag("odometry", "FILE", "The route's real odometry. Without it: simulated, drifting by about 1 %.");
+        Option<string> odometry =
+            Flag("odometry", "FILE", "The route's real odometry. Without it: simulated, drifting by about 1 %.");
         Option<string>[] recipeFlags =
         [
             Flag("route", "FILE", "The true path, as TUM or any other stamped trajectory. Without it: the demo's town."),
             Flag("sensor", "NAME", $"{string.Join(", ", Sensor.Names)}. The default is radiate."),
-            Flag("format", "FORMAT", "native (the sensor's dataset layout, the default), mcap, or recipe (no scans: they are rendered when read)."),
+            Flag(
+                "format",
+                "FORMAT",
+                "native (the sensor's dataset layout, the default), mcap, or recipe (no scans: they are rendered when read)."),
             Flag("seed", "N", "Decides the world. The default is 1."),
             Flag("day", "N", "The same world so many days later, with other parked cars, traffic and noise."),
             Flag("weather", "WEATHER", "clear (the default), rain or snow."),
             Flag("from", "METRES", "Starts this far along the route."),
             Flag("to", "METRES", "Ends this far along the route."),
-            Flag("world", "FILE", "Builds the streets along this route, to drive one world on several. Without it: along --route."),
+            Flag(
+                "world",
+                "FILE",
+                "Builds the streets along this route, to drive one world on several. Without it: along --route."),
         ];
         output.Required = true;
 
@@ -67,7 +74,8 @@ internal static class SimulateCommand
     private static void Record(SimulatedDrive drive, BagWriter bag, Action onScan)
     {
         if (!RosTime.CanHold(drive.StampOf(drive.Count - 1) + Stamps.Second))
-            throw new BadInputException("The drive ends after January 2038, and ROS stamps do not reach so far. Use --format native.");
+            throw new BadInputException(
+                "The drive ends after January 2038, and ROS stamps do not reach so far. Use --format native.");
 
         var native = new NativeImage(drive.Radar);
         foreach (Reading reading in drive.Read(new Settings()))

@@ -13,12 +13,14 @@ internal static class UsageError
 
         // An unknown option that stands before an argument is taken for that argument, and the words after it are left over.
         string? stray = parsed.UnmatchedTokens is [var first, ..]
-            ? parsed.Tokens.FirstOrDefault(token => token is { Type: TokenType.Argument, Value: ['-', '-', _, ..] })?.Value ?? first
+            ? parsed.Tokens.FirstOrDefault(token => token is { Type: TokenType.Argument, Value: ['-', '-', _, ..] })?.Value
+                ?? first
             : null;
         string[] commands = [.. command.Subcommands.Select(subcommand => subcommand.Name)];
         string cause = stray switch
         {
-            null or "help" or ['-', ..] when commands is not [] => $"'{command.Name}' needs a command: {string.Join(", ", commands)}.",
+            null or "help" or ['-', ..] when commands is not [] =>
+                $"'{command.Name}' needs a command: {string.Join(", ", commands)}.",
             not null when commands is not [] =>
                 $"'{command.Name}' has no command '{stray}'. Did you mean '{Spelling.Nearest(stray, commands)}'?",
             RosOption.Name => $"'{command.Name}' is no ROS node, so it takes no {RosOption.Name}.",

@@ -26,7 +26,8 @@ internal sealed unsafe partial class InstalledType : MemoryManager<byte>
 
     /// <summary>The type support of a "message" or a "service".</summary>
     public static nint SupportOf(string name, string kind) =>
-        ((delegate* unmanaged<nint>)Export(name, "typesupport", $"rosidl_typesupport_c__get_{kind}_type_support_handle__{{0}}"))();
+        ((delegate* unmanaged<nint>)Export(
+            name, "typesupport", $"rosidl_typesupport_c__get_{kind}_type_support_handle__{{0}}"))();
 
     public SafeHandle Create() => new Struct(_create(), _destroy);
 
@@ -40,7 +41,9 @@ internal sealed unsafe partial class InstalledType : MemoryManager<byte>
     public void Deserialize(ReadOnlySpan<byte> cdr, nint message)
     {
         fixed (byte* start = cdr)
-            Rcl.Check(Rcl.rmw_deserialize(new() { Start = start, Length = cdr.Length, Capacity = cdr.Length }, Support, message), "read a message");
+            Rcl.Check(
+                Rcl.rmw_deserialize(new() { Start = start, Length = cdr.Length, Capacity = cdr.Length }, Support, message),
+                "read a message");
     }
 
     public override Span<byte> GetSpan() => new(_serialized.Start, (int)_serialized.Length);
@@ -66,7 +69,8 @@ internal sealed unsafe partial class InstalledType : MemoryManager<byte>
             return address;
         }
         throw new BadInputException(
-            $"The type {type} is not installed, and ros2_dotnet needs it. Source the workspace that has it, or set transport:=cyclone.");
+            $"The type {type} is not installed, and ros2_dotnet needs it. "
+            + "Source the workspace that has it, or set transport:=cyclone.");
     }
 
     [GeneratedRegex(@"^([a-z][a-z0-9_]*)/(msg|srv)/[A-Za-z0-9_]+\z")]

@@ -41,7 +41,8 @@ internal static unsafe partial class Rcl
     public static partial int rcl_subscription_get_publisher_count(SafeHandle subscription, out nint count);
 
     [LibraryImport("rcl")]
-    public static partial int rcl_get_topic_names_and_types(SafeHandle node, in Allocator allocator, byte noDemangle, ref Topics topics);
+    public static partial int rcl_get_topic_names_and_types(
+        SafeHandle node, in Allocator allocator, byte noDemangle, ref Topics topics);
 
     [LibraryImport("rcl")]
     public static partial int rcl_names_and_types_fini(ref Topics topics);

@@ -52,7 +52,8 @@ internal sealed class RclDotnetTransport : ITransport
     }
 
     public void Serve(string service, ServiceType type, Func<ReadOnlyMemory<byte>, byte[]?> answer) => Create<SafeHandle>(
-        nameof(ServeAs), [TypeKeys.OfService(type.Name), TypeKeys.OfMessage(type.Request.Name), TypeKeys.OfMessage(type.Response.Name)],
+        nameof(ServeAs),
+        [TypeKeys.OfService(type.Name), TypeKeys.OfMessage(type.Request.Name), TypeKeys.OfMessage(type.Response.Name)],
         service, answer);
 
     public IReadOnlyList<RemotePublisher> Publishers() => _graph.Publishers();
@@ -82,7 +83,8 @@ internal sealed class RclDotnetTransport : ITransport
         }
         catch (DllNotFoundException error)
         {
-            throw new BadInputException("ros2_dotnet's libraries were not found. Source its workspace, or set transport:=cyclone.", error);
+            throw new BadInputException(
+                "ros2_dotnet's libraries were not found. Source its workspace, or set transport:=cyclone.", error);
         }
         return RCLdotnet.GetRMWIdentifier();
     }
@@ -108,7 +110,8 @@ internal sealed class RclDotnetTransport : ITransport
     private SafeHandle ServeAs<TKey, TRequest, TResponse>(string service, Func<ReadOnlyMemory<byte>, byte[]?> answer) =>
         Own(_node.CreateService<CdrService<TKey, TRequest, TResponse>, CdrMessage<TRequest>, CdrMessage<TResponse>>(
             service,
-            (request, response) => response.Bytes = answer(request.Bytes) ?? throw new BadInputException($"Dropped a call of {service}.")));
+            (request, response) =>
+                response.Bytes = answer(request.Bytes) ?? throw new BadInputException($"Dropped a call of {service}.")));
 
     private SafeHandle Own(object endpoint)
     {
@@ -166,12 +169,14 @@ internal sealed class RclDotnetTransport : ITransport
             }
         }
 
-        public bool WaitForAcknowledgement(TimeSpan timeout) => Rcl.rcl_publisher_wait_for_all_acked(handle, (long)timeout.TotalNanoseconds) == 0;
+        public bool WaitForAcknowledgement(TimeSpan timeout) =>
+            Rcl.rcl_publisher_wait_for_all_acked(handle, (long)timeout.TotalNanoseconds) == 0;
     }
 
     private sealed class Inlet(RclDotnetTransport transport, Subscription subscription, SafeHandle handle) : ISubscription
     {
-        public int Publishers => !handle.IsClosed && Rcl.rcl_subscription_get_publisher_count(handle, out nint count) == 0 ? (int)count : 0;
+        public int Publishers =>
+            !handle.IsClosed && Rcl.rcl_subscription_get_publisher_count(handle, out nint count) == 0 ? (int)count : 0;
 
         /// <summary>An RMW does not say which topic a malformed message came on.</summary>
         public long Malformed => 0;

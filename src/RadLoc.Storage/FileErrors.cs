@@ -41,7 +41,8 @@ internal static class FileErrors
         catch (ArgumentOutOfRangeException error) when (error.Message.Contains("too large for the file system"))
         {
             // This is how .NET reports EFBIG, which a long bag meets on FAT32.
-            throw new BadInputException($"{path} cannot be written: a file is larger than is allowed there. Choose another place.", error);
+            throw new BadInputException(
+                $"{path} cannot be written: a file is larger than is allowed there. Choose another place.", error);
         }
     }
 }

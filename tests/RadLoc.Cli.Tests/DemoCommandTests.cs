@@ -13,7 +13,9 @@ public partial class DemoCommandTests
         Radloc.Outcome demo = Radloc.Run("demo", "--out", folder.Root);
 
         Assert.That(demo.ExitCode, Is.Zero, demo.Errors);
-        Assert.That(demo.Output, Does.Match(@"same +\|").And.Match(@"opposite +\|").And.Contain(" 0 false").And.Contain(folder.At("report.html")));
+        Assert.That(
+            demo.Output,
+            Does.Match(@"same +\|").And.Match(@"opposite +\|").And.Contain(" 0 false").And.Contain(folder.At("report.html")));
         Match drift = DriftLine().Match(demo.Output);
         Assert.That(drift.Success, demo.Output);
         Assert.That(Number(drift, 2), Is.LessThan(Number(drift, 1) / 3));

@@ -6,14 +6,18 @@ internal sealed class EvalCommandTests
 {
     private TemporaryFolder _folder;
 
-    /// <summary>Three short simulated drives: a street, the same street a day later in the opposite lane, and another street.</summary>
+    /// <summary>
+    /// Three short simulated drives: a street, the same street a day later in the opposite lane, and another street.
+    /// </summary>
     [OneTimeSetUp]
     public void Simulate()
     {
         _folder = new TemporaryFolder();
         foreach (var (name, day, from) in new[] { ("street", 0, 100), ("=again", 1, 961), ("elsewhere", 1, 400) })
         {
-            var simulated = Radloc.Run("simulate", "--out", _folder.At(name), "--format", "recipe", "--day", $"{day}", "--from", $"{from}", "--to", $"{from + 90}");
+            var simulated = Radloc.Run(
+                "simulate", "--out", _folder.At(name), "--format", "recipe",
+                "--day", $"{day}", "--from", $"{from}", "--to", $"{from + 90}");
             Assert.That(simulated.ExitCode, Is.Zero, simulated.Errors);
         }
     }
@@ -46,10 +50,14 @@ internal sealed class EvalCommandTests
         JsonNode[] again = [.. rows.Where(row => (string?)row["sequence"] == "=again")], elsewhere = [.. rows.Except(again)];
         Assert.That(Figures(again, "default", "closed", "precision", "success"), Is.All.AtLeast(0.85));
         Assert.That(Figures(again, "default", "rte_m", "ate_after_m"), Is.All.LessThan(0.5));
-        Assert.That(Figures(elsewhere, "default", "positives_20m", "loops", "recall_1_10m"), Is.EqualTo(new double?[] { 0, 0, null }));
+        Assert.That(
+            Figures(elsewhere, "default", "positives_20m", "loops", "recall_1_10m"),
+            Is.EqualTo(new double?[] { 0, 0, null }));
         Assert.That(output, Does.Contain("| =again against street (simulated) "));
         Assert.That(File.ReadAllText(_folder.At("two/results.csv")), Does.Contain("\n'=again,street,true,"));
-        Assert.That(File.ReadAllText(_folder.At("two/report-1.html")), Does.Contain("none false (simulated)").And.Contain("id=\"evaluation\""));
+        Assert.That(
+            File.ReadAllText(_folder.At("two/report-1.html")),
+            Does.Contain("none false (simulated)").And.Contain("id=\"evaluation\""));
         Assert.That(File.ReadAllLines(_folder.At("two/loops-2.csv")), Has.Length.EqualTo(1));
     }
 
@@ -59,16 +67,22 @@ internal sealed class EvalCommandTests
         var (rows, _) = Evaluate("ablations", _folder.At("=again"), "--database", _folder.At("street"), "--ablations");
 
         string[] search = ["positives_10m", "recall_1_10m", "recall_10_10m", "auc_10m"];
-        Assert.That(Figures(rows, "near_bands 20", search), Is.EqualTo(Figures(rows, "paper", search)), "The search alone is the detector's.");
+        Assert.That(
+            Figures(rows, "near_bands 20", search),
+            Is.EqualTo(Figures(rows, "paper", search)),
+            "The search alone is the detector's.");
         Assert.That(Figures(rows, "without both half turns", "closed"), Is.All.Zero, "The lane is the opposite one.");
         Assert.That(Figures(rows, "without deskew", "rte_m")[0], Is.GreaterThan(Figures(rows, "default", "rte_m")[0]!));
-        Assert.That(Figures(rows, "band_weighting sqrt", "ks_negative"), Is.All.InRange(0.001, 1).And.Not.EqualTo(Figures(rows, "band_weighting none", "ks_negative")));
+        Assert.That(
+            Figures(rows, "band_weighting sqrt", "ks_negative"),
+            Is.All.InRange(0.001, 1).And.Not.EqualTo(Figures(rows, "band_weighting none", "ks_negative")));
     }
 
     [Test]
     public void Exclusion_window_is_an_option()
     {
-        double? Queries(string metres) => Figures(Evaluate(metres, _folder.At("street"), "--exclusion", metres).Rows, "scan context", "queries")[0];
+        double? Queries(string metres) =>
+            Figures(Evaluate(metres, _folder.At("street"), "--exclusion", metres).Rows, "scan context", "queries")[0];
 
         Assert.That(Queries("60"), Is.GreaterThan(0));
         Assert.That(Queries("100"), Is.Zero, "The drive is 90 m long.");
@@ -80,7 +94,8 @@ internal sealed class EvalCommandTests
     {
         File.WriteAllText(_folder.At("other.tum"), poses ?? File.ReadAllText(_folder.At("=again/truth.tum")));
 
-        var outcome = Radloc.Run("eval", _folder.At("elsewhere"), "--truth", _folder.At("other.tum"), "--out", _folder.At("refused"));
+        var outcome =
+            Radloc.Run("eval", _folder.At("elsewhere"), "--truth", _folder.At("other.tum"), "--out", _folder.At("refused"));
 
         Assert.That((outcome.ExitCode, outcome.Output), Is.EqualTo((2, "")));
         Assert.That(outcome.Errors, Does.Contain("other.tum").And.Contain("does not overlap the scans"));
@@ -106,6 +121,8 @@ internal sealed class EvalCommandTests
     {
         var outcome = Radloc.Run(["eval", .. arguments, "--out", _folder.At(folder)]);
         Assert.That(outcome.ExitCode, Is.Zero, outcome.Errors);
-        return ([.. JsonNode.Parse(File.ReadAllText(_folder.At($"{folder}/results.json")))!.AsArray().OfType<JsonNode>()], outcome.Output);
+        return (
+            [.. JsonNode.Parse(File.ReadAllText(_folder.At($"{folder}/results.json")))!.AsArray().OfType<JsonNode>()],
+            outcome.Output);
     }
 }

@@ -8,7 +8,9 @@ internal sealed class InstructionSetTests
     public void The_loops_are_the_same_at_every_vector_width_and_with_no_intrinsics()
     {
         using var folder = new TemporaryFolder();
-        Assert.That(Radloc.Run("simulate", "--sensor", "mulran", "--from", "850", "--to", "970", "--out", folder.At("drive")).ExitCode, Is.Zero);
+        Assert.That(
+            Radloc.Run("simulate", "--sensor", "mulran", "--from", "850", "--to", "970", "--out", folder.At("drive")).ExitCode,
+            Is.Zero);
         List<string> LoopsWith(string variable, string value)
         {
             ProcessStartInfo start = Radloc.StartInfo("run", folder.At("drive"), "--out", folder.At(variable));
@@ -16,7 +18,8 @@ internal sealed class InstructionSetTests
             Assert.That(Radloc.Run(start).ExitCode, Is.Zero);
 
             // Sessions are named at random.
-            return [.. File.ReadLines(folder.At($"{variable}/loops.csv")).Select(row => string.Join(',', row.Split(',').Where(cell => !Guid.TryParse(cell, out _))))];
+            return [.. File.ReadLines(folder.At($"{variable}/loops.csv"))
+                .Select(row => string.Join(',', row.Split(',').Where(cell => !Guid.TryParse(cell, out _))))];
         }
 
         List<string> widest = LoopsWith("MaxVectorTBitWidth", "512");

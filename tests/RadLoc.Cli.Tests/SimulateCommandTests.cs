@@ -11,17 +11,20 @@ public class SimulateCommandTests
     private static readonly string[] Corner = ["--from", "204", "--to", "212"];
 
     private static IEnumerable<string[]> Formats =>
-        Sensor.Names.Select(sensor => new[] { sensor, "native" }).Concat([["boreas-hires", "mcap"], ["mulran", "mcap"], ["oxford", "recipe"]]);
+        Sensor.Names.Select(sensor => new[] { sensor, "native" })
+            .Concat([["boreas-hires", "mcap"], ["mulran", "mcap"], ["oxford", "recipe"]]);
 
     [TestCaseSource(nameof(Formats))]
     public void What_is_written_reads_back_as_the_same_scans_and_truth_and_says_that_it_is_simulated(string sensor, string format)
     {
         using var folder = new TemporaryFolder();
-        using var expected = new SimulatedDrive(new Scenario { Radar = SimulatedRadar.Of(Sensor.Named(sensor)), FromMetres = 204, ToMetres = 212 });
+        using var expected = new SimulatedDrive(
+            new Scenario { Radar = SimulatedRadar.Of(Sensor.Named(sensor)), FromMetres = 204, ToMetres = 212 });
 
         Simulate(["--out", folder.Root, "--sensor", sensor, "--format", format, .. Corner]);
 
-        using Drive drive = Inputs.Open(folder.Root, format == "mcap" ? new UserSettings().With("sensor", sensor) : new UserSettings());
+        using Drive drive =
+            Inputs.Open(folder.Root, format == "mcap" ? new UserSettings().With("sensor", sensor) : new UserSettings());
         Assert.That(drive.Description, Does.StartWith("simulated").And.Contain(sensor));
         int count = 0;
         foreach (PolarScan scan in drive.Read().OfType<ScanReading>().Select(reading => reading.Scan))
@@ -36,7 +39,8 @@ public class SimulateCommandTests
         Assert.That(count, Is.EqualTo(expected.Count).And.GreaterThan(3));
 
         long first = drive.MiddleOf(expected.StampOf(0)), last = drive.MiddleOf(expected.StampOf(count - 1));
-        Pose2 step = drive.Truth!.At(first)!.Value.To(drive.Truth.At(last)!.Value), exact = expected.TruthAt(first).To(expected.TruthAt(last));
+        Pose2 step = drive.Truth!.At(first)!.Value.To(drive.Truth.At(last)!.Value),
+            exact = expected.TruthAt(first).To(expected.TruthAt(last));
         if (drive.Truth.HasHeading) Assert.That(exact.To(step).Length + Math.Abs(exact.To(step).Yaw), Is.LessThan(1e-4));
         else Assert.That(step.Length, Is.EqualTo(exact.Length).Within(0.2));
     }
@@ -99,5 +103,7 @@ public class SimulateCommandTests
     }
 
     private static void Simulate(string[] arguments) =>
-        SimulateCommand.Create().Parse(arguments).Invoke(new System.CommandLine.InvocationConfiguration { EnableDefaultExceptionHandler = false });
+        SimulateCommand.Create()
+            .Parse(arguments)
+            .Invoke(new System.CommandLine.InvocationConfiguration { EnableDefaultExceptionHandler = false });
 }

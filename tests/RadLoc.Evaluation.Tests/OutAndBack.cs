@@ -28,7 +28,9 @@ internal sealed class OutAndBack(int length = 100)
 
     public Pose2 Pose(int i) => i < length ? new Pose2(2 * i, 0, 0) : new Pose2(2 * (2 * length - 1 - i), 4, Math.PI);
 
-    /// <summary>The loop from a keyframe of the way back to the one beside it, or to another, with an error along the match's axes.</summary>
+    /// <summary>
+    /// The loop from a keyframe of the way back to the one beside it, or to another, with an error along the match's axes.
+    /// </summary>
     public LoopConstraint Loop(int query, Pose2 error = default, int? match = null)
     {
         int older = match ?? 2 * length - 1 - query;
@@ -43,5 +45,6 @@ internal sealed class OutAndBack(int length = 100)
         };
     }
 
-    public RunGraph Graph(params IEnumerable<LoopConstraint> loops) => new(Keyframes, [.. loops], [.. Keyframes.Select(keyframe => keyframe.Pose)]);
+    public RunGraph Graph(params IEnumerable<LoopConstraint> loops) =>
+        new(Keyframes, [.. loops], [.. Keyframes.Select(keyframe => keyframe.Pose)]);
 }

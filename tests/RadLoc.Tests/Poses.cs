@@ -8,8 +8,14 @@ internal static class Poses
     {
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(double.Hypot(actual.X - expected.X, actual.Y - expected.Y), Is.LessThan(metres), $"{actual} for {expected}");
-            Assert.That(Math.Abs(Math.IEEERemainder(actual.Yaw - expected.Yaw, Math.Tau)), Is.LessThan(Radians(degrees)), $"{actual} for {expected}");
+            Assert.That(
+                double.Hypot(actual.X - expected.X, actual.Y - expected.Y),
+                Is.LessThan(metres),
+                $"{actual} for {expected}");
+            Assert.That(
+                Math.Abs(Math.IEEERemainder(actual.Yaw - expected.Yaw, Math.Tau)),
+                Is.LessThan(Radians(degrees)),
+                $"{actual} for {expected}");
         }
     }
 }

@@ -35,7 +35,8 @@ internal sealed class Scene(IEnumerable<(double X, double Y)> reflectors)
         var (sin, cos) = Math.SinCos(radar.Yaw);
         foreach (var (worldX, worldY) in _reflectors)
         {
-            double x = cos * (worldX - radar.X) + sin * (worldY - radar.Y), y = cos * (worldY - radar.Y) - sin * (worldX - radar.X);
+            double x = cos * (worldX - radar.X) + sin * (worldY - radar.Y),
+                y = cos * (worldY - radar.Y) - sin * (worldX - radar.X);
             double spoke = 0, range = 0;
             for (int pass = 0; pass < 4; pass++)
             {

@@ -6,7 +6,8 @@ namespace RadLoc.Testing;
 /// <summary>Waits for what another thread or process does, with a limit that a loaded machine still meets.</summary>
 internal static class Eventually
 {
-    public static void True(Func<bool> condition, Func<string>? evidence = null, [CallerArgumentExpression(nameof(condition))] string what = "")
+    public static void True(
+        Func<bool> condition, Func<string>? evidence = null, [CallerArgumentExpression(nameof(condition))] string what = "")
     {
         for (var waited = Stopwatch.StartNew(); !condition(); Thread.Sleep(10))
         {

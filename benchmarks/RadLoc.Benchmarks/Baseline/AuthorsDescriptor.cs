@@ -2,7 +2,9 @@ using OpenCvSharp;
 
 namespace RadLoc.Benchmarks.Baseline;
 
-/// <summary>The authors' descriptor over a double-precision image: drop the saturated spokes, then average 84-bin bands.</summary>
+/// <summary>
+/// The authors' descriptor over a double-precision image: drop the saturated spokes, then average 84-bin bands.
+/// </summary>
 internal sealed class AuthorsDescriptor : IDisposable
 {
     private const int Band = 84, Guard = 2, Reference = 84;
@@ -26,12 +28,17 @@ internal sealed class AuthorsDescriptor : IDisposable
         for (int spoke = 0; spoke < means.Length; spoke++)
         {
             double sum = 0;
-            for (int k = Guard + 1; k <= Guard + Reference; k++) sum += means[Math.Max(spoke - k, 0)] + means[Math.Min(spoke + k, means.Length - 1)];
+            for (int k = Guard + 1; k <= Guard + Reference; k++)
+                sum += means[Math.Max(spoke - k, 0)] + means[Math.Min(spoke + k, means.Length - 1)];
             if (means[spoke] <= factor * sum / (2 * Reference)) kept++;
             else _image.AsSpan<double>().Slice(spoke * scan.Cols, scan.Cols).Clear();
         }
         Cv2.Reduce(_image, _bandMeans, ReduceDimension.Row, ReduceTypes.Sum, MatType.CV_64F);
-        return [.. _bandMeans.AsSpan<double>().ToArray().Chunk(Band).Take(scan.Cols / Band).Select(band => (float)(band.Average() / kept))];
+        return [.. _bandMeans.AsSpan<double>()
+            .ToArray()
+            .Chunk(Band)
+            .Take(scan.Cols / Band)
+            .Select(band => (float)(band.Average() / kept))];
     }
 
     public void Dispose()

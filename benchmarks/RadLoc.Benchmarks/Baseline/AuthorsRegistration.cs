@@ -13,7 +13,8 @@ internal sealed class AuthorsRegistration : IDisposable
     private const float MetresPerPixel = 0.596f;
 
     private readonly Mat _match = NewImage(), _query = NewImage(), _turned = NewImage(), _centred = NewImage(), _window = new();
-    private readonly Mat _spectrum = new(), _real = new(), _imaginary = new(), _magnitude = new(), _matchPolar = new(), _queryPolar = new();
+    private readonly Mat _spectrum = new(), _real = new(), _imaginary = new(),
+        _magnitude = new(), _matchPolar = new(), _queryPolar = new();
 
     public Pose2 Register(byte[] matchPeaks, byte[] queryPeaks)
     {
@@ -25,7 +26,8 @@ internal sealed class AuthorsRegistration : IDisposable
 
     public void Dispose()
     {
-        Mat[] images = [_match, _query, _turned, _centred, _window, _spectrum, _real, _imaginary, _magnitude, _matchPolar, _queryPolar];
+        Mat[] images =
+            [_match, _query, _turned, _centred, _window, _spectrum, _real, _imaginary, _magnitude, _matchPolar, _queryPolar];
         foreach (Mat image in images) image.Dispose();
     }
 
@@ -36,7 +38,9 @@ internal sealed class AuthorsRegistration : IDisposable
         using Mat rotation = Cv2.GetRotationMatrix2D(new Point2f(Half, Half), -degrees, scale: 1);
         Cv2.WarpAffine(_query, _turned, rotation, _query.Size());
         Point2d shift = Cv2.PhaseCorrelate(_turned, _match, _window, out double response);
-        return (new Pose2(shift.X * MetresPerPixel, shift.Y * MetresPerPixel, Pose2.Wrap(double.DegreesToRadians(degrees))), response);
+        return (
+            new Pose2(shift.X * MetresPerPixel, shift.Y * MetresPerPixel, Pose2.Wrap(double.DegreesToRadians(degrees))),
+            response);
     }
 
     private void Prepare(byte[] peaks, Mat image, Mat logPolar)
@@ -57,6 +61,8 @@ internal sealed class AuthorsRegistration : IDisposable
             using Mat from = _magnitude[new Rect(x, y, Half, Half)], to = _centred[new Rect(Half - x, Half - y, Half, Half)];
             from.CopyTo(to);
         }
-        Cv2.WarpPolar(_centred, logPolar, new Size(Size, Size), new Point2f(Half, Half), Half, InterpolationFlags.Linear, WarpPolarMode.Log);
+        Cv2.WarpPolar(
+            _centred, logPolar, new Size(Size, Size), new Point2f(Half, Half), Half,
+            InterpolationFlags.Linear, WarpPolarMode.Log);
     }
 }

@@ -3,7 +3,9 @@ using RadLoc.Places;
 
 namespace RadLoc.Benchmarks.Baseline;
 
-/// <summary>The authors' search: a KD-tree that is built anew for each keyframe, then re-ranking by mean absolute difference.</summary>
+/// <summary>
+/// The authors' search: a KD-tree that is built anew for each keyframe, then re-ranking by mean absolute difference.
+/// </summary>
 internal sealed class AuthorsSearch(float[][] descriptors)
 {
     private const int NearBands = 20, Candidates = 10, LeafSize = 10;
@@ -38,7 +40,9 @@ internal sealed class AuthorsSearch(float[][] descriptors)
         float middle = least[axis] + extent[axis] / 2;
         for (int i = 0; i < span.Length; i++)
             if (_keys[span[i]][axis] < middle) (span[i], span[below], below) = (span[below], span[i], below + 1);
-        return below == 0 ? new Node(rows, 0, 0, null, null) : new Node(default, axis, middle, Build(rows[..below]), Build(rows[below..]));
+        return below == 0
+            ? new Node(rows, 0, 0, null, null)
+            : new Node(default, axis, middle, Build(rows[..below]), Build(rows[below..]));
     }
 
     private void Search(Node node, float[] key, NearestRows nearest)

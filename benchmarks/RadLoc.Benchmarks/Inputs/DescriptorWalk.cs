@@ -19,11 +19,13 @@ internal sealed class DescriptorWalk
         Matrix<double> rows = Matrix<double>.Build.DenseOfRows(drive.Select(row => row.Select(value => (double)value)));
         Vector<double> mean = rows.ColumnSums() / rows.RowCount;
         rows.MapIndexedInplace((_, column, value) => value - mean[column]);
-        Vector<double>[] axes = [.. rows.TransposeThisAndMultiply(rows).Evd(Symmetricity.Symmetric).EigenVectors.EnumerateColumns()];
+        Vector<double>[] axes =
+            [.. rows.TransposeThisAndMultiply(rows).Evd(Symmetricity.Symmetric).EigenVectors.EnumerateColumns()];
         Vector<double>[] along = [.. axes.Select(axis => rows * axis)];
 
         _mean = [.. mean.Select(value => (float)value)];
-        _axes = [.. axes.Zip(along, (axis, values) => (axis * values.StandardDeviation()).Select(value => (float)value).ToArray())];
+        _axes =
+            [.. axes.Zip(along, (axis, values) => (axis * values.StandardDeviation()).Select(value => (float)value).ToArray())];
         _memory = [.. along.Select(values => (float)Correlation.Pearson(values.Skip(1), values.SkipLast(1)))];
         _state = new float[axes.Length];
     }

@@ -16,7 +16,10 @@ internal sealed class EndlessDrive
         (_scans, _detector) = (RealScans.Of(sensor), detector);
         if (sensor != "oxford") return;
         using var odometry = new LoopDetector(Options);
-        _poses = [.. _scans.SelectMany(odometry.Add).ToList().Concat(odometry.Flush()).Select(detection => detection.Pose!.Value.Pose)];
+        _poses = [.. _scans.SelectMany(odometry.Add)
+            .ToList()
+            .Concat(odometry.Flush())
+            .Select(detection => detection.Pose!.Value.Pose)];
     }
 
     /// <summary>Every scan becomes a keyframe.</summary>

@@ -18,7 +18,8 @@ internal static class FilledMap
             float[] near = bands.Next();
             yield return real[row % real.Count] with
             {
-                Keyframe = real[1].Keyframe with { Id = new KeyframeId(session, (uint)row, row), Pose = new Pose2(2 * row, 0, 0) },
+                Keyframe =
+                    real[1].Keyframe with { Id = new KeyframeId(session, (uint)row, row), Pose = new Pose2(2 * row, 0, 0) },
                 Bands = [.. near, .. near],
                 Signature = [.. signatures.Next().Select(level => byte.CreateSaturating(level + 0.5f))],
             };

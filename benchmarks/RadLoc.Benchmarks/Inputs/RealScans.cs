@@ -20,7 +20,8 @@ internal static class RealScans
     public static IReadOnlyList<Place> CityPlaces => City.Value;
 
     public static string PathOf(string relativePath) => Path.Combine(
-        Environment.GetEnvironmentVariable("RADLOC_DATA") ?? throw new BadInputException("Set RADLOC_DATA: docs/performance.md says what it holds."),
+        Environment.GetEnvironmentVariable("RADLOC_DATA")
+            ?? throw new BadInputException("Set RADLOC_DATA: docs/performance.md says what it holds."),
         relativePath);
 
     public static PolarScan[] Of(string sensor) => [.. Read(sensor switch

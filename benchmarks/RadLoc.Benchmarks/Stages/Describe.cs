@@ -11,7 +11,8 @@ namespace RadLoc.Benchmarks.Stages;
 public class Describe : IDisposable
 {
     private readonly AuthorsDescriptor _authors = new();
-    private readonly BandDescriber _bands = new(new DetectorOptions()), _alongRange = new(new DetectorOptions { Cfar = BandCfar.Range });
+    private readonly BandDescriber _bands = new(new DetectorOptions()),
+        _alongRange = new(new DetectorOptions { Cfar = BandCfar.Range });
     private readonly Registrar _registrar = new(Additions.All);
     private readonly Sweep _sweep = new();
     private Describer _describer = null!;
@@ -26,7 +27,8 @@ public class Describe : IDisposable
     public void Load()
     {
         _scan = RealScans.Of(Sensor)[0];
-        (_image, _copy, _describer) = (AuthorsDescriptor.ImageOf(_scan), _scan.Power.ToArray(), new Describer(new DetectorOptions(), _registrar));
+        (_image, _copy, _describer) =
+            (AuthorsDescriptor.ImageOf(_scan), _scan.Power.ToArray(), new Describer(new DetectorOptions(), _registrar));
     }
 
     [Benchmark]
@@ -42,7 +44,8 @@ public class Describe : IDisposable
     public float[] BandsWithRangeCfar() => _alongRange.Describe(_scan);
 
     [Benchmark]
-    public object BandsPeaksAndSignature() => _describer.Describe(_describer.Reduce(_scan, _sweep), new SweepMotion(new Twist2(8, 0, 0.1)), null!);
+    public object BandsPeaksAndSignature() =>
+        _describer.Describe(_describer.Reduce(_scan, _sweep), new SweepMotion(new Twist2(8, 0, 0.1)), null!);
 
     [GlobalCleanup]
     public void Dispose()

@@ -22,7 +22,8 @@ public class Register : IDisposable
     {
         (_match, _query) = PairOf(Sensor, _registrar);
         Pose2 difference = Ours().To(Authors());
-        if (difference.Length > 1.5 || Math.Abs(difference.Yaw) > 0.03) throw new InvalidOperationException($"The two differ by {difference}.");
+        if (difference.Length > 1.5 || Math.Abs(difference.Yaw) > 0.03)
+            throw new InvalidOperationException($"The two differ by {difference}.");
     }
 
     [Benchmark]

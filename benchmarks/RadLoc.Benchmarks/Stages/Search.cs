@@ -5,7 +5,9 @@ using RadLoc.Places;
 
 namespace RadLoc.Benchmarks.Stages;
 
-/// <summary>Searches a million places. The queries are new ground, which is the worst case: no place is near enough to prune by.</summary>
+/// <summary>
+/// Searches a million places. The queries are new ground, which is the worst case: no place is near enough to prune by.
+/// </summary>
 public class Search
 {
     private const int Places = 1_000_000, Queries = 64, KeyLength = 20, Candidates = 10;
@@ -20,10 +22,12 @@ public class Search
         get
         {
             Index index = Shared.Value;
-            static double Share(IEnumerable<Neighbour> exact, Neighbour[] found) => exact.Average(a => found.Any(b => a.Row == b.Row) ? 1 : 0);
+            static double Share(IEnumerable<Neighbour> exact, Neighbour[] found) =>
+                exact.Average(a => found.Any(b => a.Row == b.Row) ? 1 : 0);
             return (
                 index.Queries.Average(query => Share(index.Scan(query.Bands), index.Bands.Coarse(query.Bands, Places))),
-                index.Queries.Average(query => Share(index.Scan(query.Signature), index.Signatures.Search(query.Signature, Places))));
+                index.Queries.Average(query =>
+                    Share(index.Scan(query.Signature), index.Signatures.Search(query.Signature, Places))));
         }
     }
 
@@ -38,7 +42,8 @@ public class Search
 
     [Benchmark(OperationsPerInvoke = Queries)]
     public int BothShortlists() =>
-        _index.Queries.Sum(query => _index.Bands.Search(query.Bands, Places).Length + _index.Signatures.Search(query.Signature, Places).Length);
+        _index.Queries.Sum(query =>
+            _index.Bands.Search(query.Bands, Places).Length + _index.Signatures.Search(query.Signature, Places).Length);
 
     private sealed class Index
     {
@@ -59,7 +64,8 @@ public class Search
                 Signatures.Add(place.Signature);
                 _signatures.Add(place.Signature);
                 int lanes = Vector<float>.Count;
-                for (int k = 0; k < KeyLength; k++) _keys[(row / lanes * KeyLength + k) * lanes + row % lanes] = (k + 1) * place.Bands[k];
+                for (int k = 0; k < KeyLength; k++)
+                    _keys[(row / lanes * KeyLength + k) * lanes + row % lanes] = (k + 1) * place.Bands[k];
             }
         }
 
@@ -72,7 +78,8 @@ public class Search
         public Neighbour[] Scan(float[] bands)
         {
             Vector<float>[] query = [.. bands.Take(KeyLength).Select((band, k) => new Vector<float>((k + 1) * band))];
-            ReadOnlySpan<Vector<float>> keys = System.Runtime.InteropServices.MemoryMarshal.Cast<float, Vector<float>>(_keys.AsSpan());
+            ReadOnlySpan<Vector<float>> keys =
+                System.Runtime.InteropServices.MemoryMarshal.Cast<float, Vector<float>>(_keys.AsSpan());
             var nearest = new NearestRows(Candidates);
             for (int row = 0; row < Places; row += Vector<float>.Count, keys = keys[KeyLength..])
             {

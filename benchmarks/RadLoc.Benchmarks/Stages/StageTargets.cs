@@ -28,7 +28,11 @@ internal sealed class StageTargets
     });
 
     public IEnumerable<Row> Registering() => Sensors.Select(sensor => Row.Faster(
-        $"Registering a pair, {sensor}", 15, "the baseline", Median<Register>(nameof(Register.Authors), sensor), Median<Register>(nameof(Register.Ours), sensor)));
+        $"Registering a pair, {sensor}",
+        15,
+        "the baseline",
+        Median<Register>(nameof(Register.Authors), sensor),
+        Median<Register>(nameof(Register.Ours), sensor)));
 
     public IEnumerable<Row> Keyframes() => Sensors.Select(sensor => Row.Faster(
         $"A keyframe among 10,000 places, {sensor}",
@@ -40,19 +44,26 @@ internal sealed class StageTargets
     public IEnumerable<Row> Searching()
     {
         var (coarse, signature) = Search.Agreement;
-        double both = Median<Search>(nameof(Search.BothShortlists)), registration = Median<Register>(nameof(Register.Ours), "oxford");
-        yield return Row.Faster("Coarse search, 1,000,000 places", 10, "a linear scan", Median<Search>(nameof(Search.LinearScan)), Median<Search>(nameof(Search.Coarse)));
+        double both = Median<Search>(nameof(Search.BothShortlists)),
+            registration = Median<Register>(nameof(Register.Ours), "oxford");
+        yield return Row.Faster(
+            "Coarse search, 1,000,000 places", 10, "a linear scan",
+            Median<Search>(nameof(Search.LinearScan)), Median<Search>(nameof(Search.Coarse)));
         yield return new Row("Coarse search, 1,000,000 places", "exact", $"{coarse:P1} of the exact candidates", coarse == 1);
         yield return Row.Within("Both shortlists, 1,000,000 places", 3, "a registration", registration, both);
-        yield return new Row("Both shortlists, 1,000,000 places", "99 % of the exact candidates", $"{(coarse + signature) / 2:P1}", coarse + signature >= 1.98);
+        yield return new Row(
+            "Both shortlists, 1,000,000 places", "99 % of the exact candidates",
+            $"{(coarse + signature) / 2:P1}", coarse + signature >= 1.98);
     }
 
     private double Median<T>(string method, string? sensor = null)
     {
         if (!_summaries.TryGetValue(typeof(T), out Summary? summary)) _summaries[typeof(T)] = summary = Measure<T>();
         BenchmarkReport report = summary.Reports.Single(report =>
-            report.BenchmarkCase.Descriptor.WorkloadMethod.Name == method && (sensor is null || sensor.Equals(report.BenchmarkCase.Parameters["Sensor"])));
-        return (report.ResultStatistics ?? throw new InvalidOperationException($"{typeof(T).Name}.{method} failed.")).Median * 1e-9;
+            report.BenchmarkCase.Descriptor.WorkloadMethod.Name == method
+            && (sensor is null || sensor.Equals(report.BenchmarkCase.Parameters["Sensor"])));
+        return (report.ResultStatistics ?? throw new InvalidOperationException($"{typeof(T).Name}.{method} failed."))
+            .Median * 1e-9;
     }
 
     private static Summary Measure<T>()
@@ -61,10 +72,12 @@ internal sealed class StageTargets
         Job job = Job.Default.WithToolchain(new InProcessNoEmitToolchain(TimeSpan.FromMinutes(10), logOutput: true))
             .WithIterationTime(TimeInterval.FromMilliseconds(150)).WithWarmupCount(6).WithIterationCount(15).WithUnrollFactor(1);
         Summary summary = BenchmarkRunner.Run<T>(ManualConfig.CreateEmpty().AddJob(job).AddLogger(NullLogger.Instance)
-            .AddColumnProvider(DefaultColumnProviders.Instance).WithArtifactsPath(Path.Combine(AppContext.BaseDirectory, "logs")));
+            .AddColumnProvider(DefaultColumnProviders.Instance)
+            .WithArtifactsPath(Path.Combine(AppContext.BaseDirectory, "logs")));
         foreach (BenchmarkReport report in summary.Reports)
         {
-            string name = $"{typeof(T).Name}.{report.BenchmarkCase.Descriptor.WorkloadMethod.Name} {report.BenchmarkCase.Parameters.DisplayInfo}";
+            string name = $"{typeof(T).Name}.{report.BenchmarkCase.Descriptor.WorkloadMethod.Name} "
+                + $"{report.BenchmarkCase.Parameters.DisplayInfo}";
             Console.Error.WriteLine($"{name}: {Row.Time((report.ResultStatistics?.Median ?? double.NaN) * 1e-9)}");
         }
         return summary;

@@ -37,7 +37,8 @@ public class WholeKeyframe : IDisposable
 
         for (int step = 0; step < 200; step++) _drive.Step();
         if (_drive.Keyframes < 195 || (Sensor == "oxford" ? _drive.Loops < 150 : _drive.Loops > 0))
-            throw new InvalidOperationException($"200 {Sensor} scans made {_drive.Keyframes} keyframes and {_drive.Loops} loops.");
+            throw new InvalidOperationException(
+                $"200 {Sensor} scans made {_drive.Keyframes} keyframes and {_drive.Loops} loops.");
     }
 
     /// <summary>Its feature points come for free, which favours it.</summary>

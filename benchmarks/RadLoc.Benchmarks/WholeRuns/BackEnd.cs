@@ -11,7 +11,8 @@ internal static class BackEnd
         {
             var drive = new CityDrive(keyframes);
             PoseGraph graph = drive.With(drive.Loops);
-            return Enumerable.Range(0, 3).Min(_ => Command.Seconds(() => GraphOptimizer.Solve(graph, neighboursShareErrors: true)));
+            return Enumerable.Range(0, 3)
+                .Min(_ => Command.Seconds(() => GraphOptimizer.Solve(graph, neighboursShareErrors: true)));
         }
 
         // The large one goes first, so that the small one is not timed on cold code.

@@ -17,7 +17,8 @@ internal static class Memory
         double bytes = (large.Bytes - small.Bytes) / LargeMap, collections = small.Collections + large.Collections;
         yield return new Row("Resident memory, fixed", "at most 250 MB", $"{small.Bytes / 1e6:F0} MB", small.Bytes <= 250e6);
         yield return new Row("Resident memory a keyframe", "at most 1 KB", $"{bytes:F0} bytes", bytes <= 1000);
-        yield return new Row("Gen-2 collections in steady state", "none", $"{collections} in {2 * Keyframes:N0} keyframes", collections == 0);
+        yield return new Row(
+            "Gen-2 collections in steady state", "none", $"{collections} in {2 * Keyframes:N0} keyframes", collections == 0);
     }
 
     public static void RunChild(string mapPath)
@@ -41,11 +42,13 @@ internal static class Memory
             using (MapFile map = MapFile.OpenToWrite(path, EndlessDrive.Options))
             {
                 // Peaks stay on disk whatever their size, and whole ones would make the file 3 GB.
-                foreach (var batch in FilledMap.Places(places).Select(place => place with { Peaks = place.Peaks[..400] }).Chunk(1000))
+                foreach (var batch in
+                    FilledMap.Places(places).Select(place => place with { Peaks = place.Peaks[..400] }).Chunk(1000))
                     map.Append(batch, [], origin: null);
             }
             string[] figures = Command.Run(Environment.ProcessPath!, ChildFlag, path).Split(' ');
-            return (double.Parse(figures[0], CultureInfo.InvariantCulture), double.Parse(figures[1], CultureInfo.InvariantCulture));
+            return (
+                double.Parse(figures[0], CultureInfo.InvariantCulture), double.Parse(figures[1], CultureInfo.InvariantCulture));
         }
         finally
         {

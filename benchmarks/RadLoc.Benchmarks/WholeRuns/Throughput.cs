@@ -14,8 +14,11 @@ internal static class Throughput
         {
             string route = RealScans.PathOf("routes/mulran-KAIST03"), drive = Path.Combine(folder.FullName, "drive");
             string truth = Path.Combine(folder.FullName, "truth.tum");
-            File.WriteAllLines(truth, File.ReadLines(Path.Combine(route, "truth.tum")).Where(line => !line.StartsWith('#')).Take(Scans));
-            Command.Run(radloc, "simulate", "--sensor", "oxford", "--route", truth, "--odometry", Path.Combine(route, "odometry.tum"), "--out", drive);
+            File.WriteAllLines(
+                truth, File.ReadLines(Path.Combine(route, "truth.tum")).Where(line => !line.StartsWith('#')).Take(Scans));
+            Command.Run(
+                radloc, "simulate", "--sensor", "oxford", "--route", truth,
+                "--odometry", Path.Combine(route, "odometry.tum"), "--out", drive);
 
             int scans = 0;
             double Fastest(Action action) => Enumerable.Range(0, 2).Min(_ => Command.Seconds(action));
@@ -25,7 +28,8 @@ internal static class Throughput
                 1.3,
                 "decoding them on one",
                 decoding,
-                Fastest(() => Command.Run(radloc, ["run", drive, "--out", Path.Combine(folder.FullName, "out"), "-p", "threads:=2", .. arguments])));
+                Fastest(() => Command.Run(
+                    radloc, ["run", drive, "--out", Path.Combine(folder.FullName, "out"), "-p", "threads:=2", .. arguments])));
             return [Run("given odometry", "--odometry", Path.Combine(drive, "odometry.tum")), Run("built-in odometry")];
         }
         finally

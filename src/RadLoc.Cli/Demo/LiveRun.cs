@@ -65,7 +65,9 @@ internal sealed class LiveRun : IOutput, IDisposable
         While(_listener.Run, _ =>
         {
             While(_node.Run, Stream, stop);
-            for (var waited = Stopwatch.StartNew(); Volatile.Read(ref received) < _published && !stop.IsCancellationRequested; Thread.Sleep(20))
+            for (var waited = Stopwatch.StartNew();
+                Volatile.Read(ref received) < _published && !stop.IsCancellationRequested;
+                Thread.Sleep(20))
             {
                 if (waited.Elapsed > Patience)
                     throw new IOException($"Only {received} of the node's {_published} messages came through on loopback.");

@@ -63,7 +63,8 @@ internal sealed class GroundTruth(bool hasHeading = true)
         for (int i = 1, added = 0; i < _track.Count; i++)
         {
             var (visit, isScored) = _track[i];
-            for (; added < i && _track[added].Visit.PathTo(visit) >= pathBetween; added++) past.Add(added, _track[added].Visit.Pose);
+            for (; added < i && _track[added].Visit.PathTo(visit) >= pathBetween; added++)
+                past.Add(added, _track[added].Visit.Pose);
 
             bool isMoving = visit.PathTo(_track[i - 1].Visit) is > MovingStep and < double.PositiveInfinity;
             if (isScored && visit.Drive == _drives - 1 && isMoving && past.Around(visit.Pose).Any()) yield return visit;

@@ -78,7 +78,9 @@ internal sealed record LoopScore(IReadOnlyList<ScoredLoop> Loops, int Revisits, 
             return new ScoredLoop(loop, LoopKind.Unchecked, default, false);
 
         Pose2 expected = match.Pose.To(query.Pose);
-        PoseError error = truth.HasHeading ? PoseError.Between(expected, loop.Pose) : new(Math.Abs(expected.Length - loop.Pose.Length), 0);
+        PoseError error = truth.HasHeading
+            ? PoseError.Between(expected, loop.Pose)
+            : new(Math.Abs(expected.Length - loop.Pose.Length), 0);
         LoopKind kind = !error.IsWithin(FalseMetres, FalseDegrees) ? LoopKind.False
             : match.PathTo(query) < TrivialMetres || expected.Length > TrivialMetres ? LoopKind.Trivial
             : LoopKind.True;

@@ -5,7 +5,8 @@ namespace RadLoc.Evaluation.Metrics;
 /// <param name="CandidateMetres">The true distance to each candidate, best first.</param>
 /// <param name="BestDistance">What the best candidate was ranked by.</param>
 /// <param name="RegisteredMetres">The true distance to the registered candidate with the highest score.</param>
-internal sealed record PlaceAnswer(double NearestMetres, double[] CandidateMetres, double BestDistance, double? RegisteredMetres = null);
+internal sealed record PlaceAnswer(
+    double NearestMetres, double[] CandidateMetres, double BestDistance, double? RegisteredMetres = null);
 
 /// <summary>Place recognition over the queries of a sequence. A recall is null if no query has a place to find.</summary>
 internal sealed class PlaceRecall(IReadOnlyList<PlaceAnswer> answers)
@@ -20,7 +21,8 @@ internal sealed class PlaceRecall(IReadOnlyList<PlaceAnswer> answers)
     public int Positives(double radius) => answers.Count(answer => answer.NearestMetres < radius);
 
     /// <summary>The share of the positives that have such a place among their best <paramref name="n"/> candidates.</summary>
-    public double? At(int n, double radius) => Recall(radius, answer => answer.CandidateMetres.Take(n).Any(metres => metres < radius));
+    public double? At(int n, double radius) =>
+        Recall(radius, answer => answer.CandidateMetres.Take(n).Any(metres => metres < radius));
 
     public double? AfterRegistration(double radius) => Recall(radius, answer => answer.RegisteredMetres < radius);
 

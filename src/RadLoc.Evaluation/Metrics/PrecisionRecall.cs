@@ -5,12 +5,14 @@ namespace RadLoc.Evaluation.Metrics;
 internal sealed record PrecisionRecall(IReadOnlyList<(double Recall, double Precision)> Points)
 {
     /// <summary>The area under the curve as steps, which is the average precision. Trapezoids would flatter it.</summary>
-    public double Area => Points.Select((point, i) => (point.Recall - (i == 0 ? 0 : Points[i - 1].Recall)) * point.Precision).Sum();
+    public double Area =>
+        Points.Select((point, i) => (point.Recall - (i == 0 ? 0 : Points[i - 1].Recall)) * point.Precision).Sum();
 
     public double MaxF1 => Points.Where(point => point.Recall > 0)
         .Select(point => 2 * point.Precision * point.Recall / (point.Precision + point.Recall)).DefaultIfEmpty().Max();
 
-    public double RecallAtFullPrecision => Points.Where(point => point.Precision == 1).Select(point => point.Recall).DefaultIfEmpty().Max();
+    public double RecallAtFullPrecision =>
+        Points.Where(point => point.Precision == 1).Select(point => point.Recall).DefaultIfEmpty().Max();
 
     /// <param name="answers">The best candidate of every query that has one, whether or not the query is a revisit.</param>
     /// <param name="positives">How many queries have a right answer to find. At least one.</param>

@@ -15,7 +15,8 @@ internal sealed class RunGraph
         ArgumentOutOfRangeException.ThrowIfNotEqual(optimised.Count, keyframes.Count);
         (Keyframes, Loops, Optimised) = (keyframes, loops, optimised);
         _rows = keyframes.Index().ToDictionary(row => row.Item.Id, row => row.Index);
-        Sessions = [.. Enumerable.Range(0, keyframes.Count).GroupBy(row => keyframes[row].Id.Session).Select(rows => rows.ToArray())];
+        Sessions =
+            [.. Enumerable.Range(0, keyframes.Count).GroupBy(row => keyframes[row].Id.Session).Select(rows => rows.ToArray())];
         Groups = Link();
     }
 
@@ -41,7 +42,8 @@ internal sealed class RunGraph
         TrajectoryError.OfParts(Groups.Select(rows => Beside(truth, rows, row => Optimised[row])));
 
     /// <summary>The estimate and the truth of those rows that have one.</summary>
-    public IEnumerable<(Pose2 Estimate, Pose2 Truth)> Beside(GroundTruth truth, IEnumerable<int> rows, Func<int, Pose2> estimate) =>
+    public IEnumerable<(Pose2 Estimate, Pose2 Truth)> Beside(
+        GroundTruth truth, IEnumerable<int> rows, Func<int, Pose2> estimate) =>
         from row in rows let visit = truth.Of(Keyframes[row].Id) where visit.HasValue select (estimate(row), visit.Value.Pose);
 
     /// <summary>How far the optimised poses are from honouring a loop.</summary>

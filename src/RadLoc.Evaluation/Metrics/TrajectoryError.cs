@@ -20,7 +20,9 @@ internal static class TrajectoryError
         return count == 0 ? null : Math.Sqrt(squares / count);
     }
 
-    /// <summary>The pose of the estimate's frame in the truth's that fits the positions best. It neither scales nor mirrors.</summary>
+    /// <summary>
+    /// The pose of the estimate's frame in the truth's that fits the positions best. It neither scales nor mirrors.
+    /// </summary>
     public static Pose2 Align(IReadOnlyCollection<(Pose2 Estimate, Pose2 Truth)> pairs)
     {
         if (pairs.Count == 0) return default;

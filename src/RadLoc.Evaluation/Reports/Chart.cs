@@ -32,7 +32,8 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
         Html Draw(Series series, int index)
         {
             var points = Svg.Thinned(series.Points, MostPoints).Select(point => (X(point.X), Y(point.Y)));
-            return $"<path class=\"{ClassOf(series, index)}\" d=\"{(series.DotClass is null ? Svg.Line(points) : Svg.Dots(points))}\"/>";
+            return $"<path class=\"{ClassOf(series, index)}\" "
+                + $"d=\"{(series.DotClass is null ? Svg.Line(points) : Svg.Dots(points))}\"/>";
         }
 
         return $"""

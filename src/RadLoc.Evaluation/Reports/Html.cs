@@ -5,7 +5,9 @@ using System.Text;
 
 namespace RadLoc.Evaluation.Reports;
 
-/// <summary>Markup, made from an interpolated string. Every hole that is not itself markup is escaped, so text stays text.</summary>
+/// <summary>
+/// Markup, made from an interpolated string. Every hole that is not itself markup is escaped, so text stays text.
+/// </summary>
 [InterpolatedStringHandler]
 internal sealed class Html(int literalLength, int formattedCount)
 {

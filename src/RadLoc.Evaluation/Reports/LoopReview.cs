@@ -39,16 +39,19 @@ internal sealed class LoopReview
 
         bool AreNear(KeyframeId a, KeyframeId b) => Math.Abs(graph.RowOf(a) - graph.RowOf(b)) <= NeighbourRows;
         bool HasSupport(int i) => Enumerable.Range(i - NeighbourRows, 2 * NeighbourRows + 1).Any(j =>
-            j != i && j >= 0 && j < loops.Length && AreNear(loops[i].Query, loops[j].Query) && AreNear(loops[i].Match, loops[j].Match)
+            j != i && j >= 0 && j < loops.Length
+            && AreNear(loops[i].Query, loops[j].Query) && AreNear(loops[i].Match, loops[j].Match)
             && graph.CycleGap(loops[i], loops[j]) <= FitMetres);
 
         Loops = [.. loops.Select((loop, i) =>
         {
             PoseError residual = graph.Residual(loop);
             if (Score?.Loops[i] is { Kind: not LoopKind.Unchecked } scored)
-                return new ReviewedLoop(loop, scored.Kind == LoopKind.False ? Standing.False : Standing.True, residual, scored.Error);
+                return new ReviewedLoop(
+                    loop, scored.Kind == LoopKind.False ? Standing.False : Standing.True, residual, scored.Error);
             bool fits = residual.IsWithin(FitMetres, FitDegrees);
-            return new ReviewedLoop(loop, !fits ? Standing.Suspect : HasSupport(i) ? Standing.Consistent : Standing.Lone, residual, null);
+            return new ReviewedLoop(
+                loop, !fits ? Standing.Suspect : HasSupport(i) ? Standing.Consistent : Standing.Lone, residual, null);
         })];
     }
 
@@ -58,7 +61,8 @@ internal sealed class LoopReview
     public LoopScore? Score { get; }
 
     /// <summary>The loops by standing, best first, so that the worst are drawn on top.</summary>
-    public IEnumerable<IGrouping<Standing, ReviewedLoop>> ByStanding => Loops.GroupBy(loop => loop.Standing).OrderBy(loops => loops.Key);
+    public IEnumerable<IGrouping<Standing, ReviewedLoop>> ByStanding =>
+        Loops.GroupBy(loop => loop.Standing).OrderBy(loops => loops.Key);
 
     /// <summary>The word for a standing, which is also its class in the style sheet.</summary>
     public static string Word(Standing standing) => standing.ToString().ToLowerInvariant();

@@ -18,7 +18,8 @@ internal sealed class MapFigure
     {
         (_report, _review, _rows) = (report, review, rows);
         _sessions = [.. rows.Select(row => Graph.Keyframes[row].Id.Session)];
-        if (report.Truth is { } truth && Graph.Beside(truth, rows, row => Graph.Optimised[row]).ToArray() is { Length: > 0 } pairs)
+        if (report.Truth is { } truth
+            && Graph.Beside(truth, rows, row => Graph.Optimised[row]).ToArray() is { Length: > 0 } pairs)
             _mapFromTruth = TrajectoryError.Align(pairs).Inverse();
     }
 
@@ -45,7 +46,8 @@ internal sealed class MapFigure
         var poses = new Pose2[graph.Keyframes.Count];
         foreach (int[] rows in graph.Sessions)
         {
-            foreach (int row in rows) poses[row] = graph.Optimised[rows[0]] * graph.Keyframes[rows[0]].Pose.To(graph.Keyframes[row].Pose);
+            foreach (int row in rows)
+                poses[row] = graph.Optimised[rows[0]] * graph.Keyframes[rows[0]].Pose.To(graph.Keyframes[row].Pose);
         }
         return poses;
     }
@@ -104,7 +106,8 @@ internal sealed class MapFigure
             yield return Svg.Key($"line {LoopReview.Word(standing)}", $"{LoopReview.Word(standing)} loops: {loops.Length:N0}");
         if (_mapFromTruth is null) yield break;
         yield return Svg.Key("line truth", "truth");
-        if (_review.Score!.Missed.Count > 0) yield return Svg.Key("dots missed", $"revisits not closed: {_review.Score.Missed.Count:N0}");
+        if (_review.Score!.Missed.Count > 0)
+            yield return Svg.Key("dots missed", $"revisits not closed: {_review.Score.Missed.Count:N0}");
     }
 
     private IEnumerable<(int Index, int[] Rows)> OwnSessions() =>
@@ -114,7 +117,8 @@ internal sealed class MapFigure
         .Select(loops => (loops.Key, Own: loops.Where(loop => _sessions.Contains(loop.Loop.Query.Session)).ToArray()))
         .Where(loops => loops.Own.Length > 0);
 
-    private IEnumerable<int> Thinned(int[] session) => Svg.Thinned(session, 2 + (int)((long)MostPoints * session.Length / _rows.Length));
+    private IEnumerable<int> Thinned(int[] session) =>
+        Svg.Thinned(session, 2 + (int)((long)MostPoints * session.Length / _rows.Length));
 
     private static string SessionClass(int index) => $"session{index % Svg.SeriesColours}";
 }

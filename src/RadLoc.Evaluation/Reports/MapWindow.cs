@@ -13,6 +13,8 @@ internal readonly record struct MapWindow(double Left, double Top, double Width,
         return new MapWindow((west + east - width) / 2, (south + north + height) / 2, width, height);
     }
 
-    /// <summary>Metres right of and down from the top left corner. Browsers draw in floats, which cannot hold UTM coordinates.</summary>
+    /// <summary>
+    /// Metres right of and down from the top left corner. Browsers draw in floats, which cannot hold UTM coordinates.
+    /// </summary>
     public (double X, double Y) At(Pose2 pose) => (pose.X - Left, Top - pose.Y);
 }

@@ -28,11 +28,17 @@ internal static class Summary
         if (all == 0)
         {
             return review.Score is { Revisits: > 0 } score
-                ? ("warn", "No loops, although the drive has revisits", $"The truth shows {score.Revisits:N0} scans at places seen before.")
+                ? (
+                    "warn",
+                    "No loops, although the drive has revisits",
+                    $"The truth shows {score.Revisits:N0} scans at places seen before.")
                 : ("plain", "No loops", "The trajectory is the odometry's own.");
         }
         if (wrong > 0)
-            return ("bad", $"{wrong:N0} false of {loops}", "A false loop is more than 8 m or 10° from the truth. The worst are overlaid below.");
+            return (
+                "bad",
+                $"{wrong:N0} false of {loops}",
+                "A false loop is more than 8 m or 10° from the truth. The worst are overlaid below.");
         if (suspect > 0)
         {
             return ("bad", $"{suspect:N0} suspect of {loops}",
@@ -54,7 +60,8 @@ internal static class Summary
         string sessions = graph.Sessions.Count > 1 ? $" in {graph.Sessions.Count:N0} sessions" : "";
         yield return ($"{metres / 1000:0.00} km", $"{graph.Keyframes.Count:N0} keyframes{sessions}");
 
-        if (review.Score is { Closed: { } closed } score) yield return ($"{100 * closed:0.#} %", $"of {score.Revisits:N0} revisits closed");
+        if (review.Score is { Closed: { } closed } score)
+            yield return ($"{100 * closed:0.#} %", $"of {score.Revisits:N0} revisits closed");
         if (report.Truth is { } truth && graph.ErrorBefore(truth) is { } before)
         {
             // Before, each session is aligned alone, which is an easier test than the one after they are joined.
@@ -64,8 +71,10 @@ internal static class Summary
         }
         if (review.Score?.Accuracy is { RteMetres: { } rte, RreDegrees: { } rre })
             yield return ($"{rte:0.00} m, {rre:0.00}°", "mean difference of a true loop from the truth");
-        if (graph.MedianCycleGap(graph.Loops) is { } gap) yield return ($"{gap:0.00} m", "median gap in the cycle of two successive loops");
+        if (graph.MedianCycleGap(graph.Loops) is { } gap)
+            yield return ($"{gap:0.00} m", "median gap in the cycle of two successive loops");
         if (review.Score is null && review.Loops.Count > 0)
-            yield return ($"{review.Loops.Max(loop => loop.Residual.Metres):0.00} m", "largest residual of a loop after optimising");
+            yield return (
+                $"{review.Loops.Max(loop => loop.Residual.Metres):0.00} m", "largest residual of a loop after optimising");
     }
 }

@@ -17,7 +17,9 @@ internal static class Svg
 
     /// <summary>Evenly chosen items, with the first and the last, so that a page does not grow with the drive.</summary>
     public static IEnumerable<T> Thinned<T>(IReadOnlyList<T> items, int most) =>
-        items.Count <= most ? items : Enumerable.Range(0, most).Select(i => items[(int)((long)i * (items.Count - 1) / (most - 1))]);
+        items.Count <= most
+            ? items
+            : Enumerable.Range(0, most).Select(i => items[(int)((long)i * (items.Count - 1) / (most - 1))]);
 
     /// <summary>The largest 1, 2 or 5 times a power of ten that does not exceed the value.</summary>
     public static double RoundBelow(double value)

@@ -28,7 +28,10 @@ internal static class TallyFigures
     private static Html Times(DetectionTally tally)
     {
         (string Name, DurationHistogram Times)[] stages =
-            [("Describe", tally.Describe), ("Odometry", tally.Odometry), ("Search", tally.Search), ("Register and verify", tally.Register)];
+            [
+                ("Describe", tally.Describe), ("Odometry", tally.Odometry),
+                ("Search", tally.Search), ("Register and verify", tally.Register)
+            ];
         string[][] rows = [.. stages.Where(stage => stage.Times.Count > 0).Select(stage => new[]
         {
             stage.Name,
@@ -39,7 +42,8 @@ internal static class TallyFigures
         })];
         if (rows.Length == 0) return Html.Empty;
 
-        var table = new Table("Milliseconds by the clock, start-up included", ["Stage", "Runs", "Median", "99 %", "Longest"], rows);
+        var table =
+            new Table("Milliseconds by the clock, start-up included", ["Stage", "Runs", "Median", "99 %", "Longest"], rows);
         return $"""<section id="times"><h2>Stage times</h2>{table.ToHtml()}</section>""";
     }
 

@@ -46,7 +46,8 @@ internal sealed record Figure(string Key, string Heading, string Format = "0.000
     public static IReadOnlyList<Figure> All { get; } =
     [
         Queries, Positives, PositivesFar, Recall1, Recall1Far, Recall5, Recall10, RecallRegistered, Auc, AucFar, MaxF1, MaxF1Far,
-        RecallAtFullPrecision, KsPositive, KsNegative, Pairs, Success, Rte, Rre, AcceptedLoops, FalseLoops, TrivialLoops, UncheckedLoops,
+        RecallAtFullPrecision, KsPositive, KsNegative, Pairs, Success,
+        Rte, Rre, AcceptedLoops, FalseLoops, TrivialLoops, UncheckedLoops,
         Precision, Revisits, Closed, InsideEllipsoid, CycleGap, AteBefore, AteAfter,
         DescriptorBytes, DescribeTime, SearchTime, RegisterTime,
     ];

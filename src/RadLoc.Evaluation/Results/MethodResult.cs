@@ -47,7 +47,8 @@ internal sealed class MethodResult(Study study, string method)
     public MethodResult With(PlaceRecall places)
     {
         Curve = places.Curve(PlaceRecall.Near);
-        RecallAtN = [.. Enumerable.Range(1, places.LongestShortlist).Select(n => places.At(n, PlaceRecall.Near)).OfType<double>()];
+        RecallAtN =
+            [.. Enumerable.Range(1, places.LongestShortlist).Select(n => places.At(n, PlaceRecall.Near)).OfType<double>()];
         PrecisionRecall? far = places.Curve(PlaceRecall.Far);
         this[Figure.Queries] = places.Queries;
         this[Figure.Positives] = places.Positives(PlaceRecall.Near);

@@ -47,7 +47,9 @@ internal static class PublishedFigures
         // The last name in the path decides, since a folder further up may be named after anything.
         Entry[] ofSensor = Array.FindAll(Entries, entry => entry.Sensor == sensor);
         Match Find(string name) => Regex.Match(fullPath, Pattern(name), RegexOptions.IgnoreCase | RegexOptions.RightToLeft);
-        string? sequence = ofSensor.Select(entry => entry.Sequence).Where(name => Find(name).Success).MaxBy(name => Find(name).Index);
+        string? sequence = ofSensor.Select(entry => entry.Sequence)
+            .Where(name => Find(name).Success)
+            .MaxBy(name => Find(name).Index);
         Entry[] entries = Array.FindAll(ofSensor, entry => entry.Sequence == sequence && entry.IsMultiSession == againstDatabase);
 
         MethodResult Row(string method, Func<Entry, double[]> values)
@@ -58,7 +60,8 @@ internal static class PublishedFigures
         }
 
         if (entries.Length > 0) yield return Row(MethodResult.Paper, entry => entry.RadLoc);
-        if (entries.Any(entry => entry.ScanContext.Length > 0)) yield return Row(MethodResult.ScanContext, entry => entry.ScanContext);
+        if (entries.Any(entry => entry.ScanContext.Length > 0))
+            yield return Row(MethodResult.ScanContext, entry => entry.ScanContext);
     }
 
     // "Parking 01" may be saved as Parking01, parking_lot_1 or Parking/01, and "19-01-10" begins 2019-01-10-11-46-21.

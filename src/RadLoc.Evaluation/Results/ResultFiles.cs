@@ -22,7 +22,8 @@ internal static class ResultFiles
     {
         IEnumerable<string> Lines(SequenceResult sequence, MethodResult row)
         {
-            string Point(string curve, double x, double y) => Line([sequence.Name, sequence.IsSimulated, row.Method, curve, x, y]);
+            string Point(string curve, double x, double y) =>
+                Line([sequence.Name, sequence.IsSimulated, row.Method, curve, x, y]);
             return (row.Curve?.Points ?? []).Select(point => Point("precision_at_recall", point.Recall, point.Precision))
                 .Concat(row.RecallAtN.Select((recall, i) => Point("recall_at_n", i + 1, recall)));
         }
@@ -43,7 +44,8 @@ internal static class ResultFiles
             .. Figure.All.Select(figure => new KeyValuePair<string, object?>(figure.Key, Rounded(row[figure]))),
         ]));
 
-    private static double? Rounded(double? value) => value is { } number && double.IsFinite(number) ? Math.Round(number, 6) : null;
+    private static double? Rounded(double? value) =>
+        value is { } number && double.IsFinite(number) ? Math.Round(number, 6) : null;
 
     private static string Line(IEnumerable<object?> cells) => string.Join(',', cells.Select(Cell)) + "\n";
 

@@ -19,7 +19,10 @@ internal static class ResultTables
             IEnumerable<string[]> rows = sequences.SelectMany(sequence => sequence.Methods.Where(shows).Select(row =>
                 (string[])[sequence.Label, row.Method, .. figures.Select(figure => Table.Cell(row[figure], figure.Format))]));
             return new Table(
-                skip == 1 ? $"{title}: {sequences[0].Label}" : title, headings[skip..], [.. rows.Select(row => row[skip..])], 2 - skip);
+                skip == 1 ? $"{title}: {sequences[0].Label}" : title,
+                headings[skip..],
+                [.. rows.Select(row => row[skip..])],
+                2 - skip);
         }
 
         bool Has(Study study) => sequences.Any(sequence => sequence.Methods.Any(row => row.Study == study));

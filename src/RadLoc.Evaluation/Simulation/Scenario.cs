@@ -9,7 +9,9 @@ internal sealed record Scenario
     /// <summary>Decides the world, and with <see cref="Day"/> everything else that is random.</summary>
     public int Seed { get; init; } = 1;
 
-    /// <summary>Another day in the same world has other parked cars, traffic, noise and drift, and stamps so many days later.</summary>
+    /// <summary>
+    /// Another day in the same world has other parked cars, traffic, noise and drift, and stamps so many days later.
+    /// </summary>
     public int Day { get; init; }
 
     /// <summary>Null builds it from the seed around the whole route.</summary>

@@ -53,7 +53,8 @@ internal sealed class SimulatedDrive : IRecording
     public IReadOnlyList<OdometrySample> Odometry { get; }
 
     /// <summary>The vehicle's exact pose at the middle of each sweep.</summary>
-    public IEnumerable<OdometrySample> Truth => _middlesNs.Select(middleNs => new OdometrySample(middleNs + _clockNs, Scenario.Route.At(middleNs)));
+    public IEnumerable<OdometrySample> Truth =>
+        _middlesNs.Select(middleNs => new OdometrySample(middleNs + _clockNs, Scenario.Route.At(middleNs)));
 
     public string Description => $"drive rendered from seed {Scenario.Seed}, weather {Scenario.Weather.Name}";
 
@@ -89,10 +90,17 @@ internal sealed class SimulatedDrive : IRecording
     public PolarScan Scan(int index, byte[]? image = null)
     {
         long middleNs = _middlesNs[index];
-        return Render(seconds => Scenario.Route.At(middleNs + (long)(seconds * 1e9)), middleNs, _traffic.At(middleNs), StampOf(index), image);
+        return Render(
+            seconds => Scenario.Route.At(middleNs + (long)(seconds * 1e9)),
+            middleNs,
+            _traffic.At(middleNs),
+            StampOf(index),
+            image);
     }
 
-    /// <summary>Renders a scan without traffic from any pose of the vehicle at mid-sweep. The stamp also seeds the noise.</summary>
+    /// <summary>
+    /// Renders a scan without traffic from any pose of the vehicle at mid-sweep. The stamp also seeds the noise.
+    /// </summary>
     public PolarScan ScanAt(Pose2 vehicle, Twist2 velocity = default, long stampNs = Town.StartNs) =>
         Render(seconds => vehicle * velocity.Over(seconds), Scenario.Route.StartNs, [], stampNs, null);
 
@@ -117,7 +125,8 @@ internal sealed class SimulatedDrive : IRecording
         if (!_idleRenderers.TryTake(out ScanRenderer? renderer)) renderer = new ScanRenderer(Radar, Scenario.Weather);
         long parking = _key + (routeNs - Scenario.Route.StartNs) / ReparkingNs;
         IEnumerable<Shape> shapes = World.Near(vehicleAt(0), Radar.MaxRange, parking).Concat(traffic);
-        PolarScan scan = renderer.Render(shapes, vehicleAt, stampNs, Dice.Of(_key, stampNs), image ?? new byte[Radar.Spokes * Radar.Bins]);
+        PolarScan scan =
+            renderer.Render(shapes, vehicleAt, stampNs, Dice.Of(_key, stampNs), image ?? new byte[Radar.Spokes * Radar.Bins]);
         _idleRenderers.Add(renderer);
         return scan;
     }
@@ -127,7 +136,8 @@ internal sealed class SimulatedDrive : IRecording
     {
         long[] stepsNs = [.. route.StampsNs.Zip(route.StampsNs.Skip(1), (a, b) => b - a).Order()];
         if (Math.Abs(stepsNs[stepsNs.Length / 2] - periodNs) < periodNs / 20) return route.StampsNs;
-        return Enumerable.Range(0, (int)((route.EndNs - route.StartNs) / periodNs)).Select(i => route.StartNs + periodNs / 2 + i * periodNs);
+        return Enumerable.Range(0, (int)((route.EndNs - route.StartNs) / periodNs))
+            .Select(i => route.StartNs + periodNs / 2 + i * periodNs);
     }
 
     private static string Text(double value) => value.ToString(CultureInfo.InvariantCulture);

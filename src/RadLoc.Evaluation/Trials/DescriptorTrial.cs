@@ -5,7 +5,9 @@ using RadLoc.Places;
 
 namespace RadLoc.Evaluation.Trials;
 
-/// <summary>Describes the scans that a detector makes keyframes of, so that a search can be tried on them with no registration.</summary>
+/// <summary>
+/// Describes the scans that a detector makes keyframes of, so that a search can be tried on them with no registration.
+/// </summary>
 internal sealed class DescriptorTrial<T>(Func<PolarScan, T[]> describe)
     where T : struct
 {

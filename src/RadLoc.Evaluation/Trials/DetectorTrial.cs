@@ -28,7 +28,9 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options, bo
     /// <summary>Ask for it once the last drive has ended.</summary>
     public PlaceProtocol Protocol => field ??= new PlaceProtocol(_keyframes, _databaseRows, options.ExclusionDistance, _truth);
 
-    /// <summary>Starts a drive, with the options that describe its radar and odometry. A drive before it is the database.</summary>
+    /// <summary>
+    /// Starts a drive, with the options that describe its radar and odometry. A drive before it is the database.
+    /// </summary>
     public LoopDetector Start(DetectorOptions drive)
     {
         _detector?.Dispose();
@@ -45,8 +47,11 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options, bo
         if (detection.Pose is { } pose) _scans.Add(new ScanInstant(pose.Anchor.Id.Session, pose.StampNs));
         if (detection.Place is not { } place) return;
 
-        LoopConstraint? best = detection.Verdicts.Select(verdict => verdict.Loop).OfType<LoopConstraint>().MaxBy(loop => loop.Score);
-        Neighbour[] candidates = [.. detection.Verdicts.Select(verdict => new Neighbour(_map.RowOf(verdict.Match), verdict.Distance))];
+        LoopConstraint? best = detection.Verdicts.Select(verdict => verdict.Loop)
+            .OfType<LoopConstraint>()
+            .MaxBy(loop => loop.Score);
+        Neighbour[] candidates =
+            [.. detection.Verdicts.Select(verdict => new Neighbour(_map.RowOf(verdict.Match), verdict.Distance))];
         _keyframes.Add(place.Keyframe);
         _answers.Add((new Shortlist(candidates, best is null ? null : _map.RowOf(best.Match)), best?.Pose ?? default));
         _descriptorBytes = Buffer.ByteLength(place.Bands) + place.Signature.Length + place.Rings.Length;
@@ -66,21 +71,26 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options, bo
     {
         SolvedGraph solved = _map.Solve();
         var graph = new RunGraph(solved.Keyframes, solved.Loops, solved.Poses);
-        double revisitPath = _databaseRows > 0 ? double.PositiveInfinity : Math.Max(LoopScore.RevisitPath, options.ExclusionDistance);
+        double revisitPath = _databaseRows > 0
+            ? double.PositiveInfinity
+            : Math.Max(LoopScore.RevisitPath, options.ExclusionDistance);
         var loops = LoopScore.Of(graph.Loops.Where(loop => _map.RowOf(loop.Query) >= _databaseRows), _truth, revisitPath);
         PlaceRecall places = Protocol.Score(query => _answers[query].Shortlist);
 
         MethodResult result = new MethodResult(variant.Study, variant.Name).With(places).With(loops);
         if (_truth.HasHeading) result.With(PoseAccuracy.Of([.. PoseErrors()]));
         result[Figure.RecallRegistered] = places.AfterRegistration(PlaceRecall.Near);
-        result[Figure.CycleGap] = graph.MedianCycleGap(loops.Loops.Where(loop => loop.Kind == LoopKind.True).Select(loop => loop.Loop));
+        result[Figure.CycleGap] =
+            graph.MedianCycleGap(loops.Loops.Where(loop => loop.Kind == LoopKind.True).Select(loop => loop.Loop));
         result[Figure.AteBefore] = graph.ErrorBefore(_truth);
         result[Figure.AteAfter] = graph.ErrorAfter(_truth);
         result[Figure.DescriptorBytes] = _descriptorBytes;
         result[Figure.DescribeTime] = _describing.QuantileMilliseconds(0.5);
         result[Figure.SearchTime] = _tally.Search.QuantileMilliseconds(0.5);
         result[Figure.RegisterTime] = _tally.Register.QuantileMilliseconds(0.5);
-        return (result, new RunReport(variant.Name, graph) { Store = _map, Tally = _tally, Truth = _truth, RevisitPath = revisitPath });
+        return (
+            result,
+            new RunReport(variant.Name, graph) { Store = _map, Tally = _tally, Truth = _truth, RevisitPath = revisitPath });
     }
 
     public void Dispose()

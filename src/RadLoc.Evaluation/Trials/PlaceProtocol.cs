@@ -3,7 +3,9 @@ using RadLoc.Places;
 
 namespace RadLoc.Evaluation.Trials;
 
-/// <summary>What a search gave for the keyframe in one row: its candidates, best first, and the best loop registered from them.</summary>
+/// <summary>
+/// What a search gave for the keyframe in one row: its candidates, best first, and the best loop registered from them.
+/// </summary>
 internal sealed record Shortlist(Neighbour[] Candidates, int? RegisteredRow = null);
 
 /// <summary>Says which keyframes are queries, which ones each may be matched with, and what it should find.</summary>

@@ -15,7 +15,9 @@ internal sealed class ScanContext(int candidates)
     private readonly KdTree _ringKeys = new(Rings);
     private readonly List<byte[]> _descriptors = [];
 
-    /// <summary>The mean grey level of each cell, sector by sector. The rings divide <paramref name="reachMetres"/> evenly.</summary>
+    /// <summary>
+    /// The mean grey level of each cell, sector by sector. The rings divide <paramref name="reachMetres"/> evenly.
+    /// </summary>
     public static byte[] Describe(PolarScan scan, double reachMetres)
     {
         int Edge(int ring) => Math.Min(scan.Bins, (int)Math.Round(ring * reachMetres / Rings / scan.MetresPerBin));
@@ -52,7 +54,8 @@ internal sealed class ScanContext(int candidates)
         for (int turn = 0; turn < Sectors; turn++)
         {
             float shared = TensorPrimitives.Dot(queryFilled, matchFilled.AsSpan(turn, Sectors));
-            if (shared > 0) best = Math.Max(best, TensorPrimitives.Dot(queryUnits, matchUnits.AsSpan(turn * Rings, query.Length)) / shared);
+            if (shared > 0)
+                best = Math.Max(best, TensorPrimitives.Dot(queryUnits, matchUnits.AsSpan(turn * Rings, query.Length)) / shared);
         }
         return 1 - best;
     }

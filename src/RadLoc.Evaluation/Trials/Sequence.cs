@@ -16,7 +16,8 @@ internal sealed class Sequence(Drive drive)
     public Drive Drive => drive;
 
     public Trajectory Truth { get; } = drive.Truth ?? throw new BadInputException(
-        $"{drive.Path} has no usable truth file, which an evaluation needs. Give --truth FILE, or --database-truth for a database.");
+        $"{drive.Path} has no usable truth file, which an evaluation needs. "
+        + "Give --truth FILE, or --database-truth for a database.");
 
     /// <summary>The full path of the whole drive, even if its scan folder was given.</summary>
     public string Folder { get; } = Path.TrimEndingDirectorySeparator(
@@ -39,12 +40,14 @@ internal sealed class Sequence(Drive drive)
     {
         if (keyframes == 0)
         {
-            throw new BadInputException($"{drive.Path} gave no keyframe, as no scan had a motion (odometry {drive.OdometryDescription}). "
+            throw new BadInputException($"{drive.Path} gave no keyframe, as no scan had a motion "
+                + $"(odometry {drive.OdometryDescription}). "
                 + "See whether the odometry is on the scans' clock, and set time_offset if not.");
         }
         if (withTruth == 0) throw NoOverlap();
         if (withTruth < keyframes)
-            Log.Warning("{Sequence}: only {WithTruth} of {Keyframes} keyframes have a truth and are scored", Name, withTruth, keyframes);
+            Log.Warning(
+                "{Sequence}: only {WithTruth} of {Keyframes} keyframes have a truth and are scored", Name, withTruth, keyframes);
     }
 
     private BadInputException NoOverlap() => new(

@@ -11,7 +11,8 @@ namespace RadLoc.Evaluation.Trials;
 /// <param name="Loops">The default method's, with z up.</param>
 /// <param name="Frames">Converts them to the odometry's own frames.</param>
 /// <param name="Page">The report.</param>
-internal sealed record SequenceOutcome(SequenceResult Result, IReadOnlyList<LoopConstraint> Loops, OdometryFrames Frames, string Page);
+internal sealed record SequenceOutcome(
+    SequenceResult Result, IReadOnlyList<LoopConstraint> Loops, OdometryFrames Frames, string Page);
 
 /// <summary>Runs every method on one sequence. Each scan is read once, for all of them.</summary>
 internal sealed class SequenceTrial : IDisposable
@@ -58,7 +59,8 @@ internal sealed class SequenceTrial : IDisposable
     private void Play(Sequence sequence)
     {
         Drive drive = sequence.Drive;
-        Log.Information("{Sequence}: {Description}; truth from {Truth}", sequence.Name, drive.Description, sequence.Truth.Description);
+        Log.Information(
+            "{Sequence}: {Description}; truth from {Truth}", sequence.Name, drive.Description, sequence.Truth.Description);
         LoopDetector[] detectors = [.. _detectors.Select(trial => trial.Start(drive.Settings.Detector with { Threads = 1 }))];
         int[] others = [.. Enumerable.Range(1, detectors.Length - 1)];
         void FeedOthers(Func<LoopDetector, IReadOnlyList<Detection>> step)
@@ -103,7 +105,8 @@ internal sealed class SequenceTrial : IDisposable
         MethodResult[] methods =
         [
             .. scored.Select(trial => trial.Result),
-            _scanContext.Score(new MethodResult(Study.Methods, MethodResult.ScanContext), protocol, baseline.Add, baseline.Search),
+            _scanContext.Score(
+                new MethodResult(Study.Methods, MethodResult.ScanContext), protocol, baseline.Add, baseline.Search),
             .. isSimulated ? [] : PublishedFigures.For(query.Drive.Settings.Input.Sensor, query.Folder, database is not null),
             .. _search?.Score(protocol) ?? [],
         ];
@@ -133,7 +136,8 @@ internal sealed class SequenceTrial : IDisposable
     {
         MethodResult ours = sequence.Methods[0];
         if (ours[Figure.Positives] == 0)
-            Log.Warning("{Sequence}: no query is within 10 m of a keyframe that it may search, so there is no recall", sequence.Title);
+            Log.Warning(
+                "{Sequence}: no query is within 10 m of a keyframe that it may search, so there is no recall", sequence.Title);
         if (sequence.Database is not null && ours[Figure.Precision] < 0.5)
         {
             Log.Warning("{Sequence}: most loops disagree with the truth. Both truths must be in one frame, such as UTM; "

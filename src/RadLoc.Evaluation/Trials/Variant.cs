@@ -9,13 +9,16 @@ internal sealed record Variant(Study Study, string Name, Func<DetectorOptions, D
     public static Variant Default { get; } =
         new(Study.Methods, MethodResult.Default, options => options with { Method = LoopMethod.Default });
 
-    /// <summary>The default method takes hints from odometry and earlier loops. A place recogniser such as the paper's has none.</summary>
+    /// <summary>
+    /// The default method takes hints from odometry and earlier loops. A place recogniser such as the paper's has none.
+    /// </summary>
     public static Variant AppearanceOnly { get; } = new(
         Study.Methods,
         MethodResult.AppearanceOnly,
         options => Default.Apply(options) with { Additions = Additions.All & ~(Additions.Prediction | Additions.Verification) });
 
-    public static Variant Paper { get; } = new(Study.Methods, MethodResult.Paper, options => options with { Method = LoopMethod.Paper });
+    public static Variant Paper { get; } =
+        new(Study.Methods, MethodResult.Paper, options => options with { Method = LoopMethod.Paper });
 
     public static IEnumerable<Variant> Ablations =>
     [

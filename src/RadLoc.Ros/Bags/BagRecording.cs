@@ -34,9 +34,12 @@ internal sealed class BagRecording : IRecording
         _configuration = TopicChoice.Configuration(bag, _scans);
         _odometry = hasOtherOdometry
             ? null
-            : TopicChoice.Odometry(bag, asked.Input.BagOdometryTopic, isNeeded: asked.Detector.Odometry != OdometrySource.Internal);
+            : TopicChoice.Odometry(
+                bag, asked.Input.BagOdometryTopic, isNeeded: asked.Detector.Odometry != OdometrySource.Internal);
         _preview = new BagPreview(bag, _scans, _configuration, _odometry);
-        _implied = user.Sets("mount") || MountText(asked) is not { } mount ? _preview.Implied : _preview.Implied.Add("mount", mount);
+        _implied = user.Sets("mount") || MountText(asked) is not { } mount
+            ? _preview.Implied
+            : _preview.Implied.Add("mount", mount);
 
         if (_preview.ScansAreUnstamped) WarnOfZeroStamps(_scans);
         if (_preview.OdometryIsUnstamped) WarnOfZeroStamps(_odometry!);
@@ -98,12 +101,14 @@ internal sealed class BagRecording : IRecording
 
         // Position and heading hold either way, but a z-down frame may be Navtech's convention or a radar on its head.
         if (pose.IsUpsideDown && !asked.Input.ZDown && !_user.Sets("clockwise"))
-            _log.Warning("tf_static has the radar's frame upside down. Set clockwise:=false if the radar is too, else clockwise:=true");
+            _log.Warning(
+                "tf_static has the radar's frame upside down. Set clockwise:=false if the radar is too, else clockwise:=true");
         return StaticTransforms.MountText(mount);
     }
 
     private void WarnOfZeroStamps(BagTopic topic) => _log.Warning(
-        "The stamps on {Topic} are zero, so the times of recording are used instead. They run late, which time_offset can correct",
+        "The stamps on {Topic} are zero, so the times of recording are used instead. "
+        + "They run late, which time_offset can correct",
         topic.Name);
 
     private void WarnOfSkip(string problem)

@@ -8,7 +8,9 @@ internal sealed class StaticTransforms
 {
     private readonly Dictionary<string, (string Parent, Matrix4x4 ToParent)> _byChild = [];
 
-    /// <summary>As the parameter 'mount' takes it. A bag and the live node round alike, so that they give the same loops.</summary>
+    /// <summary>
+    /// As the parameter 'mount' takes it. A bag and the live node round alike, so that they give the same loops.
+    /// </summary>
     public static string MountText(Pose2 mount)
     {
         return $"[{Rounded(mount.X)}, {Rounded(mount.Y)}, {Rounded(mount.Yaw)}]";
@@ -24,7 +26,8 @@ internal sealed class StaticTransforms
             var rotation = Quaternion.Normalize(new Quaternion((float)pose.Qx, (float)pose.Qy, (float)pose.Qz, (float)pose.Qw));
             _byChild[Plain(link.ChildFrameId)] = (
                 Plain(link.Header.FrameId),
-                Matrix4x4.CreateFromQuaternion(rotation) * Matrix4x4.CreateTranslation((float)pose.X, (float)pose.Y, (float)pose.Z));
+                Matrix4x4.CreateFromQuaternion(rotation)
+                * Matrix4x4.CreateTranslation((float)pose.X, (float)pose.Y, (float)pose.Z));
         }
     }
 

@@ -5,7 +5,9 @@ using RadLoc.Ros.Radar;
 
 namespace RadLoc.Ros.Bags;
 
-/// <summary>Finds the radar's and the odometry's topics in a bag by their types. It never picks one of several that fit.</summary>
+/// <summary>
+/// Finds the radar's and the odometry's topics in a bag by their types. It never picks one of several that fit.
+/// </summary>
 internal static class TopicChoice
 {
     private const int MaxListed = 30;

@@ -18,7 +18,8 @@ internal static class ParameterServices
             Find(name) is { } option ? ParameterValue.Of(option.ValueIn(node.Settings)) : ParameterValue.NotSet;
 
         node.Serve("~/list_parameters", (ListParametersRequest request) => new ListParametersResponse(new(
-            [.. Option.All.Select(option => option.Name).Where(name => request.Prefixes is [] || request.Prefixes.Contains(name))],
+            [.. Option.All.Select(option => option.Name)
+                .Where(name => request.Prefixes is [] || request.Prefixes.Contains(name))],
             [])));
         node.Serve(
             "~/get_parameters", (GetParametersRequest request) => new GetParametersResponse([.. request.Names.Select(ValueOf)]));

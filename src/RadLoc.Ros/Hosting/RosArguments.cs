@@ -15,7 +15,8 @@ internal sealed record RosArguments(RosNames Names, UserSettings Settings)
 
     private static readonly string[] Options =
     [
-        "-r", "--remap", "-p", "--param", "--params-file", "--log-level", "-e", "--enclave", "--log-config-file", "--log-file-name",
+        "-r", "--remap", "-p", "--param", "--params-file", "--log-level",
+        "-e", "--enclave", "--log-config-file", "--log-file-name",
     ];
 
     public LogEventLevel LogLevel { get; init; } = LogEventLevel.Information;

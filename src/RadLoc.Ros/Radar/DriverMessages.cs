@@ -30,7 +30,8 @@ internal sealed record FftSpokeHead(
 [Message("navtech_radar_msgs/msg/RadarConfiguration")]
 internal sealed record FftConfiguration(
     Header Header, uint ConfigurationVersion, ushort AzimuthSamples, ushort EncoderSize, ushort BinSize, ushort RangeBins,
-    double RangeResolution, ushort ExpectedRotationRate, ushort PacketRate, float RangeGain, float RangeOffset, byte SampleBitDepth);
+    double RangeResolution, ushort ExpectedRotationRate, ushort PacketRate,
+    float RangeGain, float RangeOffset, byte SampleBitDepth);
 
 [Message("dr_pogo/msg/RadarInfo")]
 internal sealed record RadarInfo(

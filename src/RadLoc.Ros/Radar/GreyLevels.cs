@@ -4,7 +4,9 @@ using RadLoc.Storage.Images;
 
 namespace RadLoc.Ros.Radar;
 
-/// <summary>Turns the pixels of an image message into eight-bit grey levels, which for a Navtech radar are half decibels.</summary>
+/// <summary>
+/// Turns the pixels of an image message into eight-bit grey levels, which for a Navtech radar are half decibels.
+/// </summary>
 internal sealed class GreyLevels
 {
     /// <summary>A Navtech 16-bit sample is 8.8 fixed point, and reads 141.5 for 96.5 dB.</summary>
@@ -38,7 +40,8 @@ internal sealed class GreyLevels
         }
         else if (pixelBytes == 3 && !IsGreyInColour(bytes))
         {
-            throw new BadInputException($"The image is in colour ({image.Encoding}), so it is not a polar scan. Check the topic.");
+            throw new BadInputException(
+                $"The image is in colour ({image.Encoding}), so it is not a polar scan. Check the topic.");
         }
 
         return pixelBytes switch
@@ -92,7 +95,8 @@ internal sealed class GreyLevels
         if (Exceeds(bytes, new Words(bigEndian), 4095)) return true;
         if (!Exceeds(bytes, new Words(bigEndian), 255)) return false;
         throw new BadInputException(
-            "The image's 16-bit values pass 255 but stay under 4096, so they fill neither 8 bits nor 16. Scale them to 0 to 255.");
+            "The image's 16-bit values pass 255 but stay under 4096, so they fill neither 8 bits nor 16. "
+            + "Scale them to 0 to 255.");
     }
 
     private static bool Exceeds<TPixels>(GreyImage bytes, TPixels pixels, float limit) where TPixels : struct, IPixels

@@ -20,7 +20,9 @@ internal enum RadarKind
 /// <summary>Tells radar messages by the name of their type, such as "sensor_msgs/msg/Image".</summary>
 internal static class RadarTypes
 {
-    /// <summary>Projects copy Navtech's messages into packages of their own, so a distinctive name counts in any package.</summary>
+    /// <summary>
+    /// Projects copy Navtech's messages into packages of their own, so a distinctive name counts in any package.
+    /// </summary>
     public static RadarKind KindOf(string type) => (type, type[(type.LastIndexOf('/') + 1)..]) switch
     {
         ("sensor_msgs/msg/Image", _) => RadarKind.Image,
@@ -44,13 +46,16 @@ internal static class RadarTypes
     public static bool IsSpoke(string type) => KindOf(type) is RadarKind.FftSpoke or RadarKind.FftData or RadarKind.VendorFftData;
 
     public static bool IsConfiguration(string type) =>
-        KindOf(type) is RadarKind.Configuration or RadarKind.FftConfiguration or RadarKind.VendorConfiguration or RadarKind.RadarInfo;
+        KindOf(type)
+            is RadarKind.Configuration or RadarKind.FftConfiguration or RadarKind.VendorConfiguration or RadarKind.RadarInfo;
 
     /// <summary>
     /// The configuration topic that is nearest to the scans by namespace. Null if there is none, or two are as near.
     /// </summary>
-    public static (string Name, string Type)? ConfigurationFor(string scanTopic, IEnumerable<(string Name, string Type)> topics) =>
+    public static (string Name, string Type)? ConfigurationFor(
+        string scanTopic, IEnumerable<(string Name, string Type)> topics) =>
         topics.Where(topic => IsConfiguration(topic.Type)).Distinct()
-            .GroupBy(topic => topic.Name.Split('/').Zip(scanTopic.Split('/')).TakeWhile(parts => parts.First == parts.Second).Count())
+            .GroupBy(topic =>
+                topic.Name.Split('/').Zip(scanTopic.Split('/')).TakeWhile(parts => parts.First == parts.Second).Count())
             .MaxBy(group => group.Key)?.ToArray() is [var nearest] ? nearest : null;
 }

@@ -3,7 +3,9 @@ using RadLoc.Storage.Images;
 
 namespace RadLoc.Ros.Radar;
 
-/// <summary>Puts a driver's rows into the form of a scan: a whole turn in the order measured, with zeros for lost spokes.</summary>
+/// <summary>
+/// Puts a driver's rows into the form of a scan: a whole turn in the order measured, with zeros for lost spokes.
+/// </summary>
 internal sealed class SpokeArranger
 {
     private const double LeastPartOfATurn = 0.6;

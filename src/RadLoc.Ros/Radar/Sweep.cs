@@ -13,7 +13,8 @@ internal sealed record Sweep(
 
 /// <summary>One message of a driver that publishes each spoke by itself.</summary>
 internal readonly record struct Spoke(
-    Header Header, ushort EncoderCount, ushort PacketCounter, uint RadarSeconds, uint RadarNanoseconds, ReadOnlyMemory<byte> Power)
+    Header Header, ushort EncoderCount, ushort PacketCounter,
+    uint RadarSeconds, uint RadarNanoseconds, ReadOnlyMemory<byte> Power)
 {
     /// <summary>The header's stamp is on the same clock as the robot's other topics. The radar's own clock may not be.</summary>
     public long StampNs => Header.StampNs != 0 ? Header.StampNs : RadarSeconds * 1_000_000_000L + RadarNanoseconds;

@@ -9,7 +9,8 @@ internal sealed record InputOptions
     [Option("sensor", "A preset for the settings that describe a radar.")]
     public string Sensor { get; init; } = "";
 
-    [Option("range_resolution", "The length of a range bin. 0 takes it from the sensor or the driver.", Unit = "m", Min = 0, Max = 2)]
+    [Option("range_resolution",
+        "The length of a range bin. 0 takes it from the sensor or the driver.", Unit = "m", Min = 0, Max = 2)]
     public double RangeResolution { get; init; }
 
     [Option("range_offset", "Added to every range.", Unit = "m", Min = -10, Max = 10)]
@@ -24,7 +25,8 @@ internal sealed record InputOptions
     [Option("flag_byte", "What the row header's flag means. 'auto' goes by its pattern.")]
     public FlagMeaning FlagByte { get; init; }
 
-    [Option("encoder_size", "Encoder counts in one turn. 0 ignores the encoder and spreads the spokes evenly.", Min = 0, Max = 65536)]
+    [Option("encoder_size",
+        "Encoder counts in one turn. 0 ignores the encoder and spreads the spokes evenly.", Min = 0, Max = 65536)]
     public int EncoderSize { get; init; } = 5600;
 
     [Option("clockwise", "Whether the sweep runs clockwise seen from above. False for a Navtech mounted upside down.")]

@@ -14,7 +14,8 @@ internal static class CsvFiles
         {
             (KeyframeId match, KeyframeId query, Covariance3 c) = (loop.Match, loop.Query, frames.Relative(loop.Covariance));
             writer.WriteLine(string.Create(CultureInfo.InvariantCulture,
-                $"{match.StampNs},{query.StampNs},{Cells(frames.Relative(loop.Pose))},{loop.Score:F2},{match.Session},{match.Index}," +
+                $"{match.StampNs},{query.StampNs},{Cells(frames.Relative(loop.Pose))},{loop.Score:F2}," +
+                $"{match.Session},{match.Index}," +
                 $"{query.Session},{query.Index},{c.XX:G9},{c.XY:G9},{c.XYaw:G9},{c.YY:G9},{c.YYaw:G9},{c.YawYaw:G9}"));
         }
     }

@@ -12,16 +12,19 @@ namespace RadLoc;
 /// <param name="YawYaw">Variance of yaw.</param>
 public readonly record struct Covariance3(double XX, double XY, double XYaw, double YY, double YYaw, double YawYaw)
 {
-    internal double Determinant => XX * (YY * YawYaw - YYaw * YYaw) - XY * (XY * YawYaw - YYaw * XYaw) + XYaw * (XY * YYaw - YY * XYaw);
+    internal double Determinant =>
+        XX * (YY * YawYaw - YYaw * YYaw) - XY * (XY * YawYaw - YYaw * XYaw) + XYaw * (XY * YYaw - YY * XYaw);
 
     internal bool IsPositiveDefinite => XX > 0 && XX * YY > XY * XY && Determinant > 0 && double.IsFinite(Determinant);
 
     /// <summary>The standard deviation of position along its worst direction.</summary>
     internal double WorstSigma => Math.Sqrt((XX + YY) / 2 + double.Hypot((XX - YY) / 2, XY));
 
-    internal static Covariance3 FromSigmas(double metres, double radians) => new(metres * metres, 0, 0, metres * metres, 0, radians * radians);
+    internal static Covariance3 FromSigmas(double metres, double radians) =>
+        new(metres * metres, 0, 0, metres * metres, 0, radians * radians);
 
-    internal Covariance3 Plus(Covariance3 b) => new(XX + b.XX, XY + b.XY, XYaw + b.XYaw, YY + b.YY, YYaw + b.YYaw, YawYaw + b.YawYaw);
+    internal Covariance3 Plus(Covariance3 b) =>
+        new(XX + b.XX, XY + b.XY, XYaw + b.XYaw, YY + b.YY, YYaw + b.YYaw, YawYaw + b.YawYaw);
 
     internal Covariance3 Times(double k) => new(XX * k, XY * k, XYaw * k, YY * k, YYaw * k, YawYaw * k);
 

@@ -10,7 +10,8 @@ internal readonly record struct Twist2(double X, double Y, double Yaw)
     {
         double half = step.Yaw / 2;
         double along = Math.Abs(half) < 1e-9 ? 1 : half / Math.Tan(half);
-        return new Twist2((along * step.X + half * step.Y) / seconds, (along * step.Y - half * step.X) / seconds, step.Yaw / seconds);
+        return new Twist2(
+            (along * step.X + half * step.Y) / seconds, (along * step.Y - half * step.X) / seconds, step.Yaw / seconds);
     }
 
     /// <summary>The step that this velocity makes in the given time.</summary>

@@ -34,7 +34,8 @@ internal sealed class GraphOptimizer
 
     /// <param name="graph">The odometry and the loops.</param>
     /// <param name="neighboursShareErrors">Whether the loops are a detector's, one for every keyframe of a revisit.</param>
-    public static GraphSolution Solve(PoseGraph graph, bool neighboursShareErrors = false) => new GraphOptimizer(graph).Run(neighboursShareErrors);
+    public static GraphSolution Solve(PoseGraph graph, bool neighboursShareErrors = false) =>
+        new GraphOptimizer(graph).Run(neighboursShareErrors);
 
     private GraphSolution Run(bool neighboursShareErrors)
     {

@@ -32,6 +32,13 @@ internal sealed class Candidate(int row, Waypoint match, Waypoint query)
     public LoopConstraint Register(Place matchPlace, Place queryPlace, UncertainPose radars, float score)
     {
         UncertainPose vehicles = matchPlace.Mount * radars * queryPlace.Mount.Inverse();
-        return Loop = new LoopConstraint { Match = match.Id, Query = query.Id, Pose = vehicles.Pose, Covariance = vehicles.Covariance, Score = score };
+        return Loop = new LoopConstraint
+        {
+            Match = match.Id,
+            Query = query.Id,
+            Pose = vehicles.Pose,
+            Covariance = vehicles.Covariance,
+            Score = score,
+        };
     }
 }

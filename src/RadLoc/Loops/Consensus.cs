@@ -40,7 +40,8 @@ internal sealed class Consensus(DetectorOptions options, Route route)
     public List<int> Predict(Waypoint query, int rowLimit)
     {
         if (!options.Additions.HasFlag(Additions.Prediction)) return [];
-        IEnumerable<Candidate> latest = _anchors.Values.Concat(_recent.Where(earlier => earlier.Rejection == Rejection.Unconfirmed))
+        IEnumerable<Candidate> latest = _anchors.Values
+            .Concat(_recent.Where(earlier => earlier.Rejection == Rejection.Unconfirmed))
             .Where(earlier => earlier.Query.PathTo(query) <= PredictionMetres)
             .OrderByDescending(earlier => earlier.Query.Id.Index)
             .DistinctBy(earlier => earlier.Match.Id.Session);
@@ -49,7 +50,8 @@ internal sealed class Consensus(DetectorOptions options, Route route)
         {
             Pose2 expected = earlier.Tie.Carry(query.Pose);
             double Offset(int row) => route[row].Pose.To(expected).Length;
-            int nearest = route.Around(earlier.Row, 1.5 * earlier.Query.PathTo(query) + options.MaxLoopOffset, rowLimit).MinBy(Offset);
+            int nearest =
+                route.Around(earlier.Row, 1.5 * earlier.Query.PathTo(query) + options.MaxLoopOffset, rowLimit).MinBy(Offset);
             if (Offset(nearest) <= options.MaxLoopOffset) rows.Add(nearest);
         }
         return rows;
@@ -66,18 +68,23 @@ internal sealed class Consensus(DetectorOptions options, Route route)
         IsOn && _anchors.TryGetValue(candidate.Match.Id.Session, out Candidate? anchor) && AreNeighbours(anchor, candidate);
 
     /// <summary>The less that is known of where the vehicle is, the more the scans must show.</summary>
-    public Evidence NeededFor(Candidate candidate) => Continues(candidate) ? Evidence.Continuing
-        : Expect(candidate) is { } expected && DriftModel.WorstMetres(expected.PathMetres, options.OdometryDrift) <= BoundedMetres ? Evidence.Bounded
+    public Evidence NeededFor(Candidate candidate) =>
+        Continues(candidate) ? Evidence.Continuing
+        : Expect(candidate) is { } expected && DriftModel.WorstMetres(expected.PathMetres, options.OdometryDrift) <= BoundedMetres
+            ? Evidence.Bounded
         : Evidence.Unbounded;
 
-    /// <summary>Takes one query's verified candidates. Returns the loops accepted now, with the earlier ones that they confirm.</summary>
+    /// <summary>
+    /// Takes one query's verified candidates. Returns the loops accepted now, with the earlier ones that they confirm.
+    /// </summary>
     public List<LoopConstraint> Decide(List<Candidate> verified)
     {
         foreach (Candidate candidate in verified) candidate.Rejection = Rejection.Outscored;
         _recent.AddRange(verified);
 
         List<LoopConstraint> accepted = [];
-        foreach (Candidate best in verified.OrderByDescending(candidate => candidate.Loop!.Score).DistinctBy(candidate => candidate.Match.Id.Session))
+        foreach (Candidate best in
+            verified.OrderByDescending(candidate => candidate.Loop!.Score).DistinctBy(candidate => candidate.Match.Id.Session))
         {
             List<Candidate> neighbours = _recent.FindAll(other => AreNeighbours(other, best));
             best.Rejection = !IsOn || Continues(best) ? Rejection.None
@@ -99,13 +106,16 @@ internal sealed class Consensus(DetectorOptions options, Route route)
     /// <summary>What the shortest way through odometry and accepted loops says of the candidate.</summary>
     private Expectation? Expect(Candidate candidate) => Expectation.Tighter(
         candidate.Match.Expects(candidate.Query),
-        _anchors.TryGetValue(candidate.Match.Id.Session, out Candidate? anchor) ? candidate.Match.Expects(candidate.Query, anchor.Tie) : null);
+        _anchors.TryGetValue(candidate.Match.Id.Session, out Candidate? anchor)
+            ? candidate.Match.Expects(candidate.Query, anchor.Tie)
+            : null);
 
     private bool Allows(Expectation? expectation, Candidate candidate) => expectation is not { } expected
         || DriftModel.Allows(expected.Pose, candidate.Loop!.Pose, expected.PathMetres, options.OdometryDrift);
 
     private bool AreNeighbours(Candidate earlier, Candidate later) => earlier.Match.Id.Session == later.Match.Id.Session
-        && later.Match.Expects(later.Query, earlier.Tie) is { PathMetres: <= NeighbourMetres } expected && Allows(expected, later);
+        && later.Match.Expects(later.Query, earlier.Tie) is { PathMetres: <= NeighbourMetres } expected
+        && Allows(expected, later);
 
     private bool IsRival(Candidate other, Candidate best) =>
         other.Loop!.Score >= RivalShare * best.Loop!.Score && !Allows(best.Match.Expects(best.Query, other.Tie), best);

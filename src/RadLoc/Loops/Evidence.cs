@@ -9,11 +9,14 @@ namespace RadLoc.Loops;
 /// <param name="MinWeakestShare">See <see cref="Overlap"/>.</param>
 /// <param name="MinWitnessScore">Of the correlation with a keyframe beside the match.</param>
 /// <param name="Keyframes">How many recent ones must have loops that agree.</param>
-internal sealed record Evidence(float MinScore, float MaxRunnerUp, float MinShare, float MinWeakestShare, float MinWitnessScore, int Keyframes)
+internal sealed record Evidence(
+    float MinScore, float MaxRunnerUp, float MinShare, float MinWeakestShare, float MinWitnessScore, int Keyframes)
 {
     private const double MaxSigmaMetres = 0.25;
 
-    /// <summary>For a pose that a confirmed loop just before it predicts. That the highest peak falls there is itself evidence.</summary>
+    /// <summary>
+    /// For a pose that a confirmed loop just before it predicts. That the highest peak falls there is itself evidence.
+    /// </summary>
     public static readonly Evidence Continuing = new(12, 0.9f, 0.28f, 0.12f, 11, 1);
 
     /// <summary>For a pose that odometry bounds to a street or so.</summary>
@@ -30,6 +33,7 @@ internal sealed record Evidence(float MinScore, float MaxRunnerUp, float MinShar
 
     public Rejection Judge(FinePose pose) =>
         pose.Overlap.Share < MinShare ? Rejection.LowOverlap
-        : pose.Overlap.WeakestShare < MinWeakestShare || !(pose.Estimate.Covariance.WorstSigma <= MaxSigmaMetres) ? Rejection.Unconstrained
+        : pose.Overlap.WeakestShare < MinWeakestShare || !(pose.Estimate.Covariance.WorstSigma <= MaxSigmaMetres)
+            ? Rejection.Unconstrained
         : Rejection.None;
 }

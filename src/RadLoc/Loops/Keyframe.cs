@@ -3,7 +3,9 @@ namespace RadLoc;
 /// <summary>Names a keyframe across sessions and robots.</summary>
 /// <param name="Session">The stretch of unbroken odometry that it belongs to.</param>
 /// <param name="Index">From 0 in each session.</param>
-/// <param name="StampNs">The odometry's own stamp nearest to the middle of the sweep, or that middle if the odometry is internal.</param>
+/// <param name="StampNs">
+/// The odometry's own stamp nearest to the middle of the sweep, or that middle if the odometry is internal.
+/// </param>
 public readonly record struct KeyframeId(Guid Session, uint Index, long StampNs);
 
 /// <summary>A node of the pose graph, with the odometry edge that leads to it.</summary>

@@ -17,7 +17,10 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
 
     /// <summary>Why a keyframe with this motion would open a session, if it would.</summary>
     public SessionCause? CauseOfSession(Motion motion) =>
-        Last is null ? SessionCause.Start : motion.Stretch != _stretch ? motion.Stretch.Cause : _sessionRequested ? SessionCause.Requested : null;
+        Last is null ? SessionCause.Start
+        : motion.Stretch != _stretch ? motion.Stretch.Cause
+        : _sessionRequested ? SessionCause.Requested
+        : null;
 
     public bool Admits(Motion motion)
     {

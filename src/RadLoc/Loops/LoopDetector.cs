@@ -51,12 +51,15 @@ public sealed class LoopDetector : IDisposable
     public IReadOnlyList<Detection> Add(OdometrySample sample)
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
-        if (!sample.Pose.IsFinite) throw new ArgumentException($"The odometry stamped {sample.StampNs} is not finite.", nameof(sample));
+        if (!sample.Pose.IsFinite)
+            throw new ArgumentException($"The odometry stamped {sample.StampNs} is not finite.", nameof(sample));
         _pairing.Add(sample);
         return DetectPaired();
     }
 
-    /// <summary>Stops waiting for odometry, and returns the detections of all remaining scans. Call it after the last scan.</summary>
+    /// <summary>
+    /// Stops waiting for odometry, and returns the detections of all remaining scans. Call it after the last scan.
+    /// </summary>
     public IReadOnlyList<Detection> Flush()
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
@@ -81,7 +84,10 @@ public sealed class LoopDetector : IDisposable
         {
             detections.Add(pair.Motion is { } motion
                 ? Detect(pair.Sweep, motion)
-                : new Detection(pair.Sweep.StampNs, pair.Sweep.HasBadStamp ? ScanOutcome.BadStamp : ScanOutcome.NoOdometry) { Times = pair.Sweep.Times });
+                : new Detection(pair.Sweep.StampNs, pair.Sweep.HasBadStamp ? ScanOutcome.BadStamp : ScanOutcome.NoOdometry)
+                {
+                    Times = pair.Sweep.Times,
+                });
             _spareSweeps.Push(pair.Sweep);
         }
         return detections;
@@ -89,8 +95,10 @@ public sealed class LoopDetector : IDisposable
 
     private Detection Detect(Sweep sweep, Motion motion)
     {
-        ScanPose Locate() => new(sweep.MiddleNs, motion.PoseAtMiddle, motion.Velocity, _keyframes.Last!, motion.Stretch.IsBuiltIn);
-        if (!_keyframes.Admits(motion)) return new Detection(sweep.StampNs, ScanOutcome.NotMoved) { Pose = Locate(), Times = sweep.Times };
+        ScanPose Locate() =>
+            new(sweep.MiddleNs, motion.PoseAtMiddle, motion.Velocity, _keyframes.Last!, motion.Stretch.IsBuiltIn);
+        if (!_keyframes.Admits(motion))
+            return new Detection(sweep.StampNs, ScanOutcome.NotMoved) { Pose = Locate(), Times = sweep.Times };
 
         long start = Stopwatch.GetTimestamp();
         SessionCause? newSession = _keyframes.CauseOfSession(motion);

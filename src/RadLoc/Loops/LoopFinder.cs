@@ -4,7 +4,8 @@ using RadLoc.Registration;
 
 namespace RadLoc.Loops;
 
-internal sealed record LoopSearch(IReadOnlyList<LoopConstraint> Loops, IReadOnlyList<Verdict> Verdicts, TimeSpan Searching, TimeSpan Registering);
+internal sealed record LoopSearch(
+    IReadOnlyList<LoopConstraint> Loops, IReadOnlyList<Verdict> Verdicts, TimeSpan Searching, TimeSpan Registering);
 
 /// <summary>Closes loops between each new place and the stored ones, and stores it unless the store is read-only.</summary>
 internal sealed class LoopFinder : IDisposable
@@ -28,7 +29,8 @@ internal sealed class LoopFinder : IDisposable
         _consensus = new Consensus(options, _route);
         _verifier = new Verifier(options, store, _route, Registrar, _consensus);
         _paper = options.IsPaper ? new PaperRegistrar(options.PaperRotation) : null;
-        foreach (PlaceKeys keys in store.ReadKeys()) _places.Add(Waypoint.After(_route.Last, keys.Keyframe), keys.Bands, keys.Signature);
+        foreach (PlaceKeys keys in store.ReadKeys())
+            _places.Add(Waypoint.After(_route.Last, keys.Keyframe), keys.Bands, keys.Signature);
         _route.Tie(store.ReadLoops());
     }
 
@@ -53,7 +55,8 @@ internal sealed class LoopFinder : IDisposable
             _store.Add(query, loops);
             _places.Add(_query, query.Bands, query.Signature);
         }
-        return new LoopSearch(loops, [.. shortlist.Select(candidate => candidate.Verdict)], Stopwatch.GetElapsedTime(start, listed), registering);
+        return new LoopSearch(
+            loops, [.. shortlist.Select(candidate => candidate.Verdict)], Stopwatch.GetElapsedTime(start, listed), registering);
     }
 
     public void Dispose()
@@ -69,7 +72,9 @@ internal sealed class LoopFinder : IDisposable
         foreach (Candidate candidate in shortlist.OrderByDescending(candidate => candidate.IsPredicted))
         {
             // Where a confirmed run of loops goes on, a second loop into the same session would add nothing.
-            if (budget == 0 || plausible.Any(found => found.Match.Id.Session == candidate.Match.Id.Session && _consensus.Continues(found))) continue;
+            if (budget == 0
+                || plausible.Any(found => found.Match.Id.Session == candidate.Match.Id.Session && _consensus.Continues(found)))
+                continue;
             if (!_consensus.CouldReach(candidate))
             {
                 candidate.Rejection = Rejection.ContradictsOdometry;

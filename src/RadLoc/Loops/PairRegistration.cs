@@ -4,7 +4,9 @@ using RadLoc.Scans;
 
 namespace RadLoc.Loops;
 
-/// <summary>Two scans registered on their own: with no motion to de-skew by, and no odometry or neighbours to verify by.</summary>
+/// <summary>
+/// Two scans registered on their own: with no motion to de-skew by, and no odometry or neighbours to verify by.
+/// </summary>
 /// <param name="Pose">Of the query in the match's frame, with the mount applied.</param>
 /// <param name="Covariance">Of the pose.</param>
 /// <param name="Score">The correlation peak's height, in standard deviations.</param>
@@ -16,7 +18,14 @@ internal sealed record PairRegistration(Pose2 Pose, Covariance3 Covariance, floa
         FloatImage.LimitThreads(options.Threads);
         using var registrar = new Registrar(options.Additions);
         var describer = new Describer(options, registrar);
-        var keyframe = new Keyframe { Id = default, ScanStampNs = 0, Pose = default, FromPrevious = default, FromPreviousCovariance = default };
+        var keyframe = new Keyframe
+        {
+            Id = default,
+            ScanStampNs = 0,
+            Pose = default,
+            FromPrevious = default,
+            FromPreviousCovariance = default,
+        };
         Place Describe(PolarScan scan) => describer.Describe(describer.Reduce(scan, new Sweep()), default, keyframe);
         PairRegistration Result(UncertainPose radars, float score, Rejection rejection)
         {
@@ -30,7 +39,10 @@ internal sealed record PairRegistration(Pose2 Pose, Covariance3 Covariance, floa
         {
             using var paper = new PaperRegistrar(options.PaperRotation);
             CoarsePose found = paper.Register(match.Image, query.Image);
-            return Result(new UncertainPose(found.Pose, PaperRegistrar.Covariance), found.Score, needed.Judge(found, double.PositiveInfinity));
+            return Result(
+                new UncertainPose(found.Pose, PaperRegistrar.Covariance),
+                found.Score,
+                needed.Judge(found, double.PositiveInfinity));
         }
 
         CoarsePose coarse = registrar.Search(match.Peaks, match.Rings, query.Rings);

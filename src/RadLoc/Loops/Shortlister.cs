@@ -20,15 +20,25 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
     public List<Candidate> Shortlist(Place query, Waypoint at, int rowLimit, List<int> predicted)
     {
         Neighbour[] byBands = _bands.Search(query.Bands, rowLimit);
-        if (options.IsPaper) return [.. byBands.Select(found => new Candidate(found.Row, route[found.Row], at) { Distance = found.Distance })];
+        if (options.IsPaper)
+            return [.. byBands.Select(found => new Candidate(found.Row, route[found.Row], at) { Distance = found.Distance })];
 
         Neighbour[] bySignature = _signatures?.Search(query.Signature, rowLimit) ?? [];
         rings.SetQuery(query.Rings);
         Candidate Rank(int row)
         {
             RingMatch match = rings.Compare(store.ReadRings(row));
-            return new Candidate(row, route[row], at) { Distance = match.Distance, Yaw = match.Yaw, IsPredicted = predicted.Contains(row) };
+            return new Candidate(row, route[row], at)
+            {
+                Distance = match.Distance,
+                Yaw = match.Yaw,
+                IsPredicted = predicted.Contains(row),
+            };
         }
-        return [.. byBands.Concat(bySignature).Select(found => found.Row).Union(predicted).Select(Rank).OrderBy(candidate => candidate.Distance)];
+        return [.. byBands.Concat(bySignature)
+            .Select(found => found.Row)
+            .Union(predicted)
+            .Select(Rank)
+            .OrderBy(candidate => candidate.Distance)];
     }
 }

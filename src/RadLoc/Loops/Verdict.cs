@@ -30,7 +30,9 @@ internal enum Rejection
 
     ContradictsOdometry,
 
-    /// <summary>The query fits the match but not the keyframes beside it, as when the likeness travels with the vehicle.</summary>
+    /// <summary>
+    /// The query fits the match but not the keyframes beside it, as when the likeness travels with the vehicle.
+    /// </summary>
     NoWitness,
 
     /// <summary>No neighbouring loops agree with it yet. A later keyframe may still confirm it.</summary>

@@ -5,7 +5,8 @@ using RadLoc.Registration;
 namespace RadLoc.Loops;
 
 /// <summary>Registers one candidate and puts it through the tests that need no other loop, cheapest first.</summary>
-internal sealed class Verifier(DetectorOptions options, IKeyframeStore store, Route route, Registrar registrar, Consensus consensus)
+internal sealed class Verifier(
+    DetectorOptions options, IKeyframeStore store, Route route, Registrar registrar, Consensus consensus)
 {
     private const double WitnessMetres = 5, WitnessReachMetres = 15;
 
@@ -45,7 +46,8 @@ internal sealed class Verifier(DetectorOptions options, IKeyframeStore store, Ro
     {
         Pose2 queryPose = candidate.Match.Pose * candidate.Loop!.Pose;
         int[] rows = [.. route.Around(candidate.Row, WitnessReachMetres, rowLimit)
-            .Where(row => candidate.Match.Pose.To(route[row].Pose).Length >= WitnessMetres && Math.Abs(route[row].Pose.To(queryPose).X) >= WitnessMetres / 2)];
+            .Where(row => candidate.Match.Pose.To(route[row].Pose).Length >= WitnessMetres
+                && Math.Abs(route[row].Pose.To(queryPose).X) >= WitnessMetres / 2)];
         if (rows.Length == 0) return false;
 
         int nearest = rows.MinBy(row => route[row].Pose.To(queryPose).Length);

@@ -6,7 +6,9 @@ internal static class DriftModel
     // Radar odometry errs by about this much with each match of scans, at any speed. Longer steps add up as a random walk.
     private const double SigmaMetres = 0.05, SigmaRadians = 0.002, LongestMatchMetres = 6;
 
-    /// <summary>The covariance of the step between two samples: from their own where they give one, and modelled otherwise.</summary>
+    /// <summary>
+    /// The covariance of the step between two samples: from their own where they give one, and modelled otherwise.
+    /// </summary>
     public static Covariance3 Between(OdometrySample from, OdometrySample to)
     {
         Pose2 step = from.Pose.To(to.Pose);
@@ -24,7 +26,8 @@ internal static class DriftModel
     /// How far a position that was carried along this much path can be off. The fixed part allows for the registrations at
     /// both ends, and for an azimuth zero that jitters by a spoke or two.
     /// </summary>
-    public static double WorstMetres(double pathMetres, double drift) => 1 + 0.03 * Math.Min(pathMetres, 100) + drift * pathMetres;
+    public static double WorstMetres(double pathMetres, double drift) =>
+        1 + 0.03 * Math.Min(pathMetres, 100) + drift * pathMetres;
 
     public static bool Allows(Pose2 expected, Pose2 found, double pathMetres, double drift)
     {

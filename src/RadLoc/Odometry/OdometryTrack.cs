@@ -50,7 +50,8 @@ internal sealed class OdometryTrack(double sweepPeriod)
 
     /// <summary>Whether later samples could no longer change <see cref="MotionAt"/>.</summary>
     public bool Settles(long middleNs) =>
-        LastNs >= middleNs && Seconds(_samples[^1].Sample.StampNs - Math.Max(middleNs, StampOf(Nearest(middleNs)))) >= 0.4 * sweepPeriod;
+        LastNs >= middleNs
+        && Seconds(_samples[^1].Sample.StampNs - Math.Max(middleNs, StampOf(Nearest(middleNs)))) >= 0.4 * sweepPeriod;
 
     /// <summary>Null if no sample is stamped near the sweep.</summary>
     public Motion? MotionAt(long middleNs)
@@ -62,7 +63,9 @@ internal sealed class OdometryTrack(double sweepPeriod)
         return new Motion(_samples[nearest].Sample, afterMiddle, VelocityAt(nearest, afterMiddle), _samples[nearest].Stretch);
     }
 
-    /// <summary>Frees what no sweep from this instant on needs. It waits until that is most of the list, to move little.</summary>
+    /// <summary>
+    /// Frees what no sweep from this instant on needs. It waits until that is most of the list, to move little.
+    /// </summary>
     public void Forget(long middleNs)
     {
         int stale = FirstFrom(middleNs - KeptNs) - 1;
@@ -113,7 +116,8 @@ internal sealed class OdometryTrack(double sweepPeriod)
         if (b.Seconds > 1.5 * a.Seconds) return a.Velocity;
         double late = Math.Clamp((a.Seconds - 2 * afterMiddle) / (a.Seconds + b.Seconds), 0, 1);
         double Blend(double early, double later) => early + late * (later - early);
-        return new Twist2(Blend(a.Velocity.X, b.Velocity.X), Blend(a.Velocity.Y, b.Velocity.Y), Blend(a.Velocity.Yaw, b.Velocity.Yaw));
+        return new Twist2(
+            Blend(a.Velocity.X, b.Velocity.X), Blend(a.Velocity.Y, b.Velocity.Y), Blend(a.Velocity.Yaw, b.Velocity.Yaw));
     }
 
     /// <summary>The velocity over about half a sweep, or one sample if that is longer, to one side of a sample.</summary>

@@ -18,12 +18,13 @@ internal sealed class Pairing(DetectorOptions options, Registrar registrar)
     private readonly OdometryTrack _track = new(options.SweepPeriod);
     private readonly Queue<Sweep> _waiting = [];
     private readonly Queue<(Sweep, Motion?)> _paired = [];
-    private readonly long _toMiddleNs = (long)Math.Round(options.TimeOffset * 1e9) + (long)Math.Round(options.SweepPeriod * 1e9 * options.StampAt switch
-    {
-        SweepInstant.Start => 0.5,
-        SweepInstant.End => -0.5,
-        _ => 0,
-    });
+    private readonly long _toMiddleNs =
+        (long)Math.Round(options.TimeOffset * 1e9) + (long)Math.Round(options.SweepPeriod * 1e9 * options.StampAt switch
+        {
+            SweepInstant.Start => 0.5,
+            SweepInstant.End => -0.5,
+            _ => 0,
+        });
 
     private ScanOdometry? _builtIn;
     private bool _isExternal = options.Odometry == OdometrySource.External;

@@ -19,7 +19,9 @@ internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
 
     private const float MinScore = 20;
 
-    /// <summary>Radians by which the vehicle may have left its course in one sweep, tried in turn until the fit is as good as usual.</summary>
+    /// <summary>
+    /// Radians by which the vehicle may have left its course in one sweep, tried in turn until the fit is as good as usual.
+    /// </summary>
     private static readonly double[] Swerves = [0, 0.05, -0.05, 0.11, -0.11];
 
     private readonly List<Reference> _references = [];
@@ -78,7 +80,8 @@ internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
     {
         // Stamps are often arrival times, so a long interval may be lost sweeps or just one late sweep.
         double sweeps = Math.Max(1, Math.Round(elapsed / options.SweepPeriod)), seconds = sweeps * options.SweepPeriod;
-        bool Holds(Attempt? fit) => fit?.Overlap is { Share: >= MinShare } overlap && (sweeps <= 2 || overlap.WeakestShare >= MinWeakestShareAfterGap);
+        bool Holds(Attempt? fit) =>
+            fit?.Overlap is { Share: >= MinShare } overlap && (sweeps <= 2 || overlap.WeakestShare >= MinWeakestShareAfterGap);
         Attempt? best = null;
         if (_velocity is { } velocity)
         {
@@ -91,7 +94,8 @@ internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
         }
 
         byte[] referenceRings = registrar.Describe(_referencePeaks);
-        CoarsePose found = registrar.Search(_referencePeaks, referenceRings, registrar.Describe(Build(_grid, sweep, _velocity ?? default).ToArray()));
+        CoarsePose found = registrar.Search(
+            _referencePeaks, referenceRings, registrar.Describe(Build(_grid, sweep, _velocity ?? default).ToArray()));
         if (found.Score >= MinScore)
         {
             if (_velocity is null) Build(_references[^1].Grid, _first, Twist2.Of(found.Pose, seconds));

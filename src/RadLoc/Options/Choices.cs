@@ -6,7 +6,9 @@ public enum LoopMethod
     /// <summary>The paper's search and the spectrum signature, with refinement and verification.</summary>
     Default,
 
-    /// <summary>The paper's pipeline alone. It reports its best candidate unverified, so it is for comparison, not for mapping.</summary>
+    /// <summary>
+    /// The paper's pipeline alone. It reports its best candidate unverified, so it is for comparison, not for mapping.
+    /// </summary>
     Paper,
 }
 

@@ -11,7 +11,9 @@ public sealed record DetectorOptions
     private readonly BandDistance? _bandDistance;
 
     /// <summary>Which pipeline finds the loops.</summary>
-    [Option("method", "Which pipeline finds the loops. 'paper' reports its best candidate unverified, and defaults to the paper's variants.", ShapesMap = true)]
+    [Option("method",
+        "Which pipeline finds the loops. 'paper' reports its best candidate unverified, and defaults to the paper's variants.",
+        ShapesMap = true)]
     public LoopMethod Method { get; init; }
 
     /// <summary>Where the vehicle's motion comes from.</summary>
@@ -46,20 +48,25 @@ public sealed record DetectorOptions
     [Option("exclusion_distance", "The most recent travel in which no loop is sought.", Unit = "m", Min = 0, Max = 1e6)]
     public double ExclusionDistance { get; init; } = 50;
 
-    /// <summary>The most threads that the detector uses. OpenCV has one such limit for the whole process, which this sets.</summary>
+    /// <summary>
+    /// The most threads that the detector uses. OpenCV has one such limit for the whole process, which this sets.
+    /// </summary>
     [Option("threads", "The most threads used for processing, OpenCV's included.", Min = 1, Max = 256)]
     public int Threads { get; init; } = 1;
 
-    [Option("odometry_timeout", "How far the scans' stamps may run ahead while a scan waits for its odometry.", Unit = "s", Min = 0, Max = 60)]
+    [Option("odometry_timeout",
+        "How far the scans' stamps may run ahead while a scan waits for its odometry.", Unit = "s", Min = 0, Max = 60)]
     internal double OdometryTimeout { get; init; } = 5;
 
-    [Option("odometry_drift", "The odometry's worst error for each metre travelled. Loops that need more are rejected.", Min = 0.001, Max = 1)]
+    [Option("odometry_drift",
+        "The odometry's worst error for each metre travelled. Loops that need more are rejected.", Min = 0.001, Max = 1)]
     internal double OdometryDrift { get; init; } = 0.05;
 
     [Option("max_loop_offset", "The furthest apart that the two ends of a loop may be.", Unit = "m", Min = 1, Max = 30)]
     internal double MaxLoopOffset { get; init; } = 15;
 
-    [Option("cfar", "The filter ahead of the range bands: 'range' as in the paper, 'azimuth' as in its authors' code.", ShapesMap = true)]
+    [Option("cfar",
+        "The filter ahead of the range bands: 'range' as in the paper, 'azimuth' as in its authors' code.", ShapesMap = true)]
     internal BandCfar Cfar
     {
         get => _cfar ?? (IsPaper ? BandCfar.Range : BandCfar.Azimuth);
@@ -72,7 +79,8 @@ public sealed record DetectorOptions
     [Option("near_bands", "The paper's K: how many bands make the coarse key.", Min = 1, Max = 64)]
     internal int NearBands { get; init; } = 20;
 
-    [Option("band_weighting", "The weight of band k in the coarse key: 'sqrt' as in the paper, 'linear' as in its authors' code.")]
+    [Option("band_weighting",
+        "The weight of band k in the coarse key: 'sqrt' as in the paper, 'linear' as in its authors' code.")]
     internal BandWeighting BandWeighting
     {
         get => _bandWeighting ?? (IsPaper ? BandWeighting.Sqrt : BandWeighting.Linear);
@@ -89,10 +97,12 @@ public sealed record DetectorOptions
     [Option("candidates", "How many places each search shortlists.", Min = 1, Max = 100)]
     internal int Candidates { get; init; } = 10;
 
-    [Option("paper_rotation", "What method 'paper' finds the rotation from: 'image' as in the paper, 'spectrum' as in its authors' code.")]
+    [Option("paper_rotation",
+        "What method 'paper' finds the rotation from: 'image' as in the paper, 'spectrum' as in its authors' code.")]
     internal PaperRotation PaperRotation { get; init; }
 
-    [Option("paper_image", "What method 'paper' registers: 'scan' as in the paper, 'peaks' as in its authors' code.", ShapesMap = true)]
+    [Option("paper_image",
+        "What method 'paper' registers: 'scan' as in the paper, 'peaks' as in its authors' code.", ShapesMap = true)]
     internal PaperImage PaperImage { get; init; }
 
     internal Additions Additions { get; init; } = Additions.All;

@@ -22,7 +22,8 @@ internal static class OptionRanges
                 _ => true,
             };
             string allowed = value is Enum ? "one of its named values" : $"from {option.Min} to {option.Max}";
-            if (!valid) throw new ArgumentOutOfRangeException(nameof(options), $"{property.Name} is {value}, but must be {allowed}.");
+            if (!valid)
+                throw new ArgumentOutOfRangeException(nameof(options), $"{property.Name} is {value}, but must be {allowed}.");
         }
         return options;
     }

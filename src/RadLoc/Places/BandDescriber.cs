@@ -20,7 +20,8 @@ internal sealed class BandDescriber(DetectorOptions options)
     private int[] _columns = [], _spokeSums = [];
 
     /// <summary>The CA-CFAR threshold as a multiple of the reference cells' mean.</summary>
-    internal static double ThresholdFactor(int referenceCells) => referenceCells * (Math.Pow(FalseAlarmRate, -1.0 / referenceCells) - 1);
+    internal static double ThresholdFactor(int referenceCells) =>
+        referenceCells * (Math.Pow(FalseAlarmRate, -1.0 / referenceCells) - 1);
 
     public float[] Describe(PolarScan scan)
     {
@@ -31,7 +32,8 @@ internal sealed class BandDescriber(DetectorOptions options)
         // Half a per cent of slack, or a radar that reaches 99.99 m would lose its twentieth band.
         double reach = Math.Min(scan.Bins * scan.MetresPerBin * 1.005 + scan.RangeOffset, FarthestMetres);
         float[] bands = new float[Math.Max(0, (int)(reach / options.BandWidth))];
-        int Edge(int band) => Math.Clamp((int)Math.Round((band * options.BandWidth - scan.RangeOffset) / scan.MetresPerBin), 0, scan.Bins);
+        int Edge(int band) =>
+            Math.Clamp((int)Math.Round((band * options.BandWidth - scan.RangeOffset) / scan.MetresPerBin), 0, scan.Bins);
         for (int band = 0; band < bands.Length; band++)
         {
             long sum = 0;
@@ -67,7 +69,8 @@ internal sealed class BandDescriber(DetectorOptions options)
             for (int bin = 0; bin < scan.Bins; bin += Vector<float>.Count)
             {
                 Vector<float> power = _cfar.Sums(bin, radius: 0);
-                Vector<int> response = Vector.ConvertToInt32Native(power) & Vector.GreaterThan(power, _cfar.Noise(bin) * _rangeFactor);
+                Vector<int> response =
+                    Vector.ConvertToInt32Native(power) & Vector.GreaterThan(power, _cfar.Noise(bin) * _rangeFactor);
                 (new Vector<int>(_columns, bin) + response).CopyTo(_columns, bin);
             }
         }

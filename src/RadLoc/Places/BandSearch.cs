@@ -53,8 +53,10 @@ internal sealed class BandSearch(DetectorOptions options)
     private static double[,] KeyMatrix(DetectorOptions options)
     {
         int size = options.NearBands;
-        Matrix<double> weights = Matrix<double>.Build.DenseDiagonal(size, size, band => WeightOf(band + 1, options.BandWeighting));
-        Matrix<double> waves = Matrix<double>.Build.Dense(size, size, (band, wave) => Math.Cos(Math.PI * wave * (band + 0.5) / size));
+        Matrix<double> weights =
+            Matrix<double>.Build.DenseDiagonal(size, size, band => WeightOf(band + 1, options.BandWeighting));
+        Matrix<double> waves =
+            Matrix<double>.Build.Dense(size, size, (band, wave) => Math.Cos(Math.PI * wave * (band + 0.5) / size));
         return (weights * waves).GramSchmidt().Q.TransposeThisAndMultiply(weights).ToArray();
     }
 

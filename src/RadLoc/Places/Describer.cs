@@ -4,7 +4,9 @@ using RadLoc.Scans;
 
 namespace RadLoc.Places;
 
-/// <summary>Reduces a scan to a <see cref="Sweep"/> when it arrives, and that to a <see cref="Place"/> once its motion is known.</summary>
+/// <summary>
+/// Reduces a scan to a <see cref="Sweep"/> when it arrives, and that to a <see cref="Place"/> once its motion is known.
+/// </summary>
 internal sealed class Describer(DetectorOptions options, Registrar registrar)
 {
     /// <summary>The paper's method keeps peaks only to draw the map with, and its image takes their room.</summary>
@@ -29,9 +31,12 @@ internal sealed class Describer(DetectorOptions options, Registrar registrar)
     {
         if (_cartesian is not null)
         {
-            byte[] image = options.PaperImage == PaperImage.Scan ? sweep.Image : _cartesian.OfPeaks(Deskew.Into(_packed, sweep, default, options));
+            byte[] image = options.PaperImage == PaperImage.Scan
+                ? sweep.Image
+                : _cartesian.OfPeaks(Deskew.Into(_packed, sweep, default, options));
             EchoFinder.KeepStrongest(sweep.Echoes, PaperEchoes);
-            return new Place(keyframe, options.Mount, sweep.Bands, [], [], Deskew.Into(_packed, sweep, motion, options).ToArray(), image);
+            return new Place(
+                keyframe, options.Mount, sweep.Bands, [], [], Deskew.Into(_packed, sweep, motion, options).ToArray(), image);
         }
         byte[] peaks = Deskew.Into(_packed, sweep, motion, options).ToArray();
         byte[] rings = registrar.Describe(peaks);

@@ -10,7 +10,8 @@ internal sealed class MemoryKeyframeStore : IKeyframeStore
 
     public IReadOnlyList<Place> Places => _places;
 
-    public IEnumerable<PlaceKeys> ReadKeys() => _places.Select(place => new PlaceKeys(place.Keyframe, place.Bands, place.Signature));
+    public IEnumerable<PlaceKeys> ReadKeys() =>
+        _places.Select(place => new PlaceKeys(place.Keyframe, place.Bands, place.Signature));
 
     public IEnumerable<LoopConstraint> ReadLoops() => _loops;
 

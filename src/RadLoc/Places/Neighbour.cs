@@ -3,7 +3,8 @@ namespace RadLoc.Places;
 internal readonly record struct Neighbour(int Row, float Distance) : IComparable<Neighbour>
 {
     /// <summary>Nearer first, and the older row on a tie.</summary>
-    public int CompareTo(Neighbour other) => Distance != other.Distance ? Distance.CompareTo(other.Distance) : Row.CompareTo(other.Row);
+    public int CompareTo(Neighbour other) =>
+        Distance != other.Distance ? Distance.CompareTo(other.Distance) : Row.CompareTo(other.Row);
 }
 
 /// <summary>The nearest rows that a search has met so far, by squared distance.</summary>
@@ -27,5 +28,6 @@ internal sealed class NearestRows(int capacity)
     }
 
     /// <summary>Nearest first, with the distances themselves.</summary>
-    public Neighbour[] ToArray() => [.. _nearest.Take(_count).Select(found => found with { Distance = MathF.Sqrt(found.Distance) })];
+    public Neighbour[] ToArray() =>
+        [.. _nearest.Take(_count).Select(found => found with { Distance = MathF.Sqrt(found.Distance) })];
 }

@@ -8,7 +8,8 @@ namespace RadLoc.Places;
 /// <param name="Rings">The spectrum, sampled on rings.</param>
 /// <param name="Peaks">De-skewed peaks, packed as <see cref="Scans.Peak"/> says.</param>
 /// <param name="Image">The Cartesian image of method 'paper'. Empty otherwise.</param>
-internal sealed record Place(Keyframe Keyframe, Pose2 Mount, float[] Bands, byte[] Signature, byte[] Rings, byte[] Peaks, byte[] Image);
+internal sealed record Place(
+    Keyframe Keyframe, Pose2 Mount, float[] Bands, byte[] Signature, byte[] Rings, byte[] Peaks, byte[] Image);
 
 /// <summary>The part of a <see cref="Place"/> that the search index is built from.</summary>
 internal readonly record struct PlaceKeys(Keyframe Keyframe, float[] Bands, byte[] Signature);

@@ -14,7 +14,9 @@ internal sealed class Route
     /// <summary>Ties the waypoints together by the loops that were stored with them.</summary>
     public void Tie(IEnumerable<LoopConstraint> loops)
     {
-        Dictionary<Guid, int> firstRows = _waypoints.Index().Where(row => row.Item.Id.Index == 0).ToDictionary(row => row.Item.Id.Session, row => row.Index);
+        Dictionary<Guid, int> firstRows = _waypoints.Index()
+            .Where(row => row.Item.Id.Index == 0)
+            .ToDictionary(row => row.Item.Id.Session, row => row.Index);
         Waypoint Find(KeyframeId id) => this[firstRows[id.Session] + (int)id.Index];
         foreach (LoopConstraint loop in loops) Find(loop.Query).Tie = new Tie(Find(loop.Match), Find(loop.Query), loop.Pose);
         for (int row = 1; row < _waypoints.Count; row++)

@@ -22,7 +22,8 @@ internal static class SpectrumRings
 
     private static readonly Sample[] Samples = [.. Enumerable.Range(0, Rings * CirclesPerRing * Angles).Select(SampleAt)];
 
-    private static readonly (float Sin, float Cos)[] Waves = [.. Enumerable.Range(0, Angles).Select(i => MathF.SinCos(MathF.Tau * i / Angles))];
+    private static readonly (float Sin, float Cos)[] Waves =
+        [.. Enumerable.Range(0, Angles).Select(i => MathF.SinCos(MathF.Tau * i / Angles))];
 
     /// <summary>Each ring is the average of a few circles, each divided by its own mean.</summary>
     public static byte[] From(float[] magnitudes)
@@ -50,7 +51,9 @@ internal static class SpectrumRings
         return rings;
     }
 
-    /// <summary>The square roots of the first angular harmonics of groups of rings. It does not change with heading either.</summary>
+    /// <summary>
+    /// The square roots of the first angular harmonics of groups of rings. It does not change with heading either.
+    /// </summary>
     public static byte[] Signature(ReadOnlySpan<byte> rings)
     {
         const int RingsPerGroup = Rings / SignatureGroups;

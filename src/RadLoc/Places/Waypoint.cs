@@ -48,7 +48,8 @@ internal sealed class Waypoint(KeyframeId id, Pose2 pose, double travelled)
         Expectation? tightest = null;
         foreach (View theirs in (through is null ? last : last.Through(through)).AndEarlier())
         {
-            foreach (View ours in new View(this, Pose, 0).AndEarlier().Where(ours => ours.From.Id.Session == theirs.From.Id.Session))
+            foreach (View ours in
+                new View(this, Pose, 0).AndEarlier().Where(ours => ours.From.Id.Session == theirs.From.Id.Session))
             {
                 double path = ours.PathMetres + theirs.PathMetres + ours.From.PathTo(theirs.From);
                 tightest = Expectation.Tighter(tightest, new Expectation(ours.Pose.To(theirs.Pose), path));

@@ -13,7 +13,8 @@ internal sealed class CartesianImage
 
     private readonly float[] _sums = new float[Size * Size], _weights = new float[Size * Size];
 
-    public static int LevelAt(ReadOnlySpan<byte> image, int column, int row) => image[(row * Size + column) / 2] >> column % 2 * 4 & 15;
+    public static int LevelAt(ReadOnlySpan<byte> image, int column, int row) =>
+        image[(row * Size + column) / 2] >> column % 2 * 4 & 15;
 
     /// <summary>Each pixel is the mean power that falls near it.</summary>
     public byte[] OfScan(PolarScan scan)

@@ -24,7 +24,8 @@ internal readonly record struct Overlap(float Share, float WeakestShare)
         {
             var (point, shape) = (points.Blobs[i], points.Surfaces[i]);
             all.Add(shape);
-            float x = cos * point.X - sin * point.Y + (float)surfacesFromPoints.X, y = sin * point.X + cos * point.Y + (float)surfacesFromPoints.Y;
+            float x = cos * point.X - sin * point.Y + (float)surfacesFromPoints.X,
+                y = sin * point.X + cos * point.Y + (float)surfacesFromPoints.Y;
             int index = surfaces.Near(x, y);
             if (index < 0) continue;
             Blob target = surfaces.Blobs[index];
@@ -38,7 +39,9 @@ internal readonly record struct Overlap(float Share, float WeakestShare)
         // The smaller root of det(shared - s * all) = 0.
         double a = all.XX * all.YY - all.XY * all.XY, c = shared.XX * shared.YY - shared.XY * shared.XY;
         double b = all.XX * shared.YY + all.YY * shared.XX - 2 * all.XY * shared.XY;
-        return a > 0 ? new Overlap(shared.Weight / all.Weight, (float)((b - Math.Sqrt(Math.Max(0, b * b - 4 * a * c))) / (2 * a))) : default;
+        return a > 0
+            ? new Overlap(shared.Weight / all.Weight, (float)((b - Math.Sqrt(Math.Max(0, b * b - 4 * a * c))) / (2 * a)))
+            : default;
     }
 
     private struct Evidence

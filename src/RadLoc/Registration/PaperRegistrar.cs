@@ -23,7 +23,8 @@ internal sealed class PaperRegistrar : IDisposable
         double nearest = 4, farthest = _onSpectrum ? Size / 2 - 2 : CartesianImage.Centre - 1;
         for (int i = 0; i < Size * Size; i++)
         {
-            double radius = nearest * Math.Pow(farthest / nearest, i % Size / (Size - 1.0)), angle = i / Size * _radiansPerRow - Math.PI / 2;
+            double radius = nearest * Math.Pow(farthest / nearest, i % Size / (Size - 1.0)),
+                angle = i / Size * _radiansPerRow - Math.PI / 2;
             (_logPolarX.Data[i], _logPolarY.Data[i]) = ((float)(radius * Math.Cos(angle)), (float)(radius * Math.Sin(angle)));
         }
     }
@@ -45,13 +46,17 @@ internal sealed class PaperRegistrar : IDisposable
         _match.Transform();
 
         CoarsePose Locate(bool halfTurn) => CoarsePose.Of(
-            _correlator.Correlate(_match, _query, halfTurn, reach: CartesianImage.Centre / 2), CartesianImage.MetresPerPixel, yaw, halfTurn);
+            _correlator.Correlate(_match, _query, halfTurn, reach: CartesianImage.Centre / 2),
+            CartesianImage.MetresPerPixel,
+            yaw,
+            halfTurn);
         return _onSpectrum ? CoarsePose.Stronger(Locate(halfTurn: false), Locate(halfTurn: true)) : Locate(halfTurn: false);
     }
 
     public void Dispose()
     {
-        IDisposable[] parts = [_query, _match, _queryPolar, _matchPolar, _source, _logPolarX, _logPolarY, _turnedX, _turnedY, _correlator];
+        IDisposable[] parts =
+            [_query, _match, _queryPolar, _matchPolar, _source, _logPolarX, _logPolarY, _turnedX, _turnedY, _correlator];
         foreach (IDisposable part in parts) part.Dispose();
     }
 
@@ -65,7 +70,8 @@ internal sealed class PaperRegistrar : IDisposable
             for (int x = -Centre; x < Centre; x++)
             {
                 float fade = Math.Clamp((Centre - 1 - MathF.Sqrt(x * x + y * y)) / FadePixels, 0, 1);
-                target.Data[(y & Spectrum.Mask) * Size + (x & Spectrum.Mask)] = fade * CartesianImage.LevelAt(image, x + Centre, y + Centre);
+                target.Data[(y & Spectrum.Mask) * Size + (x & Spectrum.Mask)] =
+                    fade * CartesianImage.LevelAt(image, x + Centre, y + Centre);
             }
         }
     }

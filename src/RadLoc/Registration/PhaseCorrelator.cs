@@ -65,7 +65,8 @@ internal sealed class PhaseCorrelator : IDisposable
     {
         ReadOnlySpan<float> row = _surface.Data.AsSpan((y & Mask) * Size, Size);
         float max = float.MinValue;
-        if (firstX < 0 && firstX <= lastX) max = TensorPrimitives.MaxNumber(row[(Size + firstX)..(Size + Math.Min(lastX, -1) + 1)]);
+        if (firstX < 0 && firstX <= lastX)
+            max = TensorPrimitives.MaxNumber(row[(Size + firstX)..(Size + Math.Min(lastX, -1) + 1)]);
         if (lastX >= 0 && firstX <= lastX) max = Math.Max(max, TensorPrimitives.MaxNumber(row[Math.Max(firstX, 0)..(lastX + 1)]));
         return max;
     }
@@ -79,7 +80,8 @@ internal sealed class PhaseCorrelator : IDisposable
         for (int i = 0; i < result.Length; i++)
         {
             Vector<float> swapped = Spectrum.Swapped(b[i]);
-            Vector<float> real = Vector.ConditionalSelect(isReal, b[i], swapped), imaginary = Vector.ConditionalSelect(isReal, swapped, b[i]);
+            Vector<float> real = Vector.ConditionalSelect(isReal, b[i], swapped),
+                imaginary = Vector.ConditionalSelect(isReal, swapped, b[i]);
             result[i] = (a[i] * real + Spectrum.Swapped(a[i]) * imaginary * signs) * weights[i];
         }
     }

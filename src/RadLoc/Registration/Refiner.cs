@@ -19,7 +19,9 @@ internal sealed class Refiner
     // Steps are measured by how far they move a point at this range.
     private const double LeverMetres = 30, SettledMetres = 0.003, LongestStepMetres = 0.6, RegatherMetres = 0.1;
 
-    /// <summary>From the curvature of the overlap to a covariance. Set so that 95 % of simulated errors are in the 95 % ellipsoid.</summary>
+    /// <summary>
+    /// From the curvature of the overlap to a covariance. Set so that 95 % of simulated errors are in the 95 % ellipsoid.
+    /// </summary>
     private const double CovarianceScale = 0.32;
 
     /// <summary>Keeps the equations solvable where the scene leaves a direction free.</summary>
@@ -68,7 +70,8 @@ internal sealed class Refiner
             int found = query.Around(x, y, near);
             if (found == 0) continue;
             float xx = cos * cos * own.XX - 2 * sin * cos * own.XY + sin * sin * own.YY;
-            var turned = new Blob(x, y, xx, sin * cos * (own.XX - own.YY) + (cos * cos - sin * sin) * own.XY, own.XX + own.YY - xx, own.Mass);
+            var turned = new Blob(
+                x, y, xx, sin * cos * (own.XX - own.YY) + (cos * cos - sin * sin) * own.XY, own.XX + own.YY - xx, own.Mass);
             foreach (int index in near[..found]) Append(turned, blobs[index], own.Mass * blobs[index].Mass);
         }
     }
@@ -78,7 +81,8 @@ internal sealed class Refiner
         int first = _count / Width * Width * Fields + _count % Width;
         if (first >= _pairs.Length) Array.Resize(ref _pairs, Math.Max(2 * _pairs.Length, 8192 * Fields));
         Span<float> pair = _pairs.AsSpan(first, (Fields - 1) * Width + 1);
-        float xx = fixedBlob.XX + moving.XX, xy = fixedBlob.XY + moving.XY, yy = fixedBlob.YY + moving.YY, scale = 1 / (xx * yy - xy * xy + 1e-9f);
+        float xx = fixedBlob.XX + moving.XX, xy = fixedBlob.XY + moving.XY, yy = fixedBlob.YY + moving.YY,
+            scale = 1 / (xx * yy - xy * xy + 1e-9f);
         (pair[0], pair[Width], pair[2 * Width], pair[3 * Width]) = (fixedBlob.X, fixedBlob.Y, moving.X, moving.Y);
         (pair[4 * Width], pair[5 * Width], pair[6 * Width], pair[7 * Width]) = (yy * scale, -xy * scale, xx * scale, weight);
         _count++;
@@ -94,11 +98,15 @@ internal sealed class Refiner
         Lanes shiftX = Vector256.Create((float)moved.X), shiftY = Vector256.Create((float)moved.Y);
         Lanes gx = default, gy = default, ga = default;
         Sums pull = default, slack = default;
-        for (var block = MemoryMarshal.Cast<float, Lanes>(_pairs.AsSpan(0, _count * Fields)); block.Length >= Fields; block = block[Fields..])
+        for (var block = MemoryMarshal.Cast<float, Lanes>(_pairs.AsSpan(0, _count * Fields));
+            block.Length >= Fields;
+            block = block[Fields..])
         {
-            Lanes x = cos * block[2] - sin * block[3], y = sin * block[2] + cos * block[3], xx = block[4], xy = block[5], yy = block[6];
+            Lanes x = cos * block[2] - sin * block[3], y = sin * block[2] + cos * block[3],
+                xx = block[4], xy = block[5], yy = block[6];
             Lanes ex = x + shiftX - block[0], ey = y + shiftY - block[1];
-            Lanes fx = xx * ex + xy * ey, fy = xy * ex + yy * ey, fa = fy * x - fx * y, tx = xy * x - xx * y, ty = yy * x - xy * y;
+            Lanes fx = xx * ex + xy * ey, fy = xy * ex + yy * ey, fa = fy * x - fx * y,
+                tx = xy * x - xx * y, ty = yy * x - xy * y;
             Lanes near = Vector256.MaxNative(Lanes.One - (ex * fx + ey * fy) * (1f / 16), Lanes.Zero), cubed = near * near * near;
             Lanes sixth = block[7] * cubed * cubed, seventh = sixth * near;
             (gx, gy, ga) = (gx + seventh * fx, gy + seventh * fy, ga + seventh * fa);

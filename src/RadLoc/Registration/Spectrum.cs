@@ -43,7 +43,9 @@ internal sealed class Spectrum : IDisposable
             pixels = Vector.SquareRoot(pixels);
     }
 
-    /// <summary>Transforms <see cref="Image"/>. Magnitudes, if asked for, are laid out as <see cref="MagnitudeIndex"/> says.</summary>
+    /// <summary>
+    /// Transforms <see cref="Image"/>. Magnitudes, if asked for, are laid out as <see cref="MagnitudeIndex"/> says.
+    /// </summary>
     public void Transform(float[]? magnitudes = null)
     {
         Image.Transform(_packed);
@@ -70,8 +72,11 @@ internal sealed class Spectrum : IDisposable
     /// <summary>For kx from 0 and ky of either sign, both below half the size.</summary>
     public static int MagnitudeIndex(int kx, int ky) => (ky & Mask) * Size + 2 * kx;
 
-    /// <summary>A packed spectrum as vectors of complex numbers. One pair in each row straddles its end and means nothing.</summary>
-    public static Span<Vector<float>> Pairs(float[] packed) => MemoryMarshal.Cast<float, Vector<float>>(packed.AsSpan(1, Size * Size));
+    /// <summary>
+    /// A packed spectrum as vectors of complex numbers. One pair in each row straddles its end and means nothing.
+    /// </summary>
+    public static Span<Vector<float>> Pairs(float[] packed) =>
+        MemoryMarshal.Cast<float, Vector<float>>(packed.AsSpan(1, Size * Size));
 
     /// <summary>Exchanges the real and imaginary part of each complex number.</summary>
     public static Vector<float> Swapped(Vector<float> pairs)

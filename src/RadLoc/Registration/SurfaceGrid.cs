@@ -5,7 +5,9 @@ namespace RadLoc.Registration;
 /// <summary>The peaks in one cell as a normal distribution, widened by the uncertainty of each.</summary>
 internal readonly record struct Blob(float X, float Y, float XX, float XY, float YY, float Mass);
 
-/// <summary>What the surface around a cell fixes: an information matrix that is nearly zero along a wall, and in clutter.</summary>
+/// <summary>
+/// What the surface around a cell fixes: an information matrix that is nearly zero along a wall, and in clutter.
+/// </summary>
 internal readonly record struct Surface(float XX, float XY, float YY, float Weight);
 
 /// <summary>A scan's peaks as local normal distributions, each found in constant time from a point near it.</summary>
@@ -18,7 +20,8 @@ internal sealed class SurfaceGrid
     // Half of the width at which two scans' cells attract each other: in square metres, and in square radians of bearing.
     private const float BlobVariance = 0.35f * 0.35f / 2, BlobBearingVariance = 0.012f * 0.012f / 2;
 
-    // In square metres: of one peak's position, of peaks that begin to fill three cells and that nearly do, and added along those.
+    // In square metres: of one peak's position, of peaks that begin to fill three cells and that nearly do,
+    // and added along those.
     private const float NoiseVariance = 0.02f, WallVariance = 0.35f, LongWallVariance = 0.5f, WallStretch = 0.5f;
 
     /// <summary>Of a peak's bearing, in square radians.</summary>
@@ -72,9 +75,12 @@ internal sealed class SurfaceGrid
     }
 
     /// <summary>The index in <see cref="Blobs"/> of one within about a cell of the point, or -1.</summary>
-    public int Near(float x, float y) => MathF.Abs(x) < Peak.Reach && MathF.Abs(y) < Peak.Reach ? Math.Abs(_cells[CellAt(x, y)]) - 1 : -1;
+    public int Near(float x, float y) =>
+        MathF.Abs(x) < Peak.Reach && MathF.Abs(y) < Peak.Reach ? Math.Abs(_cells[CellAt(x, y)]) - 1 : -1;
 
-    /// <summary>Lists the blobs around a point, and returns how many. Far ones are wider, so there it looks two cells out.</summary>
+    /// <summary>
+    /// Lists the blobs around a point, and returns how many. Far ones are wider, so there it looks two cells out.
+    /// </summary>
     public int Around(float x, float y, Span<int> indices)
     {
         if (Near(x, y) < 0) return 0;
@@ -91,7 +97,8 @@ internal sealed class SurfaceGrid
     }
 
     private static int CellAt(float x, float y) =>
-        float.ConvertToIntegerNative<int>(y / CellMetres + Centre) * Side + float.ConvertToIntegerNative<int>(x / CellMetres + Centre);
+        float.ConvertToIntegerNative<int>(y / CellMetres + Centre) * Side
+        + float.ConvertToIntegerNative<int>(x / CellMetres + Centre);
 
     private (Blob, Surface) Fit(in Moments own)
     {
@@ -108,15 +115,23 @@ internal sealed class SurfaceGrid
         float middle = (xx + yy) / 2, half = (xx - yy) / 2, spread = MathF.Sqrt(half * half + xy * xy) + 1e-9f;
         float along = Information(middle + spread), across = Information(middle - spread);
         float mean = (along + across) / 2, difference = (along - across) / (2 * spread);
-        var surface = new Surface(mean + difference * half, difference * xy, mean - difference * half, Math.Min(1, (float)own.Weight / FullWeight));
+        var surface = new Surface(
+            mean + difference * half, difference * xy, mean - difference * half, Math.Min(1, (float)own.Weight / FullWeight));
 
         // A wall's peaks thin out with range, which would pull two radars together along it. So there a blob is drawn out.
         float filled = Fourth((middle + spread) / LongWallVariance);
         float stretch = WallStretch * filled / (1 + filled) * Fourth(spread / middle) / (2 * spread);
-        return (new Blob(blob.X, blob.Y, blob.XX + stretch * (spread + half), blob.XY + stretch * xy, blob.YY + stretch * (spread - half), mass), surface);
+        return (
+            new Blob(
+                blob.X, blob.Y,
+                blob.XX + stretch * (spread + half), blob.XY + stretch * xy, blob.YY + stretch * (spread - half),
+                mass),
+            surface);
     }
 
-    /// <summary>Peaks that fill the neighbourhood along a direction go on beyond it, so they fix nothing in that direction.</summary>
+    /// <summary>
+    /// Peaks that fill the neighbourhood along a direction go on beyond it, so they fix nothing in that direction.
+    /// </summary>
     private static float Information(float variance) => 1 / ((variance + NoiseVariance) * (1 + Fourth(variance / WallVariance)));
 
     private static float Fourth(float value) => value * value * (value * value);

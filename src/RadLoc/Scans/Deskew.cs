@@ -20,7 +20,8 @@ internal static class Deskew
                 (sin, cos) = MathF.SinCos((float)radar.Yaw);
             }
             float range = echo.Range + echo.DopplerSign * (shiftX * echo.Cos + shiftY * echo.Sin);
-            var peak = new Peak(x + range * (cos * echo.Cos - sin * echo.Sin), y + range * (sin * echo.Cos + cos * echo.Sin), echo.Strength);
+            var peak = new Peak(
+                x + range * (cos * echo.Cos - sin * echo.Sin), y + range * (sin * echo.Cos + cos * echo.Sin), echo.Strength);
             if (MathF.Abs(peak.X) < Peak.Reach && MathF.Abs(peak.Y) < Peak.Reach) peak.Pack(packed, count++);
         }
         return packed[..(count * Peak.PackedBytes)];

@@ -25,7 +25,8 @@ public sealed class PolarScan
         if (metresPerBin is not (>= 0.005 and <= 2))
             throw new ArgumentException($"A range bin is 0.005 to 2 m long, not {metresPerBin} m.");
         if (stride < bins || (long)(spokes - 1) * stride + bins > power.Length)
-            throw new ArgumentException($"{power.Length} bytes do not hold {spokes} spokes of {bins} bins at a stride of {stride}.");
+            throw new ArgumentException(
+                $"{power.Length} bytes do not hold {spokes} spokes of {bins} bins at a stride of {stride}.");
         (StampNs, Power, Spokes, Bins, MetresPerBin, Stride) = (stampNs, power, spokes, bins, metresPerBin, stride);
     }
 
@@ -66,7 +67,8 @@ public sealed class PolarScan
 
     internal double AzimuthOf(int spoke) => Azimuths.IsEmpty ? Math.Tau * spoke / Spokes : Azimuths.Span[spoke];
 
-    private ReadOnlyMemory<T> OneForEachSpoke<T>(ReadOnlyMemory<T> values, string what) => values.IsEmpty || values.Length == Spokes
-        ? values
-        : throw new ArgumentException($"A scan of {Spokes} spokes cannot have {values.Length} {what}.");
+    private ReadOnlyMemory<T> OneForEachSpoke<T>(ReadOnlyMemory<T> values, string what) =>
+        values.IsEmpty || values.Length == Spokes
+            ? values
+            : throw new ArgumentException($"A scan of {Spokes} spokes cannot have {values.Length} {what}.");
 }

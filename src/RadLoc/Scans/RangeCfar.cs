@@ -39,7 +39,9 @@ internal sealed class RangeCfar
         _totals.AsSpan(_margin + 1 + Cells).Fill(total);
     }
 
-    /// <summary>For a vector of cells from <paramref name="cell"/> on: the sum of each and its neighbours within the radius.</summary>
+    /// <summary>
+    /// For a vector of cells from <paramref name="cell"/> on: the sum of each and its neighbours within the radius.
+    /// </summary>
     public Vector<float> Sums(int cell, int radius) => Total(cell + radius + 1) - Total(cell - radius);
 
     /// <summary>For a vector of cells from <paramref name="cell"/> on: the mean of each one's reference cells.</summary>

@@ -24,9 +24,11 @@ internal sealed class CommandTests
     }
 
     [Test]
-    public void Play_into_the_node_gives_the_loops_of_run_on_radiate([Values] bool withOdometry) => AssertSameAsRun("radiate", withOdometry
-        ? [RealData.At("radiate-city"), "--odometry", RealData.At("radiate-city/odometry.tum")]
-        : [RealData.At("radiate-city")]);
+    public void Play_into_the_node_gives_the_loops_of_run_on_radiate([Values] bool withOdometry) => AssertSameAsRun(
+        "radiate",
+        withOdometry
+            ? [RealData.At("radiate-city"), "--odometry", RealData.At("radiate-city/odometry.tum")]
+            : [RealData.At("radiate-city")]);
 
     [Test]
     public void Signal_drains_the_queue_and_exits_cleanly([Values("INT", "TERM")] string signal)

@@ -111,7 +111,8 @@ internal sealed class NodeTests
         Detection first = Roundabout.Detect(Circle.Readings.Take(10), new DetectorOptions())[0];
         Keyframe At(int index) => first.Keyframe! with { Id = new(Guid.Empty, (uint)index, 1), Pose = new(index, 0, 0) };
         void Add(int index) =>
-            markers.Add(first with { Place = first.Place! with { Keyframe = At(index) } }, new RosFrames("odom", "radar", default));
+            markers.Add(
+                first with { Place = first.Place! with { Keyframe = At(index) } }, new RosFrames("odom", "radar", default));
         for (int index = 0; index < Earlier; index++) Add(index);
         Eventually.True(() => arrays.LastOrDefault()?.Markers[^1] is { Id: 5, Points.Length: 3 });
 

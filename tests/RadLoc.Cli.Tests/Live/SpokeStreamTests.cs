@@ -16,7 +16,8 @@ internal sealed class SpokeStreamTests
     [Test]
     public void Spokes_close_the_same_true_loops_live_as_from_a_bag()
     {
-        RadarFftDataMsg[] spokes = [.. Roundabout.Small.Scans.SelectMany((reading, turn) => SpokesOf(((ScanReading)reading).Scan, turn))];
+        RadarFftDataMsg[] spokes =
+            [.. Roundabout.Small.Scans.SelectMany((reading, turn) => SpokesOf(((ScanReading)reading).Scan, turn))];
         List<LoopConstraint> fromBag = LoopsInABagOf(spokes);
         Roundabout.Small.AssertTrue(fromBag);
 
@@ -25,7 +26,8 @@ internal sealed class SpokeStreamTests
         Publisher<RadarFftDataMsg> driver = bench.Connect<RadarFftDataMsg>(Topic);
 
         // The node's side of the match may lag, so the end of an earlier turn is repeated until it arrives.
-        Eventually.True(() => driver.Publish(spokes[399] with { SweepCounter = ushort.MaxValue }) && bench.Value("scans", "received") > 0);
+        Eventually.True(() =>
+            driver.Publish(spokes[399] with { SweepCounter = ushort.MaxValue }) && bench.Value("scans", "received") > 0);
         foreach (RadarFftDataMsg spoke in spokes) Eventually.True(() => driver.Publish(spoke));
 
         // The driver stays, so its last turn stays open, and the loops that it would close or confirm do not come.
@@ -38,9 +40,10 @@ internal sealed class SpokeStreamTests
     private static (long, long) Ends(LoopConstraint loop) => (loop.Match.StampNs, loop.Query.StampNs);
 
     /// <summary>The simulator stamps the middle of a sweep.</summary>
-    private static IEnumerable<RadarFftDataMsg> SpokesOf(PolarScan scan, int turn) => Enumerable.Range(0, 400).Select(spoke => new RadarFftDataMsg(
-        Header.At(scan.StampNs + (spoke - 200) * 625_000L), 0, (ushort)(14 * spoke), (ushort)(400 * turn + spoke), 0, 0,
-        scan.Spoke(spoke).ToArray(), (ushort)scan.Bins));
+    private static IEnumerable<RadarFftDataMsg> SpokesOf(PolarScan scan, int turn) =>
+        Enumerable.Range(0, 400).Select(spoke => new RadarFftDataMsg(
+            Header.At(scan.StampNs + (spoke - 200) * 625_000L), 0, (ushort)(14 * spoke), (ushort)(400 * turn + spoke), 0, 0,
+            scan.Spoke(spoke).ToArray(), (ushort)scan.Bins));
 
     private static List<LoopConstraint> LoopsInABagOf(RadarFftDataMsg[] spokes)
     {

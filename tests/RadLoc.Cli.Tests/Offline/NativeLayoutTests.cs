@@ -121,13 +121,15 @@ public sealed class NativeLayoutTests
         {
             case "oxford":
                 Write("gt/radar_odometry.csv",
-                    "source_timestamp,destination_timestamp,x,y,z,roll,pitch,yaw,source_radar_timestamp,destination_radar_timestamp",
+                    "source_timestamp,destination_timestamp,x,y,z,roll,pitch,yaw,"
+                    + "source_radar_timestamp,destination_radar_timestamp",
                     default, (ns, _) =>
                         $"{ns / 1000},{ns / 1000 - 250_000},{step.X},{-step.Y},0,0,0,{-step.Yaw},{ns / 1000 - 125_000},{ns / 1000 - 375_000}");
                 break;
             case "oxford-ins":
                 Write("gps/ins.csv",
-                    "timestamp,ins_status,latitude,longitude,altitude,northing,easting,down,utm_zone,velocity_north,velocity_east,velocity_down,roll,pitch,yaw",
+                    "timestamp,ins_status,latitude,longitude,altitude,northing,easting,down,utm_zone,"
+                    + "velocity_north,velocity_east,velocity_down,roll,pitch,yaw",
                     new Pose2(-0.99507, 0.0019, -0.005), (ns, p) =>
                         $"{ns / 1000},INS_SOLUTION_GOOD,51.7,-1.2,110,{p.Y},{p.X},-110,30U,0,0,0,0,0,{Math.PI / 2 - p.Yaw}");
                 break;

@@ -6,7 +6,8 @@ namespace RadLoc.Cli.Tests.Shipping;
 
 internal sealed partial class ConfigFileTests
 {
-    private static IEnumerable<string> Names => Directory.GetFiles(Repository.At("config"), "*.yaml").Select(file => Path.GetFileNameWithoutExtension(file));
+    private static IEnumerable<string> Names =>
+        Directory.GetFiles(Repository.At("config"), "*.yaml").Select(file => Path.GetFileNameWithoutExtension(file));
 
     [TestCaseSource(nameof(Names))]
     public void File_loads_with_its_commented_settings_switched_on(string name)
@@ -17,15 +18,20 @@ internal sealed partial class ConfigFileTests
 
         UserSettings settings = new UserSettings().WithFile(folder.At("all.yaml"), "/robot/radloc");
 
-        Assert.That(CommentedSetting().Matches(text).Select(setting => setting.Groups[1].Value).Append("stamp_at"), Has.All.Matches<string>(settings.Sets));
+        Assert.That(
+            CommentedSetting().Matches(text).Select(setting => setting.Groups[1].Value).Append("stamp_at"),
+            Has.All.Matches<string>(settings.Sets));
     }
 
     [TestCaseSource(typeof(Sensor), nameof(Sensor.Names))]
     public void Sensor_has_a_file_that_agrees_with_its_preset(string sensor)
     {
-        Settings fromFile = new UserSettings().WithFile(PathOf(sensor), "/radloc").Resolve(), preset = new UserSettings().With("sensor", sensor).Resolve();
+        Settings fromFile = new UserSettings().WithFile(PathOf(sensor), "/radloc").Resolve(),
+            preset = new UserSettings().With("sensor", sensor).Resolve();
 
-        Assert.That(Parameter.All.Select(parameter => parameter.TextIn(fromFile)), Is.EqualTo(Parameter.All.Select(parameter => parameter.TextIn(preset))));
+        Assert.That(
+            Parameter.All.Select(parameter => parameter.TextIn(fromFile)),
+            Is.EqualTo(Parameter.All.Select(parameter => parameter.TextIn(preset))));
     }
 
     [TestCase("navtech-sdk-image", SweepInstant.End)]

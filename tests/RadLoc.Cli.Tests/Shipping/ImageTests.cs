@@ -12,7 +12,8 @@ namespace RadLoc.Cli.Tests.Shipping;
 /// <summary>Runs the image's build script, its entry point and the compose file's commands, without Docker or ROS 2.</summary>
 internal sealed class ImageTests
 {
-    private static readonly string Prefix = Repository.At("artifacts/shipping/install"), Build = Repository.At("artifacts/shipping/build");
+    private static readonly string Prefix = Repository.At("artifacts/shipping/install"),
+        Build = Repository.At("artifacts/shipping/build");
 
     /// <summary>Packing uses it too, so that the assemblies are precompiled once.</summary>
     public static string DotnetArtifacts => $"{Build}/radloc/artifacts";
@@ -29,8 +30,10 @@ internal sealed class ImageTests
 
     [Test]
     public void Services_share_a_network_that_has_only_loopback() => Assert.That(
-        Services.Select(service => (service.Key, service.Value["network_mode"], ((Service)service.Value["environment"])["ROS_LOCALHOST_ONLY"])),
-        Is.EquivalentTo(new[] { ("radloc", "none", "1"), ("backend", "service:radloc", "1"), ("player", "service:radloc", "1") }));
+        Services.Select(service =>
+            (service.Key, service.Value["network_mode"], ((Service)service.Value["environment"])["ROS_LOCALHOST_ONLY"])),
+        Is.EquivalentTo(
+            new[] { ("radloc", "none", "1"), ("backend", "service:radloc", "1"), ("player", "service:radloc", "1") }));
 
     [Test]
     public void Installed_services_replay_a_bag_into_a_map_and_a_path()
@@ -50,7 +53,9 @@ internal sealed class ImageTests
         node.AssertExits(0);
         using MapFile map = MapFile.OpenToRead(folder.At("map.db"));
         Assert.That(map.Count, Is.GreaterThan(10), node.Errors);
-        Assert.That(Directory.GetFiles($"{Prefix}/share/radloc/launch"), Has.Length.EqualTo(Directory.GetFiles(Repository.At("launch")).Length));
+        Assert.That(
+            Directory.GetFiles($"{Prefix}/share/radloc/launch"),
+            Has.Length.EqualTo(Directory.GetFiles(Repository.At("launch")).Length));
 
         // A shell fills in the variables as compose does.
         Child Start(string service)
@@ -66,11 +71,15 @@ internal sealed class ImageTests
     private static void Install()
     {
         string underlay = Repository.At("artifacts/shipping/underlay");
-        File.WriteAllText(Path.Combine(Directory.CreateDirectory($"{underlay}/share/ament_index/resource_index/packages").FullName, "radloc_msgs"), "");
+        File.WriteAllText(
+            Path.Combine(
+                Directory.CreateDirectory($"{underlay}/share/ament_index/resource_index/packages").FullName, "radloc_msgs"),
+            "");
         if (Directory.Exists(Prefix)) Directory.Delete(Prefix, recursive: true);
 
         ProcessStartInfo build = Tool.StartInfo(
-            underlay, Repository.At("docker/build"), Prefix, Build, "--packages-ignore", "radloc_msgs", "--cmake-args", "-DPython3_EXECUTABLE=/usr/bin/python3");
+            underlay, Repository.At("docker/build"), Prefix, Build,
+            "--packages-ignore", "radloc_msgs", "--cmake-args", "-DPython3_EXECUTABLE=/usr/bin/python3");
         build.Environment["AMENT_PREFIX_PATH"] = underlay;
         Tool.Succeed(build);
     }

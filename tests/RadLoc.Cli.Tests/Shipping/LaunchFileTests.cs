@@ -16,7 +16,10 @@ internal sealed partial class LaunchFileTests
 
         Assert.That(rows, Is.Not.Empty);
         foreach (Match row in rows)
-            Assert.That(Parameter.Named(row.Groups[1].Value).ValueIn(new Settings()), Is.TypeOf(types[row.Groups[2].Value]), row.Value);
+            Assert.That(
+                Parameter.Named(row.Groups[1].Value).ValueIn(new Settings()),
+                Is.TypeOf(types[row.Groups[2].Value]),
+                row.Value);
     }
 
     [Test]
@@ -43,7 +46,8 @@ internal sealed partial class LaunchFileTests
         Tool.Succeed(Folder, $"/usr/bin/{checker}", [.. options.Split(' '), .. Directory.GetFiles(Folder, "*.py")]);
     }
 
-    private static IEnumerable<string> NamesIn(Regex pattern) => Sources.SelectMany(source => pattern.Matches(source)).Select(match => match.Groups["name"].Value);
+    private static IEnumerable<string> NamesIn(Regex pattern) =>
+        Sources.SelectMany(source => pattern.Matches(source)).Select(match => match.Groups["name"].Value);
 
     [GeneratedRegex("""^    "(\w+)": \((\w+),""", RegexOptions.Multiline)]
     private static partial Regex ParameterRow();

@@ -43,13 +43,19 @@ internal sealed class PackageTests
     [Test]
     public void Tool_is_precompiled_and_runs_a_drive()
     {
-        Tool.Succeed(_outside.Root, "dotnet", "tool", "install", "RadLoc.Cli", "--version", Version, "--source", "packages", "--tool-path", "tool");
+        Tool.Succeed(
+            _outside.Root, "dotnet", "tool", "install", "RadLoc.Cli", "--version", Version,
+            "--source", "packages", "--tool-path", "tool");
         Tool.Succeed(_outside.Root, _outside.At("tool/radloc"), "simulate", "--out", "drive", "--to", "30");
 
         Tool.Succeed(_outside.Root, _outside.At("tool/radloc"), "run", "drive", "--out", "results");
 
-        using var library = new PEReader(File.OpenRead(Directory.GetFiles(_outside.At("tool"), "RadLoc.dll", SearchOption.AllDirectories)[0]));
-        Assert.That(library.PEHeaders.CorHeader!.ManagedNativeHeaderDirectory.Size, Is.Positive, "the size of the ReadyToRun header");
+        using var library =
+            new PEReader(File.OpenRead(Directory.GetFiles(_outside.At("tool"), "RadLoc.dll", SearchOption.AllDirectories)[0]));
+        Assert.That(
+            library.PEHeaders.CorHeader!.ManagedNativeHeaderDirectory.Size,
+            Is.Positive,
+            "the size of the ReadyToRun header");
         Assert.That(File.ReadAllLines(_outside.At("results/keyframes.csv")), Has.Length.GreaterThan(5));
     }
 
@@ -60,11 +66,13 @@ internal sealed class PackageTests
         Directory.CreateDirectory(_outside.At("scans"));
         for (int i = 0; i < drive.Count; i++)
         {
-            using var image = Mat.FromPixelData(drive.Radar.Spokes, drive.Radar.Bins, MatType.CV_8UC1, drive.Scan(i).Power.ToArray());
+            using var image =
+                Mat.FromPixelData(drive.Radar.Spokes, drive.Radar.Bins, MatType.CV_8UC1, drive.Scan(i).Power.ToArray());
             Cv2.ImWrite(_outside.At($"scans/{drive.StampOf(i)}.png"), image);
         }
 
-        string printed = Tool.Succeed(_outside.Root, "dotnet", BuildExample(), "scans", drive.Radar.MetresPerBin.ToString(CultureInfo.InvariantCulture));
+        string printed = Tool.Succeed(
+            _outside.Root, "dotnet", BuildExample(), "scans", drive.Radar.MetresPerBin.ToString(CultureInfo.InvariantCulture));
 
         string[][] loops = [.. printed.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(' '))];
         Assert.That(loops, Has.Length.GreaterThan(5));
@@ -79,9 +87,11 @@ internal sealed class PackageTests
 
     private string BuildExample()
     {
-        string manual = File.ReadAllText(Repository.At("docs/library.md")), project = Directory.CreateDirectory(_outside.At("example")).FullName;
+        string manual = File.ReadAllText(Repository.At("docs/library.md")),
+            project = Directory.CreateDirectory(_outside.At("example")).FullName;
         string cache = Tool.Succeed(project, "dotnet", "nuget", "locals", "global-packages", "--list").Split(": ", 2)[1].Trim();
-        File.WriteAllText($"{project}/Program.cs", Regex.Match(manual, "```csharp\n(.*?)```", RegexOptions.Singleline).Groups[1].Value);
+        File.WriteAllText(
+            $"{project}/Program.cs", Regex.Match(manual, "```csharp\n(.*?)```", RegexOptions.Singleline).Groups[1].Value);
 
         // The user's cache supplies the dependencies, and is not written to.
         File.WriteAllText($"{project}/Example.csproj", $"""

@@ -26,7 +26,8 @@ internal sealed class WorkspaceTests
             Directory.CreateDirectory(Path.GetDirectoryName(workspace.At($"src/my radloc/{file}"))!);
             File.Copy(Repository.At(file), workspace.At($"src/my radloc/{file}"));
         }
-        ProcessStartInfo build = Tool.StartInfo(workspace.Root, "colcon", "build", "--cmake-args", "-DPython3_EXECUTABLE=/usr/bin/python3");
+        ProcessStartInfo build =
+            Tool.StartInfo(workspace.Root, "colcon", "build", "--cmake-args", "-DPython3_EXECUTABLE=/usr/bin/python3");
 
         Radloc.Outcome outcome = Radloc.Run(build);
 

@@ -11,7 +11,9 @@ internal sealed class LoopScoreTests
     [TestCase(0, -9.9, LoopKind.True)]
     [TestCase(0, 10.1, LoopKind.False)]
     public void Loop_is_false_beyond_8_metres_or_10_degrees(double metres, double degrees, LoopKind expected) =>
-        Assert.That(Score(_drive.Loop(150, new Pose2(metres, 0, double.DegreesToRadians(degrees)))).Loops[0].Kind, Is.EqualTo(expected));
+        Assert.That(
+            Score(_drive.Loop(150, new Pose2(metres, 0, double.DegreesToRadians(degrees)))).Loops[0].Kind,
+            Is.EqualTo(expected));
 
     // Keyframe 100 + k has 4 + 4k metres of path to the one beside it.
     [TestCase(106, 93, LoopKind.Trivial)]
@@ -34,9 +36,12 @@ internal sealed class LoopScoreTests
     [Test]
     public void Scans_of_a_vehicle_at_rest_are_no_revisits()
     {
-        IEnumerable<ScanInstant> fourScansAtEachKeyframe = Enumerable.Range(0, 800).Select(i => new ScanInstant(_drive.Id(0).Session, i * OutAndBack.Second / 4));
+        IEnumerable<ScanInstant> fourScansAtEachKeyframe =
+            Enumerable.Range(0, 800).Select(i => new ScanInstant(_drive.Id(0).Session, i * OutAndBack.Second / 4));
 
-        Assert.That(LoopScore.Of([], new GroundTruth().Add(_drive.TruthAt, _drive.Keyframes, fourScansAtEachKeyframe)).Revisits, Is.EqualTo(78));
+        Assert.That(
+            LoopScore.Of([], new GroundTruth().Add(_drive.TruthAt, _drive.Keyframes, fourScansAtEachKeyframe)).Revisits,
+            Is.EqualTo(78));
     }
 
     [Test]
@@ -53,7 +58,8 @@ internal sealed class LoopScoreTests
     [Test]
     public void Loop_beyond_the_truth_is_neither_true_nor_false()
     {
-        var truth = new GroundTruth().Add(stamp => stamp < 160 * OutAndBack.Second ? _drive.TruthAt(stamp) : null, _drive.Keyframes, []);
+        var truth =
+            new GroundTruth().Add(stamp => stamp < 160 * OutAndBack.Second ? _drive.TruthAt(stamp) : null, _drive.Keyframes, []);
 
         LoopScore score = LoopScore.Of([_drive.Loop(170, new Pose2(50, 0, 0))], truth);
 
@@ -63,7 +69,8 @@ internal sealed class LoopScoreTests
     [Test]
     public void Truth_without_heading_checks_only_the_length_of_a_loop()
     {
-        LoopScore score = LoopScore.Of([_drive.Loop(150, new Pose2(0, 0, 1)), _drive.Loop(160, new Pose2(0, 9, 0))], _drive.Truth(hasHeading: false));
+        LoopScore score = LoopScore.Of(
+            [_drive.Loop(150, new Pose2(0, 0, 1)), _drive.Loop(160, new Pose2(0, 9, 0))], _drive.Truth(hasHeading: false));
 
         Assert.That(score.Loops.Select(loop => loop.Kind), Is.EqualTo(new[] { LoopKind.True, LoopKind.False }));
         Assert.That(score.Accuracy.RteMetres, Is.Null);
@@ -84,7 +91,9 @@ internal sealed class LoopScoreTests
     [Test]
     public void Cycle_gap_is_the_disagreement_of_successive_loops()
     {
-        RunGraph graph = _drive.Graph(_drive.Loop(153, new Pose2(0.3, 2.4, 0)), _drive.Loop(150), _drive.Loop(151), _drive.Loop(152, new Pose2(0.3, 0.4, 0)));
+        RunGraph graph = _drive.Graph(
+            _drive.Loop(153, new Pose2(0.3, 2.4, 0)), _drive.Loop(150),
+            _drive.Loop(151), _drive.Loop(152, new Pose2(0.3, 0.4, 0)));
 
         Assert.That(graph.MedianCycleGap(graph.Loops), Is.EqualTo(0.5).Within(1e-9), "The gaps are 0, 0.5 and 2 m.");
     }

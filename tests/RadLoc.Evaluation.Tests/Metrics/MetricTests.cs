@@ -11,9 +11,12 @@ internal sealed class MetricTests
     public void Precision_recall_curve_steps_once_for_tied_distances()
     {
         var curve = PrecisionRecall.Of(
-            [(0.8, true), (0.3, true), (0.1, true), (0.6, false), (0.2, true), (0.3, false), (0.5, true), (0.7, false)], positives: 10);
+            [(0.8, true), (0.3, true), (0.1, true), (0.6, false), (0.2, true), (0.3, false), (0.5, true), (0.7, false)],
+            positives: 10);
 
-        Assert.That(curve.Points, Is.EqualTo(new[] { (0.1, 1), (0.2, 1), (0.3, 0.75), (0.4, 0.8), (0.4, 4 / 6.0), (0.4, 4 / 7.0), (0.5, 0.625) }));
+        Assert.That(
+            curve.Points,
+            Is.EqualTo(new[] { (0.1, 1), (0.2, 1), (0.3, 0.75), (0.4, 0.8), (0.4, 4 / 6.0), (0.4, 4 / 7.0), (0.5, 0.625) }));
         Assert.That(curve.Area, Is.EqualTo((1 + 1 + 0.75 + 0.8 + 0.625) / 10).Within(1e-12));
         Assert.That(curve.MaxF1, Is.EqualTo(2 * 5.0 / (8 + 10)).Within(1e-12));
         Assert.That(curve.RecallAtFullPrecision, Is.EqualTo(0.2));
@@ -41,9 +44,14 @@ internal sealed class MetricTests
         ]);
 
         Assert.That((recall.Queries, recall.Positives(10), recall.Positives(20)), Is.EqualTo((6, 4, 5)));
-        Assert.That(new[] { recall.At(1, 10), recall.At(2, 10), recall.At(3, 10), recall.At(1, 20) }, Is.EqualTo(new[] { 0.25, 0.25, 0.5, 0.6 }));
+        Assert.That(
+            new[] { recall.At(1, 10), recall.At(2, 10), recall.At(3, 10), recall.At(1, 20) },
+            Is.EqualTo(new[] { 0.25, 0.25, 0.5, 0.6 }));
         Assert.That(recall.AfterRegistration(10), Is.EqualTo(0.5));
-        Assert.That(recall.Curve(10)!.Points.Take(2), Is.EqualTo(new[] { (0.25, 1), (0.25, 0.5) }), "A query at a new place can still be a false alarm.");
+        Assert.That(
+            recall.Curve(10)!.Points.Take(2),
+            Is.EqualTo(new[] { (0.25, 1), (0.25, 0.5) }),
+            "A query at a new place can still be a false alarm.");
     }
 
     [Test]
@@ -65,7 +73,8 @@ internal sealed class MetricTests
     [Test]
     public void Rotation_error_goes_the_short_way_round()
     {
-        var error = PoseError.Between(new Pose2(1, 1, double.DegreesToRadians(179)), new Pose2(4, 5, double.DegreesToRadians(-178)));
+        var error =
+            PoseError.Between(new Pose2(1, 1, double.DegreesToRadians(179)), new Pose2(4, 5, double.DegreesToRadians(-178)));
 
         Assert.That(new[] { error.Metres, error.Degrees }, Is.EqualTo(new[] { 5, 3 }).Within(1e-9));
     }
@@ -85,7 +94,9 @@ internal sealed class MetricTests
     {
         Pose2[] cross = [new(2, 0, 0), new(-2, 0, 0), new(0, 1, 0), new(0, -1, 0)];
 
-        Assert.That(TrajectoryError.Of(cross.Select(p => (p, new Pose2(2 * p.X + 5e6, 2 * p.Y, 0)))), Is.EqualTo(Math.Sqrt(10 / 4.0)).Within(1e-9));
+        Assert.That(
+            TrajectoryError.Of(cross.Select(p => (p, new Pose2(2 * p.X + 5e6, 2 * p.Y, 0)))),
+            Is.EqualTo(Math.Sqrt(10 / 4.0)).Within(1e-9));
         Assert.That(TrajectoryError.Of(cross.Select(p => (p, p.Mirrored()))), Is.EqualTo(Math.Sqrt(8 / 4.0)).Within(1e-9));
     }
 
@@ -95,12 +106,15 @@ internal sealed class MetricTests
         OutAndBack first = new(), second = new();
         GroundTruth truth = first.Truth().Add(second.TruthAt, second.Keyframes, []);
         Keyframe[] keyframes = [.. first.Keyframes, .. second.Keyframes];
-        Pose2[] secondIsSixMetresOff = [.. keyframes.Select((keyframe, row) => new Pose2(row < 200 ? 0 : 6, 0, 0) * keyframe.Pose)];
+        Pose2[] secondIsSixMetresOff =
+            [.. keyframes.Select((keyframe, row) => new Pose2(row < 200 ? 0 : 6, 0, 0) * keyframe.Pose)];
 
         var apart = new RunGraph(keyframes, [], secondIsSixMetresOff);
         var joined = new RunGraph(keyframes, [second.Loop(150) with { Match = first.Id(49) }], secondIsSixMetresOff);
 
-        Assert.That(new[] { apart.ErrorAfter(truth), joined.ErrorBefore(truth), joined.ErrorAfter(truth) }, Is.EqualTo(new[] { 0, 0, 3 }).Within(1e-9));
+        Assert.That(
+            new[] { apart.ErrorAfter(truth), joined.ErrorBefore(truth), joined.ErrorAfter(truth) },
+            Is.EqualTo(new[] { 0, 0, 3 }).Within(1e-9));
     }
 
     [Test]
@@ -121,7 +135,9 @@ internal sealed class MetricTests
         var times = new DurationHistogram();
         for (int milliseconds = 0; milliseconds <= 1000; milliseconds++) times.Add(TimeSpan.FromMilliseconds(milliseconds));
 
-        Assert.That(new[] { times.QuantileMilliseconds(0.5), times.QuantileMilliseconds(0.99) }, Is.EqualTo(new[] { 500, 990 }).Within(2).Percent);
+        Assert.That(
+            new[] { times.QuantileMilliseconds(0.5), times.QuantileMilliseconds(0.99) },
+            Is.EqualTo(new[] { 500, 990 }).Within(2).Percent);
         Assert.That((times.Count, times.MeanMilliseconds), Is.EqualTo((1000L, 500.5)));
     }
 

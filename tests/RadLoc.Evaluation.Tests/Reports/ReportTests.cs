@@ -14,17 +14,27 @@ internal sealed class ReportTests
     [Test]
     public void Truth_decides_the_verdict_where_there_is_one()
     {
-        Assert.That(Page(_drive.Truth(), _drive.Loop(150), _drive.Loop(180)), Does.Contain("verdict good").And.Contain("2 loops, none false"));
-        Assert.That(Page(_drive.Truth(), _drive.Loop(150), _drive.Loop(180, new Pose2(9, 0, 0))), Does.Contain("verdict bad").And.Contain("1 false of 2 loops"));
+        Assert.That(
+            Page(_drive.Truth(), _drive.Loop(150), _drive.Loop(180)),
+            Does.Contain("verdict good").And.Contain("2 loops, none false"));
+        Assert.That(
+            Page(_drive.Truth(), _drive.Loop(150), _drive.Loop(180, new Pose2(9, 0, 0))),
+            Does.Contain("verdict bad").And.Contain("1 false of 2 loops"));
         Assert.That(Page(_drive.Truth()), Does.Contain("verdict warn").And.Contain("78 scans at places seen before"));
     }
 
     [Test]
     public void Without_truth_a_loop_needs_the_graph_and_a_neighbour()
     {
-        Assert.That(Page(null, _drive.Loop(150), _drive.Loop(152)), Does.Contain("verdict good").And.Contain("2 loops, all consistent"));
-        Assert.That(Page(null, _drive.Loop(150), _drive.Loop(152), _drive.Loop(190)), Does.Contain("verdict warn").And.Contain("1 with no neighbour"));
-        Assert.That(Page(null, _drive.Loop(150), _drive.Loop(152, new Pose2(0, 1.5, 0))), Does.Contain("verdict bad").And.Contain("1 suspect of 2"));
+        Assert.That(
+            Page(null, _drive.Loop(150), _drive.Loop(152)),
+            Does.Contain("verdict good").And.Contain("2 loops, all consistent"));
+        Assert.That(
+            Page(null, _drive.Loop(150), _drive.Loop(152), _drive.Loop(190)),
+            Does.Contain("verdict warn").And.Contain("1 with no neighbour"));
+        Assert.That(
+            Page(null, _drive.Loop(150), _drive.Loop(152, new Pose2(0, 1.5, 0))),
+            Does.Contain("verdict bad").And.Contain("1 suspect of 2"));
     }
 
     [TestCase(0)]
@@ -47,9 +57,12 @@ internal sealed class ReportTests
     {
         Keyframe[] keyframes = [.. _drive.Keyframes, .. new OutAndBack().Keyframes];
 
-        string page = ReportPage.Render(new RunReport("two", new RunGraph(keyframes, [], [.. keyframes.Select(keyframe => keyframe.Pose)])));
+        string page = ReportPage.Render(
+            new RunReport("two", new RunGraph(keyframes, [], [.. keyframes.Select(keyframe => keyframe.Pose)])));
 
-        Assert.That(page.Split("<div class=\"maps\">").Skip(1).Select(map => map.Contains("line session1", StringComparison.Ordinal)), Is.EqualTo(new[] { false, true }));
+        Assert.That(
+            page.Split("<div class=\"maps\">").Skip(1).Select(map => map.Contains("line session1", StringComparison.Ordinal)),
+            Is.EqualTo(new[] { false, true }));
     }
 
     [Test]
@@ -57,8 +70,12 @@ internal sealed class ReportTests
     {
         var drive = new OutAndBack(length: 5000);
         // Rows 60 m apart fill a square, so that noise reaches every pixel of the radar map.
-        Keyframe[] keyframes = [.. drive.Keyframes.Select((keyframe, i) => keyframe with { Pose = new Pose2(i % 500 * 2.4, i / 500 * 60, i) })];
-        var graph = new RunGraph(keyframes, [.. Enumerable.Range(5000, 5000).Select(i => drive.Loop(i))], [.. keyframes.Select(keyframe => keyframe.Pose)]);
+        Keyframe[] keyframes =
+            [.. drive.Keyframes.Select((keyframe, i) => keyframe with { Pose = new Pose2(i % 500 * 2.4, i / 500 * 60, i) })];
+        var graph = new RunGraph(
+            keyframes,
+            [.. Enumerable.Range(5000, 5000).Select(i => drive.Loop(i))],
+            [.. keyframes.Select(keyframe => keyframe.Pose)]);
 
         string page = ReportPage.Render(new RunReport("long", graph) { Store = Noise(keyframes), Truth = drive.Truth() });
 

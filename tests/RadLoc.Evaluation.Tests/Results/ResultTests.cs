@@ -31,13 +31,15 @@ internal sealed class ResultTests
     public void Published_figures_stand_beside_ours()
     {
         MethodResult ours = new(Study.Methods, MethodResult.Paper) { [Figure.Recall1Far] = 0.5 };
-        var sequence = new SequenceResult("b", "a", false, 50, [ours, .. PublishedFigures.For("oord", "/maree/b", againstDatabase: true)]);
+        var sequence =
+            new SequenceResult("b", "a", false, 50, [ours, .. PublishedFigures.For("oord", "/maree/b", againstDatabase: true)]);
 
         IEnumerable<string> rows = ResultTables.Of([sequence]).Last().Rows.Select(row => string.Join(' ', row[..5]));
 
         Assert.That(rows, Is.EqualTo(new[]
         {
-            "paper - 0.500 - -", "paper, published for Maree - 0.990 0.858 0.832", "scan context, published for Maree - 0.634 0.709 0.626",
+            "paper - 0.500 - -", "paper, published for Maree - 0.990 0.858 0.832",
+            "scan context, published for Maree - 0.634 0.709 0.626",
         }));
     }
 
@@ -47,7 +49,8 @@ internal sealed class ResultTests
     [TestCase("-a,\"b\"\n", "\"'-a,\"\"b\"\"\n\"")]
     public void Name_stays_text_in_every_file(string name, string cell)
     {
-        MethodResult row = new MethodResult(Study.Methods, "default").With(new RadLoc.Evaluation.Metrics.PlaceRecall([new(1, [1], 0)]));
+        MethodResult row =
+            new MethodResult(Study.Methods, "default").With(new RadLoc.Evaluation.Metrics.PlaceRecall([new(1, [1], 0)]));
         SequenceResult[] results = [new(name, null, IsSimulated: true, 50, [row])];
         using var json = JsonDocument.Parse(ResultFiles.Json(results));
 
@@ -61,6 +64,8 @@ internal sealed class ResultTests
     {
         string manual = File.ReadAllText(Repository.At("docs/evaluation.md"));
 
-        Assert.That(Figure.All.Select(figure => figure.Key).Where(key => !manual.Contains($"`{key}`", StringComparison.Ordinal)), Is.Empty);
+        Assert.That(
+            Figure.All.Select(figure => figure.Key).Where(key => !manual.Contains($"`{key}`", StringComparison.Ordinal)),
+            Is.Empty);
     }
 }

@@ -19,7 +19,8 @@ public class AccuracyTests
         });
         PoseError[] errors = [.. score.Loops.Where(IsOpposite).Select(loop => loop.Error)];
 
-        TestContext.Out.WriteLine($"worst of {errors.Length}: {errors.Max(error => error.Metres):F2} m, {errors.Max(error => error.Degrees):F2} deg");
+        TestContext.Out.WriteLine(
+            $"worst of {errors.Length}: {errors.Max(error => error.Metres):F2} m, {errors.Max(error => error.Degrees):F2} deg");
         Assert.That(errors, Has.Length.GreaterThan(40));
         Assert.That(errors.Max(error => error.Metres), Is.AtMost(0.3));
 
@@ -40,7 +41,9 @@ public class AccuracyTests
             {
                 LoopScore score = towns[0] with { Loops = [.. way] };
                 TestContext.Out.WriteLine($"{(way.Key ? "opposite" : "same")} way: {Line(score)}");
-                Assert.That(score.Loops, Has.Count.GreaterThan(120).And.Count.LessThan(towns.Sum(town => town.Loops.Count) - 120));
+                Assert.That(
+                    score.Loops,
+                    Has.Count.GreaterThan(120).And.Count.LessThan(towns.Sum(town => town.Loops.Count) - 120));
                 Assert.That(score.Accuracy.RteMetres, Is.AtMost(0.15));
                 Assert.That(score.Accuracy.RreDegrees, Is.AtMost(0.2));
                 Assert.That(score.InsideEllipsoid, Is.InRange(0.90, 0.99));
@@ -53,7 +56,8 @@ public class AccuracyTests
     {
         // Each has a terrace that the other has not seen, and the two are built alike.
         using var clear = new SimulatedDrive(new Scenario { ToMetres = 450 });
-        using var snowy = new SimulatedDrive(new Scenario { World = clear.World, Day = 1, Weather = Weather.Snow, FromMetres = 500 });
+        using var snowy =
+            new SimulatedDrive(new Scenario { World = clear.World, Day = 1, Weather = Weather.Snow, FromMetres = 500 });
         using MapFile clearMap = MapOf(clear), snowyMap = MapOf(snowy), merged = MapFile.Temporary(clearMap.Options);
 
         MergeStep step = new MapMerger(merged, [clearMap, snowyMap]).Merge().ToList()[1];
@@ -80,7 +84,13 @@ public class AccuracyTests
     [Test]
     public void A_stretch_of_a_real_route_with_its_real_odometry_is_closed()
     {
-        var recipe = new Recipe { Sensor = "boreas", RoutePath = RealData.At("routes/boreas-01-26/truth.tum"), FromMetres = 3600, ToMetres = 4750 };
+        var recipe = new Recipe
+        {
+            Sensor = "boreas",
+            RoutePath = RealData.At("routes/boreas-01-26/truth.tum"),
+            FromMetres = 3600,
+            ToMetres = 4750,
+        };
         CheckRoute(recipe.ToScenario(RealData.At("routes/boreas-01-26/odometry.tum")));
     }
 
@@ -109,6 +119,7 @@ public class AccuracyTests
     private static bool IsOpposite(ScoredLoop scored) => Math.Cos(scored.Loop.Pose.Yaw) < 0;
 
     private static string Line(LoopScore score) =>
-        $"{score.Loops.Count} loops, {score.False} false, RTE {score.Accuracy.RteMetres:F3} m, RRE {score.Accuracy.RreDegrees:F3} deg, " +
+        $"{score.Loops.Count} loops, {score.False} false, " +
+        $"RTE {score.Accuracy.RteMetres:F3} m, RRE {score.Accuracy.RreDegrees:F3} deg, " +
         $"inside the ellipsoid {score.InsideEllipsoid:F3}";
 }

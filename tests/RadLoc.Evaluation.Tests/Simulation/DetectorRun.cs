@@ -16,7 +16,8 @@ internal sealed class DetectorRun
         foreach (Reading reading in readings)
         {
             if (reading is ScanReading scan) _detections.AddRange(detector.Add(scan.Scan));
-            if (reading is OdometryReading odometry) _detections.AddRange(detector.Add(new OdometrySample(odometry.StampNs, odometry.Pose.Planar)));
+            if (reading is OdometryReading odometry)
+                _detections.AddRange(detector.Add(new OdometrySample(odometry.StampNs, odometry.Pose.Planar)));
         }
         _detections.AddRange(detector.Flush());
     }
@@ -28,7 +29,9 @@ internal sealed class DetectorRun
     public GroundTruth Truth(Func<long, Pose2?> poseAt) => new GroundTruth().Add(
         poseAt,
         Places.Select(place => place.Keyframe),
-        _detections.Select(detection => detection.Pose).OfType<ScanPose>().Select(pose => new ScanInstant(pose.Anchor.Id.Session, pose.StampNs)));
+        _detections.Select(detection => detection.Pose)
+            .OfType<ScanPose>()
+            .Select(pose => new ScanInstant(pose.Anchor.Id.Session, pose.StampNs)));
 
     public RunGraph Solve()
     {

@@ -35,7 +35,8 @@ public class DriveTests
     {
         Route route = Town.Route(15);
         Pose2 first = route.Along(100);
-        Pose2 sameWay = first.To(route.Along(Town.SameWayFrom + 100)), opposite = first.To(route.Along(Town.OppositeLaneFrom + 100));
+        Pose2 sameWay = first.To(route.Along(Town.SameWayFrom + 100)),
+            opposite = first.To(route.Along(Town.OppositeLaneFrom + 100));
 
         Assert.That(sameWay.Length, Is.LessThan(2));
         Assert.That(sameWay.Yaw, Is.Zero.Within(0.05));
@@ -50,7 +51,8 @@ public class DriveTests
         var route = new Route(Enumerable.Range(0, 1300).Select(i =>
         {
             double t = i / 100.0;
-            var pose = new Pose2(150 * Math.Sin(t), 60 * Math.Sin(2 * t) + t, Math.Atan2(120 * Math.Cos(2 * t) + 1, 150 * Math.Cos(t)));
+            var pose =
+                new Pose2(150 * Math.Sin(t), 60 * Math.Sin(2 * t) + t, Math.Atan2(120 * Math.Cos(2 * t) + 1, 150 * Math.Cos(t)));
             return new OdometrySample(i * 250_000_000L, pose);
         }));
         World world = World.Around(3, route);
@@ -111,7 +113,9 @@ public class DriveTests
 
         long[] stamps = [.. drive.Read(settings).OfType<ScanReading>().Select(reading => reading.Scan.StampNs - Town.StartNs)];
 
-        Assert.That(stamps, Is.EqualTo(new[] { milliseconds, milliseconds + 250, milliseconds + 500 }.Select(ms => ms * 1_000_000L)));
+        Assert.That(
+            stamps,
+            Is.EqualTo(new[] { milliseconds, milliseconds + 250, milliseconds + 500 }.Select(ms => ms * 1_000_000L)));
         Assert.That(settings.Detector, Is.EqualTo(radar.Options));
     }
 }

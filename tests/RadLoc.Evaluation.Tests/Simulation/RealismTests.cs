@@ -41,13 +41,15 @@ public class RealismTests
     {
         string folder = RealData.At(name);
         using var drive = new Drive(folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), Path.Combine(folder, odometry));
-        return Measure($"{name}, real", new DetectorRun(drive.Read(), NoSearch(drive.Settings.Detector)), stampNs => drive.Truth!.At(stampNs)!.Value);
+        return Measure($"{name}, real", new DetectorRun(drive.Read(), NoSearch(drive.Settings.Detector)), stampNs =>
+            drive.Truth!.At(stampNs)!.Value);
     }
 
     private static Figures Simulated(string sensor, double metres)
     {
         using var drive = new SimulatedDrive(new Scenario { Radar = SimulatedRadar.Of(Sensor.Named(sensor)), ToMetres = metres });
-        return Measure($"{sensor}, simulated", new DetectorRun(drive.Read(new Settings()), NoSearch(drive.Radar.Options)), drive.TruthAt);
+        return Measure(
+            $"{sensor}, simulated", new DetectorRun(drive.Read(new Settings()), NoSearch(drive.Radar.Options)), drive.TruthAt);
     }
 
     private static DetectorOptions NoSearch(DetectorOptions options) => options with { ExclusionDistance = 1e6 };
@@ -56,8 +58,10 @@ public class RealismTests
     {
         const int MostPairs = 400;
         Place[] places = [.. run.Places];
-        var pairs = places.SelectMany((match, i) => places.Skip(i + 1).Select(query =>
-            (Match: match, Query: query, Truth: truthAt(match.Keyframe.Id.StampNs).To(truthAt(query.Keyframe.Id.StampNs))))).ToArray();
+        var pairs = places
+            .SelectMany((match, i) => places.Skip(i + 1).Select(query =>
+                (Match: match, Query: query, Truth: truthAt(match.Keyframe.Id.StampNs).To(truthAt(query.Keyframe.Id.StampNs)))))
+            .ToArray();
         using var registrar = new Registrar(Additions.All);
 
         double[] Scores(Func<Pose2, bool> wanted)

@@ -22,7 +22,8 @@ public class SensorTests
     public void The_scan_is_taken_from_the_mount()
     {
         // Turned to the left, the radar has what is ahead of the vehicle on its right.
-        var (spoke, range) = Brightest(Scans(Fine with { Mount = new Pose2(1.5, 0, Math.PI / 2) }, Weather.Clear, default, Pole(30, 0)));
+        var (spoke, range) =
+            Brightest(Scans(Fine with { Mount = new Pose2(1.5, 0, Math.PI / 2) }, Weather.Clear, default, Pole(30, 0)));
 
         Assert.That(spoke, Is.EqualTo(100).Within(0.15));
         Assert.That(range, Is.EqualTo(28.5).Within(0.025));
@@ -43,7 +44,8 @@ public class SensorTests
     public void Doppler_brings_a_closing_target_nearer_on_up_chirps(bool alternates, double evenShift, double oddShift)
     {
         // Reversing at 16 m/s closes on a pole behind, which the beam meets at mid-sweep.
-        PolarScan[] scans = Scans(Fine with { DopplerBeta = 0.05, AlternatesChirp = alternates }, Weather.Clear, new Twist2(-16, 0, 0), Pole(-30, 0));
+        PolarScan[] scans = Scans(
+            Fine with { DopplerBeta = 0.05, AlternatesChirp = alternates }, Weather.Clear, new Twist2(-16, 0, 0), Pole(-30, 0));
 
         Assert.That(Brightest(scans, 200).Range, Is.EqualTo(30 + evenShift).Within(0.1));
         Assert.That(Brightest(scans, 201).Range, Is.EqualTo(30 + oddShift).Within(0.1));
@@ -53,7 +55,8 @@ public class SensorTests
     [Test]
     public void A_wall_hides_what_a_fence_only_dims()
     {
-        double open = LevelOfPole(), fenced = LevelOfPole(Face(-20, Material.Fence)), walled = LevelOfPole(Face(-20, Material.BareWall));
+        double open = LevelOfPole(), fenced = LevelOfPole(Face(-20, Material.Fence)),
+            walled = LevelOfPole(Face(-20, Material.BareWall));
 
         Assert.That(open - fenced, Is.InRange(8, 20));
         Assert.That(open - walled, Is.GreaterThan(60));
@@ -83,14 +86,17 @@ public class SensorTests
     {
         Shape reflector = Pole(0, -10) with { GainDb = 25 };
 
-        Assert.That(MeanGrey(Weather.Clear, 100, 85, reflector) - MeanGrey(Weather.Clear, 150, 85, reflector), Is.GreaterThan(20));
+        Assert.That(
+            MeanGrey(Weather.Clear, 100, 85, reflector) - MeanGrey(Weather.Clear, 150, 85, reflector),
+            Is.GreaterThan(20));
     }
 
     [Test]
     public void Noise_has_the_spread_of_logarithmic_Rayleigh_noise()
     {
         PolarScan scan = Scans(Fine with { NoiseGrey = 80 }, Weather.Clear, default)[0];
-        double[] far = [.. Enumerable.Range(0, 400).SelectMany(spoke => scan.Spoke(spoke)[1050..].ToArray()).Select(grey => (double)grey)];
+        double[] far =
+            [.. Enumerable.Range(0, 400).SelectMany(spoke => scan.Spoke(spoke)[1050..].ToArray()).Select(grey => (double)grey)];
         double mean = far.Average();
 
         // Its mean is 2.51 dB below the mean power, and its standard deviation 5.57 dB.
@@ -101,7 +107,9 @@ public class SensorTests
     [Test]
     public void Rain_weakens_far_echoes_and_adds_clutter_nearby()
     {
-        Assert.That(MeanGrey(Weather.Clear, 100, 80, Pole(0, -80)) - MeanGrey(Weather.Rain, 100, 80, Pole(0, -80)), Is.GreaterThan(3));
+        Assert.That(
+            MeanGrey(Weather.Clear, 100, 80, Pole(0, -80)) - MeanGrey(Weather.Rain, 100, 80, Pole(0, -80)),
+            Is.GreaterThan(3));
         Assert.That(MeanGrey(Weather.Rain, 100, 8) - MeanGrey(Weather.Clear, 100, 8), Is.GreaterThan(10));
     }
 
@@ -118,7 +126,8 @@ public class SensorTests
     }
 
     private static double MeanGrey(Weather weather, int spoke, double range, params Shape[] shapes) =>
-        Scans(new SimulatedRadar(), weather, default, shapes).Average(scan => scan.Spoke(spoke)[(int)(range / scan.MetresPerBin)]);
+        Scans(new SimulatedRadar(), weather, default, shapes)
+            .Average(scan => scan.Spoke(spoke)[(int)(range / scan.MetresPerBin)]);
 
     /// <summary>The centre of power of the brightest blob beyond the transmitter's leakage, on one spoke or on all.</summary>
     private static (double Spoke, double Range) Brightest(PolarScan[] scans, int? onlySpoke = null)
@@ -136,6 +145,8 @@ public class SensorTests
         var peak = pixels.MaxBy(pixel => pixel.Power);
         pixels.RemoveAll(pixel => Math.Abs(pixel.Bin - peak.Bin) > 12 || Math.Abs(pixel.Spoke - peak.Spoke) > 5);
         double total = pixels.Sum(pixel => pixel.Power), meanBin = pixels.Sum(pixel => pixel.Bin * pixel.Power) / total;
-        return (pixels.Sum(pixel => pixel.Spoke * pixel.Power) / total, (meanBin + 0.5) * scans[0].MetresPerBin + scans[0].RangeOffset);
+        return (
+            pixels.Sum(pixel => pixel.Spoke * pixel.Power) / total,
+            (meanBin + 0.5) * scans[0].MetresPerBin + scans[0].RangeOffset);
     }
 }

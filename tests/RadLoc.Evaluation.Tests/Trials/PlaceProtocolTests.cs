@@ -34,9 +34,13 @@ internal sealed class PlaceProtocolTests
 
         // From 155 on, the first candidate is 12.6 m away and the second 4 m. Before that both are the start of the drive.
         PlaceRecall recall = protocol.Score(query =>
-            query < 155 ? new Shortlist([new(0, 1)]) : new Shortlist([new(205 - query, 0), new(199 - query, 1)], RegisteredRow: 199 - query));
+            query < 155
+                ? new Shortlist([new(0, 1)])
+                : new Shortlist([new(205 - query, 0), new(199 - query, 1)], RegisteredRow: 199 - query));
 
-        Assert.That(new[] { recall.At(1, 10), recall.At(2, 10), recall.At(1, 20), recall.AfterRegistration(10) }, Is.EqualTo(new[] { 0, 0.5, 45 / 92.0, 0.5 }));
+        Assert.That(
+            new[] { recall.At(1, 10), recall.At(2, 10), recall.At(1, 20), recall.AfterRegistration(10) },
+            Is.EqualTo(new[] { 0, 0.5, 45 / 92.0, 0.5 }));
     }
 
     [Test]
@@ -45,7 +49,8 @@ internal sealed class PlaceProtocolTests
         var database = new OutAndBack(length: 20);
         GroundTruth truth = database.Truth().Add(_drive.TruthAt, _drive.Keyframes, []);
 
-        PlaceRecall recall = new PlaceProtocol([.. database.Keyframes, .. _drive.Keyframes], 40, 50, truth).Score(_ => new Shortlist([]));
+        PlaceRecall recall =
+            new PlaceProtocol([.. database.Keyframes, .. _drive.Keyframes], 40, 50, truth).Score(_ => new Shortlist([]));
 
         // The database ends at x = 38, so x = 0 to 46 is within 10 m of it, in both lanes.
         Assert.That((recall.Queries, recall.Positives(10)), Is.EqualTo((200, 48)));

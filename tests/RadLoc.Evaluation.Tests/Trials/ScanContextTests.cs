@@ -13,7 +13,9 @@ internal sealed class ScanContextTests
 
         byte[] cells = ScanContext.Describe(new PolarScan(1, power, 360, 80, metresPerBin: 1), reachMetres: 80);
 
-        Assert.That(cells.Index().Where(cell => cell.Item > 0), Is.EqualTo(new[] { (7 * 40 + 5, (byte)50), (7 * 40 + 6, (byte)2) }));
+        Assert.That(
+            cells.Index().Where(cell => cell.Item > 0),
+            Is.EqualTo(new[] { (7 * 40 + 5, (byte)50), (7 * 40 + 6, (byte)2) }));
     }
 
     [Test]

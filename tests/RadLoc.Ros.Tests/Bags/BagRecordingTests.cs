@@ -32,7 +32,10 @@ internal sealed class BagRecordingTests
         using DatasetFolder folder = DatasetFolder.TryOpen(RealData.At("radiate-city"))!;
         int first = folder.Files.TakeWhile(file => Path.GetFileName(file.Path) != "000400.png").Count();
         PolarScan[] frames = [.. folder.Read(settings).Skip(first).Take(8).Select(reading => Kept(((ScanReading)reading).Scan))];
-        IEnumerable<Pose3> poses = File.ReadLines(RealData.At("radiate-city/odometry.tum")).Where(line => line[0] != '#').Skip(first).Take(8)
+        IEnumerable<Pose3> poses = File.ReadLines(RealData.At("radiate-city/odometry.tum"))
+            .Where(line => line[0] != '#')
+            .Skip(first)
+            .Take(8)
             .Select(line => Array.ConvertAll(line.Split(' '), double.Parse)).Select(row => new Pose3(row[1], row[2], row[3],
                 row[4], row[5], row[6], row[7]));
 
@@ -83,7 +86,9 @@ internal sealed class BagRecordingTests
 
     [Test]
     public void Bag_without_a_radar_is_refused_with_what_it_has() =>
-        Assert.That(Refusal(() => Read(Write(Pose(0)))), Does.Match(@"no topic of polar images.*/odom \(nav_msgs/msg/Odometry\)"));
+        Assert.That(
+            Refusal(() => Read(Write(Pose(0)))),
+            Does.Match(@"no topic of polar images.*/odom \(nav_msgs/msg/Odometry\)"));
 
     [Test]
     public void Bare_images_without_a_resolution_give_one_error_that_says_what_to_pass([Values(1, 8)] int scans)
@@ -133,7 +138,8 @@ internal sealed class BagRecordingTests
     public void Configuration_holds_for_the_scans_before_it_and_until_the_next()
     {
         string path = Write(
-            Scan(0, "/a/scan"), Configured(1, "/b/configuration", 1000), Configured(1, "/a/configuration", 438), Scan(1, "/a/scan"),
+            Scan(0, "/a/scan"), Configured(1, "/b/configuration", 1000),
+            Configured(1, "/a/configuration", 438), Scan(1, "/a/scan"),
             Configured(2, "/a/configuration", 596), Scan(2, "/a/scan"));
 
         Assert.That(Read(path).Scans.Select(scan => scan.MetresPerBin), Is.EqualTo(new[] { 0.0438, 0.0438, 0.0596 }));
@@ -206,7 +212,8 @@ internal sealed class BagRecordingTests
         new(scan.StampNs, Receiver.Power(scan), scan.Spokes, scan.Bins, scan.MetresPerBin);
 
     private static string Digest(PolarScan scan) =>
-        $"{scan.StampNs} {scan.Spokes} {scan.Bins} {scan.MetresPerBin} {System.IO.Hashing.XxHash64.HashToUInt64(scan.Power.Span)}";
+        $"{scan.StampNs} {scan.Spokes} {scan.Bins} {scan.MetresPerBin} "
+        + $"{System.IO.Hashing.XxHash64.HashToUInt64(scan.Power.Span)}";
 
     private string Write(params Recorded[] messages) => TestBags.Write(_folder.At("drive.mcap"), "mcap", messages);
 
@@ -216,7 +223,8 @@ internal sealed class BagRecordingTests
         using BagRecording bag = BagRecording.TryOpen(path, user, hasOtherOdometry: false, _log.Logger)
             ?? throw new BadInputException("No bag.");
         Settings settings = user.Resolve(bag.ImpliedSettings);
-        Reading[] readings = [.. bag.Read(settings).Select(reading => reading is ScanReading { Scan: var scan } ? new ScanReading(Kept(scan)) : reading)];
+        Reading[] readings = [.. bag.Read(settings)
+            .Select(reading => reading is ScanReading { Scan: var scan } ? new ScanReading(Kept(scan)) : reading)];
         return new Content([.. readings.OfType<ScanReading>().Select(reading => reading.Scan)],
             [.. readings.OfType<OdometryReading>()], settings, bag.SkippedScans, bag.Description);
     }

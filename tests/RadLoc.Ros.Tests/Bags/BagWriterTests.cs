@@ -22,7 +22,8 @@ internal sealed class BagWriterTests
         });
 
         using Bag read = new(folder.At("bag"), log.Logger);
-        Assert.That(read.Read(read.Topics.Keys).Select(message => (message.RecordedNs, message.Data.Length, message.Data.Span[^1])),
+        Assert.That(
+            read.Read(read.Topics.Keys).Select(message => (message.RecordedNs, message.Data.Length, message.Data.Span[^1])),
             Is.EqualTo(images.Select(image => (image.Header.StampNs, 360_048, image.Data.Span[0])).Append((10L, 5, (byte)1))));
         Assert.That(BagMetadata.Read(folder.At("bag/metadata.yaml"))!.Counts,
             Is.EquivalentTo(read.Topics.ToDictionary(t => t.Key, t => (long)t.Value)));

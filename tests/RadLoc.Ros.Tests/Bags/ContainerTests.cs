@@ -38,7 +38,9 @@ internal sealed class ContainerTests
         using Bag bag = new(path, _log.Logger);
 
         Assert.That(Bag.IsAt(path));
-        Assert.That(bag.Topics.Select(topic => (topic.Key.Name, topic.Value)), Is.EqualTo(new[] { ("/odom", 10), ("/scan", 11) }));
+        Assert.That(
+            bag.Topics.Select(topic => (topic.Key.Name, topic.Value)),
+            Is.EqualTo(new[] { ("/odom", 10), ("/scan", 11) }));
         Assert.That(Digest(bag), Is.EqualTo(Digest(Drive(21))));
         Assert.That(_log.Lines, Has.Count.EqualTo(kind.StartsWith("bag", StringComparison.Ordinal)
             && kind.Contains("unindexed") ? 1 : 0));
@@ -156,7 +158,8 @@ internal sealed class ContainerTests
     public void Topic_that_the_metadata_of_compressed_parts_omits_is_still_found()
     {
         WriteSplit("mcap zstd-file", withMetadata: true);
-        File.WriteAllText(_folder.At("metadata.yaml"), File.ReadAllText(_folder.At("metadata.yaml")).Replace("/odom", "/renamed"));
+        File.WriteAllText(
+            _folder.At("metadata.yaml"), File.ReadAllText(_folder.At("metadata.yaml")).Replace("/odom", "/renamed"));
 
         Assert.That(Read(_folder.Root), Is.EqualTo(Digest(Drive(24))));
     }
@@ -187,7 +190,9 @@ internal sealed class ContainerTests
         TestBags.Write(_folder.At("monday.bag"), "bag", Drive(4));
         TestBags.Write(_folder.At("tuesday.bag"), "bag", Drive(4));
 
-        Assert.That(() => Read(_folder.Root), Throws.TypeOf<BadInputException>().With.Message.Contains("monday.bag, tuesday.bag"));
+        Assert.That(
+            () => Read(_folder.Root),
+            Throws.TypeOf<BadInputException>().With.Message.Contains("monday.bag, tuesday.bag"));
     }
 
     [Test]

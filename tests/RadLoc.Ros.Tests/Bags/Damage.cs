@@ -27,9 +27,11 @@ internal static class Damage
             {
                 var (runs, length) = damage.Generate(random, null, out _);
                 byte[] damaged = [.. whole];
-                foreach (var (start, count, fill) in runs) damaged.AsSpan(start, Math.Min(count, whole.Length - start)).Fill(fill);
+                foreach (var (start, count, fill) in runs)
+                    damaged.AsSpan(start, Math.Min(count, whole.Length - start)).Fill(fill);
                 Parse(damaged[..length], parse,
-                    $"Round {round}: cut to {length} of {whole.Length} bytes, with (start, count, value) {string.Join(' ', runs)}");
+                    $"Round {round}: cut to {length} of {whole.Length} bytes, "
+                    + $"with (start, count, value) {string.Join(' ', runs)}");
             }
         });
         Assert.That(all.Wait(TimeSpan.FromMinutes(5)), "The parser did not end.");

@@ -25,7 +25,8 @@ internal static class TestBags
     {
         string[] traits = kind.Split(' ');
         string compression = traits.FirstOrDefault(trait => trait is "zstd" or "lz4" or "bz2") ?? "";
-        Recorded[] stored = [.. messages.Select(m => traits.Contains("zstd-message") ? m with { Data = Pack("zstd", m.Data) } : m)];
+        Recorded[] stored =
+            [.. messages.Select(m => traits.Contains("zstd-message") ? m with { Data = Pack("zstd", m.Data) } : m)];
         if (traits[0] == "db3") Sqlite(path, stored).Dispose();
         else if (traits[0] == "bag") File.WriteAllBytes(path, Ros1(stored, compression, !traits.Contains("unindexed")));
         else File.WriteAllBytes(path, Mcap(stored, compression, !traits.Contains("unchunked"), !traits.Contains("unindexed")));
@@ -45,7 +46,8 @@ internal static class TestBags
         List<Recorded> topics = TopicsOf(messages);
         foreach (Recorded topic in topics) Execute("INSERT INTO topics VALUES ($0, $1, $2, 'cdr')", Id(topics, topic),
             topic.Topic, topic.Type);
-        foreach (Recorded m in messages) Execute("INSERT INTO messages VALUES (NULL, $0, $1, $2)", Id(topics, m), m.TimeNs, m.Data);
+        foreach (Recorded m in messages)
+            Execute("INSERT INTO messages VALUES (NULL, $0, $1, $2)", Id(topics, m), m.TimeNs, m.Data);
         return database;
 
         void Execute(string sql, params object[] values)
@@ -143,7 +145,9 @@ internal static class TestBags
 
         byte[] Start(long indexOffset) => Bytes(
             "#ROSBAG V2.0\n"u8.ToArray(),
-                Header(3, Field("index_pos", indexOffset), Field("conn_count", topics.Count), Field("chunk_count", chunks.Length)), "    ");
+                Header(
+                    3, Field("index_pos", indexOffset), Field("conn_count", topics.Count), Field("chunk_count", chunks.Length)),
+                "    ");
         byte[] Connection(Recorded topic) => Bytes(
             Header(7, Field("conn", (int)Id(topics, topic)), Text("topic", topic.Topic)),
                 Block(Text("type", topic.Type.Replace("/msg/", "/"))));

@@ -10,8 +10,10 @@ namespace RadLoc.Ros.Tests.Messages;
 internal sealed class ReleasedMessageTests
 {
     private static readonly double[] Covariance = [.. Enumerable.Range(0, 36).Select(i => i / 4.0)];
-    private static readonly KeyframeIdMessage Match = new(new Guid("00010203-0405-0607-0809-0a0b0c0d0e0f"), 7, new RosTime(1_700_000_000, 1));
-    private static readonly KeyframeIdMessage Query = new(new Guid("10111213-1415-1617-1819-1a1b1c1d1e1f"), 70_000, new RosTime(1_700_000_100, 999_999_999));
+    private static readonly KeyframeIdMessage Match =
+        new(new Guid("00010203-0405-0607-0809-0a0b0c0d0e0f"), 7, new RosTime(1_700_000_000, 1));
+    private static readonly KeyframeIdMessage Query =
+        new(new Guid("10111213-1415-1617-1819-1a1b1c1d1e1f"), 70_000, new RosTime(1_700_000_100, 999_999_999));
 
     [Test]
     public void Keyframe_is_serialised_as_ros_does() => AssertSameAsRos("Keyframe", new KeyframeMessage(
@@ -26,7 +28,8 @@ internal sealed class ReleasedMessageTests
 
     private static void AssertSameAsRos<T>(string name, T message) where T : notnull
     {
-        byte[] By(string rmw) => File.ReadAllBytes(Repository.At($"tests/RadLoc.Ros.Tests/Messages/SerializedByRos/{name}.{rmw}.cdr"));
+        byte[] By(string rmw) =>
+            File.ReadAllBytes(Repository.At($"tests/RadLoc.Ros.Tests/Messages/SerializedByRos/{name}.{rmw}.cdr"));
 
         Assert.That(Serialization.Encode(message), Is.EqualTo(By("cyclonedds")));
         Assert.That(Serialization.Encode(Serialization.Decode<T>(By("fastrtps"))), Is.EqualTo(By("cyclonedds")));

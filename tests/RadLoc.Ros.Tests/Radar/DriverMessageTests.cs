@@ -143,7 +143,9 @@ internal sealed class DriverMessageTests
 
         receiver.Take(ConfigurationType, Ros2(Configuration(binSize, gain: 1.01f, offset: -0.31f)));
 
-        Assert.That((receiver.Settings.Input.RangeResolution, receiver.Settings.Input.RangeOffset), Is.EqualTo((0.044238, -0.31)));
+        Assert.That(
+            (receiver.Settings.Input.RangeResolution, receiver.Settings.Input.RangeOffset),
+            Is.EqualTo((0.044238, -0.31)));
     }
 
     [Test]
@@ -211,7 +213,8 @@ internal sealed class DriverMessageTests
     private static void AssertIsTheTurn(PolarScan scan, int[]? lost = null, double turnedBy = 0)
     {
         int[] kept = [.. All.Except(lost ?? [])];
-        Assert.That(Receiver.Power(scan).SequenceEqual(All.SelectMany(spoke => kept.Contains(spoke) ? Row(spoke) : new byte[Bins])));
+        Assert.That(
+            Receiver.Power(scan).SequenceEqual(All.SelectMany(spoke => kept.Contains(spoke) ? Row(spoke) : new byte[Bins])));
         Assert.That(kept.Select(scan.AzimuthOf),
             Is.EqualTo(kept.Select(spoke => Math.Tau * (5 + 14 * spoke) / 5600 + turnedBy)).Within(1e-5));
     }

@@ -42,7 +42,8 @@ internal static class DriverStreams
 
     public static (string Type, byte[] Message) ConfigurationOf(string family)
     {
-        object[] vendor = [Network(Spokes, 2), Network(5600, 2), BitConverter.GetBytes(438.0), Network(Bins, 2), Network(4000, 2)];
+        object[] vendor =
+            [Network(Spokes, 2), Network(5600, 2), BitConverter.GetBytes(438.0), Network(Bins, 2), Network(4000, 2)];
         return family switch
         {
             "vendor" => ("messages/msg/RadarConfigurationMessage", Ros2(Header(StartNs, ""), vendor)),

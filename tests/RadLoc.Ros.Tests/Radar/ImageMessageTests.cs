@@ -21,14 +21,16 @@ internal sealed class ImageMessageTests
 
     [Test]
     public void Every_encoding_gives_the_same_scan(
-        [ValueSource(nameof(FormNames))] string form, [Values] bool bigEndian, [Values] bool rangeInRows, [Values(0, 5)] int padding)
+        [ValueSource(nameof(FormNames))] string form, [Values] bool bigEndian,
+        [Values] bool rangeInRows, [Values(0, 5)] int padding)
     {
         var (encoding, pixel) = Forms[form];
         byte[][] spokes = [.. All.Select(Row)];
         byte[][] lines = rangeInRows ? [.. Enumerable.Range(0,
             Bins).Select(bin => spokes.Select(row => row[bin]).ToArray())] : spokes;
         byte[] data = [.. lines.SelectMany(line => line
-            .SelectMany(level => bigEndian ? pixel(level).Reverse() : pixel(level)).Concat(Enumerable.Repeat((byte)0x7F, padding)))];
+            .SelectMany(level => bigEndian ? pixel(level).Reverse() : pixel(level))
+            .Concat(Enumerable.Repeat((byte)0x7F, padding)))];
 
         PolarScan scan = Scan(Ros2(Image(Header(StartNs), lines.Length, lines[0].Length, encoding, data.Length / lines.Length,
             data, bigEndian)));

@@ -5,7 +5,9 @@ namespace RadLoc.Tests.Geometry;
 internal sealed class GeometryTests
 {
     private static void AssertClose(Pose2 actual, Pose2 expected) =>
-        Assert.That(new[] { actual.X, actual.Y, actual.Yaw }, Is.EqualTo(new[] { expected.X, expected.Y, expected.Yaw }).Within(1e-9));
+        Assert.That(
+            new[] { actual.X, actual.Y, actual.Yaw },
+            Is.EqualTo(new[] { expected.X, expected.Y, expected.Yaw }).Within(1e-9));
 
     [Test]
     public void A_step_forward_after_a_left_turn_goes_left() =>
@@ -36,7 +38,8 @@ internal sealed class GeometryTests
         UncertainPose result = (left * new UncertainPose(pose, new Covariance3(1e-2, 0, 0, 9e-4, 0, 1e-4)) * right).Inverse();
 
         double mean = Enumerable.Range(0, 20000).Average(_ => result.Covariance.SquaredDistance(
-            result.Pose, (left * new Pose2(pose.X + Gauss(0.1), pose.Y + Gauss(0.03), pose.Yaw + Gauss(0.01)) * right).Inverse()));
+            result.Pose,
+            (left * new Pose2(pose.X + Gauss(0.1), pose.Y + Gauss(0.03), pose.Yaw + Gauss(0.01)) * right).Inverse()));
 
         Assert.That(mean, Is.EqualTo(3).Within(0.08), "the mean of chi-squared with three degrees of freedom");
     }

@@ -16,7 +16,8 @@ internal sealed class LoopDetectorTests
         Enumerable.Range(0, (int)((from - to) / Step)).Select(i => new Pose2(from - i * Step, 3.5, Math.PI));
 
     /// <summary>Drives each leg at constant speed, with a gap in both streams between the legs.</summary>
-    private static Drive Run(DetectorOptions options, MemoryKeyframeStore store, Func<Pose2, long, PolarScan> scanAt, params IEnumerable<Pose2>[] legs)
+    private static Drive Run(
+        DetectorOptions options, MemoryKeyframeStore store, Func<Pose2, long, PolarScan> scanAt, params IEnumerable<Pose2>[] legs)
     {
         using var detector = new LoopDetector(options, store, Guid.NewGuid);
         var drive = new Drive([], []);
@@ -26,7 +27,8 @@ internal sealed class LoopDetectorTests
             foreach (Pose2 pose in leg)
             {
                 drive.Truth[stampNs += Scene.PeriodNs] = pose;
-                drive.Detections.AddRange([.. detector.Add(scanAt(pose, stampNs)), .. detector.Add(new OdometrySample(stampNs, pose))]);
+                drive.Detections.AddRange(
+                    [.. detector.Add(scanAt(pose, stampNs)), .. detector.Add(new OdometrySample(stampNs, pose))]);
             }
             stampNs += 40 * Scene.PeriodNs;
         }
@@ -34,7 +36,8 @@ internal sealed class LoopDetectorTests
         return drive;
     }
 
-    private static Drive Run(DetectorOptions options, params IEnumerable<Pose2>[] legs) => Run(options, new MemoryKeyframeStore(), StreetScan, legs);
+    private static Drive Run(DetectorOptions options, params IEnumerable<Pose2>[] legs) =>
+        Run(options, new MemoryKeyframeStore(), StreetScan, legs);
 
     private static PolarScan StreetScan(Pose2 pose, long stampNs) => Street.Scan(pose, Speed, stampNs);
 
@@ -42,12 +45,17 @@ internal sealed class LoopDetectorTests
     public void Revisit_in_the_opposite_lane_is_closed([Values(0, 0.049)] double beta)
     {
         Drive drive = Run(
-            new() { DopplerBeta = beta }, new MemoryKeyframeStore(), (pose, ns) => Street.Scan(pose, Speed, ns, beta), Out(1, 90), Back(91, 0));
+            new() { DopplerBeta = beta },
+            new MemoryKeyframeStore(),
+            (pose, ns) => Street.Scan(pose, Speed, ns, beta),
+            Out(1, 90),
+            Back(91, 0));
 
         Assert.That(drive.Loops, Has.Count.GreaterThanOrEqualTo(20));
         foreach (LoopConstraint loop in drive.Loops)
         {
-            Poses.AssertNear(loop.Pose, drive.Truth[loop.Match.StampNs].To(drive.Truth[loop.Query.StampNs]), metres: 0.08, degrees: 0.1);
+            Poses.AssertNear(
+                loop.Pose, drive.Truth[loop.Match.StampNs].To(drive.Truth[loop.Query.StampNs]), metres: 0.08, degrees: 0.1);
             Assert.That((loop.Query.Index - loop.Match.Index) * Step, Is.GreaterThan(50 - 2 * Step), "the exclusion window");
             Assert.That(loop.Covariance.IsPositiveDefinite);
         }
@@ -60,7 +68,9 @@ internal sealed class LoopDetectorTests
         Drive drive = Run(new() { Method = LoopMethod.Paper }, Out(1, 90));
 
         Assert.That(drive.Loops, Has.Count.EqualTo(29 - 17));
-        Assert.That(drive.Loops.Select(loop => loop.Match), Is.EqualTo(drive.Detections.Where(d => d.Verdicts.Count > 0).Select(d => d.Verdicts[0].Match)));
+        Assert.That(
+            drive.Loops.Select(loop => loop.Match),
+            Is.EqualTo(drive.Detections.Where(d => d.Verdicts.Count > 0).Select(d => d.Verdicts[0].Match)));
     }
 
     [Test]
@@ -69,7 +79,12 @@ internal sealed class LoopDetectorTests
         PolarScan Twin(Pose2 pose, long ns) => StreetScan(pose with { X = pose.X % 300 }, ns);
 
         Drive verified = Run(new(), new MemoryKeyframeStore(), Twin, Out(1, 40), Out(301, 340));
-        Drive unverified = Run(new() { Additions = Additions.All & ~Additions.Verification }, new MemoryKeyframeStore(), Twin, Out(1, 40), Out(301, 340));
+        Drive unverified = Run(
+            new() { Additions = Additions.All & ~Additions.Verification },
+            new MemoryKeyframeStore(),
+            Twin,
+            Out(1, 40),
+            Out(301, 340));
 
         Assert.That(unverified.Loops, Is.Not.Empty);
         Assert.That(verified.Loops, Is.Empty);
@@ -98,7 +113,10 @@ internal sealed class LoopDetectorTests
         Drive drive = Run(new(), new MemoryKeyframeStore(), (pose, ns) => corridor.Scan(pose, Speed, ns), Out(1, 60), Out(2, 60));
 
         Assert.That(drive.Loops, Is.Empty);
-        Assert.That(drive.Detections.SelectMany(d => d.Verdicts).Max(verdict => verdict.Loop?.Score), Is.GreaterThan(30), "the scans do look alike");
+        Assert.That(
+            drive.Detections.SelectMany(d => d.Verdicts).Max(verdict => verdict.Loop?.Score),
+            Is.GreaterThan(30),
+            "the scans do look alike");
     }
 
     [Test]
@@ -146,7 +164,9 @@ internal sealed class LoopDetectorTests
             (pose, ns) => (pose.X < 30 ? Street : other).Scan(pose, Speed, ns),
             Out(0, 60));
 
-        Assert.That(drive.Detections.Select(d => d.NewSession).OfType<SessionCause>(), Is.EqualTo(new[] { SessionCause.Start, SessionCause.OdometryReset }));
+        Assert.That(
+            drive.Detections.Select(d => d.NewSession).OfType<SessionCause>(),
+            Is.EqualTo(new[] { SessionCause.Start, SessionCause.OdometryReset }));
     }
 
     [Test]
@@ -171,6 +191,7 @@ internal sealed class LoopDetectorTests
     {
         public List<LoopConstraint> Loops => [.. Detections.SelectMany(detection => detection.Loops)];
 
-        public IEnumerable<Rejection> Rejections => Detections.SelectMany(detection => detection.Verdicts).Select(verdict => verdict.Rejection);
+        public IEnumerable<Rejection> Rejections =>
+            Detections.SelectMany(detection => detection.Verdicts).Select(verdict => verdict.Rejection);
     }
 }

@@ -12,11 +12,14 @@ internal sealed class PairingTests
     private static readonly DetectorOptions External = new() { Odometry = OdometrySource.External };
 
     private static IEnumerable<(long Ns, object Input)> Scans(int count) =>
-        Enumerable.Range(0, count).Select(i => (Start + i * Period, (object)new PolarScan(Start + i * Period, Blank, 16, 64, 0.2)));
+        Enumerable.Range(0, count)
+            .Select(i => (Start + i * Period, (object)new PolarScan(Start + i * Period, Blank, 16, 64, 0.2)));
 
-    private static IEnumerable<(long Ns, object Input)> Samples(double seconds, double hertz, long phaseNs = 0, Func<long, Pose2>? poseAt = null) =>
+    private static IEnumerable<(long Ns, object Input)> Samples(
+        double seconds, double hertz, long phaseNs = 0, Func<long, Pose2>? poseAt = null) =>
         Enumerable.Range(0, (int)(seconds * hertz) + 1).Select(i => Start + phaseNs + (long)(i * Second / hertz))
-            .Select(ns => (ns, (object)new OdometrySample(ns, poseAt?.Invoke(ns) ?? new Pose2(Speed * (ns - Start) / Second, 0, 0))));
+            .Select(ns =>
+                (ns, (object)new OdometrySample(ns, poseAt?.Invoke(ns) ?? new Pose2(Speed * (ns - Start) / Second, 0, 0))));
 
     private static IEnumerable<object> Merged(params IEnumerable<(long Ns, object Input)>[] streams) =>
         streams.SelectMany(stream => stream).OrderBy(item => item.Ns).Select(item => item.Input);
@@ -24,32 +27,45 @@ internal sealed class PairingTests
     private static List<Detection> Run(IEnumerable<object> inputs, DetectorOptions? options = null)
     {
         using var detector = new LoopDetector(options ?? External);
-        return [.. inputs.SelectMany(input => input is PolarScan scan ? detector.Add(scan) : detector.Add((OdometrySample)input)), .. detector.Flush()];
+        return
+        [
+            .. inputs.SelectMany(input => input is PolarScan scan ? detector.Add(scan) : detector.Add((OdometrySample)input)),
+            .. detector.Flush()
+        ];
     }
 
-    private static List<Keyframe> Keyframes(List<Detection> detections) => [.. detections.Select(d => d.Keyframe).OfType<Keyframe>()];
+    private static List<Keyframe> Keyframes(List<Detection> detections) =>
+        [.. detections.Select(d => d.Keyframe).OfType<Keyframe>()];
 
-    private static SessionCause[] Sessions(List<Detection> detections) => [.. detections.Select(d => d.NewSession).OfType<SessionCause>()];
+    private static SessionCause[] Sessions(List<Detection> detections) =>
+        [.. detections.Select(d => d.NewSession).OfType<SessionCause>()];
 
     [Test]
-    public void Late_or_early_odometry_gives_the_same_result([Values(OdometrySource.Auto, OdometrySource.External)] OdometrySource source)
+    public void Late_or_early_odometry_gives_the_same_result(
+        [Values(OdometrySource.Auto, OdometrySource.External)] OdometrySource source)
     {
         var options = new DetectorOptions { Odometry = source };
-        Gen.Select(Gen.OneOfConst(1.0, 4, 7, 50), Gen.Long[0, Period], Gen.Long[-20 * Second, 3 * Second]).Sample((hertz, phase, delay) =>
-        {
-            var odometry = Samples(10, hertz, phase, ns => new Twist2(Speed, 0, 0.1).Over(Math.Pow((ns - Start) / 1e10, 2) * 10)).ToList();
-            var Summary = (IEnumerable<object> inputs) =>
-                Run(inputs, options).Select(d => (d.ScanStampNs, d.Keyframe?.Id.StampNs, d.Pose?.Pose, d.Pose?.Velocity)).ToList();
+        Gen.Select(Gen.OneOfConst(1.0, 4, 7, 50), Gen.Long[0, Period], Gen.Long[-20 * Second, 3 * Second])
+            .Sample((hertz, phase, delay) =>
+            {
+                var odometry = Samples(
+                    10, hertz, phase, ns => new Twist2(Speed, 0, 0.1).Over(Math.Pow((ns - Start) / 1e10, 2) * 10)).ToList();
+                var Summary = (IEnumerable<object> inputs) => Run(inputs, options)
+                    .Select(d => (d.ScanStampNs, d.Keyframe?.Id.StampNs, d.Pose?.Pose, d.Pose?.Velocity))
+                    .ToList();
 
-            Assert.That(Summary(Merged(Scans(40), odometry.Select(item => (item.Ns + delay, item.Input)))), Is.EqualTo(Summary(Merged(Scans(40), odometry))));
-        }, seed: "0N0XIzNsQ0O2", iter: 20, threads: 1);
+                Assert.That(
+                    Summary(Merged(Scans(40), odometry.Select(item => (item.Ns + delay, item.Input)))),
+                    Is.EqualTo(Summary(Merged(Scans(40), odometry))));
+            }, seed: "0N0XIzNsQ0O2", iter: 20, threads: 1);
     }
 
     [TestCase(SweepInstant.Start, 0, 127)]
     [TestCase(SweepInstant.Middle, 0, 7)]
     [TestCase(SweepInstant.End, 0, -133)]
     [TestCase(SweepInstant.End, 0.5, 367)]
-    public void A_keyframe_sits_at_the_odometry_stamp_nearest_to_the_middle_of_its_sweep(SweepInstant stampAt, double offset, int milliseconds)
+    public void A_keyframe_sits_at_the_odometry_stamp_nearest_to_the_middle_of_its_sweep(
+        SweepInstant stampAt, double offset, int milliseconds)
     {
         var inputs = Merged(Scans(1), Samples(2, hertz: 50, phaseNs: 7_000_000 - Second));
 
@@ -62,9 +78,12 @@ internal sealed class PairingTests
     [Test]
     public void Scans_in_a_gap_make_no_keyframe_and_the_session_goes_on()
     {
-        List<Detection> detections = Run(Merged(Scans(80), Samples(20, 4).Where(item => item.Ns is < Start + 2 * Second or >= Start + 12 * Second)));
+        List<Detection> detections =
+            Run(Merged(Scans(80), Samples(20, 4).Where(item => item.Ns is < Start + 2 * Second or >= Start + 12 * Second)));
 
-        Assert.That(detections.Select(d => d.Outcome == ScanOutcome.NoOdometry), Is.EqualTo(Enumerable.Range(0, 80).Select(i => i is >= 8 and < 48)));
+        Assert.That(
+            detections.Select(d => d.Outcome == ScanOutcome.NoOdometry),
+            Is.EqualTo(Enumerable.Range(0, 80).Select(i => i is >= 8 and < 48)));
         Assert.That(Sessions(detections), Is.EqualTo(new[] { SessionCause.Start }));
         Assert.That(Keyframes(detections)[8].FromPrevious.X, Is.EqualTo(102.5).Within(1e-9));
     }
@@ -81,8 +100,10 @@ internal sealed class PairingTests
     [Test]
     public void Stamps_that_jump_while_the_scans_do_not_leave_the_velocity_alone()
     {
-        long[] stamps = [.. new[] { 0, 250, 500, 2040, 2265, 2490, 2715 }.Select(milliseconds => Start + milliseconds * 1_000_000L)];
-        var inputs = stamps.SelectMany((ns, i) => new object[] { new PolarScan(ns, Blank, 16, 64, 0.2), new OdometrySample(ns, new Pose2(2.5 * i, 0, 0)) });
+        long[] stamps =
+            [.. new[] { 0, 250, 500, 2040, 2265, 2490, 2715 }.Select(milliseconds => Start + milliseconds * 1_000_000L)];
+        var inputs = stamps.SelectMany((ns, i) =>
+            new object[] { new PolarScan(ns, Blank, 16, 64, 0.2), new OdometrySample(ns, new Pose2(2.5 * i, 0, 0)) });
 
         Assert.That(Run(inputs).Select(d => d.Pose!.Value.Velocity.X), Is.All.EqualTo(Speed).Within(1e-6));
     }
@@ -96,30 +117,42 @@ internal sealed class PairingTests
         List<Detection> detections = Run(inputs);
 
         Assert.That(detections.Select(d => d.ScanStampNs), Is.EqualTo(stamps));
-        Assert.That(detections.Select(d => d.Outcome == ScanOutcome.BadStamp), Is.EqualTo(new[] { false, true, false, true, false, true, false }));
+        Assert.That(
+            detections.Select(d => d.Outcome == ScanOutcome.BadStamp),
+            Is.EqualTo(new[] { false, true, false, true, false, true, false }));
     }
 
     [Test]
     public void A_replay_that_starts_again_opens_one_session([Values(-40, 40)] int odometryLateMs)
     {
-        List<object> once = [.. Merged(Scans(16), Samples(3.75, 4).Select(item => (item.Ns + odometryLateMs * 1_000_000L, item.Input)))];
+        List<object> once =
+            [.. Merged(Scans(16), Samples(3.75, 4).Select(item => (item.Ns + odometryLateMs * 1_000_000L, item.Input)))];
 
         List<Detection> detections = Run([.. once, .. once, .. once]);
 
-        Assert.That(Sessions(detections), Is.EqualTo(new[] { SessionCause.Start, SessionCause.TimeJumpedBack, SessionCause.TimeJumpedBack }));
-        Assert.That(Keyframes(detections).CountBy(keyframe => keyframe.Id.Session).Select(session => session.Value), Is.All.EqualTo(16));
+        Assert.That(
+            Sessions(detections),
+            Is.EqualTo(new[] { SessionCause.Start, SessionCause.TimeJumpedBack, SessionCause.TimeJumpedBack }));
+        Assert.That(
+            Keyframes(detections).CountBy(keyframe => keyframe.Id.Session).Select(session => session.Value),
+            Is.All.EqualTo(16));
     }
 
     [TestCase(0, 0, TestName = "Odometry_that_returns_to_its_origin_opens_a_session")]
     [TestCase(-500, 80, TestName = "Odometry_that_jumps_far_opens_a_session")]
     public void Odometry_resets(double x, double y)
     {
-        Pose2 PoseAt(long ns) => ns < Start + 2 * Second ? new(Speed * (ns - Start) / Second, 0, 0) : new(x + Speed * (ns - Start - 2 * Second) / Second, y, 0);
+        Pose2 PoseAt(long ns) =>
+            ns < Start + 2 * Second
+                ? new(Speed * (ns - Start) / Second, 0, 0)
+                : new(x + Speed * (ns - Start - 2 * Second) / Second, y, 0);
 
         List<Detection> detections = Run(Merged(Scans(16), Samples(4, 4, poseAt: PoseAt)));
 
         Assert.That(Sessions(detections), Is.EqualTo(new[] { SessionCause.Start, SessionCause.OdometryReset }));
-        Assert.That(Keyframes(detections).Select(keyframe => keyframe.Id.Index), Is.EqualTo(Enumerable.Range(0, 16).Select(i => (uint)i % 8)));
+        Assert.That(
+            Keyframes(detections).Select(keyframe => keyframe.Id.Index),
+            Is.EqualTo(Enumerable.Range(0, 16).Select(i => (uint)i % 8)));
     }
 
     [Test]
@@ -128,7 +161,8 @@ internal sealed class PairingTests
         using var detector = new LoopDetector(new DetectorOptions());
         List<Detection> detections = [];
         foreach (var (ns, scan) in Scans(60))
-            detections.AddRange([.. detector.Add(new OdometrySample(ns + seconds * Second, default)), .. detector.Add((PolarScan)scan)]);
+            detections.AddRange(
+                [.. detector.Add(new OdometrySample(ns + seconds * Second, default)), .. detector.Add((PolarScan)scan)]);
 
         Assert.That(detections.Select(d => d.Outcome), Has.Exactly(39).Items.And.All.EqualTo(ScanOutcome.NoOdometry));
     }
@@ -136,8 +170,13 @@ internal sealed class PairingTests
     [Test]
     public void An_edge_takes_the_odometrys_own_covariance_where_there_is_one()
     {
-        Covariance3 Edge(Func<int, Covariance3> covariance) => Keyframes(Run(Merged(Scans(3), Samples(1, 4, poseAt: ns => new(0, 10.0 * (ns - Start) / Second, Math.PI / 2))
-            .Select((item, i) => (item.Ns, (object)((OdometrySample)item.Input with { Covariance = covariance(i) }))))))[2].FromPreviousCovariance;
+        Covariance3 Edge(Func<int, Covariance3> covariance) =>
+            Keyframes(Run(Merged(
+                Scans(3),
+                Samples(1, 4, poseAt: ns => new(0, 10.0 * (ns - Start) / Second, Math.PI / 2))
+                    .Select((item, i) =>
+                        (item.Ns, (object)((OdometrySample)item.Input with { Covariance = covariance(i) }))))))[2]
+            .FromPreviousCovariance;
 
         Assert.That(Edge(_ => default).XX, Is.EqualTo(0.05 * 0.05).Within(1e-12));
         Assert.That(Edge(_ => new Covariance3(4, 0, 0, 9, 0, 1)), Is.EqualTo(new Covariance3(4, 0, 0, 9, 0, 1)));

@@ -17,11 +17,14 @@ internal sealed class KdTreeTests
             List<float[]> keys = [];
             for (int row = 0; row < 900; row++)
             {
-                float[] key = [.. Enumerable.Range(0, dimensions).Select(_ => (float)random.Next(levels) + (drifts ? row / 8 : 0))];
+                float[] key =
+                    [.. Enumerable.Range(0, dimensions).Select(_ => (float)random.Next(levels) + (drifts ? row / 8 : 0))];
                 if (row % 15 == 0)
                 {
                     int limit = random.Next(row + 1);
-                    var expected = Enumerable.Range(0, limit).OrderBy(other => keys[other].Zip(key, (a, b) => (a - b) * (a - b)).Sum()).Take(7);
+                    var expected = Enumerable.Range(0, limit)
+                        .OrderBy(other => keys[other].Zip(key, (a, b) => (a - b) * (a - b)).Sum())
+                        .Take(7);
                     Assert.That(tree.Search(key, limit, count: 7).Select(found => found.Row), Is.EqualTo(expected));
                 }
                 tree.Add(key);

@@ -20,7 +20,8 @@ internal sealed class PaperEquationTests
     }
 
     private static float[] Describe(byte[][] spokes, DetectorOptions options) =>
-        new BandDescriber(options).Describe(new PolarScan(1, spokes.SelectMany(spoke => spoke).ToArray(), spokes.Length, Bins, MetresPerBin));
+        new BandDescriber(options)
+            .Describe(new PolarScan(1, spokes.SelectMany(spoke => spoke).ToArray(), spokes.Length, Bins, MetresPerBin));
 
     /// <summary>Equation 1: d_n is the mean over all azimuths and the n-th patch of ranges.</summary>
     private static double[] Pool(byte[][] image) => [.. Enumerable.Range(0, Bands).Select(
@@ -28,7 +29,8 @@ internal sealed class PaperEquationTests
 
     private static double Alpha(int cells) => cells * (Math.Pow(0.2, -1.0 / cells) - 1);
 
-    private static double L2(IEnumerable<double> a, IEnumerable<double> b) => Math.Sqrt(a.Zip(b, (x, y) => (x - y) * (x - y)).Sum());
+    private static double L2(IEnumerable<double> a, IEnumerable<double> b) =>
+        Math.Sqrt(a.Zip(b, (x, y) => (x - y) * (x - y)).Sum());
 
     [Test]
     public void Descriptor_is_the_pooled_response_of_CFAR_along_range()
@@ -53,7 +55,8 @@ internal sealed class PaperEquationTests
         byte[][] image = Speckle(400, seed: 2);
         foreach (int saturated in new[] { 0, 7, 8, 300, 399 }) Array.Fill(image[saturated], (byte)200);
         double[] means = [.. image.Select(spoke => spoke.Average(p => p))];
-        double Noise(int i) => Enumerable.Range(3, 84).SelectMany(k => new[] { i - k, i + k }).Average(other => means[(other + 400) % 400]);
+        double Noise(int i) =>
+            Enumerable.Range(3, 84).SelectMany(k => new[] { i - k, i + k }).Average(other => means[(other + 400) % 400]);
         byte[][] kept = [.. image.Where((_, i) => means[i] <= Alpha(168) * Noise(i))];
 
         Assert.That(kept, Has.Length.EqualTo(395));
@@ -74,11 +77,13 @@ internal sealed class PaperEquationTests
     {
         bool paper = variant == LoopMethod.Paper;
         var random = new Random(4);
-        float[][] database = [.. Enumerable.Range(0, 3000).Select(_ => Enumerable.Range(1, Bands).Select(k => 80f * random.NextSingle() / k).ToArray())];
+        float[][] database = [.. Enumerable.Range(0, 3000)
+            .Select(_ => Enumerable.Range(1, Bands).Select(k => 80f * random.NextSingle() / k).ToArray())];
         var search = new BandSearch(new DetectorOptions { Method = variant });
         foreach (float[] descriptor in database[..2950]) search.Add(descriptor);
         IEnumerable<double> Near(float[] d) => d.Take(NearBands).Select((value, i) => (paper ? Math.Sqrt(i + 1) : i + 1) * value);
-        double Fine(float[] a, float[] b) => paper ? L2(a.Select(x => (double)x), b.Select(x => (double)x)) : a.Zip(b, (x, y) => Math.Abs(x - y)).Average();
+        double Fine(float[] a, float[] b) =>
+            paper ? L2(a.Select(x => (double)x), b.Select(x => (double)x)) : a.Zip(b, (x, y) => Math.Abs(x - y)).Average();
 
         foreach (float[] query in database[2950..])
         {
@@ -89,7 +94,9 @@ internal sealed class PaperEquationTests
 
             Assert.That(search.Coarse(query, rowLimit: 2900).Select(neighbour => neighbour.Row), Is.EqualTo(coarse));
             Assert.That(found.Select(neighbour => neighbour.Row), Is.EqualTo(fine));
-            Assert.That(found.Select(neighbour => (double)neighbour.Distance), Is.EqualTo(fine.Select(m => Fine(query, database[m]))).Within(1e-4));
+            Assert.That(
+                found.Select(neighbour => (double)neighbour.Distance),
+                Is.EqualTo(fine.Select(m => Fine(query, database[m]))).Within(1e-4));
         }
     }
 

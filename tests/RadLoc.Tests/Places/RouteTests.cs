@@ -2,7 +2,9 @@ using RadLoc.Places;
 
 namespace RadLoc.Tests.Places;
 
-/// <summary>Three laps of 1 km, with a keyframe every 10 m, on odometry that ends each lap 30 m to the left of where it began.</summary>
+/// <summary>
+/// Three laps of 1 km, with a keyframe every 10 m, on odometry that ends each lap 30 m to the left of where it began.
+/// </summary>
 internal sealed class RouteTests
 {
     private static readonly Guid Session = Guid.NewGuid();
@@ -15,10 +17,24 @@ internal sealed class RouteTests
         for (int row = 0; row < 300; row++)
         {
             var pose = new Pose2(row % 100 * 10, row / 100 * 30, 0);
-            var keyframe = new Keyframe { Id = Id(row), ScanStampNs = row, Pose = pose, FromPrevious = new(10, 0, 0), FromPreviousCovariance = default };
+            var keyframe = new Keyframe
+            {
+                Id = Id(row),
+                ScanStampNs = row,
+                Pose = pose,
+                FromPrevious = new(10, 0, 0),
+                FromPreviousCovariance = default,
+            };
             route.Add(Waypoint.After(route.Last, keyframe));
         }
-        route.Tie(loops.Select(loop => new LoopConstraint { Match = Id(loop.Match), Query = Id(loop.Query), Pose = default, Covariance = default, Score = 50 }));
+        route.Tie(loops.Select(loop => new LoopConstraint
+        {
+            Match = Id(loop.Match),
+            Query = Id(loop.Query),
+            Pose = default,
+            Covariance = default,
+            Score = 50,
+        }));
         return route;
     }
 

@@ -10,7 +10,8 @@ internal sealed class SignatureSearchTests
     public void Search_equals_a_plain_scan([Values(2, 60, 256)] int levels, [Values(0, 5, 4096, 8999)] int rowLimit)
     {
         var random = new Random(levels);
-        byte[][] signatures = [.. Enumerable.Range(0, 9000).Select(_ => Enumerable.Range(0, 64).Select(_ => (byte)random.Next(levels)).ToArray())];
+        byte[][] signatures =
+            [.. Enumerable.Range(0, 9000).Select(_ => Enumerable.Range(0, 64).Select(_ => (byte)random.Next(levels)).ToArray())];
         var search = new SignatureSearch(candidates: 10);
         foreach (byte[] signature in signatures) search.Add(signature);
         byte[] query = signatures[^1];

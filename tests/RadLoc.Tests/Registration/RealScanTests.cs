@@ -14,15 +14,20 @@ internal sealed class RealScanTests
         return new PolarScan(1, power, spokes.Rows, spokes.Cols, metresPerBin);
     }
 
-    private static PolarScan Radiate(string drive, int frame) => Load($"{drive}/Navtech_Polar/{frame:000000}.png", 0.173611, rangeInRows: true);
+    private static PolarScan Radiate(string drive, int frame) =>
+        Load($"{drive}/Navtech_Polar/{frame:000000}.png", 0.173611, rangeInRows: true);
 
     [Test]
     public void Oxford_pairs_within_ten_metres_are_within_a_quarter_metre_and_a_fifth_of_a_degree()
     {
-        string[] names = [.. Directory.GetFiles(RealData.At("oxford/radar")).Select(path => Path.GetFileNameWithoutExtension(path)).Order()];
-        var steps = File.ReadLines(RealData.At("oxford/gt/radar_odometry.csv")).Select(line => line.Split(',')).ToDictionary(row => row[8]);
+        string[] names =
+            [.. Directory.GetFiles(RealData.At("oxford/radar")).Select(path => Path.GetFileNameWithoutExtension(path)).Order()];
+        var steps = File.ReadLines(RealData.At("oxford/gt/radar_odometry.csv"))
+            .Select(line => line.Split(','))
+            .ToDictionary(row => row[8]);
         List<Pose2> truth = [default];
-        foreach (double[] row in names.Skip(1).Select(name => steps[name].Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray()))
+        foreach (double[] row in
+            names.Skip(1).Select(name => steps[name].Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray()))
             truth.Add(truth[^1] * new Pose2(row[2], -row[3], -row[7]));
         PolarScan[] scans = [.. names.Select(name => Load($"oxford/radar/{name}.png", 0.0438))];
 
@@ -47,7 +52,8 @@ internal sealed class RealScanTests
             Radiate("radiate-fog", 1), Radiate("radiate-city", 1), Radiate("radiate-city", 400), Radiate("radiate-city", 700),
         ];
 
-        var verdicts = places.SelectMany((a, i) => places[..i].Select(b => PairRegistration.Of(a, b, new DetectorOptions()).Rejection));
+        var verdicts =
+            places.SelectMany((a, i) => places[..i].Select(b => PairRegistration.Of(a, b, new DetectorOptions()).Rejection));
 
         Assert.That(verdicts, Has.None.EqualTo(Rejection.None));
     }
@@ -55,10 +61,15 @@ internal sealed class RealScanTests
     [Test]
     public void Look_alike_stretches_of_a_walled_road_are_not_accepted()
     {
-        Dictionary<int, PolarScan> scans = Enumerable.Range(145, 21).ToDictionary(i => 2 * i, i => Radiate("radiate-city", 2 * i));
+        Dictionary<int, PolarScan> scans =
+            Enumerable.Range(145, 21).ToDictionary(i => 2 * i, i => Radiate("radiate-city", 2 * i));
 
         // At least 18 frames is at least 40 m.
-        var verdicts = from a in scans from b in scans where b.Key - a.Key >= 18 select PairRegistration.Of(a.Value, b.Value, new()).Rejection;
+        var verdicts =
+            from a in scans
+            from b in scans
+            where b.Key - a.Key >= 18
+            select PairRegistration.Of(a.Value, b.Value, new()).Rejection;
 
         Assert.That(verdicts, Has.None.EqualTo(Rejection.None));
     }

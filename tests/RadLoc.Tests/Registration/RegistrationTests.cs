@@ -26,7 +26,9 @@ internal sealed class RegistrationTests
     {
         var mirrored = new Scene(Scene.Street(seed: 1).Select(point => (point.X, -point.Y)));
 
-        Assert.That(PairRegistration.Of(Street.Scan(default), mirrored.Scan(default), new()).Rejection, Is.Not.EqualTo(Rejection.None));
+        Assert.That(
+            PairRegistration.Of(Street.Scan(default), mirrored.Scan(default), new()).Rejection,
+            Is.Not.EqualTo(Rejection.None));
     }
 
     [Test]
@@ -36,19 +38,22 @@ internal sealed class RegistrationTests
         int split = 350 * Scene.Bins;
         byte[] later = [.. scan.Power.Span[split..], .. scan.Power.Span[..split]];
 
-        PairRegistration found = PairRegistration.Of(scan, new PolarScan(1, later, Scene.Spokes, Scene.Bins, Scene.MetresPerBin), new());
+        PairRegistration found =
+            PairRegistration.Of(scan, new PolarScan(1, later, Scene.Spokes, Scene.Bins, Scene.MetresPerBin), new());
 
         Poses.AssertNear(found.Pose, new Pose2(0, 0, Poses.Radians(45)), metres: 0.02, degrees: 0.05);
     }
 
     [Test]
-    public void A_scan_registers_on_itself_at_zero() => Poses.AssertNear(Register(default).Pose, default, metres: 1e-3, degrees: 1e-3);
+    public void A_scan_registers_on_itself_at_zero() =>
+        Poses.AssertNear(Register(default).Pose, default, metres: 1e-3, degrees: 1e-3);
 
     [Test]
     public void The_mount_moves_the_pose_and_its_covariance_to_the_vehicle()
     {
         var mount = new Pose2(20, 0, Math.PI / 2);
-        PairRegistration radar = Register(new Pose2(0, 0, Math.PI)), vehicle = Register(new Pose2(0, 0, Math.PI), new() { Mount = mount });
+        PairRegistration radar = Register(new Pose2(0, 0, Math.PI)),
+            vehicle = Register(new Pose2(0, 0, Math.PI), new() { Mount = mount });
 
         Poses.AssertNear(vehicle.Pose, new Pose2(40, 0, Math.PI), metres: 0.06, degrees: 0.1);
 
@@ -70,7 +75,8 @@ internal sealed class RegistrationTests
 
     // Taking the image itself to log-polar form finds a rotation only about the radar, so that variant gets no offset.
     [Test]
-    public void The_papers_registration_finds_the_pose([Values(-140, 25, 178)] int degrees, [Values] bool onSpectrum, [Values] bool onPeaks)
+    public void The_papers_registration_finds_the_pose(
+        [Values(-140, 25, 178)] int degrees, [Values] bool onSpectrum, [Values] bool onPeaks)
     {
         var truth = new Pose2(onSpectrum ? 5 : 0, onSpectrum ? -3 : 0, Poses.Radians(degrees));
         var options = new DetectorOptions

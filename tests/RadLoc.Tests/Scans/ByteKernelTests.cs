@@ -21,7 +21,8 @@ internal sealed class ByteKernelTests
         byte[] spoke = Spoke(length, saturated);
         ushort[] even = new ushort[length / 2 + 1], odd = new ushort[length / 2 + 1];
 
-        int[] totals = [.. Enumerable.Range(0, ByteKernels.MaxSpokesPerSum).Select(_ => ByteKernels.AddToColumns(spoke, even, odd))];
+        int[] totals =
+            [.. Enumerable.Range(0, ByteKernels.MaxSpokesPerSum).Select(_ => ByteKernels.AddToColumns(spoke, even, odd))];
 
         Assert.That(totals, Is.All.EqualTo(spoke.Sum(bin => bin)));
         Assert.That(

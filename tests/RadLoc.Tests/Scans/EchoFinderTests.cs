@@ -21,7 +21,8 @@ internal sealed class EchoFinderTests
         int guard = (int)Math.Ceiling(1 / cellMetres), reference = (int)Math.Round(15 / cellMetres);
         int[] cells = [.. spoke.Chunk(width).Take(count).Select(bins => bins.Sum(bin => bin))];
         double Smooth(int c) => cells[Math.Max(0, c - 1)..Math.Min(count, c + 2)].Sum() / (3.0 * width);
-        double Noise(int c) => cells.Where((_, i) => Math.Abs(i - c) > guard && Math.Abs(i - c) <= guard + reference).Average() / width;
+        double Noise(int c) =>
+            cells.Where((_, i) => Math.Abs(i - c) > guard && Math.Abs(i - c) <= guard + reference).Average() / width;
         return Enumerable.Range(1, count - 2)
             .Where(c => (c + 0.5) * cellMetres >= 3 && Smooth(c) > Smooth(c - 1) && Smooth(c) >= Smooth(c + 1))
             .Select(c => (Range: (c + 0.5) * cellMetres, Strength: Smooth(c) - Noise(c)))
@@ -53,7 +54,9 @@ internal sealed class EchoFinderTests
 
         Echo echo = Find(new PolarScan(1, power, 400, 500, 0.2) { RangeOffset = -0.3 }).Single();
 
-        Assert.That(new[] { echo.Cos, echo.Sin, echo.Range, echo.Turns }, Is.EqualTo(new[] { 0, -1, 19.8f, -0.25f }).Within(2e-3));
+        Assert.That(
+            new[] { echo.Cos, echo.Sin, echo.Range, echo.Turns },
+            Is.EqualTo(new[] { 0, -1, 19.8f, -0.25f }).Within(2e-3));
     }
 
     [Test]
@@ -61,7 +64,8 @@ internal sealed class EchoFinderTests
     {
         byte[] power = new byte[400 * 576];
         new Random(1).NextBytes(power);
-        double[] strongest = [.. power.Chunk(576).SelectMany(spoke => PlainEchoes(spoke, 0.175)).Select(echo => echo.Strength).OrderDescending()];
+        double[] strongest =
+            [.. power.Chunk(576).SelectMany(spoke => PlainEchoes(spoke, 0.175)).Select(echo => echo.Strength).OrderDescending()];
 
         List<Echo> found = Find(new PolarScan(1, power, 400, 576, 0.175));
 

@@ -4,7 +4,9 @@ using RadLoc.Storage.Sensors;
 
 namespace RadLoc.Evaluation.Simulation;
 
-/// <summary>Arranges scans as the radar's dataset stores them. An image is valid until the next, so each thread needs its own.</summary>
+/// <summary>
+/// Arranges scans as the radar's dataset stores them. An image is valid until the next, so each thread needs its own.
+/// </summary>
 internal sealed class NativeImage(SimulatedRadar radar)
 {
     private const int EncoderSize = 5600;
@@ -20,7 +22,8 @@ internal sealed class NativeImage(SimulatedRadar radar)
         for (int spoke = 0; spoke < scan.Spokes; spoke++)
         {
             Span<byte> row = _pixels.AsSpan(spoke * width, width);
-            BinaryPrimitives.WriteInt64LittleEndian(row, middleUs + (long)Math.Round(((double)spoke / scan.Spokes - 0.5) * radar.SweepPeriod * 1e6));
+            BinaryPrimitives.WriteInt64LittleEndian(
+                row, middleUs + (long)Math.Round(((double)spoke / scan.Spokes - 0.5) * radar.SweepPeriod * 1e6));
             BinaryPrimitives.WriteUInt16LittleEndian(row[8..], (ushort)(spoke * EncoderSize / scan.Spokes));
             row[10] = !scan.DownChirps.IsEmpty && scan.DownChirps.Span[spoke] ? byte.MinValue : byte.MaxValue;
             scan.Spoke(spoke).CopyTo(row[RowHeader.Bytes..]);

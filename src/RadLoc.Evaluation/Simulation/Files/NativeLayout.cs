@@ -41,14 +41,16 @@ internal sealed class NativeLayout(SimulatedDrive drive, string folder)
     // RADIATE has no pose truth, and prints its nanoseconds without leading zeros.
     private Func<Row, string> Radiate()
     {
-        WriteLines("Navtech_Polar.txt", null, row => $"Frame: {row.Frame:D6} Time: {row.StampNs / Stamps.Second}.{row.StampNs % Stamps.Second}");
+        WriteLines("Navtech_Polar.txt", null, row =>
+            $"Frame: {row.Frame:D6} Time: {row.StampNs / Stamps.Second}.{row.StampNs % Stamps.Second}");
         return row => $"Navtech_Polar/{row.Frame:D6}.png";
     }
 
     private Func<Row, string> Oxford()
     {
         WriteLines("radar.timestamps", null, row => $"{row.StampUs} 1");
-        const string Header = "source_timestamp,destination_timestamp,x,y,z,roll,pitch,yaw,source_radar_timestamp,destination_radar_timestamp";
+        const string Header =
+            "source_timestamp,destination_timestamp,x,y,z,roll,pitch,yaw,source_radar_timestamp,destination_radar_timestamp";
         WriteLines("gt/radar_odometry.csv", Header, later =>
         {
             if (later.Frame == 1) return null;
@@ -73,13 +75,15 @@ internal sealed class NativeLayout(SimulatedDrive drive, string folder)
 
     private Func<Row, string> Boreas()
     {
-        const string Header = "GPSTime,easting,northing,altitude,vel_east,vel_north,vel_up,roll,pitch,heading,angvel_z,angvel_y,angvel_x";
+        const string Header =
+            "GPSTime,easting,northing,altitude,vel_east,vel_north,vel_up,roll,pitch,heading,angvel_z,angvel_y,angvel_x";
         WriteLines("applanix/radar_poses.csv", Header, row =>
         {
             const double Seconds = 0.01;
             Pose2 now = row.Radar, next = drive.TruthAt(row.MiddleNs + Stamps.FromSeconds(Seconds)) * drive.Radar.Mount;
             double east = (next.X - now.X) / Seconds, north = (next.Y - now.Y) / Seconds, zDownRate = -now.To(next).Yaw / Seconds;
-            return $"{row.MiddleUs},{now.X:F6},{now.Y:F6},0,{east:F6},{north:F6},0,{Math.PI:F9},0,{now.Yaw:F9},{zDownRate:F6},0,0";
+            return
+                $"{row.MiddleUs},{now.X:F6},{now.Y:F6},0,{east:F6},{north:F6},0,{Math.PI:F9},0,{now.Yaw:F9},{zDownRate:F6},0,0";
         });
         return row => $"radar/{row.StampUs}.png";
     }
@@ -107,7 +111,8 @@ internal sealed class NativeLayout(SimulatedDrive drive, string folder)
     }
 
     private void WriteLines(string relativePath, string? header, Func<Row, FormattableString?> line) => File.WriteAllLines(
-        Place(relativePath), _rows.Select(line).OfType<FormattableString>().Select(FormattableString.Invariant).Prepend(header).OfType<string>());
+        Place(relativePath),
+        _rows.Select(line).OfType<FormattableString>().Select(FormattableString.Invariant).Prepend(header).OfType<string>());
 
     private string Place(string relativePath)
     {

@@ -44,7 +44,9 @@ internal sealed record Recipe
 
     public double ToMetres { get; init; } = double.PositiveInfinity;
 
-    /// <summary>The drive of a folder that holds a recipe in place of scans, or else null. Like a dataset, it brings no odometry.</summary>
+    /// <summary>
+    /// The drive of a folder that holds a recipe in place of scans, or else null. Like a dataset, it brings no odometry.
+    /// </summary>
     public static SimulatedDrive? TryOpen(string input)
     {
         string path = Path.GetFileName(input) == FileName ? input : Path.Combine(input, FileName);
@@ -58,7 +60,8 @@ internal sealed record Recipe
         return name switch
         {
             "version" when text == $"{Version}" => this,
-            "version" => throw new BadInputException($"This RadLoc reads simulations of version {Version}, not '{text}'. Simulate it again."),
+            "version" => throw new BadInputException(
+                $"This RadLoc reads simulations of version {Version}, not '{text}'. Simulate it again."),
             "format" => this with { Format = OneOf(Enum.GetValues<SimulationFormat>(), NameOf) },
             "sensor" => this with { Sensor = OneOf(Storage.Sensors.Sensor.Names, sensor => sensor) },
             "route" => this with { RoutePath = text },
@@ -80,9 +83,10 @@ internal sealed record Recipe
             ? number
             : throw Refusal($"a whole number from 0 to {most}");
 
-        double Metres() => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double metres) && metres >= 0
-            ? metres
-            : throw Refusal("metres along the route, such as 250.5");
+        double Metres() =>
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double metres) && metres >= 0
+                ? metres
+                : throw Refusal("metres along the route, such as 250.5");
 
         BadInputException Refusal(string wanted) => new($"'{name}' cannot be '{text}': it takes {wanted}.");
     }
@@ -92,7 +96,8 @@ internal sealed record Recipe
     {
         RouteFile? file = RoutePath.Length > 0 ? RouteFile.Read(RoutePath) : null;
         if (file is null && odometryPath is not null)
-            throw new BadInputException($"{odometryPath} cannot be the odometry of the built-in town. Give its true path with --route.");
+            throw new BadInputException(
+                $"{odometryPath} cannot be the odometry of the built-in town. Give its true path with --route.");
         return new Scenario
         {
             Route = file?.Route ?? Town.Route(),
@@ -113,7 +118,8 @@ internal sealed record Recipe
         List<FormattableString> lines =
         [
             $"# Made by 'radloc simulate'. This file marks the folder as simulated.",
-            $"version: {Version}", $"format: {NameOf(Format)}", $"sensor: {Sensor}", $"seed: {Seed}", $"day: {Day}", $"weather: {Weather.Name}",
+            $"version: {Version}", $"format: {NameOf(Format)}", $"sensor: {Sensor}",
+            $"seed: {Seed}", $"day: {Day}", $"weather: {Weather.Name}",
         ];
         if (FromMetres > 0) lines.Add($"from: {FromMetres}");
         if (double.IsFinite(ToMetres)) lines.Add($"to: {ToMetres}");
@@ -135,7 +141,9 @@ internal sealed record Recipe
         {
             try
             {
-                recipe = recipe.With(name, name is "route" or "world" && text.Length > 0 ? Path.Combine(Path.GetDirectoryName(path)!, text) : text);
+                recipe = recipe.With(
+                    name,
+                    name is "route" or "world" && text.Length > 0 ? Path.Combine(Path.GetDirectoryName(path)!, text) : text);
             }
             catch (BadInputException error)
             {

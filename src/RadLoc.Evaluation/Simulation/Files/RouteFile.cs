@@ -15,7 +15,8 @@ internal sealed record RouteFile(Route Route, long ClockShiftNs)
     {
         IReadOnlyList<StampedPose> poses = PosesIn(path);
         double hours = (poses[^1].StampNs - poses[0].StampNs) / 3600e9;
-        if (hours * 3600 < 1) throw new BadInputException($"{path} lasts less than a second, which is no route. Give a longer one.");
+        if (hours * 3600 < 1)
+            throw new BadInputException($"{path} lasts less than a second, which is no route. Give a longer one.");
 
         long shiftNs = Stamps.UnixUnitOf(poses[0].StampNs) == 1 ? 0 : Town.StartNs - poses[0].StampNs;
         var route = new Route(poses.Select(pose => new OdometrySample(pose.StampNs + shiftNs, pose.Pose)));

@@ -9,7 +9,8 @@ internal static class SimulationFolder
     public const string Truth = "truth.tum", Odometry = "odometry.tum";
 
     /// <summary>Fills a new or empty folder. If that fails, nothing is left in it.</summary>
-    public static void Write(string folder, Recipe recipe, SimulatedDrive drive, Action writeScans) => FileErrors.Writing(folder, () =>
+    public static void Write(
+        string folder, Recipe recipe, SimulatedDrive drive, Action writeScans) => FileErrors.Writing(folder, () =>
     {
         if (File.Exists(folder) || Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any())
             throw new BadInputException($"{folder} is already in use, and two drives must not mix. Name a new or empty folder.");

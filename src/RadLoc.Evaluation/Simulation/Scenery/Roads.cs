@@ -28,7 +28,8 @@ internal sealed class Roads
     /// <summary>Each stretch of road as it was first driven, so that a revisit builds nothing twice.</summary>
     public List<List<Pose2>> Streets { get; } = [];
 
-    public bool AreClearOf(Pose2 place, double metres) => !_points.Around(place, metres).Any(point => Within(point.Pose, place, metres));
+    public bool AreClearOf(Pose2 place, double metres) =>
+        !_points.Around(place, metres).Any(point => Within(point.Pose, place, metres));
 
     public bool AreClearOf(Shape shape, double metres)
     {
@@ -40,7 +41,9 @@ internal sealed class Roads
         });
     }
 
-    /// <summary>The kerb on the left (side 1) or the right (-1), beyond every lane driven there. Its y axis leads off the road.</summary>
+    /// <summary>
+    /// The kerb on the left (side 1) or the right (-1), beyond every lane driven there. Its y axis leads off the road.
+    /// </summary>
     public Pose2 Kerb(Pose2 onRoad, int side)
     {
         const double HalfRoad = 3;
@@ -53,5 +56,6 @@ internal sealed class Roads
         return onRoad * new Pose2(0, side * (outermost + HalfRoad), side > 0 ? 0 : Math.PI);
     }
 
-    private static bool Within(Pose2 a, Pose2 b, double metres) => (a.X - b.X) * (a.X - b.X) + (a.Y - b.Y) * (a.Y - b.Y) < metres * metres;
+    private static bool Within(Pose2 a, Pose2 b, double metres) =>
+        (a.X - b.X) * (a.X - b.X) + (a.Y - b.Y) * (a.Y - b.Y) < metres * metres;
 }

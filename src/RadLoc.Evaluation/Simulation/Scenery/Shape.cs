@@ -34,7 +34,8 @@ internal readonly record struct Shape(Pose2 Centre, float HalfLength, Material M
 /// <param name="FlashDb">The mirror-like flash where the beam meets a face squarely.</param>
 /// <param name="LossDb">What the beam loses on its way through and back. Low things let much of it pass above.</param>
 /// <param name="ReliefMetres">How far its scatterers stray from its outline, as a standard deviation.</param>
-internal sealed record Material(float DiffuseDb, float FeatureDb, float FeaturesPerMetre, float FlashDb, float LossDb, float ReliefMetres)
+internal sealed record Material(
+    float DiffuseDb, float FeatureDb, float FeaturesPerMetre, float FlashDb, float LossDb, float ReliefMetres)
 {
     public static readonly Material Facade = new(29, 43, 0.35f, 52, 32, 0.15f);
     public static readonly Material BareWall = new(31, 0, 0, 52, 50, 0.02f);

@@ -59,9 +59,12 @@ internal sealed class WorldBuilder(int seed, Route[] routes)
                 case District.Suburb: SuburbLot(kerb, width); break;
                 case District.Park: Plant(kerb * new Pose2(0, 14, 0), width / 2.0, 12, _dice.Below(6)); break;
                 case District.Terrace: TerraceLot(kerb); break;
-                case District.Corridor: Add(new Shape(kerb * new Pose2(0, 2.5, 0), 3.1f, Material.BareWall, 0, _dice.NextKey())); continue;
+                case District.Corridor:
+                    Add(new Shape(kerb * new Pose2(0, 2.5, 0), 3.1f, Material.BareWall, 0, _dice.NextKey()));
+                    continue;
             }
-            if (district != District.Terrace && _dice.Chance(0.6)) AddPole(kerb * new Pose2(_dice.Between(-5, 5), _dice.Between(2, 3), 0));
+            if (district != District.Terrace && _dice.Chance(0.6))
+                AddPole(kerb * new Pose2(_dice.Between(-5, 5), _dice.Between(2, 3), 0));
             if (district != District.Park && _dice.Chance(0.6)) AddParking(kerb * new Pose2(0, 0.8, 0), width);
         }
     }
@@ -77,7 +80,8 @@ internal sealed class WorldBuilder(int seed, Route[] routes)
     private void SuburbLot(Pose2 kerb, int width)
     {
         Pose2 house = kerb * new Pose2(_dice.Between(-2, 2), _dice.Between(12, 22), _dice.Between(-0.2, 0.2));
-        if (_dice.Chance(0.8)) AddBuilding(house, _dice.Between(7, width - 2), _dice.Between(7, 12), _dice.Between(-6, 3), _dice.NextKey());
+        if (_dice.Chance(0.8))
+            AddBuilding(house, _dice.Between(7, width - 2), _dice.Between(7, 12), _dice.Between(-6, 3), _dice.NextKey());
         if (_dice.Chance(0.6))
             Add(new Shape(kerb * new Pose2(0, 3.2, 0), width / 2f - 1.5f, Material.Fence, _dice.Between(-4, 6), _dice.NextKey()));
         Plant(kerb * new Pose2(0, 7, 0), width / 2.0, 3, _dice.Below(3));
@@ -110,7 +114,8 @@ internal sealed class WorldBuilder(int seed, Route[] routes)
     {
         if (!_roads.AreClearOf(plot, 26)) return;
         Pose2 turned = plot * new Pose2(0, 0, _dice.Chance(0.6) ? 0 : _dice.Between(0, Math.PI));
-        if (_dice.Chance(0.45)) AddBuilding(turned, _dice.Between(8, 28), _dice.Between(7, 16), _dice.Between(-6, 5), _dice.NextKey());
+        if (_dice.Chance(0.45))
+            AddBuilding(turned, _dice.Between(8, 28), _dice.Between(7, 16), _dice.Between(-6, 5), _dice.NextKey());
         else Plant(plot, 12, 12, _dice.Below(5));
         if (_dice.Chance(0.3)) AddPole(plot * new Pose2(_dice.Between(-12, 12), _dice.Between(-12, 12), 0));
     }

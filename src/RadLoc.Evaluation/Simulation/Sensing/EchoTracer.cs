@@ -133,7 +133,9 @@ internal sealed class EchoTracer
         AddTail(point, placed.Velocity, levelDb, Dice.Of(pattern, ~(int)(2 * lobe)));
     }
 
-    /// <summary>Some of the beam rattles about in rooms, branches and under cars. It returns late, by paths that depend on the view.</summary>
+    /// <summary>
+    /// Some of the beam rattles about in rooms, branches and under cars. It returns late, by paths that depend on the view.
+    /// </summary>
     private void AddTail(Vector2 point, Vector2 velocity, float levelDb, Dice view)
     {
         const float MeanDetour = 12, FirstLossDb = 4, LossDbPerMetre = 0.3f;
@@ -176,7 +178,8 @@ internal sealed class EchoTracer
             Vector2 image = point - 2 * depth * mirror.Normal;
             int spoke = _sweep.Nearest(_sweep.RoughSpokeOf(image));
             Vector2 bounce = _sweep[spoke].Origin + _shadows.First(spoke).Range * _sweep[spoke].Direction;
-            if (Math.Abs(mirror.DepthOf(bounce)) < 0.5f) Emit(image, default, levelDb - MirrorLossDb + 3 * _dice.Normal(), isGhost: true);
+            if (Math.Abs(mirror.DepthOf(bounce)) < 0.5f)
+                Emit(image, default, levelDb - MirrorLossDb + 3 * _dice.Normal(), isGhost: true);
         }
     }
 
@@ -185,7 +188,8 @@ internal sealed class EchoTracer
         // The two ends of a sweep are a whole turn apart in time, so what lies dead ahead may be seen twice, or never.
         float rough = _sweep.RoughSpokeOf(point), seam = _sweep.Spokes / 16f;
         EmitNear(rough, point, velocity, levelDb, isGhost);
-        if (rough < seam || rough > _sweep.Spokes - seam) EmitNear(rough < seam ? _sweep.Spokes : 0, point, velocity, levelDb, isGhost);
+        if (rough < seam || rough > _sweep.Spokes - seam)
+            EmitNear(rough < seam ? _sweep.Spokes : 0, point, velocity, levelDb, isGhost);
     }
 
     private void EmitNear(float guess, Vector2 point, Vector2 velocity, float levelDb, bool isGhost)
@@ -198,7 +202,8 @@ internal sealed class EchoTracer
         // The receiver's gain rises with range, so levels fall far more slowly than the radar equation says.
         ref readonly Sweep.Beam beam = ref _sweep[spoke];
         float range = Vector2.Distance(point, beam.Origin);
-        float receivedDb = levelDb - 15 * MathF.Log10((range + 10) / 30) - _weather.RadomeLossDb - _weather.LossDbPerMetre * range;
+        float receivedDb = levelDb - 15 * MathF.Log10((range + 10) / 30)
+            - _weather.RadomeLossDb - _weather.LossDbPerMetre * range;
 
         // The road's camber and bumps tilt the thin beam, which then passes over or under far things.
         float elevation = Vector2.Dot(_tilt, beam.Direction);

@@ -69,7 +69,8 @@ internal sealed class Receiver
     {
         Array.Clear(_row);
         float beta = (float)(_radar.AlternatesChirp && spoke % 2 == 1 ? -_radar.DopplerBeta : _radar.DopplerBeta), total = 0;
-        int from = _spokeStarts[Math.Max(spoke - _beamReach, 0)], to = _spokeStarts[Math.Min(spoke + _beamReach + 1, _radar.Spokes)];
+        int from = _spokeStarts[Math.Max(spoke - _beamReach, 0)],
+            to = _spokeStarts[Math.Min(spoke + _beamReach + 1, _radar.Spokes)];
         foreach (Echo echo in _bySpoke.AsSpan(from..to))
         {
             int offBeam = (int)(Math.Abs(echo.Spoke - spoke) * (Phases * 4));
@@ -116,7 +117,8 @@ internal sealed class Receiver
             Vector<float> q = sigma * new Vector<float>(_noise, quadrature + bin);
 
             // A float's bits, read as an integer, are its binary logarithm to within a quarter of a grey level.
-            Vector<float> log2 = Vector.ConvertToSingle(Vector.AsVectorInt32(i * i + q * q)) * (1f / (1 << 23)) - new Vector<float>(126.957f);
+            Vector<float> log2 =
+                Vector.ConvertToSingle(Vector.AsVectorInt32(i * i + q * q)) * (1f / (1 << 23)) - new Vector<float>(126.957f);
             Vector<float> grey = Vector.ClampNative(log2 * 6.0206f + offset, Vector<float>.Zero, new Vector<float>(255));
             return Vector.AsVectorUInt32(Vector.ConvertToInt32Native(grey));
         }
@@ -124,7 +126,8 @@ internal sealed class Receiver
 
     /// <summary>Noise, leakage from the transmitter, the ring where the beam meets the road, and rain or snow.</summary>
     private static float FloorAt(float range, Weather weather) =>
-        1 + 300 * MathF.Exp(-range / 0.6f) + 0.8f * Bell((range - 22) / 7) + Decibels.ToPower(weather.ClutterDb) * 200 / (100 + range * range);
+        1 + 300 * MathF.Exp(-range / 0.6f) + 0.8f * Bell((range - 22) / 7)
+        + Decibels.ToPower(weather.ClutterDb) * 200 / (100 + range * range);
 
     private static float[] CorrelatedNoise(int length, float sigmaBins)
     {

@@ -14,11 +14,15 @@ internal sealed class ScanRenderer
     {
         (_radar, _sweep, _receiver) = (radar, new Sweep(radar), new Receiver(radar, weather));
         _tracer = new EchoTracer(_sweep, radar, weather);
-        _azimuths = radar.FirstAzimuth == 0 ? [] : [.. Enumerable.Range(0, radar.Spokes).Select(spoke => (float)radar.AzimuthOf(spoke))];
+        _azimuths = radar.FirstAzimuth == 0
+            ? []
+            : [.. Enumerable.Range(0, radar.Spokes).Select(spoke => (float)radar.AzimuthOf(spoke))];
         _downChirps = radar.AlternatesChirp ? [.. Enumerable.Range(0, radar.Spokes).Select(spoke => spoke % 2 == 1)] : [];
     }
 
-    /// <summary>Renders into <paramref name="image"/>. The vehicle's pose is given by the seconds since the middle of the sweep.</summary>
+    /// <summary>
+    /// Renders into <paramref name="image"/>. The vehicle's pose is given by the seconds since the middle of the sweep.
+    /// </summary>
     public PolarScan Render(IEnumerable<Shape> shapes, Func<double, Pose2> vehicleAt, long stampNs, Dice dice, byte[] image)
     {
         _sweep.Follow(vehicleAt);

@@ -5,7 +5,9 @@ namespace RadLoc.Evaluation.Simulation;
 /// <summary>A shape in the frame of a <see cref="Sweep"/>.</summary>
 internal readonly record struct PlacedShape(Shape Shape, Vector2 Centre, Vector2 Axis, Vector2 Velocity);
 
-/// <summary>The nearest few obstacles on each spoke. Each weakens what lies behind it, and nothing is seen behind the last.</summary>
+/// <summary>
+/// The nearest few obstacles on each spoke. Each weakens what lies behind it, and nothing is seen behind the last.
+/// </summary>
 internal sealed class Shadows(Sweep sweep)
 {
     private const int Depth = 4;
@@ -56,7 +58,9 @@ internal sealed class Shadows(Sweep sweep)
     {
         // A disc shades as its diameter across the line of sight does.
         float half = placed.Shape.HalfLength;
-        Vector2 axis = placed.Shape.Material.IsRound ? Vector2.Normalize(new Vector2(-placed.Centre.Y, placed.Centre.X)) : placed.Axis;
+        Vector2 axis = placed.Shape.Material.IsRound
+            ? Vector2.Normalize(new Vector2(-placed.Centre.Y, placed.Centre.X))
+            : placed.Axis;
         var normal = new Vector2(-axis.Y, axis.X);
 
         // The radar's own motion shifts near shapes by many spokes.
@@ -74,7 +78,8 @@ internal sealed class Shadows(Sweep sweep)
             int spoke = i % sweep.Spokes;
             ref readonly Sweep.Beam beam = ref sweep[spoke];
             float facing = Vector2.Dot(beam.Direction, normal), range = Vector2.Dot(placed.Centre - beam.Origin, normal) / facing;
-            if (!(range > 0 && Math.Abs(Vector2.Dot(beam.Origin + range * beam.Direction - placed.Centre, axis)) <= half)) continue;
+            if (!(range > 0 && Math.Abs(Vector2.Dot(beam.Origin + range * beam.Direction - placed.Centre, axis)) <= half))
+                continue;
             Vector2 away = facing > 0 ? normal : -normal;
             var obstacle = new Obstacle(range, away, Vector2.Dot(away, placed.Centre), placed.Shape.Material.LossDb, index);
             Insert(_obstacles.AsSpan(spoke * Depth, Depth), obstacle);

@@ -39,10 +39,12 @@ internal sealed record SimulatedRadar
     public double MaxRange => Bins * MetresPerBin + RangeOffset;
 
     /// <summary>From the middle of a sweep to its stamp.</summary>
-    public long StampAfterMiddleNs => (long)(SweepPeriod * 0.5e9) * StampAt switch { SweepInstant.Start => -1, SweepInstant.End => 1, _ => 0 };
+    public long StampAfterMiddleNs =>
+        (long)(SweepPeriod * 0.5e9) * StampAt switch { SweepInstant.Start => -1, SweepInstant.End => 1, _ => 0 };
 
     /// <summary>The options that describe this radar to a detector.</summary>
-    public DetectorOptions Options => new() { StampAt = StampAt, SweepPeriod = SweepPeriod, Mount = Mount, DopplerBeta = DopplerBeta };
+    public DetectorOptions Options =>
+        new() { StampAt = StampAt, SweepPeriod = SweepPeriod, Mount = Mount, DopplerBeta = DopplerBeta };
 
     public double AzimuthOf(int spoke) => FirstAzimuth + Math.Tau * spoke / Spokes;
 

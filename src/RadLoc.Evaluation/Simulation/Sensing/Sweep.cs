@@ -41,7 +41,9 @@ internal sealed class Sweep(SimulatedRadar radar)
         return spoke < 0 ? spoke + Spokes : spoke;
     }
 
-    /// <summary>The fractional spoke, near a guess, at which the moving beam crosses a point. It may lie outside the sweep.</summary>
+    /// <summary>
+    /// The fractional spoke, near a guess, at which the moving beam crosses a point. It may lie outside the sweep.
+    /// </summary>
     public float SpokeOf(Vector2 point, float guess)
     {
         for (int attempt = 0; attempt < 6; attempt++)

@@ -7,7 +7,8 @@ namespace RadLoc.Evaluation.Simulation;
 /// <param name="ClutterDb">The echo of drops or flakes 10 m away, above the noise.</param>
 /// <param name="CoverDb">How much a wet or snowy cover changes each scatterer, as a standard deviation.</param>
 /// <param name="BlockedDb">The further loss in the sector where snow has gathered on the radome.</param>
-internal sealed record Weather(string Name, float RadomeLossDb, float LossDbPerMetre, float ClutterDb, float CoverDb, float BlockedDb)
+internal sealed record Weather(
+    string Name, float RadomeLossDb, float LossDbPerMetre, float ClutterDb, float CoverDb, float BlockedDb)
 {
     public static readonly Weather Clear = new("clear", 0, 0, float.NegativeInfinity, 0, 0);
     public static readonly Weather Rain = new("rain", 4, 0.02f, 7, 2, 0);

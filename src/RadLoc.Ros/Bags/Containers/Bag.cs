@@ -21,7 +21,9 @@ internal sealed class Bag : IDisposable
         try
         {
             string? folder = FolderOf(path);
-            BagMetadata? metadata = folder is null ? null : BagMetadata.Read(System.IO.Path.Combine(folder, BagMetadata.FileName));
+            BagMetadata? metadata = folder is null
+                ? null
+                : BagMetadata.Read(System.IO.Path.Combine(folder, BagMetadata.FileName));
             _parts = folder is null ? [path] : BagParts.In(folder, metadata, Warn);
             Format = Open(_parts[0])!.Format + (_parts.Count > 1 ? $" in {_parts.Count} parts" : "");
 
@@ -92,7 +94,9 @@ internal sealed class Bag : IDisposable
         }
     }
 
-    /// <summary>Undoes rosbag2's compression mode "message". CDR starts with a zero byte, so the two cannot be confused.</summary>
+    /// <summary>
+    /// Undoes rosbag2's compression mode "message". CDR starts with a zero byte, so the two cannot be confused.
+    /// </summary>
     private BagMessage? Unpacked(BagMessage message, Unpacker unpacker, string part)
     {
         try

@@ -12,7 +12,8 @@ internal sealed record BagTopic(string Name, string Type, bool IsRos1)
 
     public override string ToString() => $"{Name} ({Type})";
 
-    private static string Ros2Name(string type) => type.Split('/') is [var package, var message] ? $"{package}/msg/{message}" : type;
+    private static string Ros2Name(string type) =>
+        type.Split('/') is [var package, var message] ? $"{package}/msg/{message}" : type;
 }
 
 /// <summary>A serialised message and the time at which it was recorded. Its memory is valid until the next is taken.</summary>

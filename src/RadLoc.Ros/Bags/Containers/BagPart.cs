@@ -11,7 +11,8 @@ internal static class BagPart
     {
         // Pipes and devices have no length, and reading one could block.
         if (!File.Exists(path)) return false;
-        if ((File.ResolveLinkTarget(path, true) ?? new FileInfo(path)) is not FileInfo { Exists: true, Length: > 0 }) return false;
+        if ((File.ResolveLinkTarget(path, true) ?? new FileInfo(path)) is not FileInfo { Exists: true, Length: > 0 })
+            return false;
         try
         {
             return Opener(Start(path, IsCompressed(path))) is not null;

@@ -6,7 +6,9 @@ namespace RadLoc.Ros.Bags.Containers;
 /// <summary>Finds the files of a bag that is a folder, in the order recorded.</summary>
 internal static partial class BagParts
 {
-    /// <summary>Files are told by their content. The name only spares a look into each of a dataset's thousands of images.</summary>
+    /// <summary>
+    /// Files are told by their content. The name only spares a look into each of a dataset's thousands of images.
+    /// </summary>
     public static IEnumerable<string> Candidates(string folder) =>
         Directory.EnumerateFiles(folder).Where(path => PartName().IsMatch(Path.GetFileName(path)));
 
@@ -31,13 +33,16 @@ internal static partial class BagParts
             throw new BadInputException(
                 $"{folder} holds no readable .mcap, .db3 or .bag file. Check that the bag was copied in full.");
         foreach (string path in parts.Except(usable))
-            warn(path, File.Exists(path) ? "is empty or damaged at its start, and is skipped" : "is missing. The other parts are read");
+            warn(
+                path,
+                File.Exists(path) ? "is empty or damaged at its start, and is skipped" : "is missing. The other parts are read");
         return usable;
     }
 
-    private static int Number(string path) => PartName().Match(Path.GetFileName(path)).Groups["number"] is { Success: true } number
-        ? int.Parse(number.Value, CultureInfo.InvariantCulture)
-        : -1;
+    private static int Number(string path) =>
+        PartName().Match(Path.GetFileName(path)).Groups["number"] is { Success: true } number
+            ? int.Parse(number.Value, CultureInfo.InvariantCulture)
+            : -1;
 
     [GeneratedRegex(@"^[^.].*?(_(?<number>[0-9]{1,6}))?\.(mcap|db3|bag)(\.zstd|\.active)?$", RegexOptions.IgnoreCase)]
     private static partial Regex PartName();

@@ -11,7 +11,8 @@ internal sealed class McapFile(string path, Action<string> warn) : RecordFile(pa
 
     private readonly Dictionary<ushort, string> _typesBySchema = [];
 
-    public static ReadOnlySpan<byte> Magic => [0x89, (byte)'M', (byte)'C', (byte)'A', (byte)'P', (byte)'0', (byte)'\r', (byte)'\n'];
+    public static ReadOnlySpan<byte> Magic =>
+        [0x89, (byte)'M', (byte)'C', (byte)'A', (byte)'P', (byte)'0', (byte)'\r', (byte)'\n'];
 
     public override string Format => "rosbag2 on MCAP";
 
@@ -51,7 +52,8 @@ internal sealed class McapFile(string path, Action<string> warn) : RecordFile(pa
                 break;
         }
 
-        ArraySegment<byte> Body(int limit, string what) => pass.Body.Read(Handle, bodyOffset, BagLimits.Check(length, limit, what));
+        ArraySegment<byte> Body(int limit, string what) =>
+            pass.Body.Read(Handle, bodyOffset, BagLimits.Check(length, limit, what));
     }
 
     protected override BagIndex? ReadIndex()
@@ -62,7 +64,8 @@ internal sealed class McapFile(string path, Action<string> warn) : RecordFile(pa
         {
             FieldReader footer = new(new ReusedBuffer().Read(Handle, footerOffset, FooterBytes + Magic.Length));
             var (op, _, summaryOffset, _, crc) = ((McapOp)footer.U8(), footer.I64(), footer.I64(), footer.I64(), footer.U32());
-            if (op != McapOp.Footer || !footer.Rest.Span.SequenceEqual(Magic) || summaryOffset <= 0 || summaryOffset > footerOffset)
+            if (op != McapOp.Footer || !footer.Rest.Span.SequenceEqual(Magic)
+                || summaryOffset <= 0 || summaryOffset > footerOffset)
                 return null;
 
             int length = BagLimits.Check(footerOffset - summaryOffset, BagLimits.ChunkBytes, "a summary");

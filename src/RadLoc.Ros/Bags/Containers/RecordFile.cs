@@ -20,7 +20,9 @@ internal abstract class RecordFile : BagFile
     public override void Dispose() => Handle.Dispose();
 
     /// <summary>Reads the record at the pass's offset, moves the offset on, and adds the wanted messages to the pass.</summary>
-    /// <exception cref="InvalidDataException">The record is damaged. If the offset has not moved, nothing more can be read.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The record is damaged. If the offset has not moved, nothing more can be read.
+    /// </exception>
     protected abstract void ReadRecord(Pass pass);
 
     protected override IEnumerable<BagMessage> Walk(BagIndex index, Func<BagTopic, bool> wanted, bool withData = true)

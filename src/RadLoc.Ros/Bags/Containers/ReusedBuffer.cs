@@ -19,7 +19,8 @@ internal sealed class ReusedBuffer
     {
         ArraySegment<byte> bytes = Take(count);
         int filled = 0;
-        while (filled < count && RandomAccess.Read(file, bytes.AsSpan(filled), offset + filled) is var read and > 0) filled += read;
+        while (filled < count && RandomAccess.Read(file, bytes.AsSpan(filled), offset + filled) is var read and > 0)
+            filled += read;
         return bytes[..filled];
     }
 }

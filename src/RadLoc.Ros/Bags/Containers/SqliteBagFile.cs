@@ -23,7 +23,8 @@ internal sealed class SqliteBagFile : BagFile
         catch (InvalidDataException) when (hasLog)
         {
             (_database, _topics) = Open(path, "immutable=1");
-            Warn("has a write-ahead log that cannot be opened, so its last messages are missing. Copy the bag to a writable folder");
+            Warn("has a write-ahead log that cannot be opened, so its last messages are missing. "
+                + "Copy the bag to a writable folder");
         }
         _isCut = !hasLog && IsShorterThanItsHeaderSays(path);
     }
@@ -105,14 +106,16 @@ internal sealed class SqliteBagFile : BagFile
     {
         // Despite its name, this pragma is what lets SQLite read a file that is shorter than its header says.
         using SqliteCommand query = new(
-            "PRAGMA writable_schema = ON; SELECT count(*) FROM sqlite_master WHERE type = 'table' AND name IN ('topics', 'messages')", database);
+            "PRAGMA writable_schema = ON; "
+            + "SELECT count(*) FROM sqlite_master WHERE type = 'table' AND name IN ('topics', 'messages')", database);
         if (query.ExecuteScalar() is not 2L) throw new InvalidDataException("it is an SQLite database without a bag's tables");
 
         query.CommandText = "SELECT id, name, type, serialization_format FROM topics LIMIT 65536";
         using SqliteDataReader rows = query.ExecuteReader();
         Dictionary<long, BagTopic> topics = [];
         while (rows.Read())
-            if (BagTopic.Of(rows.GetString(1), rows.GetString(2), rows.GetString(3)) is { } topic) topics[rows.GetInt64(0)] = topic;
+            if (BagTopic.Of(rows.GetString(1), rows.GetString(2), rows.GetString(3)) is { } topic)
+                topics[rows.GetInt64(0)] = topic;
         return topics;
     }
 

@@ -26,7 +26,8 @@ internal sealed class Unpacker : IDisposable
         int filled = 0;
         try
         {
-            using Stream stream = Open(compression, new MemoryStream(packed.Array!, packed.Offset, packed.Count, writable: false));
+            using Stream stream =
+                Open(compression, new MemoryStream(packed.Array!, packed.Offset, packed.Count, writable: false));
             while (filled <= limit && stream.Read(_unpacked.Take(filled + StepBytes).AsSpan(filled)) is var read and > 0)
                 filled += read;
         }
@@ -37,7 +38,9 @@ internal sealed class Unpacker : IDisposable
             _zstd = null;
             if (!isCut) throw new InvalidDataException($"its {compression} data do not unpack", error);
         }
-        return filled <= limit ? _unpacked.Take(filled) : throw new InvalidDataException($"it unpacks to more than {limit} bytes");
+        return filled <= limit
+            ? _unpacked.Take(filled)
+            : throw new InvalidDataException($"it unpacks to more than {limit} bytes");
     }
 
     public void Dispose() => _zstd?.Dispose();
