@@ -50,7 +50,8 @@ internal sealed class KdTree(int dimensions)
                 node.Offer(key, rowLimit, nearest);
                 continue;
             }
-            (Node, float Bound) lower = (node.Lower, node.BoxDistance(upper: false, padded)), upper = (node.Upper, node.BoxDistance(upper: true, padded));
+            (Node, float Bound) lower = (node.Lower, node.BoxDistance(upper: false, padded));
+            (Node, float Bound) upper = (node.Upper, node.BoxDistance(upper: true, padded));
             pending.Push(lower.Bound <= upper.Bound ? upper : lower);
             pending.Push(lower.Bound <= upper.Bound ? lower : upper);
         }
@@ -95,7 +96,8 @@ internal sealed class KdTree(int dimensions)
         {
             var (keys, rows) = (_values, _rows);
             Axis = Enumerable.Range(0, dimensions).MaxBy(axis => Spread(keys.AsSpan(axis * LeafSize, LeafSize)));
-            Neighbour[] order = [.. Enumerable.Range(0, LeafSize).Select(i => new Neighbour(i, keys[Axis * LeafSize + i])).Order()];
+            Neighbour[] order =
+                [.. Enumerable.Range(0, LeafSize).Select(i => new Neighbour(i, keys[Axis * LeafSize + i])).Order()];
             Neighbour median = order[LeafSize / 2];
             Lower = new Node(dimensions, rows[order.Take(LeafSize / 2).Min(key => key.Row)]);
             Upper = new Node(dimensions, rows[order.Skip(LeafSize / 2).Min(key => key.Row)]);
@@ -118,7 +120,8 @@ internal sealed class KdTree(int dimensions)
         public float BoxDistance(bool upper, ReadOnlySpan<float> paddedKey)
         {
             ReadOnlySpan<Vector<float>> key = MemoryMarshal.Cast<float, Vector<float>>(paddedKey);
-            ReadOnlySpan<Vector<float>> box = MemoryMarshal.Cast<float, Vector<float>>(_values.AsSpan())[(upper ? 2 * key.Length : 0)..];
+            ReadOnlySpan<Vector<float>> box =
+                MemoryMarshal.Cast<float, Vector<float>>(_values.AsSpan())[(upper ? 2 * key.Length : 0)..];
             Vector<float> sum = Vector<float>.Zero;
             for (int i = 0; i < key.Length; i++)
             {
@@ -136,14 +139,16 @@ internal sealed class KdTree(int dimensions)
             {
                 Vector<float> sum = AddSquares(Vector<float>.Zero, key[..firstAxes], values[block..], stride);
                 if (Vector.GreaterThanAll(sum, new Vector<float>(nearest.Bound))) continue;
-                if (key.Length > firstAxes) sum = AddSquares(sum, key[firstAxes..], values[(firstAxes * stride + block)..], stride);
+                if (key.Length > firstAxes)
+                    sum = AddSquares(sum, key[firstAxes..], values[(firstAxes * stride + block)..], stride);
                 if (Vector.GreaterThanAll(sum, new Vector<float>(nearest.Bound))) continue;
                 for (int lane = 0, i = block * Vector<float>.Count; lane < Vector<float>.Count && i < Count; lane++, i++)
                     if (_rows[i] < rowLimit) nearest.Offer(_rows[i], sum[lane]);
             }
         }
 
-        private static Vector<float> AddSquares(Vector<float> sum, ReadOnlySpan<float> key, ReadOnlySpan<Vector<float>> values, int stride)
+        private static Vector<float> AddSquares(
+            Vector<float> sum, ReadOnlySpan<float> key, ReadOnlySpan<Vector<float>> values, int stride)
         {
             for (int axis = 0; axis < key.Length; axis++)
             {

@@ -1,16 +1,26 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace RadLoc.Places;
 
 /// <summary>
-/// Finds the places whose spectrum signatures are nearest in L2, exactly. Signatures vary in too many directions for a tree
-/// to prune, so this scans them all, a vector of places at a time, and drops each vector as soon as it is out of the running.
+/// Finds the places whose spectrum signatures are nearest in L2. Signatures vary in too many directions for a tree to prune,
+/// so this scans them all, a vector of places at a time, and drops each vector as soon as it is out of the running.
 /// </summary>
 internal sealed class SignatureSearch(int candidates)
 {
     private const int Stages = 4, PairsPerStage = SpectrumRings.SignatureLength / 2 / Stages;
     private const int ChunkRows = 4096;
+
+    /// <summary>The search is exact among this many places.</summary>
+    private const int ExactRows = 8 * ChunkRows;
+
+    /// <summary>
+    /// Beyond those, a place is dropped once its first stages have used this share of the bound. A near place's distance is
+    /// spread about evenly over the stages, so very few of them are lost.
+    /// </summary>
+    private static readonly float[] LikelyShares = [0.5f, 0.76f, 0.95f, 1];
 
     // A lane holds two of one place's bytes. Each stage has an array of its own, so a later one is seldom fetched.
     private readonly List<ushort[][]> _chunks = [];
@@ -43,14 +53,16 @@ internal sealed class SignatureSearch(int candidates)
             for (int stage = 0; stage < Stages; stage++)
             {
                 ReadOnlySpan<Vector<ushort>> part = query.AsSpan(stage * 2 * PairsPerStage, 2 * PairsPerStage);
-                count = AddStage(chunk[stage], part, running.AsSpan(0, count), sums, ushort.CreateSaturating(nearest.Bound));
+                float bound = nearest.Bound * (first < ExactRows ? 1 : LikelyShares[stage]);
+                count = AddStage(chunk[stage], part, running.AsSpan(0, count), sums, ushort.CreateSaturating(bound));
             }
             foreach (int block in running.AsSpan(0, count))
             {
                 for (int lane = 0, row = block * Lanes; lane < Lanes && first + row < end; lane++, row++)
                 {
                     ushort sum = sums[block][lane];
-                    if (sum <= nearest.Bound) nearest.Offer(first + row, sum < ushort.MaxValue ? sum : SquaredDistance(signature, chunk, row));
+                    if (sum <= nearest.Bound)
+                        nearest.Offer(first + row, sum < ushort.MaxValue ? sum : SquaredDistance(signature, chunk, row));
                 }
             }
         }
@@ -60,26 +72,38 @@ internal sealed class SignatureSearch(int candidates)
     private static int IndexOf(int row, int pair) => (row / Lanes * PairsPerStage + pair / Stages) * Lanes + row % Lanes;
 
     /// <summary>Adds one stage's squares to the running blocks, and moves those still within the bound to the front.</summary>
-    private static int AddStage(ushort[] stage, ReadOnlySpan<Vector<ushort>> query, Span<int> running, Span<Vector<ushort>> sums, ushort bound)
+    private static int AddStage(
+        ushort[] stage, ReadOnlySpan<Vector<ushort>> query, Span<int> running, Span<Vector<ushort>> sums, ushort bound)
     {
         ReadOnlySpan<Vector<ushort>> pairs = MemoryMarshal.Cast<ushort, Vector<ushort>>(stage.AsSpan());
-        Vector<ushort> lowByte = new(0xFF), limit = new(bound);
+        var limit = new Vector<ushort>(bound);
         query = query[..(2 * PairsPerStage)];
         int kept = 0;
         foreach (int block in running)
         {
             ReadOnlySpan<Vector<ushort>> own = pairs.Slice(block * PairsPerStage, PairsPerStage);
-            Vector<ushort> sum = sums[block];
-            for (int pair = 0; pair < PairsPerStage; pair++)
-            {
-                // A negative difference wraps around, and its square is right all the same.
-                Vector<ushort> first = (own[pair] & lowByte) - query[2 * pair], second = (own[pair] >>> 8) - query[2 * pair + 1];
-                sum = Vector.AddSaturate(sum, Vector.AddSaturate(first * first, second * second));
-            }
+            Vector<ushort> sum = Vector.AddSaturate(Squares(own, query, 0), Squares(own, query, 4));
+            sum = Vector.AddSaturate(sum, sums[block]);
             (sums[block], running[kept]) = (sum, block);
             kept += Vector.LessThanOrEqualAny(sum, limit) ? 1 : 0;
         }
         return kept;
+    }
+
+    /// <summary>Four pairs, written out and summed as a tree, so that no addition waits for the one before.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<ushort> Squares(ReadOnlySpan<Vector<ushort>> own, ReadOnlySpan<Vector<ushort>> query, int pair) =>
+        Vector.AddSaturate(
+            Vector.AddSaturate(SquaresOfPair(own, query, pair), SquaresOfPair(own, query, pair + 1)),
+            Vector.AddSaturate(SquaresOfPair(own, query, pair + 2), SquaresOfPair(own, query, pair + 3)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<ushort> SquaresOfPair(ReadOnlySpan<Vector<ushort>> own, ReadOnlySpan<Vector<ushort>> query, int pair)
+    {
+        // A negative difference wraps around, and its square is right all the same.
+        Vector<ushort> first = (own[pair] & new Vector<ushort>(0xFF)) - query[2 * pair];
+        Vector<ushort> second = (own[pair] >>> 8) - query[2 * pair + 1];
+        return Vector.AddSaturate(first * first, second * second);
     }
 
     /// <summary>For the rare place whose distance does not fit 16 bits.</summary>

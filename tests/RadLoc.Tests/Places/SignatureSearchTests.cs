@@ -22,4 +22,18 @@ internal sealed class SignatureSearchTests
 
         Assert.That(search.Search(query, rowLimit), Is.EqualTo(expected));
     }
+
+    [Test]
+    public void A_revisit_is_found_far_into_a_large_map()
+    {
+        var random = new Random(1);
+        byte[] Near(byte[] centre, int spread) => [.. centre.Select(level => (byte)(level + random.Next(-spread, spread + 1)))];
+        byte[] middle = [.. Enumerable.Repeat((byte)100, 64)];
+        byte[][] signatures = [.. Enumerable.Range(0, 40_000).Select(_ => Near(middle, 40))];
+        var search = new SignatureSearch(candidates: 10);
+        foreach (byte[] signature in signatures) search.Add(signature);
+        int[] rows = [.. Enumerable.Range(39_000, 50)];
+
+        Assert.That(rows.Select(row => search.Search(Near(signatures[row], 25), signatures.Length)[0].Row), Is.EqualTo(rows));
+    }
 }
