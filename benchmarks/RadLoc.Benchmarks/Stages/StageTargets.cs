@@ -53,7 +53,7 @@ internal sealed class StageTargets
         yield return Row.Within("Both shortlists, 1,000,000 places", 3, "a registration", registration, both);
         yield return new Row(
             "Both shortlists, 1,000,000 places", "99 % of the exact candidates",
-            $"{(coarse + signature) / 2:P1}", coarse + signature >= 1.98);
+            $"{Math.Min(coarse, signature):P1}", Math.Min(coarse, signature) >= 0.99);
     }
 
     private double Median<T>(string method, string? sensor = null)

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace RadLoc.Places;
@@ -147,6 +148,7 @@ internal sealed class KdTree(int dimensions)
             }
         }
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static Vector<float> AddSquares(
             Vector<float> sum, ReadOnlySpan<float> key, ReadOnlySpan<Vector<float>> values, int stride)
         {
