@@ -31,6 +31,18 @@ public sealed class RealScanTests
         Assert.That(truth.GetProperty("ate_after_m").GetDouble(), Is.AtMost(4.0));
     }
 
+    [Test]
+    public void The_RADIATE_drive_has_no_false_loop_with_its_odometry_and_a_short_window()
+    {
+        using var folder = new TemporaryFolder();
+        string drive = RealData.At("radiate-city"), odometry = Path.Combine(drive, "odometry.tum");
+        Radloc.Run("run", drive, "--odometry", odometry, "-p", "exclusion_distance:=30", "--out", folder.Root);
+
+        JsonElement truth = JsonDocument.Parse(File.ReadAllText(folder.At("summary.json"))).RootElement.GetProperty("truth");
+        Assert.That(truth.GetProperty("false").GetInt32(), Is.Zero);
+        Assert.That(truth.GetProperty("closed").GetDouble(), Is.AtLeast(0.95));
+    }
+
     private static JsonElement Register(string match, string query)
     {
         var outcome = Radloc.Run("register", RealData.At(match), RealData.At(query));
