@@ -20,7 +20,7 @@ internal sealed class SignatureSearch(int candidates)
     /// Beyond those, a place is dropped once its first stages have used this share of the bound. A near place's distance is
     /// spread about evenly over the stages, so very few of them are lost.
     /// </summary>
-    private static readonly float[] LikelyShares = [0.42f, 0.68f, 0.9f, 1];
+    private static readonly float[] LikelyShares = [0.5f, 0.76f, 0.95f, 1];
 
     // A lane holds two of one place's bytes. Each stage has an array of its own, so a later one is seldom fetched.
     private readonly List<ushort[][]> _chunks = [];
