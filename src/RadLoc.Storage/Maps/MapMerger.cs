@@ -69,7 +69,7 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
         {
             LoopSearch search = finder.Add(place);
             Searched?.Invoke(search);
-            found.AddRange(search.Loops);
+            found.AddRange(LoopStatus.Standing(search.Changes));
         }
         return found;
     }

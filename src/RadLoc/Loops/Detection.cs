@@ -1,3 +1,4 @@
+using RadLoc.Graph;
 using RadLoc.Loops;
 using RadLoc.Places;
 
@@ -15,7 +16,16 @@ public sealed record Detection
     public Keyframe? Keyframe => Place?.Keyframe;
 
     /// <summary>The loops that this scan closed or confirmed. Their queries are this keyframe or recent ones.</summary>
-    public IReadOnlyList<LoopConstraint> Loops { get; internal init; } = [];
+    public IReadOnlyList<LoopConstraint> Loops => LoopsThatBecame(LoopState.Accepted);
+
+    /// <summary>
+    /// Earlier loops that this scan showed to be wrong, named by their two ends. Take them out of the pose graph. One that
+    /// is believed again comes in <see cref="Loops"/> again.
+    /// </summary>
+    public IReadOnlyList<LoopConstraint> Withdrawn => LoopsThatBecame(LoopState.Withdrawn);
+
+    /// <summary>The loops that were accepted or withdrawn with this scan, each at most once.</summary>
+    internal IReadOnlyList<LoopStatus> Changes { get; init; } = [];
 
     internal ScanOutcome Outcome { get; }
 
@@ -31,6 +41,9 @@ public sealed record Detection
     internal SessionCause? NewSession { get; init; }
 
     internal StageTimes Times { get; init; }
+
+    private LoopConstraint[] LoopsThatBecame(LoopState state) =>
+        Changes.Count == 0 ? [] : [.. Changes.Where(change => change.State == state).Select(change => change.Loop)];
 }
 
 internal enum ScanOutcome

@@ -17,4 +17,7 @@ public sealed record LoopConstraint
 
     /// <summary>The height of the phase-correlation peak, in standard deviations of the correlation.</summary>
     public required float Score { get; init; }
+
+    /// <summary>The chance that the loop is true, as judged when it was accepted. It is 1 where none was judged.</summary>
+    public float Probability { get; init; } = 1;
 }

@@ -112,7 +112,7 @@ public sealed class LoopDetector : IDisposable
             Place = place,
             Pose = Locate(),
             NewSession = newSession,
-            Loops = search.Loops,
+            Changes = search.Changes,
             Verdicts = search.Verdicts,
             Times = new StageTimes(describing, sweep.Times.Odometry, search.Searching, search.Registering),
         };

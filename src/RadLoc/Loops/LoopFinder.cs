@@ -1,11 +1,12 @@
 using System.Diagnostics;
+using RadLoc.Graph;
 using RadLoc.Places;
 using RadLoc.Registration;
 
 namespace RadLoc.Loops;
 
 internal sealed record LoopSearch(
-    IReadOnlyList<LoopConstraint> Loops, IReadOnlyList<Verdict> Verdicts, TimeSpan Searching, TimeSpan Registering);
+    IReadOnlyList<LoopStatus> Changes, IReadOnlyList<Verdict> Verdicts, TimeSpan Searching, TimeSpan Registering);
 
 /// <summary>Closes loops between each new place and the stored ones, and stores it unless the store is read-only.</summary>
 internal sealed class LoopFinder : IDisposable
@@ -56,7 +57,8 @@ internal sealed class LoopFinder : IDisposable
             _places.Add(_query, query.Bands, query.Signature);
         }
         return new LoopSearch(
-            loops, [.. shortlist.Select(candidate => candidate.Verdict)], Stopwatch.GetElapsedTime(start, listed), registering);
+            loops.ConvertAll(loop => new LoopStatus(loop, LoopState.Accepted)),
+            [.. shortlist.Select(candidate => candidate.Verdict)], Stopwatch.GetElapsedTime(start, listed), registering);
     }
 
     public void Dispose()

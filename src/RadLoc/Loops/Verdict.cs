@@ -5,7 +5,11 @@ namespace RadLoc.Loops;
 /// <param name="Distance">What it was ranked by before registration. Smaller is more alike.</param>
 /// <param name="Loop">The result of registering it, if it got that far.</param>
 /// <param name="Rejection">Why it is no loop.</param>
-internal sealed record Verdict(KeyframeId Match, float Distance, LoopConstraint? Loop, Rejection Rejection);
+internal sealed record Verdict(KeyframeId Match, float Distance, LoopConstraint? Loop, Rejection Rejection)
+{
+    /// <summary>The log-odds that it is the same place, by the scans alone. Null if it did not get that far.</summary>
+    public double? ScanLogOdds { get; init; }
+}
 
 internal enum Rejection
 {

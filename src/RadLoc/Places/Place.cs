@@ -9,7 +9,13 @@ namespace RadLoc.Places;
 /// <param name="Peaks">De-skewed peaks, packed as <see cref="Scans.Peak"/> says.</param>
 /// <param name="Image">The Cartesian image of method 'paper'. Empty otherwise.</param>
 internal sealed record Place(
-    Keyframe Keyframe, Pose2 Mount, float[] Bands, byte[] Signature, byte[] Rings, byte[] Peaks, byte[] Image);
+    Keyframe Keyframe, Pose2 Mount, float[] Bands, byte[] Signature, byte[] Rings, byte[] Peaks, byte[] Image)
+{
+    /// <summary>
+    /// The bearings in which the radar sees nothing. Bit k covers k/64 to (k + 1)/64 of a turn, anticlockwise from x.
+    /// </summary>
+    public ulong HiddenSectors { get; init; }
+}
 
 /// <summary>The part of a <see cref="Place"/> that the search index is built from.</summary>
 internal readonly record struct PlaceKeys(Keyframe Keyframe, float[] Bands, byte[] Signature);

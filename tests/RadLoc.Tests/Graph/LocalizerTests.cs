@@ -85,7 +85,7 @@ internal sealed class LocalizerTests
         {
             Place = new Place(keyframe, default, [], [], [], [], []),
             Pose = new ScanPose(index, new Pose2(2 * index + 0.5, 0, 0), default, keyframe, false),
-            Loops = match is null ? [] : [loop],
+            Changes = match is null ? [] : [new LoopStatus(loop, LoopState.Accepted)],
         });
     }
 }
