@@ -46,7 +46,7 @@ internal sealed class FormatOneTests
         using var finder = new LoopFinder(map.Options, new MemoryKeyframeStore());
         Place[] places = [.. Enumerable.Range(0, map.Count).Select(map.Read)];
 
-        LoopConstraint[] loops = [.. places.SelectMany(place => finder.Add(place).Loops)];
+        LoopConstraint[] loops = [.. places.SelectMany(place => finder.Add(place).Changes.Select(change => change.Loop))];
 
         Assert.That(finder.Registrar.Describe(places[3].Peaks), Is.EqualTo(places[3].Rings).Within(1));
         Assert.That(SpectrumRings.Signature(places[3].Rings), Is.EqualTo(places[3].Signature).Within(1));
