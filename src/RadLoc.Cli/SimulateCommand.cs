@@ -21,6 +21,7 @@ internal static class SimulateCommand
         Option<string>[] recipeFlags =
         [
             Flag("route", "FILE", "The true path, as TUM or any other stamped trajectory. Without it: the demo's town."),
+            Flag("site", "NAME", $"A built-in place, with a route for each --day: {string.Join(", ", Site.Names)}."),
             Flag("sensor", "NAME", $"{string.Join(", ", Sensor.Names)}. The default is radiate."),
             Flag(
                 "format",
@@ -29,6 +30,9 @@ internal static class SimulateCommand
             Flag("seed", "N", "Decides the world. The default is 1."),
             Flag("day", "N", "The same world so many days later, with other parked cars, traffic and noise."),
             Flag("weather", "WEATHER", "clear (the default), rain or snow."),
+            Flag("hidden", "DEGREES", "The vehicle hides a sector this wide."),
+            Flag("body", "METRES", "The vehicle's own body returns echoes up to this range."),
+            Flag("bearing", "DEGREES", "Where the hidden sector and the body lie, anticlockwise from ahead. The default is 180."),
             Flag("from", "METRES", "Starts this far along the route."),
             Flag("to", "METRES", "Ends this far along the route."),
             Flag(

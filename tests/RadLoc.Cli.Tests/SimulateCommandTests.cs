@@ -65,6 +65,22 @@ public class SimulateCommandTests
     }
 
     [Test]
+    public void A_recipe_keeps_its_site_day_and_vehicle()
+    {
+        using var folder = new TemporaryFolder();
+        var vehicle = new Vehicle { HiddenRadians = Math.PI / 2, BodyMetres = 9, Bearing = -Math.PI / 2 };
+        using var expected = new SimulatedDrive(Site.Named("other-aisle", 2)
+            .On(1, new Scenario { Seed = 2, Radar = SimulatedRadar.Of(Sensor.Named("radiate")) with { Vehicle = vehicle } }));
+
+        Simulate(["--out", folder.Root, "--format", "recipe", "--site", "other-aisle", "--seed", "2", "--day", "1",
+            "--hidden", "90", "--body", "9", "--bearing", "-90"]);
+
+        using SimulatedDrive drive = Recipe.TryOpen(folder.Root)!;
+        Assert.That(drive.Truth, Is.EqualTo(expected.Truth));
+        Assert.That(drive.Scan(3).Power.Span.SequenceEqual(expected.Scan(3).Power.Span));
+    }
+
+    [Test]
     public void The_command_line_that_it_prints_can_be_pasted()
     {
         using var parent = new TemporaryFolder();
@@ -75,6 +91,8 @@ public class SimulateCommandTests
     }
 
     [TestCase("--weather", "hail", "one of clear, rain, snow")]
+    [TestCase("--site", "moon", "orchard")]
+    [TestCase("--hidden", "360", "a number from 0 to 300")]
     [TestCase("--seed", "1.5", "a whole number")]
     [TestCase("--from", "NaN", "metres along the route")]
     [TestCase("--from", "5000", "a route of 1161 m")]

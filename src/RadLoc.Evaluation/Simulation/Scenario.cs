@@ -17,6 +17,8 @@ internal sealed record Scenario
     /// <summary>Null builds it from the seed around the whole route.</summary>
     public World? World { get; init; }
 
+    public bool HasTraffic { get; init; } = true;
+
     public SimulatedRadar Radar { get; init; } = new();
 
     public Weather Weather { get; init; } = Weather.Clear;

@@ -93,7 +93,7 @@ internal sealed class SimulatedDrive : IRecording
         return Render(
             seconds => Scenario.Route.At(middleNs + (long)(seconds * 1e9)),
             middleNs,
-            _traffic.At(middleNs),
+            Scenario.HasTraffic ? _traffic.At(middleNs) : [],
             StampOf(index),
             image);
     }

@@ -37,6 +37,28 @@ public class RealismTests
         Assert.That(simulated.Near.Median(), Is.LessThanOrEqualTo(real.Near.Median()));
     }
 
+    [Test]
+    public void As_many_far_cells_are_bright_as_on_RADIATE()
+    {
+        string folder = RealData.At("radiate-city");
+        using var real = new Drive(folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), null);
+        using var town = new SimulatedDrive(new Scenario { Seed = 5 });
+
+        double expected = BrightShare(real.Read().OfType<ScanReading>().Select(reading => reading.Scan));
+        double share = BrightShare(Enumerable.Range(0, town.Count / 8).Select(i => town.Scan(8 * i)));
+
+        TestContext.Out.WriteLine($"Cells beyond 40 m above 60 grey levels: real {expected:P1}, simulated {share:P1}");
+        Assert.That(share, Is.EqualTo(expected).Within(25).Percent);
+
+        static double BrightShare(IEnumerable<PolarScan> scans) => scans.Select(scan =>
+        {
+            int first = (int)(40 / scan.MetresPerBin), bright = 0;
+            for (int spoke = 0; spoke < scan.Spokes; spoke++)
+                foreach (byte grey in scan.Spoke(spoke)[first..]) bright += grey > 60 ? 1 : 0;
+            return (double)bright / scan.Spokes / (scan.Bins - first);
+        }).Median();
+    }
+
     private static Figures Real(string name, string odometry)
     {
         string folder = RealData.At(name);

@@ -34,6 +34,11 @@ internal sealed record Recipe
     /// <summary>The trajectory file that the streets are built along, or empty for the route.</summary>
     public string WorldPath { get; init; } = "";
 
+    /// <summary>A built-in site in place of a route, or empty.</summary>
+    public string Site { get; init; } = "";
+
+    public Vehicle Vehicle { get; init; } = new();
+
     public int Seed { get; init; } = 1;
 
     public int Day { get; init; }
@@ -66,6 +71,10 @@ internal sealed record Recipe
             "sensor" => this with { Sensor = OneOf(Storage.Sensors.Sensor.Names, sensor => sensor) },
             "route" => this with { RoutePath = text },
             "world" => this with { WorldPath = text },
+            "site" => this with { Site = OneOf(Simulation.Site.Names, site => site) },
+            "hidden" => this with { Vehicle = Vehicle with { HiddenRadians = double.DegreesToRadians(Between(0, 300)) } },
+            "body" => this with { Vehicle = Vehicle with { BodyMetres = Between(4, 40) } },
+            "bearing" => this with { Vehicle = Vehicle with { Bearing = double.DegreesToRadians(Between(-360, 360)) } },
             "seed" => this with { Seed = Whole(int.MaxValue) },
             "day" => this with { Day = Whole(3650) },
             "weather" => this with { Weather = OneOf(Weather.All, weather => weather.Name) },
@@ -88,28 +97,37 @@ internal sealed record Recipe
                 ? metres
                 : throw Refusal("metres along the route, such as 250.5");
 
+        double Between(int least, int most) =>
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+            && number >= least && number <= most
+                ? number
+                : throw Refusal($"a number from {least} to {most}");
+
         BadInputException Refusal(string wanted) => new($"'{name}' cannot be '{text}': it takes {wanted}.");
     }
 
     /// <param name="odometryPath">Real odometry on the route's clock, or null to simulate it.</param>
     public Scenario ToScenario(string? odometryPath = null)
     {
+        if (Site.Length > 0 && RoutePath.Length + WorldPath.Length > 0)
+            throw new BadInputException($"Site '{Site}' has its own world and routes. Leave out --site, or --route and --world.");
         RouteFile? file = RoutePath.Length > 0 ? RouteFile.Read(RoutePath) : null;
         if (file is null && odometryPath is not null)
             throw new BadInputException(
                 $"{odometryPath} cannot be the odometry of the built-in town. Give its true path with --route.");
-        return new Scenario
+        var scenario = new Scenario
         {
             Route = file?.Route ?? Town.Route(),
             World = WorldPath.Length > 0 ? World.Around(Seed, RouteFile.Read(WorldPath).Route) : null,
             RecordedOdometry = odometryPath is null ? null : file!.ReadOdometry(odometryPath),
-            Radar = SimulatedRadar.Of(Storage.Sensors.Sensor.Named(Sensor)),
+            Radar = SimulatedRadar.Of(Storage.Sensors.Sensor.Named(Sensor)) with { Vehicle = Vehicle },
             Seed = Seed,
             Day = Day,
             Weather = Weather,
             FromMetres = FromMetres,
             ToMetres = ToMetres,
         };
+        return Site.Length > 0 ? Simulation.Site.Named(Site, Seed).On(Day, scenario) : scenario;
     }
 
     /// <summary>Writes the file, with copies of the routes, so that the folder can be moved.</summary>
@@ -121,6 +139,10 @@ internal sealed record Recipe
             $"version: {Version}", $"format: {NameOf(Format)}", $"sensor: {Sensor}",
             $"seed: {Seed}", $"day: {Day}", $"weather: {Weather.Name}",
         ];
+        if (Site.Length > 0) lines.Add($"site: {Site}");
+        if (Vehicle.HiddenRadians > 0) lines.Add($"hidden: {double.RadiansToDegrees(Vehicle.HiddenRadians):0.######}");
+        if (Vehicle.BodyMetres > 0) lines.Add($"body: {Vehicle.BodyMetres}");
+        if (Vehicle != new Vehicle()) lines.Add($"bearing: {double.RadiansToDegrees(Vehicle.Bearing):0.######}");
         if (FromMetres > 0) lines.Add($"from: {FromMetres}");
         if (double.IsFinite(ToMetres)) lines.Add($"to: {ToMetres}");
         foreach (var (name, path) in new[] { ("route", RoutePath), ("world", WorldPath) }.Where(file => file.Item2.Length > 0))

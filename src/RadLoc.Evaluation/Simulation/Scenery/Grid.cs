@@ -5,6 +5,8 @@ internal sealed class Grid<T>(double cellMetres)
 {
     private readonly Dictionary<(int X, int Y), List<T>> _cells = [];
 
+    public IEnumerable<T> All => _cells.Values.SelectMany(items => items);
+
     public void Add(Pose2 place, T item)
     {
         var cell = (Cell(place.X), Cell(place.Y));

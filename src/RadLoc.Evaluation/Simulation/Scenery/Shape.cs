@@ -11,7 +11,10 @@ internal readonly record struct Shape(Pose2 Centre, float HalfLength, Material M
 
     public float VelocityY { get; init; }
 
-    /// <summary>The four faces of a box. The centre's x axis runs along its length.</summary>
+    /// <summary>Whether much of it shows above what stands in front of it.</summary>
+    public bool IsTall { get; init; }
+
+    /// <summary>The four faces of a box, whose y axes point out of it. The centre's x axis runs along its length.</summary>
     public static IEnumerable<Shape> Box(Pose2 centre, float length, float width, Material material, float gainDb, long texture)
     {
         for (int side = 0; side < 4; side++)
@@ -38,7 +41,8 @@ internal sealed record Material(
     float DiffuseDb, float FeatureDb, float FeaturesPerMetre, float FlashDb, float LossDb, float ReliefMetres)
 {
     public static readonly Material Facade = new(29, 43, 0.35f, 52, 32, 0.15f);
-    public static readonly Material BareWall = new(31, 0, 0, 52, 50, 0.02f);
+    public static readonly Material BareWall = new(31, 0, 0, 52, 60, 0.02f);
+    public static readonly Material Container = new(24, 42, 0.08f, 50, 6, 0.04f);
     public static readonly Material Fence = new(24, 38, 0.4f, 38, 7, 0.06f);
     public static readonly Material Car = new(19, 38, 0.5f, 46, 7, 0.2f);
     public static readonly Material Van = new(27, 44, 0.5f, 60, 26, 0.1f);

@@ -1,16 +1,9 @@
 namespace RadLoc.Evaluation.Simulation;
 
 /// <summary>Lines each street with one district after another, then fills the land behind them.</summary>
-internal sealed class WorldBuilder(int seed, Route[] routes)
+internal sealed class WorldBuilder(int seed, District[] districts, Route[] routes)
 {
     private const double RoadClearance = 2.4;
-
-    // One round of districts is about 900 m long. The town's first street, which it revisits, has the first two.
-    private static readonly District[] Round =
-    [
-        District.Centre, District.Suburb, District.Terrace, District.Corridor, District.Park, District.Terrace, District.Suburb,
-        District.Centre,
-    ];
 
     private readonly Roads _roads = new(routes);
     private readonly List<Shape> _shapes = [];
@@ -18,28 +11,15 @@ internal sealed class WorldBuilder(int seed, Route[] routes)
     private readonly Grid<(Pose2 Centre, double Radius)> _buildings = new(40);
     private Dice _dice = Dice.Of(seed, 0);
 
-    private enum District
-    {
-        Centre,
-        Suburb,
-        Park,
-
-        /// <summary>One house over and over, the same in every terrace of the world.</summary>
-        Terrace,
-
-        /// <summary>Two featureless walls that hide all else.</summary>
-        Corridor,
-    }
-
     public World Build()
     {
-        int districts = 0;
+        int built = 0;
         foreach (List<Pose2> street in _roads.Streets)
         {
             for (int from = 0, length; from < street.Count; from += length)
             {
                 length = Math.Min((int)_dice.Between(80, 140), street.Count - from);
-                District district = Round[districts++ % Round.Length];
+                District district = districts[built++ % districts.Length];
                 foreach (int side in (int[])[1, -1]) Line(street.GetRange(from, length), side, district);
             }
         }
@@ -153,7 +133,7 @@ internal sealed class WorldBuilder(int seed, Route[] routes)
     {
         Shape[] parts = [.. shapes];
         if (!parts.All(part => _roads.AreClearOf(part, RoadClearance))) return false;
-        _shapes.AddRange(parts);
+        _shapes.AddRange(parts.Select(part => part with { IsTall = part.Material == Material.Facade || part.Material.IsRound }));
         return true;
     }
 }

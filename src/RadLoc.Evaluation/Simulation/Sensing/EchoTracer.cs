@@ -15,7 +15,9 @@ internal sealed class EchoTracer
     private readonly Sweep _sweep;
     private readonly Shadows _shadows;
     private readonly Weather _weather;
+    private readonly SimulatedRadar _radar;
     private readonly float _maxRange;
+    private readonly float[] _hiddenDb;
     private readonly List<PlacedShape> _shapes = [];
     private readonly List<Echo> _echoes = [];
     private readonly List<(Vector2 Point, float LevelDb)> _bright = [];
@@ -25,8 +27,23 @@ internal sealed class EchoTracer
     /// <summary>Degrees by which the beam points above the horizon, straight ahead and to the left.</summary>
     private Vector2 _tilt;
 
-    public EchoTracer(Sweep sweep, SimulatedRadar radar, Weather weather) =>
-        (_sweep, _shadows, _weather, _maxRange) = (sweep, new Shadows(sweep), weather, (float)radar.MaxRange);
+    public EchoTracer(Sweep sweep, SimulatedRadar radar, Weather weather)
+    {
+        (_sweep, _shadows, _weather, _radar, _maxRange) = (sweep, new Shadows(sweep), weather, radar, (float)radar.MaxRange);
+        _hiddenDb = [.. Enumerable.Range(0, radar.Spokes).Select(spoke => radar.Vehicle.LossDbAt(radar.AzimuthOf(spoke)))];
+    }
+
+    /// <summary>How an echo gets to the radar.</summary>
+    private enum Way
+    {
+        Direct,
+
+        /// <summary>From a tall thing, over what stands in front of it.</summary>
+        Overhead,
+
+        /// <summary>By a detour, whose losses are already counted.</summary>
+        Ghost,
+    }
 
     /// <summary>The echoes of one sweep. They are valid until the next call.</summary>
     public ReadOnlySpan<Echo> Trace(IEnumerable<Shape> shapes, Dice dice)
@@ -44,15 +61,20 @@ internal sealed class EchoTracer
         for (int i = 0; i < _shapes.Count; i++)
         {
             PlacedShape placed = _shapes[i];
-            if (!_reached[i] && placed.Shape.Material.LossDb > 0) continue;
+            if (!_reached[i] && placed.Shape.Material.LossDb > 0 && !ShowsOverhead(placed)) continue;
             if (placed.Shape.Material.IsRound) TraceDisc(placed);
             else TraceFace(placed);
         }
         AddGroundClutter();
         MirrorInNearestWall(0, _sweep.Spokes / 2);
         MirrorInNearestWall(_sweep.Spokes / 2, _sweep.Spokes);
+        _radar.Vehicle.AddBody(_echoes, _radar, ref _dice);
         return CollectionsMarshal.AsSpan(_echoes);
     }
+
+    /// <summary>A tall building still hides its own back.</summary>
+    private static bool ShowsOverhead(in PlacedShape placed) =>
+        placed.Shape.IsTall && (placed.Shape.Material.IsRound || Vector2.Cross(placed.Axis, placed.Centre) < 0);
 
     private void Place(IEnumerable<Shape> shapes)
     {
@@ -95,7 +117,7 @@ internal sealed class EchoTracer
             Vector2 point = start + i * FinestStep * placed.Axis;
             float range = point.Length();
             stride = range switch { < 9 => 1, < 20 => 2, < 50 => 4, _ => 8 };
-            float grazingDb = 7 * MathF.Log10(distance / range + 0.02f), strideDb = 3 * (BitOperations.Log2((uint)stride) - 1);
+            float grazingDb = 4 * MathF.Log10(distance / range + 0.02f), strideDb = 3 * (BitOperations.Log2((uint)stride) - 1);
             Scatter(placed, point, material.DiffuseDb + grazingDb + strideDb, Dice.Of(shape.Texture, i));
         }
 
@@ -112,7 +134,7 @@ internal sealed class EchoTracer
         float flashDb = material.FlashDb + shape.GainDb + 4 * _dice.Normal();
         Emit(square, placed.Velocity, flashDb);
         if (_shadows.LossDbAt(_sweep.Nearest(_sweep.RoughSpokeOf(square)), square) == 0)
-            Emit(2 * square, placed.Velocity, flashDb - BounceLossDb, isGhost: true);
+            Emit(2 * square, placed.Velocity, flashDb - BounceLossDb, Way.Ghost);
     }
 
     /// <summary>A scatterer has its own strength, a pattern over the angle of view, and a flicker from scan to scan.</summary>
@@ -129,23 +151,24 @@ internal sealed class EchoTracer
 
         // Sills, recesses and bumpers: which part of a thing answers depends on the view.
         point += placed.Shape.Material.ReliefMetres * new Vector2(view.Normal(), view.Normal());
-        Emit(point, placed.Velocity, levelDb);
-        AddTail(point, placed.Velocity, levelDb, Dice.Of(pattern, ~(int)(2 * lobe)));
+        Way way = ShowsOverhead(placed) ? Way.Overhead : Way.Direct;
+        Emit(point, placed.Velocity, levelDb, way);
+        AddTail(point, placed.Velocity, levelDb, way, Dice.Of(pattern, ~(int)(2 * lobe)));
     }
 
     /// <summary>
     /// Some of the beam rattles about in rooms, branches and under cars. It returns late, by paths that depend on the view.
     /// </summary>
-    private void AddTail(Vector2 point, Vector2 velocity, float levelDb, Dice view)
+    private void AddTail(Vector2 point, Vector2 velocity, float levelDb, Way way, Dice view)
     {
-        const float MeanDetour = 12, FirstLossDb = 4, LossDbPerMetre = 0.3f;
-        levelDb -= FirstLossDb + _shadows.LossDbAt(_sweep.Nearest(_sweep.RoughSpokeOf(point)), point);
+        const float MeanDetour = 12, FirstLossDb = 4, LossDbPerMetre = 0.14f;
+        levelDb -= FirstLossDb + _shadows.LossDbAt(_sweep.Nearest(_sweep.RoughSpokeOf(point)), point, way == Way.Overhead);
         for (float detour = 0; view.Chance(0.66);)
         {
             detour -= MeanDetour * MathF.Log(1 - view.Next());
             float lateDb = levelDb - LossDbPerMetre * detour;
             if (lateDb < FaintestDb) return;
-            Emit(point * (1 + detour / point.Length()), velocity, lateDb, isGhost: true);
+            Emit(point * (1 + detour / point.Length()), velocity, lateDb, Way.Ghost);
         }
     }
 
@@ -179,24 +202,25 @@ internal sealed class EchoTracer
             int spoke = _sweep.Nearest(_sweep.RoughSpokeOf(image));
             Vector2 bounce = _sweep[spoke].Origin + _shadows.First(spoke).Range * _sweep[spoke].Direction;
             if (Math.Abs(mirror.DepthOf(bounce)) < 0.5f)
-                Emit(image, default, levelDb - MirrorLossDb + 3 * _dice.Normal(), isGhost: true);
+                Emit(image, default, levelDb - MirrorLossDb + 3 * _dice.Normal(), Way.Ghost);
         }
     }
 
-    private void Emit(Vector2 point, Vector2 velocity, float levelDb, bool isGhost = false)
+    private void Emit(Vector2 point, Vector2 velocity, float levelDb, Way way = Way.Direct)
     {
         // The two ends of a sweep are a whole turn apart in time, so what lies dead ahead may be seen twice, or never.
         float rough = _sweep.RoughSpokeOf(point), seam = _sweep.Spokes / 16f;
-        EmitNear(rough, point, velocity, levelDb, isGhost);
+        EmitNear(rough, point, velocity, levelDb, way);
         if (rough < seam || rough > _sweep.Spokes - seam)
-            EmitNear(rough < seam ? _sweep.Spokes : 0, point, velocity, levelDb, isGhost);
+            EmitNear(rough < seam ? _sweep.Spokes : 0, point, velocity, levelDb, way);
     }
 
-    private void EmitNear(float guess, Vector2 point, Vector2 velocity, float levelDb, bool isGhost)
+    private void EmitNear(float guess, Vector2 point, Vector2 velocity, float levelDb, Way way)
     {
         float exact = _sweep.SpokeOf(point, guess);
         int spoke = _sweep.Nearest(exact);
-        if (!isGhost) levelDb -= _shadows.LossDbAt(spoke, point);
+        if (way != Way.Ghost) levelDb -= _shadows.LossDbAt(spoke, point, way == Way.Overhead);
+        levelDb -= _hiddenDb[spoke];
         if (levelDb < FaintestDb) return;
 
         // The receiver's gain rises with range, so levels fall far more slowly than the radar equation says.
@@ -212,7 +236,7 @@ internal sealed class EchoTracer
 
         float closingSpeed = Vector2.Dot(beam.Velocity - velocity, point - beam.Origin) / range;
         _echoes.Add(new Echo(exact, range, closingSpeed, Decibels.ToPower(receivedDb)));
-        if (!isGhost && levelDb > MirroredFromDb) _bright.Add((point, levelDb));
+        if (way == Way.Direct && levelDb > MirroredFromDb) _bright.Add((point, levelDb));
     }
 }
 

@@ -11,6 +11,7 @@ internal readonly record struct PlacedShape(Shape Shape, Vector2 Centre, Vector2
 internal sealed class Shadows(Sweep sweep)
 {
     private const int Depth = 4;
+    private const float OverheadDb = 12, LeastLossDb = 1.5f;
 
     // Keeps a face from shading itself, or its neighbour in the same line.
     private const float Skin = 0.5f;
@@ -43,15 +44,16 @@ internal sealed class Shadows(Sweep sweep)
         }
     }
 
-    public float LossDbAt(int spoke, Vector2 point)
+    /// <summary>A tall thing shows above low obstacles, however many, and is weakened only by walls.</summary>
+    public float LossDbAt(int spoke, Vector2 point, bool isTall = false)
     {
         float lossDb = 0;
         foreach (ref readonly Obstacle obstacle in _obstacles.AsSpan(spoke * Depth, Depth))
         {
             if (obstacle.DepthOf(point) < Skin) return lossDb;
-            lossDb += obstacle.LossDb;
+            lossDb += isTall ? Math.Max(obstacle.LossDb - OverheadDb, LeastLossDb) : obstacle.LossDb;
         }
-        return float.PositiveInfinity;
+        return isTall ? lossDb + LeastLossDb : float.PositiveInfinity;
     }
 
     private void Cast(PlacedShape placed, int index)

@@ -27,6 +27,8 @@ internal sealed record SimulatedRadar
     /// <summary>The radar's pose on the vehicle, whose frame is that of the route and the odometry.</summary>
     public Pose2 Mount { get; init; }
 
+    public Vehicle Vehicle { get; init; } = new();
+
     /// <summary>Apparent range is true range less this times the closing speed.</summary>
     public double DopplerBeta { get; init; }
 
