@@ -3,6 +3,7 @@ using System.CommandLine.Help;
 using System.Globalization;
 using RadLoc;
 using RadLoc.Cli;
+using RadLoc.Storage.Health;
 using Serilog;
 using Serilog.Events;
 
@@ -11,6 +12,7 @@ Log.Logger = new LoggerConfiguration()
         outputTemplate: "[{Timestamp:HH:mm:ss} {Level:u3}] {Message:lj}{NewLine}",
         formatProvider: CultureInfo.InvariantCulture,
         standardErrorFromLevel: LogEventLevel.Verbose)
+    .WriteTo.Sink(WarningLog.OfProcess)
     .CreateLogger();
 
 // A RootCommand would call itself after the assembly in its help.

@@ -3,6 +3,7 @@ using RadLoc.Evaluation.Reports;
 using RadLoc.Graph;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Exports;
+using RadLoc.Storage.Health;
 using RadLoc.Storage.Maps;
 using RadLoc.Storage.Recordings;
 using RadLoc.Storage.Results;
@@ -43,6 +44,7 @@ internal sealed class RunResults
         Layout = _drive.Recording.Description,
         Simulated = _drive.IsSimulated,
         Odometry = _replay.OdometryDescription,
+        Warnings = WarningLog.OfProcess.All,
         Scans = _replay.Scans,
         Skipped = new(_drive.Recording.SkippedScans, _replay.ScansWithBadStamps, _replay.ScansWithoutOdometry),
         Sessions = _log.Keyframes.Count(keyframe => keyframe.Id.Index == 0),
@@ -75,6 +77,7 @@ internal sealed class RunResults
     {
         IsSimulated = _drive.IsSimulated,
         Store = _map.IsReadOnly ? null : _map,
+        Warnings = WarningLog.OfProcess.All,
         Tally = _log.Tally,
         Truth = _truth,
         Facts =

@@ -13,6 +13,9 @@ internal sealed record RunSummary
 
     public required string Odometry { get; init; }
 
+    /// <summary>Every warning of the run, as it was logged.</summary>
+    public required IReadOnlyList<string> Warnings { get; init; }
+
     public required int Scans { get; init; }
 
     public required SkippedScans Skipped { get; init; }
@@ -38,6 +41,8 @@ internal sealed record RunSummary
         if (Skipped != default)
             yield return $"Skipped: {Skipped.Unreadable} unreadable, {Skipped.BadStamp} badly stamped, " +
                 $"{Skipped.NoOdometry} without odometry";
+        if (Warnings.Count > 0)
+            yield return $"{Warnings.Count} {(Warnings.Count == 1 ? "warning" : "warnings")}: see the top of the report";
         if (Truth is null) yield break;
         yield return $"Against the truth: {Truth.False} false loops" +
             (Truth.Unchecked > 0 ? $" ({Truth.Unchecked} outside it)" : "") +

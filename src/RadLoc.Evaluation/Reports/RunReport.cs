@@ -14,6 +14,9 @@ internal sealed record RunReport(string Title, RunGraph Graph)
     /// <summary>Gives the peaks, for the radar map and the overlays. Its rows are the graph's keyframes.</summary>
     public IKeyframeStore? Store { get; init; }
 
+    /// <summary>They come first on the page, since any of them can make the rest wrong.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     public DetectionTally? Tally { get; init; }
 
     public GroundTruth? Truth { get; init; }

@@ -9,12 +9,17 @@ internal static class Summary
     {
         var (tone, headline, detail) = Conclude(review);
         return $"""
-            <section class="verdict {tone}" id="verdict">
+            {Warnings(report.Warnings)}<section class="verdict {tone}" id="verdict">
             <h2>{headline}{(report.IsSimulated ? " (simulated)" : "")}</h2><p>{detail}</p></section>
             <section class="tiles">
             {Figures(report, review).Select(tile => Html.Of($"<div><b>{tile.Value}</b>{tile.Meaning}</div>"))}</section>
             """;
     }
+
+    private static Html Warnings(IReadOnlyList<string> warnings) => warnings.Count == 0 ? Html.Empty : Html.Of($"""
+        <section class="verdict warn" id="warnings"><h2>{warnings.Count} {(warnings.Count == 1 ? "warning" : "warnings")}</h2>
+        {warnings.Select(warning => Html.Of($"<p>{warning}</p>"))}</section>
+        """);
 
     private static (string Tone, string Headline, string Detail) Conclude(LoopReview review)
     {

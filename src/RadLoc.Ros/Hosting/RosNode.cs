@@ -1,10 +1,12 @@
 using System.Diagnostics;
 using System.Runtime.ExceptionServices;
+using RadLoc.Health;
 using RadLoc.Ros.Cdr;
 using RadLoc.Ros.Cyclone;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Transport;
 using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Health;
 using Serilog;
 using Serilog.Core;
 using Serilog.Events;
@@ -39,9 +41,12 @@ internal sealed class RosNode : IDisposable
             _queue.Close();
         });
 
-        LoggerConfiguration log = new LoggerConfiguration().MinimumLevel.Is(arguments.LogLevel);
-        if (arguments.LogToConsole && Serilog.Log.Logger is ILogEventSink console) log.WriteTo.Sink(new Borrowed(console));
-        if (arguments.LogToRosout) log.WriteTo.Sink(new RosoutSink(this));
+        LoggerConfiguration log = new LoggerConfiguration().Enrich.WithProperty(WarningLog.NodeProperty, Name.FullName)
+            .MinimumLevel.Is(arguments.LogLevel < LogEventLevel.Warning ? arguments.LogLevel : LogEventLevel.Warning)
+            .WriteTo.Sink(Warnings);
+        if (arguments.LogToConsole && Serilog.Log.Logger is ILogEventSink console)
+            log.WriteTo.Sink(new Borrowed(console), arguments.LogLevel);
+        if (arguments.LogToRosout) log.WriteTo.Sink(new RosoutSink(this), arguments.LogLevel);
         _log = log.CreateLogger();
         _rareLog = new RareLog(_log);
 
@@ -64,6 +69,9 @@ internal sealed class RosNode : IDisposable
     /// <summary>Goes to the process's log and to /rosout.</summary>
     public ILogger Log => _log;
 
+    /// <summary>Every warning that went to <see cref="Log"/>, for /diagnostics.</summary>
+    public WarningLog Warnings { get; } = new();
+
     /// <summary>The last /clock under <c>use_sim_time</c>, and otherwise the wall clock.</summary>
     public long NowNs => Settings.Node.UseSimTime ? Interlocked.Read(ref _simulatedNs) : WallClockNs;
 
@@ -74,6 +82,9 @@ internal sealed class RosNode : IDisposable
             ? RclDotnetPlugin.Open(arguments.Names.Node)
             : new CycloneTransport(
                 arguments.Names.Node, network ?? DdsNetwork.FromEnvironment(Environment.GetEnvironmentVariable)));
+
+    /// <summary>Logs a health check's warning, if there is one, and shows it on /diagnostics.</summary>
+    public void Report(Warning? warning) => Warnings.Report(warning, _log);
 
     public string Resolve(string name) => Arguments.Names.Resolve(name);
 

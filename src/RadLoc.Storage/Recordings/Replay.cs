@@ -1,4 +1,6 @@
+using RadLoc.Health;
 using RadLoc.Odometry;
+using RadLoc.Storage.Health;
 using Serilog;
 
 namespace RadLoc.Storage.Recordings;
@@ -63,6 +65,7 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
     private Detection Noted(Detection detection)
     {
         long stampNs = detection.ScanStampNs;
+        foreach (Warning warning in detection.Warnings) WarningLog.OfProcess.Report(warning, Log.Logger);
         if (detection.Outcome == ScanOutcome.BadStamp)
         {
             ScansWithBadStamps++;

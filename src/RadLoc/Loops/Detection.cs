@@ -1,4 +1,5 @@
 using RadLoc.Graph;
+using RadLoc.Health;
 using RadLoc.Loops;
 using RadLoc.Places;
 
@@ -39,6 +40,12 @@ public sealed record Detection
 
     /// <summary>Why this scan's keyframe opens a session, if it does.</summary>
     internal SessionCause? NewSession { get; init; }
+
+    /// <summary>What the health checks have to say as of this scan. A host reports each.</summary>
+    internal IReadOnlyList<Warning> Warnings { get; init; } = [];
+
+    /// <summary>How many scans never arrived between the last one and this, going by their stamps.</summary>
+    internal int MissingBefore { get; init; }
 
     internal StageTimes Times { get; init; }
 

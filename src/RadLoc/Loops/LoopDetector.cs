@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using RadLoc.Health;
 using RadLoc.Loops;
 using RadLoc.Odometry;
 using RadLoc.Options;
@@ -18,6 +19,7 @@ public sealed class LoopDetector : IDisposable
     private readonly Pairing _pairing;
     private readonly KeyframeChain _keyframes;
     private readonly LoopFinder _finder;
+    private readonly HealthChecks _health;
     private readonly Stack<Sweep> _spareSweeps = [];
     private bool _disposed;
 
@@ -35,6 +37,7 @@ public sealed class LoopDetector : IDisposable
         _describer = new Describer(options, _finder.Registrar);
         _pairing = new Pairing(options, _finder.Registrar);
         _keyframes = new KeyframeChain(options, newSession);
+        _health = new HealthChecks(options);
     }
 
     /// <summary>Takes the next scan, and returns the detections that are now complete.</summary>
@@ -82,12 +85,13 @@ public sealed class LoopDetector : IDisposable
         List<Detection> detections = [];
         while (_pairing.TryTake(out var pair))
         {
-            detections.Add(pair.Motion is { } motion
+            Detection detection = pair.Motion is { } motion
                 ? Detect(pair.Sweep, motion)
                 : new Detection(pair.Sweep.StampNs, pair.Sweep.HasBadStamp ? ScanOutcome.BadStamp : ScanOutcome.NoOdometry)
                 {
                     Times = pair.Sweep.Times,
-                });
+                };
+            detections.Add(_health.Check(detection, pair.Sweep));
             _spareSweeps.Push(pair.Sweep);
         }
         return detections;

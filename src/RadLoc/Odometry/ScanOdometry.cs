@@ -7,7 +7,7 @@ namespace RadLoc.Odometry;
 /// <summary>The built-in odometry: fits each de-skewed sweep to a few recent ones, starting from constant velocity.</summary>
 internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
 {
-    private const int MinEchoes = 100, MaxFailures = 3;
+    private const int MaxFailures = 3;
     private const int MaxReferences = 4;
     private const double ReferenceMetres = 4, ReferenceRadians = 0.2;
 
@@ -44,7 +44,7 @@ internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
     /// </summary>
     public (Pose2 Pose, bool Restarted)? Track(Sweep sweep)
     {
-        if (sweep.Echoes.Count < MinEchoes) return null;
+        if (sweep.IsEmpty) return null;
         if (_stampNs is not { } lastNs) return (Begin(sweep, default), false);
 
         if (FitBest(sweep, elapsed: (sweep.MiddleNs - lastNs) * 1e-9) is not var (pose, (share, _), seconds))

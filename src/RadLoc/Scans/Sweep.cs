@@ -12,6 +12,9 @@ internal sealed class Sweep
 
     public List<Echo> Echoes { get; } = [];
 
+    /// <summary>Whether it shows too little to match.</summary>
+    public bool IsEmpty => Echoes.Count < 100;
+
     public float[] Bands { get; set; } = [];
 
     public byte[] Image { get; set; } = [];

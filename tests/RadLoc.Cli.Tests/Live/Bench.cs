@@ -24,7 +24,11 @@ internal sealed class Bench : IDisposable
         Keyframes = Collect<KeyframeMessage>("/radloc/keyframes", Qos.Latched(10_000));
         LoopMessages = Collect<LoopConstraintMessage>("/radloc/loops", Qos.Latched(10_000));
         Rosout = Collect<LogMessage>("/rosout", Qos.Latched(1000));
-        Listener.Subscribe<DiagnosticArray>("/diagnostics", Qos.Default, message => Diagnostics = message);
+        Listener.Subscribe<DiagnosticArray>("/diagnostics", Qos.Default, message =>
+        {
+            foreach (DiagnosticStatus status in message.Status) Statuses[status.Name] = status;
+            if (message.Status.Length > 1) Diagnostics = message;
+        });
         Keep(new Running(Listener.Run));
     }
 
@@ -38,6 +42,10 @@ internal sealed class Bench : IDisposable
 
     public ConcurrentQueue<LogMessage> Rosout { get; }
 
+    /// <summary>The last of each name, from any node.</summary>
+    public ConcurrentDictionary<string, DiagnosticStatus> Statuses { get; } = [];
+
+    /// <summary>The last of the loop-closure node.</summary>
     public DiagnosticArray? Diagnostics { get; private set; }
 
     public IReadOnlyList<LoopConstraint> Loops => [.. LoopMessages.Select(message => message.ToLoop(default))];

@@ -106,6 +106,12 @@ public sealed class RunCommandTests
         foreach (string kind in new[] { "zero stamp", "repeats", "out of order", "000030.png is empty" })
             Assert.That(warnings, Has.One.Contains(kind));
         Assert.That((run.ExitCode, Count("skipped", "bad_stamp"), Count("skipped", "unreadable")), Is.EqualTo((0, 6, 1)));
+
+        string[] listed = [.. JsonDocument.Parse(File.ReadAllText(Path.Combine(Out, "summary.json"))).RootElement
+            .GetProperty("warnings").EnumerateArray().Select(warning => warning.GetString()!)];
+        Assert.That(listed, Is.EqualTo(warnings.Select(line => line.Split("] ", 2)[1])));
+        Assert.That(
+            File.ReadAllText(Path.Combine(Out, "report.html")).Split("id=\"verdict\"")[0], Does.Contain("000030.png is empty"));
     }
 
     [Test]

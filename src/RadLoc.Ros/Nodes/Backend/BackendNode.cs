@@ -1,9 +1,11 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using RadLoc.Graph;
+using RadLoc.Health;
 using RadLoc.Odometry;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
+using RadLoc.Ros.Nodes.Health;
 using RadLoc.Ros.Nodes.Outputs;
 using RadLoc.Ros.Transport;
 
@@ -28,7 +30,7 @@ internal sealed class BackendNode
     private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(200), LongestDeferral = TimeSpan.FromMinutes(1);
 
     private readonly RosNode _node;
-    private readonly RareLog _rareLog;
+    private readonly Condition _leavesLoopsOut = new("loops_left_out");
     private readonly ConcurrentQueue<Action> _arrivals = [];
     private readonly LiveTrajectory _trajectory = new();
     private readonly Resender _resender;
@@ -38,7 +40,8 @@ internal sealed class BackendNode
 
     public BackendNode(RosNode node)
     {
-        (_node, _rareLog) = (node, new RareLog(node.Log));
+        _node = node;
+        HealthStatus.PublishEverySecond(node);
         _transform = new MapTransform(node);
         _path = node.Advertise<PathMessage>("~/path", Qos.Latched(1));
         _resender = new Resender(node, $"{LoopClosureNode.DefaultName}/resend");
@@ -136,7 +139,8 @@ internal sealed class BackendNode
     {
         if (_current is not var (session, frames) || !_trajectory.Follow(session)) return;
 
-        if (_trajectory.Solved!.Doubt is { } doubt) _rareLog.Warn(nameof(doubt), doubt);
+        string? doubt = _trajectory.Solved!.Doubt;
+        _node.Report(_leavesLoopsOut.Set(doubt is not null, () => doubt!));
         var (tip, tipInMap) = _trajectory.Tip;
         string map = _node.Settings.Map.Frame;
         _transform.Set(tipInMap, tip.Pose, frames);

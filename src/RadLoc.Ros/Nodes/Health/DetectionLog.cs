@@ -1,3 +1,4 @@
+using RadLoc.Health;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Nodes.Inputs;
@@ -24,6 +25,7 @@ internal sealed class DetectionLog(RosNode node, LiveDetector detector) : IOutpu
     {
         if (detection.NewSession is { } cause && detection.Keyframe is { } first) LogSession(cause, first, detection, frames);
         foreach (LoopConstraint loop in detection.Loops) LogLoop(loop);
+        foreach (Warning warning in detection.Warnings) node.Report(warning);
 
         _missed = detection.Outcome == ScanOutcome.NoOdometry ? _missed + 1 : 0;
         (string Kind, string Text)? problem =

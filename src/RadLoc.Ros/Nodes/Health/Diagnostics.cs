@@ -87,7 +87,10 @@ internal sealed class Diagnostics
 
         _publisher.Publish(new DiagnosticArray(
             Header.At(_node.NowNs),
-            [ScanStatus(now, then, overload ?? noScans), OdometryStatus(now, then, noOdometry), LoopStatus(now, then)]));
+            [
+                ScanStatus(now, then, overload ?? noScans), OdometryStatus(now, then, noOdometry), LoopStatus(now, then),
+                HealthStatus.Of(_node),
+            ]));
     }
 
     private DiagnosticStatus ScanStatus(Moment now, Moment then, string? fault) => Status(
@@ -99,6 +102,7 @@ internal sealed class Diagnostics
             new("received", $"{now.Received}"),
             new("queued", $"{now.Waiting}"),
             new("dropped", $"{now.Dropped}"),
+            new("missing", $"{Math.Max(0, now.Totals.Missing - now.Dropped - now.Refused)}"),
             new("unusable", $"{now.Refused}"),
             new("processed", $"{now.Totals.Scans}"),
         ]);

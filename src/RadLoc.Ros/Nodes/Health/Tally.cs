@@ -10,7 +10,7 @@ internal sealed class Tally : IOutput
     private readonly Lock _lock = new();
     private readonly long[] _outcomes = new long[Enum.GetValues<ScanOutcome>().Length];
     private readonly long[] _rejections = new long[Enum.GetValues<Rejection>().Length];
-    private long _loops, _sessions;
+    private long _loops, _sessions, _missing;
     private StageTimes _times;
 
     public void Add(Detection detection, RosFrames frames)
@@ -20,6 +20,7 @@ internal sealed class Tally : IOutput
             _outcomes[(int)detection.Outcome]++;
             foreach (Verdict verdict in detection.Verdicts) _rejections[(int)verdict.Rejection]++;
             _loops += detection.Loops.Count;
+            _missing += detection.MissingBefore;
             _sessions += detection.NewSession is null ? 0 : 1;
             StageTimes add = detection.Times;
             _times = new(
@@ -30,11 +31,11 @@ internal sealed class Tally : IOutput
 
     public Totals Read()
     {
-        lock (_lock) return new Totals([.. _outcomes], [.. _rejections], _loops, _sessions, _times);
+        lock (_lock) return new Totals([.. _outcomes], [.. _rejections], _loops, _sessions, _missing, _times);
     }
 
     /// <summary>Since the node started.</summary>
-    internal sealed record Totals(long[] Outcomes, long[] Rejections, long Loops, long Sessions, StageTimes Times)
+    internal sealed record Totals(long[] Outcomes, long[] Rejections, long Loops, long Sessions, long Missing, StageTimes Times)
     {
         public long Scans => Outcomes.Sum();
 

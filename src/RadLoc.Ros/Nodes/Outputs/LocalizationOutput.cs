@@ -1,4 +1,5 @@
 using RadLoc.Graph;
+using RadLoc.Health;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Transport;
@@ -14,6 +15,7 @@ internal sealed class LocalizationOutput : IOutput
     private readonly MapTransform _transform;
     private readonly Publisher<PoseWithCovarianceStamped> _pose;
     private readonly Publisher<BoolMessage> _localized;
+    private readonly LostCheck _lost = new();
     private bool _isLocalized;
 
     public LocalizationOutput(RosNode node, MapFile map)
@@ -49,6 +51,7 @@ internal sealed class LocalizationOutput : IOutput
         {
             Covariance3 covariance = frames.Axes.ParentZDown ? found.Covariance.Mirrored() : found.Covariance;
             if (!_isLocalized) _node.Log.Information("Localised.");
+            _node.Report(_lost.Add(detection, isLocalized: true));
             SetLocalized(true);
             _transform.Set(found.Pose, scan.Pose, frames);
             _pose.Publish(new PoseWithCovarianceStamped(
@@ -56,7 +59,7 @@ internal sealed class LocalizationOutput : IOutput
                 PoseWithCovariance.From(frames.Axes.FromZUp(found.Pose), covariance)));
             return;
         }
-        if (_isLocalized) _node.Log.Warning("Lost. No pose is published until the map is recognised again.");
+        _node.Report(_lost.Add(detection, isLocalized: false));
         _transform.Clear();
         SetLocalized(false);
     }
