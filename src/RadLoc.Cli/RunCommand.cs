@@ -18,6 +18,8 @@ internal static class RunCommand
         Option<string> output = new("--out") { HelpName = "DIR", Required = true, Description = "The folder for the results." };
         Option<string> map =
             new("--map") { HelpName = "FILE", Description = "A map to create, or to continue with a new session." };
+        Option<bool> online = new("--online") { Description = "Use no hindsight, and so find exactly the live node's loops." };
+        command.Add(online);
         command.Add(output);
         command.Add(map);
         DriveArguments input = new(command);

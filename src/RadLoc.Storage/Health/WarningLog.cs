@@ -44,8 +44,8 @@ internal sealed class WarningLog : ILogEventSink
     {
         lock (_lock)
         {
-            return [.. _standing.Values, .. _kept.Where(kept => !kept.Warning.Stands && Stopwatch.GetElapsedTime(kept.At) < recent)
-                .Select(kept => kept.Warning).Reverse()];
+            var events = _kept.Where(kept => !kept.Warning.Stands && Stopwatch.GetElapsedTime(kept.At) < recent);
+            return [.. _standing.Values, .. events.Select(kept => kept.Warning).Reverse()];
         }
     }
 
@@ -73,8 +73,8 @@ internal sealed class WarningLog : ILogEventSink
             if (count > MostOfACause)
             {
                 // The newest stands in for all after the first few.
-                if (count > MostOfACause + 1 && _kept.FindLastIndex(kept => kept.Warning.Cause == warning.Cause) is >= 0 and var last)
-                    _kept.RemoveAt(last);
+                int last = _kept.FindLastIndex(kept => kept.Warning.Cause == warning.Cause);
+                if (count > MostOfACause + 1 && last >= 0) _kept.RemoveAt(last);
                 warning = warning with { Text = $"{warning.Text} This has happened {count} times." };
             }
             Keep(warning);

@@ -23,6 +23,9 @@ public readonly record struct Covariance3(double XX, double XY, double XYaw, dou
     internal static Covariance3 FromSigmas(double metres, double radians) =>
         new(metres * metres, 0, 0, metres * metres, 0, radians * radians);
 
+    /// <summary>The covariance of an error that lies along one direction, and is this large at one sigma.</summary>
+    internal static Covariance3 Outer(Pose2 e) => new(e.X * e.X, e.X * e.Y, e.X * e.Yaw, e.Y * e.Y, e.Y * e.Yaw, e.Yaw * e.Yaw);
+
     internal Covariance3 Plus(Covariance3 b) =>
         new(XX + b.XX, XY + b.XY, XYaw + b.XYaw, YY + b.YY, YYaw + b.YYaw, YawYaw + b.YawYaw);
 

@@ -32,7 +32,7 @@ internal sealed class Localizer(Func<KeyframeId, Pose2?> poseInMap)
                 Fix(poseInMap(best.Match)!.Value * new UncertainPose(best.Pose, best.Covariance.Plus(MapNoise)));
         }
         if (_fixesOwed > 0 || _keyframeInMap is not { } anchor || detection.Pose is not { } scan) return null;
-        return anchor * scan.Anchor.Pose.To(scan.Pose);
+        return anchor * scan.FromAnchor;
     }
 
     private void CarryTo(Keyframe keyframe)

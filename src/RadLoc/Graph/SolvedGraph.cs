@@ -36,5 +36,5 @@ internal sealed class SolvedGraph(
     public Pose2 PoseOf(KeyframeId id) => Poses[VertexOf(id)];
 
     /// <summary>A scan's optimised pose: that of the keyframe before it, carried on by the odometry.</summary>
-    public Pose2 PoseOf(ScanPose scan) => PoseOf(scan.Anchor.Id) * scan.Anchor.Pose.To(scan.Pose);
+    public Pose2 PoseOf(ScanPose scan) => PoseOf(scan.Anchor.Id) * scan.FromAnchor;
 }

@@ -13,7 +13,11 @@ internal sealed class HealthChecks(DetectorOptions options)
 
     public Detection Check(Detection detection, Sweep sweep)
     {
-        if (sweep.HasBadStamp) return detection;
+        if (sweep.HasBadStamp)
+        {
+            _missing.AddUnstamped();
+            return detection;
+        }
         List<Warning> warnings = [.. detection.Warnings];
         int missing = _missing.Add(sweep.StampNs, warnings);
 

@@ -10,12 +10,16 @@ internal sealed class MissingScans(double sweepPeriod)
     private readonly Condition _lossy = new("missing_scans");
     private readonly Queue<int> _recent = [];
     private long? _lastNs;
+    private int _unstamped;
+
+    /// <summary>A scan did arrive, but its stamp is of no use.</summary>
+    public void AddUnstamped() => _unstamped++;
 
     /// <summary>Returns how many sweeps are missing just before this one.</summary>
     public int Add(long stampNs, List<Warning> warnings)
     {
-        double seconds = (stampNs - _lastNs ?? 0) * 1e-9;
-        _lastNs = stampNs;
+        double seconds = (stampNs - _lastNs ?? 0) * 1e-9 - _unstamped * sweepPeriod;
+        (_lastNs, _unstamped) = (stampNs, 0);
         if (seconds > LongGapSeconds + sweepPeriod)
         {
             warnings.Add(new("scan_gap", $"No scan came for {seconds:F1} s before {Warning.Time(stampNs)}."));

@@ -1,3 +1,4 @@
+using RadLoc.Calibration;
 using RadLoc.Places;
 
 namespace RadLoc.Loops;
@@ -31,7 +32,7 @@ internal sealed class Candidate(int row, Waypoint match, Waypoint query)
     /// <summary>Records a registration of the two radars as a constraint between the two vehicles.</summary>
     public LoopConstraint Register(Place matchPlace, Place queryPlace, UncertainPose radars, float score)
     {
-        UncertainPose vehicles = matchPlace.Mount * radars * queryPlace.Mount.Inverse();
+        UncertainPose vehicles = PlaceCalibration.BetweenVehicles(matchPlace, queryPlace, radars);
         return Loop = new LoopConstraint
         {
             Match = match.Id,

@@ -77,6 +77,10 @@ internal enum SessionCause
 }
 
 /// <summary>The odometry's pose at the middle of a sweep, and the last keyframe up to then.</summary>
-internal readonly record struct ScanPose(long StampNs, Pose2 Pose, Twist2 Velocity, Keyframe Anchor, bool FromBuiltInOdometry);
+internal readonly record struct ScanPose(long StampNs, Pose2 Pose, Twist2 Velocity, Keyframe Anchor, bool FromBuiltInOdometry)
+{
+    /// <summary>The vehicle's motion since the anchor. Unlike the odometry's two poses, it holds across a fault.</summary>
+    public Pose2 FromAnchor { get; init; } = Anchor.Pose.To(Pose);
+}
 
 internal readonly record struct StageTimes(TimeSpan Describe, TimeSpan Odometry, TimeSpan Search, TimeSpan Register);

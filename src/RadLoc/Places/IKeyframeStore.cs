@@ -14,6 +14,7 @@ internal interface IKeyframeStore
 
     IEnumerable<LoopConstraint> ReadLoops();
 
+    /// <summary>The place under the calibration of its session's newest place.</summary>
     Place Read(int row);
 
     /// <summary>One row's <see cref="Place.Rings"/>. A whole shortlist is read this way, so it must be cheap.</summary>

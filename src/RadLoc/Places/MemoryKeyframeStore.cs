@@ -1,3 +1,5 @@
+using RadLoc.Calibration;
+
 namespace RadLoc.Places;
 
 /// <summary>Keeps whole places in memory, up to 16 KB each.</summary>
@@ -5,6 +7,7 @@ internal sealed class MemoryKeyframeStore : IKeyframeStore
 {
     private readonly List<Place> _places = [];
     private readonly List<LoopConstraint> _loops = [];
+    private readonly Dictionary<Guid, RadarCalibration?> _calibrations = [];
 
     public bool IsReadOnly { get; set; }
 
@@ -15,13 +18,14 @@ internal sealed class MemoryKeyframeStore : IKeyframeStore
 
     public IEnumerable<LoopConstraint> ReadLoops() => _loops;
 
-    public Place Read(int row) => _places[row];
+    public Place Read(int row) => _places[row].Under(_calibrations[_places[row].Keyframe.Id.Session]);
 
     public byte[] ReadRings(int row) => _places[row].Rings;
 
     public void Add(Place place, IReadOnlyList<LoopConstraint> loops)
     {
         _places.Add(place);
+        _calibrations[place.Keyframe.Id.Session] = place.Calibration;
         _loops.AddRange(loops);
     }
 }

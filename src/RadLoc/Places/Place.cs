@@ -1,3 +1,5 @@
+using RadLoc.Calibration;
+
 namespace RadLoc.Places;
 
 /// <summary>A keyframe with all that is kept of its scan. Everything here is already quantised, and is stored as it is.</summary>
@@ -15,6 +17,11 @@ internal sealed record Place(
     /// The bearings in which the radar sees nothing. Bit k covers k/64 to (k + 1)/64 of a turn, anticlockwise from x.
     /// </summary>
     public ulong HiddenSectors { get; init; }
+
+    /// <summary>What <see cref="Mount"/> follows from. Null where that is all that is known, as in a map of format 1.</summary>
+    public RadarCalibration? Calibration { get; init; }
+
+    public Deskewing Deskewing { get; init; }
 }
 
 /// <summary>The part of a <see cref="Place"/> that the search index is built from.</summary>
