@@ -44,11 +44,12 @@ internal static class DemoCommand
             IsSimulated = true,
             Store = live.Store,
             Tally = live.Tally,
+            Withdrawn = [.. live.Store.ReadLoops().Where(status => !status.IsAccepted)],
             Truth = truth,
             Facts = [("Input", drive.Description), ("Sensor", drive.Radar.Sensor), ("Odometry", "simulated, with drift")],
         };
         results.Write(ReportPage.FileName, writer => writer.Write(ReportPage.Render(report)));
         results.Commit();
-        DemoPrinter.Conclude(graph, truth, Path.GetFullPath(Path.Combine(folder, ReportPage.FileName)));
+        DemoPrinter.Conclude(graph, truth, report.Withdrawn.Count, Path.GetFullPath(Path.Combine(folder, ReportPage.FileName)));
     }
 }

@@ -30,10 +30,10 @@ internal static class MapOptimizeCommand
             using ResultFolder? folder = target is null ? null : new(Path.GetDirectoryName(Path.GetFullPath(target))!);
 
             bool isMap = MapFile.LooksLikeOne(path);
-            var (solution, write) = isMap ? OptimizeMap(path) : OptimizeG2o(path);
+            var (solution, leftOut, write) = isMap ? OptimizeMap(path) : OptimizeG2o(path);
             int used = solution.Trusted.Count(trusted => trusted), parts = solution.Origins.Distinct().Count();
             string summary = $"{solution.Poses.Length} poses in {parts} part(s), from {used} loops. " +
-                $"{solution.Trusted.Length - used} more contradicted the rest and were left out.";
+                $"{leftOut} more contradicted the rest and were left out.";
             if (folder is null && !isMap)
             {
                 using (var text = new StreamWriter(Console.OpenStandardOutput())) write(text);
@@ -47,17 +47,18 @@ internal static class MapOptimizeCommand
         return command;
     }
 
-    private static (GraphSolution, Action<TextWriter>) OptimizeMap(string path)
+    private static (GraphSolution, int LeftOut, Action<TextWriter>) OptimizeMap(string path)
     {
         using var map = MapFile.OpenToWrite(path);
         SolvedGraph solved = map.Optimize();
-        return (solved.Solution, text => G2oFile.Write(text, solved));
+        return (solved.Solution, solved.LeftOut, text => G2oFile.Write(text, solved));
     }
 
-    private static (GraphSolution, Action<TextWriter>) OptimizeG2o(string path)
+    private static (GraphSolution, int LeftOut, Action<TextWriter>) OptimizeG2o(string path)
     {
         var file = G2oFile.Read(path);
         GraphSolution solution = GraphOptimizer.Solve(file.Graph);
-        return (solution, (file with { Graph = file.Graph with { Vertices = solution.Poses } }).Write);
+        int leftOut = solution.Trusted.Count(trusted => !trusted);
+        return (solution, leftOut, (file with { Graph = file.Graph with { Vertices = solution.Poses } }).Write);
     }
 }

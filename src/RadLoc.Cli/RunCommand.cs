@@ -45,12 +45,13 @@ internal static class RunCommand
 
         Replay replay = new(drive, detector);
         RunLog log = new();
+        map.Revised += log.Changes.AddRange;
         ProgressBar.Show("scans", drive.Recording.ScanCount, advance =>
         {
             foreach (Detection detection in replay.Detections(stop.Token))
             {
                 log.Add(detection);
-                advance($"{log.Loops.Count} loops");
+                advance($"{log.Tally.Standing} loops");
             }
         });
 

@@ -16,6 +16,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Keyframe.msg
   msg/KeyframeId.msg
   msg/LoopConstraint.msg
+  msg/LoopStatus.msg
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
 
 ament_export_dependencies(rosidl_default_runtime)

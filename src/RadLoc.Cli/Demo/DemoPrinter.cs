@@ -34,9 +34,10 @@ internal sealed class DemoPrinter(SimulatedDrive drive)
             $"{Cells(loop.Pose)} | {Cells(truth)} | {error.Metres,7:F2} {error.Degrees,6:F2}");
     }
 
-    public static void Conclude(RunGraph graph, GroundTruth truth, string reportPath)
+    public static void Conclude(RunGraph graph, GroundTruth truth, int withdrawn, string reportPath)
     {
         var score = LoopScore.Of(graph.Loops, truth);
+        if (withdrawn > 0) Console.WriteLine($"\n{withdrawn} loops were withdrawn on /radloc/loop_status. The report says why.");
         Console.WriteLine($"""
 
             Report:            {reportPath}

@@ -2,7 +2,6 @@ using System.Diagnostics;
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Evaluation.Simulation;
 using RadLoc.Graph;
-using RadLoc.Places;
 using RadLoc.Ros.Cyclone;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
@@ -10,6 +9,7 @@ using RadLoc.Ros.Nodes;
 using RadLoc.Ros.Nodes.Outputs;
 using RadLoc.Ros.Playing;
 using RadLoc.Ros.Transport;
+using RadLoc.Storage.Maps;
 
 namespace RadLoc.Cli.Demo;
 
@@ -37,7 +37,7 @@ internal sealed class LiveRun : IOutput, IDisposable
 
     public int Domain => _network.Domain;
 
-    public IKeyframeStore Store => _node.Map;
+    public MapFile Store => _node.Map;
 
     /// <summary>What the node did that its messages do not tell, for the report.</summary>
     public DetectionTally Tally { get; } = new();
@@ -61,6 +61,11 @@ internal sealed class LiveRun : IOutput, IDisposable
             onLoop(loop);
             Interlocked.Increment(ref received);
         });
+        _listener.Subscribe<LoopStatusMessage>("/radloc/loop_status", Qos.Latched(GraphOutput.Depth), message =>
+        {
+            graph.Revise(message.ToEnds(), message.Revision, message.Accepted);
+            Interlocked.Increment(ref received);
+        });
 
         While(_listener.Run, _ =>
         {
@@ -80,7 +85,7 @@ internal sealed class LiveRun : IOutput, IDisposable
     {
         Tally.Add(detection);
         if (detection.Pose is { } pose) Scans.Add(new ScanInstant(pose.Anchor.Id.Session, pose.StampNs));
-        _published += detection.Loops.Count + (detection.Keyframe is null ? 0 : 1);
+        _published += detection.Loops.Count + detection.Changes.Count + (detection.Keyframe is null ? 0 : 1);
     }
 
     public void Dispose()

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using RadLoc.Evaluation.Metrics;
+using RadLoc.Graph;
 
 namespace RadLoc.Cli.Running;
 
@@ -10,7 +11,15 @@ internal sealed class RunLog
 
     public List<Keyframe> Keyframes { get; } = [];
 
-    public List<LoopConstraint> Loops { get; } = [];
+    /// <summary>Every acceptance and withdrawal, in order.</summary>
+    public List<LoopStatus> Changes { get; } = [];
+
+    /// <summary>Those that were ever accepted in this run, with the status that holds now.</summary>
+    public IEnumerable<LoopStatus> Published =>
+        Changes.GroupBy(change => change.Ends).Where(loop => loop.First().Revision == 0).SelectMany(LoopStatus.Latest);
+
+    /// <summary>Those of this run that stand.</summary>
+    public List<LoopConstraint> Loops => [.. LoopStatus.Standing(Published)];
 
     public List<ScanPose> Scans { get; } = [];
 
@@ -25,7 +34,7 @@ internal sealed class RunLog
     {
         if (detection.Keyframe is { } keyframe) Keyframes.Add(keyframe);
         if (detection.Pose is { } pose) Scans.Add(pose);
-        Loops.AddRange(detection.Loops);
+        Changes.AddRange(detection.Changes);
         Tally.Add(detection);
         OdometryCheck.Add(detection);
         Elapsed = _clock.Elapsed;

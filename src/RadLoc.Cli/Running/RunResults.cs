@@ -29,9 +29,7 @@ internal sealed class RunResults
     public RunResults(Drive drive, Replay replay, RunLog log, MapFile map)
     {
         (_drive, _replay, _log, _map) = (drive, replay, log, map);
-        _solved = map.IsReadOnly
-            ? new KeyframeGraph(map.ReadKeyframes().Concat(log.Keyframes), map.ReadLoops().Concat(log.Loops)).Solve()
-            : map.Optimize();
+        _solved = map.IsReadOnly ? BesideTheMap(map, log) : map.Optimize();
         _graph = new RunGraph(_solved.Keyframes, _solved.Loops, _solved.Poses);
         _truth = TruthAlongTheRun();
     }
@@ -50,20 +48,28 @@ internal sealed class RunResults
         Sessions = _log.Keyframes.Count(keyframe => keyframe.Id.Index == 0),
         Keyframes = _log.Keyframes.Count,
         Loops = _log.Loops.Count,
+        Withdrawn = Withdrawn.Count,
         Rejected = Enum.GetValues<Loops.Rejection>().Skip(1)
             .ToDictionary(reason => reason.ToString(), reason => _log.Tally[reason]),
         Seconds = Math.Round(_log.Elapsed.TotalSeconds, 3),
         Truth = _truth is null
             ? null
-            : TruthSummary.Of(_drive.Truth!.Description, LoopScore.Of(_log.Loops, _truth), _graph, _truth),
+            : TruthSummary.Of(_drive.Truth!.Description, LoopScore.Of(_log.Loops, _truth), _graph, _truth) with
+            {
+                FalseEverPublished = LoopScore.Of(_log.Published.Select(status => status.Loop), _truth).False,
+            },
         Parameters = Parameter.All.Where(parameter => parameter.Group != nameof(Settings.Node))
             .ToDictionary(parameter => parameter.Name, parameter => parameter.ValueIn(_drive.Settings)),
     };
+
+    /// <summary>In this run, though some may have been closed in an earlier one.</summary>
+    private List<LoopStatus> Withdrawn => [.. LoopStatus.Latest(_log.Changes).Where(status => !status.IsAccepted)];
 
     public void WriteTo(ResultFolder files)
     {
         var frames = _replay.Frames;
         files.Write("loops.csv", text => CsvFiles.WriteLoops(text, _log.Loops, frames));
+        files.Write("withdrawn.csv", text => CsvFiles.WriteWithdrawn(text, Withdrawn, frames));
         files.Write("keyframes.csv", text => CsvFiles.WriteKeyframes(text, _solved.Keyframes.Zip(_solved.Poses), frames));
         files.Write("graph.g2o", text => G2oFile.Write(text, _solved, frames));
         files.Write("trajectory.tum", text =>
@@ -73,12 +79,21 @@ internal sealed class RunResults
         files.Write(ReportPage.FileName, text => text.Write(ReportPage.Render(Report())));
     }
 
+    private static SolvedGraph BesideTheMap(MapFile map, RunLog log)
+    {
+        KeyframeGraph graph = map.ReadGraph();
+        log.Keyframes.ForEach(keyframe => graph.Add(keyframe));
+        log.Loops.ForEach(loop => graph.Add(loop));
+        return graph.Solve();
+    }
+
     private RunReport Report() => new(Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(_drive.Path))), _graph)
     {
         IsSimulated = _drive.IsSimulated,
         Store = _map.IsReadOnly ? null : _map,
         Warnings = WarningLog.OfProcess.All,
         Tally = _log.Tally,
+        Withdrawn = Withdrawn,
         Truth = _truth,
         Facts =
         [

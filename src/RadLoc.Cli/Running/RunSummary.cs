@@ -24,7 +24,10 @@ internal sealed record RunSummary
 
     public required int Keyframes { get; init; }
 
+    /// <summary>Those that stand at the end.</summary>
     public required int Loops { get; init; }
+
+    public required int Withdrawn { get; init; }
 
     public required Dictionary<string, long> Rejected { get; init; }
 
@@ -38,6 +41,7 @@ internal sealed record RunSummary
     public IEnumerable<string> Lines(bool joinsSessions)
     {
         yield return $"{Scans} {(Simulated ? "simulated " : "")}scans, {Keyframes} keyframes, {Loops} loops, in {Seconds:F1} s";
+        if (Withdrawn > 0) yield return $"Withdrawn: {Withdrawn} more loops, which withdrawn.csv lists with the reasons";
         if (Skipped != default)
             yield return $"Skipped: {Skipped.Unreadable} unreadable, {Skipped.BadStamp} badly stamped, " +
                 $"{Skipped.NoOdometry} without odometry";
@@ -45,6 +49,7 @@ internal sealed record RunSummary
             yield return $"{Warnings.Count} {(Warnings.Count == 1 ? "warning" : "warnings")}: see the top of the report";
         if (Truth is null) yield break;
         yield return $"Against the truth: {Truth.False} false loops" +
+            (Truth.FalseEverPublished > Truth.False ? $" standing, {Truth.FalseEverPublished} ever published" : "") +
             (Truth.Unchecked > 0 ? $" ({Truth.Unchecked} outside it)" : "") +
             (Truth.Closed is { } closed ? $", {closed:P0} of {Truth.Revisits} revisits closed" : ", no revisits") +
             (Truth.AteAfterM is not { } after ? ""
@@ -60,6 +65,9 @@ internal sealed record TruthSummary(
     string Source, int False, int Trivial, int Unchecked, int Revisits, double? Closed, double? RteM,
     double? RreDeg, double? AteBeforeM, double? AteAfterM)
 {
+    /// <summary>Those that were withdrawn too. Most back ends cannot take a loop back.</summary>
+    public int FalseEverPublished { get; init; }
+
     public static TruthSummary Of(string source, LoopScore score, RunGraph graph, GroundTruth truth) => new(
         source, score.False, score.Trivial, score.Count(LoopKind.Unchecked), score.Revisits, Rounded(score.Closed),
         Rounded(score.Accuracy.RteMetres), Rounded(score.Accuracy.RreDegrees), Rounded(graph.ErrorBefore(truth)),

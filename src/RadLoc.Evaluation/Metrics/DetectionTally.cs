@@ -1,3 +1,4 @@
+using RadLoc.Graph;
 using RadLoc.Loops;
 
 namespace RadLoc.Evaluation.Metrics;
@@ -18,9 +19,13 @@ internal sealed class DetectionTally
     /// <summary>How many candidates ended this way. <see cref="Rejection.None"/> counts the accepted ones.</summary>
     public long this[Rejection rejection] => _verdicts[(int)rejection];
 
+    /// <summary>How many loops the detections accepted, less those that they withdrew.</summary>
+    public long Standing { get; private set; }
+
     public void Add(Detection detection)
     {
-        Add(detection.Verdicts, detection.Loops);
+        Standing += detection.Loops.Count - detection.Withdrawn.Count;
+        Add(detection.Verdicts, [.. LoopStatus.Standing(detection.Changes.Where(change => change.Revision == 0))]);
         Describe.Add(detection.Times.Describe);
         Odometry.Add(detection.Times.Odometry);
         if (detection.Verdicts.Count > 0) Search.Add(detection.Times.Search);

@@ -28,7 +28,7 @@ internal static class LoopFigures
             <p class="note">The query's scan is placed by the loop's own pose. In a right loop the walls coincide.</p>
             <p class="legend dark">{Svg.Key("dots match", "match")}{Svg.Key("dots query", "query")}{Svg.Key("dots both", "both")}</p>
             <div class="overlays">
-            {Choose(review.Loops).Select(chosen => Overlay(report.Graph, report.Store, chosen.Loop, chosen.Why))}</div>
+            {Choose(review.Loops).Select(chosen => Overlay(report, report.Store, chosen.Loop, chosen.Why))}</div>
             """);
         return $"""<section id="loops"><h2>Loops</h2>{overlays}{scores.ToHtml(width: 1160)}</section>""";
     }
@@ -49,15 +49,17 @@ internal static class LoopFigures
         return candidates.DistinctBy(candidate => candidate.Loop).Take(MostOverlays);
     }
 
-    private static Html Overlay(RunGraph graph, IKeyframeStore store, ReviewedLoop reviewed, string why)
+    private static Html Overlay(RunReport report, IKeyframeStore store, ReviewedLoop reviewed, string why)
     {
+        RunGraph graph = report.Graph;
         LoopConstraint loop = reviewed.Loop;
         int match = graph.RowOf(loop.Match), query = graph.RowOf(loop.Query);
         string standing = LoopReview.Word(reviewed.Standing);
         var (metres, degrees) = reviewed.Error ?? reviewed.Residual;
         return $"""
             <figure><svg viewBox="{-Reach} {-Reach} {2 * Reach} {2 * Reach}" role="img" aria-label="Keyframe {query} over keyframe {match}">
-            {Scan("match", store.Read(match), default)}{Scan("query", store.Read(query), loop.Pose)}
+            {Scan("match", store.Read(report.StoreRows[match]), default)}
+            {Scan("query", store.Read(report.StoreRows[query]), loop.Pose)}
             </svg><figcaption><b>{why}</b> <span class="badge {standing}">{standing}</span><br>
             keyframes {match} and {query}, score {loop.Score:0}<br>
             {loop.Pose.Length:0.0} m apart, turned {double.RadiansToDegrees(loop.Pose.Yaw):0}°<br>

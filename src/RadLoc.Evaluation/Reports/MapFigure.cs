@@ -65,7 +65,9 @@ internal sealed class MapFigure
 
     private Html Panel(string caption, IReadOnlyList<Pose2> poses, MapWindow window, int pixels, Html truth)
     {
-        Html? radar = _report.Store is null ? null : RadarUnderlay.Draw(_report.Store, _rows, poses, window, pixels);
+        Html? radar = _report.Store is null
+            ? null
+            : RadarUnderlay.Draw(_report.Store, [.. _rows.Select(row => (_report.StoreRows[row], poses[row]))], window, pixels);
         Html Through(IEnumerable<int> rows) => Svg.Line(rows.Select(row => window.At(poses[row])));
         IEnumerable<Html> paths = OwnSessions().Select(session => Html.Of(
             $"""<path class="line {SessionClass(session.Index)}" d="{Through(Thinned(session.Rows))}"/>"""));

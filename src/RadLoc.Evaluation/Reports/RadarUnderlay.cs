@@ -13,10 +13,10 @@ internal static class RadarUnderlay
     // Sixteen greys bound the PNG at about half a byte a pixel, however noisy the scene.
     private const int GreyStep = 17;
 
-    public static Html Draw(IKeyframeStore store, int[] rows, IReadOnlyList<Pose2> poses, MapWindow window, int pixels)
+    public static Html Draw(IKeyframeStore store, (int Row, Pose2 Pose)[] keyframes, MapWindow window, int pixels)
     {
         var (image, left, bottom, metresPerPixel) =
-            RadarMap.Draw(store, [.. Svg.Thinned(rows, MostKeyframes).Select(row => (row, poses[row]))], FinestMetres, pixels);
+            RadarMap.Draw(store, [.. Svg.Thinned(keyframes, MostKeyframes)], FinestMetres, pixels);
         byte[] greys = Array.ConvertAll(image.Pixels.ToArray(), grey => (byte)(grey / GreyStep * GreyStep));
         using Mat picture = Mat.FromPixelData(image.Height, image.Width, MatType.CV_8UC1, greys);
         string png = Convert.ToBase64String(picture.ImEncode(".png", [(int)ImwriteFlags.PngCompression, 6]));

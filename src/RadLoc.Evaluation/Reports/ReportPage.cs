@@ -17,6 +17,7 @@ internal static class ReportPage
             <title>{report.Title} - RadLoc report</title><style>{Html.Resource("report.css")}</style></head><body>
             <header><h1>{report.Title}</h1>{badge}<span>RadLoc report</span></header>
             {Summary.Draw(report, review)}
+            {WithdrawalNotice.Draw(report)}
             {MapFigure.Draw(report, review)}
             {LoopFigures.Draw(report, review)}
             {(report.Tally is null ? null : TallyFigures.Draw(report.Tally))}

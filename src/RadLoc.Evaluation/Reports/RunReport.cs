@@ -1,4 +1,5 @@
 using RadLoc.Evaluation.Metrics;
+using RadLoc.Graph;
 using RadLoc.Places;
 
 namespace RadLoc.Evaluation.Reports;
@@ -11,13 +12,16 @@ internal sealed record RunReport(string Title, RunGraph Graph)
     /// <summary>Whether the scans were simulated, which the page then says wherever it gives a figure.</summary>
     public bool IsSimulated { get; init; }
 
-    /// <summary>Gives the peaks, for the radar map and the overlays. Its rows are the graph's keyframes.</summary>
+    /// <summary>Gives the peaks, for the radar map and the overlays. It holds the graph's keyframes.</summary>
     public IKeyframeStore? Store { get; init; }
 
     /// <summary>They come first on the page, since any of them can make the rest wrong.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     public DetectionTally? Tally { get; init; }
+
+    /// <summary>Loops that were published, and are not in the graph because they were withdrawn.</summary>
+    public IReadOnlyList<LoopStatus> Withdrawn { get; init; } = [];
 
     public GroundTruth? Truth { get; init; }
 
@@ -30,4 +34,8 @@ internal sealed record RunReport(string Title, RunGraph Graph)
     public IReadOnlyList<Table> Tables { get; init; } = [];
 
     public IReadOnlyList<Chart> Charts { get; init; } = [];
+
+    /// <summary>The store's row for each of the graph's keyframes. They differ where sessions interleave.</summary>
+    public int[] StoreRows => field ??= [.. (Store?.ReadKeys() ?? []).Index()
+        .OrderBy(row => Graph.RowOf(row.Item.Keyframe.Id)).Select(row => row.Index)];
 }

@@ -28,6 +28,8 @@ internal sealed record Figure(string Key, string Heading, string Format = "0.000
         Rre = new("rre_deg", "RRE deg"),
         AcceptedLoops = new("loops", "Loops", "0"),
         FalseLoops = new("false", "False", "0"),
+        WithdrawnLoops = new("withdrawn", "Withdrawn", "0"),
+        FalseEverPublished = new("false_ever_published", "False ever", "0"),
         TrivialLoops = new("trivial", "Trivial", "0"),
         UncheckedLoops = new("unchecked", "Unchecked", "0"),
         Precision = new("precision", "Precision"),
@@ -49,6 +51,6 @@ internal sealed record Figure(string Key, string Heading, string Format = "0.000
         RecallAtFullPrecision, KsPositive, KsNegative, Pairs, Success,
         Rte, Rre, AcceptedLoops, FalseLoops, TrivialLoops, UncheckedLoops,
         Precision, Revisits, Closed, InsideEllipsoid, CycleGap, AteBefore, AteAfter,
-        DescriptorBytes, DescribeTime, SearchTime, RegisterTime,
+        DescriptorBytes, DescribeTime, SearchTime, RegisterTime, WithdrawnLoops, FalseEverPublished,
     ];
 }

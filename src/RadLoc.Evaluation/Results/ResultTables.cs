@@ -31,7 +31,8 @@ internal static class ResultTables
             Queries, Positives, Recall1, Recall1Far, Recall5, Recall10, RecallRegistered, Auc, MaxF1, RecallAtFullPrecision);
         yield return Lay("Poses of the places found", IsDetector, Pairs, Success, Rte, Rre, InsideEllipsoid);
         yield return Lay("Loops and trajectory", IsDetector,
-            AcceptedLoops, FalseLoops, TrivialLoops, Precision, Revisits, Closed, CycleGap, AteBefore, AteAfter);
+            AcceptedLoops, FalseLoops, FalseEverPublished, WithdrawnLoops, TrivialLoops, Precision, Revisits, Closed, CycleGap,
+            AteBefore, AteAfter);
         yield return Lay("Cost of a keyframe", row => IsMain(row) && row.Method != MethodResult.AppearanceOnly,
             DescriptorBytes, DescribeTime, SearchTime, RegisterTime);
         if (Has(Study.Published))

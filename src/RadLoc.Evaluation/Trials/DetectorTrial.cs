@@ -79,6 +79,10 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options, bo
 
         MethodResult result = new MethodResult(variant.Study, variant.Name).With(places).With(loops);
         if (_truth.HasHeading) result.With(PoseAccuracy.Of([.. PoseErrors()]));
+        List<LoopStatus> withdrawn =
+            [.. _map.ReadLoops().Where(status => !status.IsAccepted && _map.RowOf(status.Loop.Query) >= _databaseRows)];
+        result[Figure.WithdrawnLoops] = withdrawn.Count;
+        result[Figure.FalseEverPublished] = loops.False + LoopScore.Of(withdrawn.Select(status => status.Loop), _truth).False;
         result[Figure.RecallRegistered] = places.AfterRegistration(PlaceRecall.Near);
         result[Figure.CycleGap] =
             graph.MedianCycleGap(loops.Loops.Where(loop => loop.Kind == LoopKind.True).Select(loop => loop.Loop));
@@ -88,9 +92,8 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options, bo
         result[Figure.DescribeTime] = _describing.QuantileMilliseconds(0.5);
         result[Figure.SearchTime] = _tally.Search.QuantileMilliseconds(0.5);
         result[Figure.RegisterTime] = _tally.Register.QuantileMilliseconds(0.5);
-        return (
-            result,
-            new RunReport(variant.Name, graph) { Store = _map, Tally = _tally, Truth = _truth, RevisitPath = revisitPath });
+        var report = new RunReport(variant.Name, graph) { Store = _map, Tally = _tally, Truth = _truth, Withdrawn = withdrawn };
+        return (result, report with { RevisitPath = revisitPath });
     }
 
     public void Dispose()

@@ -1,3 +1,4 @@
+using RadLoc.Graph;
 using RadLoc.Odometry;
 using RadLoc.Ros.Cdr;
 
@@ -56,4 +57,15 @@ internal sealed record LoopConstraintMessage(
         Covariance = axes.Relative(Pose.PlanarCovariance),
         Score = Score,
     };
+}
+
+[Message("radloc_msgs/msg/LoopStatus")]
+internal sealed record LoopStatusMessage(
+    KeyframeIdMessage Match, KeyframeIdMessage Query, uint Revision, bool Accepted, float Probability, string Reason)
+{
+    public static LoopStatusMessage From(LoopStatus status) => new(
+        KeyframeIdMessage.From(status.Loop.Match), KeyframeIdMessage.From(status.Loop.Query), status.Revision,
+        status.IsAccepted, status.Loop.Probability, status.Reason);
+
+    public (KeyframeId Match, KeyframeId Query) ToEnds() => (Match.ToId(), Query.ToId());
 }

@@ -17,8 +17,9 @@ internal static class MapExport
         folder.Write("graph.g2o", text => G2oFile.Write(text, solved));
         folder.Write("keyframes.csv", text => CsvFiles.WriteKeyframes(text, solved.Keyframes.Zip(solved.Poses), default));
         folder.Write("loops.csv", text => CsvFiles.WriteLoops(text, solved.Loops, default));
+        folder.Write("withdrawn.csv", text => CsvFiles.WriteWithdrawn(text, map.ReadLoops(), default));
 
-        List<PlaceKeys> keys = [.. map.ReadKeys()];
+        List<PlaceKeys> rows = [.. map.ReadKeys()], keys = [.. rows.OrderBy(row => solved.VertexOf(row.Keyframe.Id))];
         folder.WriteBytes("descriptors.npy", stream => NpyFile.Write(stream, keys.ConvertAll(key => key.Bands)));
         folder.WriteBytes("signatures.npy", stream => NpyFile.Write(stream, keys.ConvertAll(key => key.Signature)));
 
@@ -29,7 +30,7 @@ internal static class MapExport
             string suffix = number == 0 ? "" : $"-{number + 1}";
             List<(int Row, Pose2 Pose)> placed = [.. part.Rows.Select(row => (row, poses[row].Pose))];
             folder.Write($"trajectory{suffix}.tum", text => TrajectoryFile.WriteTum(
-                text, placed.Select(at => new StampedPose(solved.Keyframes[at.Row].Id.StampNs, at.Pose))
+                text, placed.Select(at => new StampedPose(rows[at.Row].Keyframe.Id.StampNs, at.Pose))
                     .OrderBy(at => at.StampNs)));
 
             RadarMap occupancy = RadarMap.DrawOccupancy(map, placed, metresPerPixel);

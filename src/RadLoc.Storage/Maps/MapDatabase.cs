@@ -29,6 +29,9 @@ internal sealed class MapDatabase : IDisposable
     public BadInputException Damaged(string how, Exception? cause = null) =>
         new($"{Name} is damaged: {how}. Restore it from a copy, or name a new map.", cause);
 
+    public BadInputException Changed() =>
+        new($"{Name} was pruned by another process while it was being read. Start again, or read a copy of it.");
+
     /// <summary>Runs statements once, and gives the first value that they return. Only the last one may return rows.</summary>
     public object? Run(string sql)
     {
@@ -68,7 +71,7 @@ internal sealed class MapDatabase : IDisposable
         }
         command.Parameters[0].Value = id;
         using SqliteDataReader row = Guarded(command, c => c.ExecuteReader());
-        return Guarded(row, r => r.Read()) ? Guarded(row, read) : throw Damaged($"keyframe {id} is missing");
+        return Guarded(row, r => r.Read()) ? Guarded(row, read) : throw Changed();
     }
 
     public IEnumerable<T> Stream<T>(string sql, Func<SqliteDataReader, T> read)

@@ -6,23 +6,24 @@ internal static class MapFacts
     public static IEnumerable<(string Name, string Value)> Of(MapFile map)
     {
         List<Keyframe> keyframes = [.. map.ReadKeyframes()];
-        List<LoopConstraint> loops = [.. map.ReadLoops()];
+        List<LoopConstraint> loops = [.. map.ReadStandingLoops()];
         MapPose[] poses = map.ReadPoses();
         List<MapPart> parts = MapPart.Of(poses);
         long bytes = new FileInfo(map.Name).Length;
 
-        yield return ("format", $"{MapSchema.Format}");
+        yield return ("format", $"{map.Format}");
         yield return ("settings",
             string.Join(", ", MapSettings.Shaping(map.Options).Select(setting => $"{setting.Key}: {setting.Value}")));
         yield return ("size", $"{bytes / 1e6:F1} MB" + (map.Count > 0 ? $", {bytes / 1e3 / map.Count:F1} kB a keyframe" : ""));
         yield return ("keyframes", $"{map.Count}");
         yield return ("loops",
             $"{loops.Count}, of which {loops.Count(loop => loop.Match.Session != loop.Query.Session)} between sessions");
+        if (map.ReadLoops().Count() - loops.Count is > 0 and var withdrawn) yield return ("withdrawn", $"{withdrawn} more loops");
         yield return ("sessions", $"{map.Sessions.Count}");
         yield return ("parts", parts.Count <= 1 ? $"{parts.Count}" : $"{parts.Count}, which share no place and stay apart");
         foreach (var (number, session) in map.Sessions.Index())
         {
-            List<Keyframe> own = keyframes.GetRange(session.FirstRow, session.Count);
+            List<Keyframe> own = [.. map.RowsOf(session).Select(row => keyframes[row])];
             var (frame, start) = poses[session.FirstRow];
             yield return ($"session {number}",
                 $"{session.Id}, {session.Count} keyframes, {own.Sum(keyframe => keyframe.FromPrevious.Length):F0} m, " +

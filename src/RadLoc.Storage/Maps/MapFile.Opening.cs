@@ -15,7 +15,7 @@ internal sealed partial class MapFile
         string path = settings.Map.Path;
         if (!settings.Map.Localize) return path == "" ? Temporary(settings.Detector) : OpenToWrite(path, settings.Detector);
         if (path == "") throw new BadInputException("'localize' needs a map to localise in. Set 'map' to its file.");
-        return OpenToRead(path, settings.Detector);
+        return Over(OpenToRead(path, settings.Detector), map => map.Settled(map.Format == 1));
     }
 
     /// <summary>A map on disk that has no name, so that nothing is left of it however the process ends.</summary>
@@ -57,7 +57,9 @@ internal sealed partial class MapFile
             {
                 if (database.Run("PRAGMA journal_mode") is not "wal") StartLog(database);
                 if (own is null) Create(database, used);
-                return new MapFile(database, used, writerLock, isReadOnly: false);
+                bool isFormatOne = database.Number("PRAGMA user_version") == 1;
+                if (isFormatOne) FormatOne.Migrate(database);
+                return new MapFile(database, used, writerLock, isReadOnly: false).Settled(isFormatOne);
             });
         });
     }
@@ -115,7 +117,7 @@ internal sealed partial class MapFile
     private static void Create(MapDatabase database, DetectorOptions options) => database.Commit(durable: true, () =>
     {
         database.Run($"PRAGMA application_id = {MapSchema.ApplicationId}; PRAGMA user_version = {MapSchema.Format}");
-        database.Run(MapSchema.Definition);
+        foreach (string table in MapSchema.Tables) database.Run(MapSchema.Create(table));
         foreach (var (name, value) in MapSettings.Shaping(options)) database.Insert("settings", name, value);
     });
 

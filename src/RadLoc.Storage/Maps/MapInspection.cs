@@ -29,8 +29,9 @@ internal static class MapInspection
         }
         if (format < 1) throw database.Damaged($"it names the format {format}");
         if (database.Run("PRAGMA quick_check(1)") is not "ok") throw database.Damaged("it is cut short or overwritten");
-        foreach (string table in MapSchema.Tables) CheckRows(database, table);
-        if (database.Number(Dangling) != 0) throw database.Damaged("rows are missing from it");
+        foreach (string table in format == 1 ? FormatOne.Tables : MapSchema.Tables) CheckRows(database, table);
+        if (database.Number(Dangling) != 0 || database.Number(format == 1 ? Gaps : DanglingSinceFormatTwo) != 0)
+            throw database.Damaged("rows are missing from it");
 
         var stored = database.Stream(
             "SELECT name, value FROM settings", row => KeyValuePair.Create(row.GetString(0), row.GetString(1)));
@@ -38,15 +39,25 @@ internal static class MapInspection
     }
 
     private const string Dangling = """
-        WITH total(n) AS (SELECT count(*) FROM keyframes)
-        SELECT n != (SELECT ifnull(max(id) + 1, 0) FROM keyframes)
-            OR n != (SELECT count(*) FROM scans)
-            OR (SELECT count(*) FROM sessions) != (SELECT ifnull(max(session) + 1, 0) FROM keyframes)
+        WITH ids AS (SELECT id FROM keyframes)
+        SELECT (SELECT count(*) FROM keyframes) != (SELECT count(*) FROM scans)
+            OR EXISTS (SELECT * FROM scans WHERE keyframe NOT IN ids)
+            OR (SELECT count(*) FROM sessions) != (SELECT count(DISTINCT session) FROM keyframes)
+            OR EXISTS (SELECT * FROM keyframes WHERE session NOT IN (SELECT id FROM sessions))
             OR NOT EXISTS (SELECT * FROM settings)
-            OR EXISTS (SELECT * FROM loops WHERE max(match_keyframe, query_keyframe) >= n)
-            OR EXISTS (SELECT * FROM poses WHERE keyframe >= n)
-        FROM total
+            OR EXISTS (SELECT * FROM loops WHERE match_keyframe NOT IN ids OR query_keyframe NOT IN ids)
+            OR EXISTS (SELECT * FROM poses WHERE keyframe NOT IN ids)
         """;
+
+    private const string DanglingSinceFormatTwo = """
+        WITH ids AS (SELECT id FROM keyframes)
+        SELECT EXISTS (SELECT * FROM constraints WHERE from_keyframe NOT IN ids OR to_keyframe NOT IN ids)
+            OR EXISTS (SELECT * FROM anchors WHERE keyframe NOT IN ids)
+            OR EXISTS (SELECT * FROM fixes WHERE keyframe NOT IN ids)
+            OR EXISTS (SELECT * FROM sweeps WHERE keyframe NOT IN ids)
+        """;
+
+    private const string Gaps = "SELECT count(*) != ifnull(max(id) + 1, 0) FROM keyframes";
 
     private static void CheckRows(MapDatabase database, string table)
     {

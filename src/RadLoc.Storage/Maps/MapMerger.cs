@@ -47,11 +47,11 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
         foreach (Keyframe keyframe in merged.ReadKeyframes()) _copied.Add(keyframe);
         // A loop of an earlier source may have waited for a session that only this one holds in full.
         bool IsCopied(KeyframeId id) => _copied.Has(id.Session, id.Index);
-        var own = sources.SelectMany(map => map.ReadLoops()).Where(loop => IsCopied(loop.Match) && IsCopied(loop.Query));
+        var own = sources.SelectMany(map => map.ReadLoops()).Where(at => IsCopied(at.Loop.Match) && IsCopied(at.Loop.Query));
         merged.Append([], [.. own.Where(_copied.Add)], origin: null);
 
-        List<LoopConstraint> kept = [.. Consistent(merged.ReadKeyframes(), merged.ReadLoops(), found).Where(_copied.Add)];
-        merged.Append([], kept, origin: null);
+        List<LoopConstraint> kept = [.. Consistent(merged.ReadKeyframes(), merged.ReadStandingLoops(), found).Where(_copied.Add)];
+        merged.Append([], kept.ConvertAll(loop => new LoopStatus(loop, LoopState.Accepted)), origin: null);
         return new MergeStep(sessions.Count, found.Count, kept);
     }
 
@@ -74,8 +74,7 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
         return found;
     }
 
-    private static IEnumerable<Place> PlacesOf(MapFile map, MapSession session) =>
-        Enumerable.Range(session.FirstRow, session.Count).Select(map.Read);
+    private static IEnumerable<Place> PlacesOf(MapFile map, MapSession session) => map.RowsOf(session).Select(map.Read);
 
     private sealed class ReadOnlyView(IKeyframeStore store) : IKeyframeStore
     {
@@ -83,13 +82,13 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
 
         public IEnumerable<PlaceKeys> ReadKeys() => store.ReadKeys();
 
-        public IEnumerable<LoopConstraint> ReadLoops() => store.ReadLoops();
+        public IEnumerable<LoopStatus> ReadLoops() => store.ReadLoops();
 
         public Place Read(int row) => store.Read(row);
 
         public byte[] ReadRings(int row) => store.ReadRings(row);
 
-        public void Add(Place place, IReadOnlyList<LoopConstraint> loops) =>
+        public void Add(Place place, IReadOnlyList<LoopStatus> changes) =>
             throw new NotSupportedException("The view is read-only.");
     }
 }

@@ -10,6 +10,7 @@ internal sealed class KeyframeGraph
 
     private readonly OrderedDictionary<Guid, Dictionary<uint, Keyframe>> _sessions = [];
     private readonly OrderedDictionary<(KeyframeId Match, KeyframeId Query), LoopConstraint> _loops = [];
+    private readonly Dictionary<(KeyframeId Match, KeyframeId Query), (uint Revision, bool IsAccepted)> _revised = [];
 
     public KeyframeGraph()
     {
@@ -21,7 +22,11 @@ internal sealed class KeyframeGraph
         foreach (LoopConstraint loop in loops) Add(loop);
     }
 
-    public int LoopCount => _loops.Count;
+    /// <summary>Whether no keyframe is missing, as in a map. A gap was then pruned, and the edge after it spans it.</summary>
+    public bool IsWhole { get; init; }
+
+    /// <summary>The loops that stand.</summary>
+    public IEnumerable<LoopConstraint> Loops => _loops.Where(loop => Stands(loop.Key)).Select(loop => loop.Value);
 
     /// <summary>Returns whether it was new.</summary>
     public bool Add(Keyframe keyframe)
@@ -32,6 +37,20 @@ internal sealed class KeyframeGraph
 
     /// <summary>Returns whether it was new. It is left out of a solution until both of its keyframes are here.</summary>
     public bool Add(LoopConstraint loop) => _loops.TryAdd((loop.Match, loop.Query), loop);
+
+    /// <summary>Returns whether it told anything new.</summary>
+    public bool Add(LoopStatus status) => Add(status.Loop) | Revise(status.Ends, status.Revision, status.IsAccepted);
+
+    /// <summary>
+    /// Takes a loop's status, before or after the loop itself. The highest revision holds. Returns whether this one does.
+    /// </summary>
+    public bool Revise((KeyframeId Match, KeyframeId Query) ends, uint revision, bool isAccepted)
+    {
+        var (heldRevision, heldAccepted) = _revised.GetValueOrDefault(ends, (0u, true));
+        if (LoopStatus.RankOf(revision, isAccepted) <= LoopStatus.RankOf(heldRevision, heldAccepted)) return false;
+        _revised[ends] = (revision, isAccepted);
+        return true;
+    }
 
     public bool Has(Guid session, uint index) =>
         _sessions.TryGetValue(session, out var keyframes) && keyframes.ContainsKey(index);
@@ -68,7 +87,7 @@ internal sealed class KeyframeGraph
 
         List<LoopConstraint> loops = [];
         List<Edge> edges = [];
-        foreach (LoopConstraint loop in _loops.Values)
+        foreach (LoopConstraint loop in Loops)
         {
             if (!vertices.TryGetValue((loop.Match.Session, loop.Match.Index), out int from)) continue;
             if (!vertices.TryGetValue((loop.Query.Session, loop.Query.Index), out int to) || from == to) continue;
@@ -80,9 +99,11 @@ internal sealed class KeyframeGraph
         return new SolvedGraph(keyframes, loops, vertices, graph, GraphOptimizer.Solve(graph, neighboursShareErrors: true));
     }
 
-    private static Edge OdometryInto(int vertex, Keyframe before, Keyframe keyframe)
+    private bool Stands((KeyframeId, KeyframeId) ends) => !_revised.TryGetValue(ends, out var held) || held.IsAccepted;
+
+    private Edge OdometryInto(int vertex, Keyframe before, Keyframe keyframe)
     {
-        bool follows = before.Id.Index + 1 == keyframe.Id.Index;
+        bool follows = IsWhole || before.Id.Index + 1 == keyframe.Id.Index;
         Pose2 step = follows ? keyframe.FromPrevious : before.Pose.To(keyframe.Pose);
         Covariance3 c = Usable(follows ? keyframe.FromPreviousCovariance : default, step);
 
@@ -104,7 +125,7 @@ internal sealed class KeyframeGraph
     /// </summary>
     private List<Guid> SessionsOldestFirst()
     {
-        ILookup<Guid, Guid> matched = _loops.Keys.Select(ends => (Newer: ends.Query.Session, Older: ends.Match.Session))
+        ILookup<Guid, Guid> matched = Loops.Select(loop => (Newer: loop.Query.Session, Older: loop.Match.Session))
             .Distinct().Where(pair => _sessions.ContainsKey(pair.Older))
             .OrderBy(pair => _sessions.IndexOf(pair.Older)).ToLookup(pair => pair.Newer, pair => pair.Older);
         List<Guid> ordered = [];

@@ -10,7 +10,7 @@ internal sealed class LiveTrajectory
     private readonly List<Keyframe> _unplaced = [];
     private Guid? _session;
     private int _tip;
-    private bool _needsSolving;
+    private bool _needsSolving, _hasWaitingLoops;
 
     /// <summary>The last full solution.</summary>
     public SolvedGraph? Solved { get; private set; }
@@ -33,6 +33,10 @@ internal sealed class LiveTrajectory
 
     public void Add(LoopConstraint loop) => _needsSolving |= _graph.Add(loop);
 
+    /// <inheritdoc cref="KeyframeGraph.Revise"/>
+    public void Revise((KeyframeId Match, KeyframeId Query) ends, uint revision, bool isAccepted) =>
+        _needsSolving |= _graph.Revise(ends, revision, isAccepted);
+
     /// <summary>Brings <see cref="Poses"/> up to date for a session that has a keyframe. Returns whether they changed.</summary>
     public bool Follow(Guid session)
     {
@@ -47,7 +51,7 @@ internal sealed class LiveTrajectory
         var (last, pose) = Tip;
         // A loop may have come ahead of its keyframe, and then counts from now on.
         bool follows = keyframe.Id.Session == last.Id.Session && keyframe.Id.Index == last.Id.Index + 1;
-        if (!follows || Solved!.Loops.Count < _graph.LoopCount) return false;
+        if (!follows || _hasWaitingLoops) return false;
         _poses.Insert(++_tip, (keyframe, pose * keyframe.FromPrevious));
         return true;
     }
@@ -60,6 +64,7 @@ internal sealed class LiveTrajectory
         _poses.Clear();
         _poses.AddRange(solved.Keyframes.Zip(solved.Poses).Where((_, vertex) => solved.Solution.Origins[vertex] == origin));
         _tip = _poses.FindLastIndex(placed => placed.Keyframe.Id.Session == session);
+        _hasWaitingLoops = solved.Loops.Count < _graph.Loops.Count();
         (Solved, _session, _needsSolving) = (solved, session, false);
     }
 }

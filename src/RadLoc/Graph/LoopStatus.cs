@@ -22,9 +22,14 @@ internal sealed record LoopStatus(LoopConstraint Loop, LoopState State, uint Rev
 
     public (KeyframeId Match, KeyframeId Query) Ends => (Loop.Match, Loop.Query);
 
+    /// <summary>The higher holds. Where two parties gave one revision different meanings, the withdrawal does.</summary>
+    public long Rank => RankOf(Revision, IsAccepted);
+
+    public static long RankOf(uint revision, bool isAccepted) => 2L * revision + (isAccepted ? 0 : 1);
+
     /// <summary>The status that holds for each loop, in the order in which the loops first appear.</summary>
     public static IEnumerable<LoopStatus> Latest(IEnumerable<LoopStatus> changes) =>
-        changes.GroupBy(change => change.Ends, (_, ofLoop) => ofLoop.MaxBy(change => change.Revision)!);
+        changes.GroupBy(change => change.Ends, (_, ofLoop) => ofLoop.MaxBy(change => change.Rank)!);
 
     /// <summary>The loops that are accepted after all of these changes.</summary>
     public static IEnumerable<LoopConstraint> Standing(IEnumerable<LoopStatus> changes) =>

@@ -1,7 +1,8 @@
 namespace RadLoc.Graph;
 
 /// <summary>
-/// Keyframes with their optimised poses. A keyframe's position in the lists is its vertex, and its row in a map file.
+/// Keyframes with their optimised poses. A keyframe's position in the lists is its vertex. They go session by session,
+/// so that is its row in a map file too unless sessions interleave there.
 /// </summary>
 internal sealed class SolvedGraph(
     IReadOnlyList<Keyframe> keyframes,
@@ -26,10 +27,21 @@ internal sealed class SolvedGraph(
     /// <summary>
     /// A warning for the user if more than the odd loop was left out, since the detector had verified them all.
     /// </summary>
-    public string? Doubt => solution.Trusted.Count(trusted => !trusted) is var leftOut && 10 * leftOut > loops.Count
-        ? $"{leftOut} of {loops.Count} loops contradict the odometry or each other, and were left out of the trajectory. " +
-            "Check 'mount', 'stamp_at' and the odometry's covariance."
+    public string? Doubt => 10 * LeftOut > TrustedLoops.Count() + LeftOut
+        ? $"{LeftOut} of {TrustedLoops.Count() + LeftOut} loops contradict the odometry or each other, and were left out of " +
+            "the trajectory. Check 'mount', 'stamp_at' and the odometry's covariance."
         : null;
+
+    /// <summary>How many loops the optimiser did not believe.</summary>
+    public int LeftOut { get; private init; } = solution.Trusted.Count(trusted => !trusted);
+
+    /// <summary>The same solution, with only the loops that made it.</summary>
+    public SolvedGraph WithTrustedLoopsOnly() => new(
+        keyframes, [.. TrustedLoops], vertices, graph with { Loops = [.. graph.Loops.Where((_, i) => solution.Trusted[i])] },
+        solution with { Trusted = [.. solution.Trusted.Where(trusted => trusted)] })
+    {
+        LeftOut = LeftOut,
+    };
 
     public int VertexOf(KeyframeId id) => vertices[(id.Session, id.Index)];
 

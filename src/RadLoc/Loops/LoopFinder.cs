@@ -32,7 +32,7 @@ internal sealed class LoopFinder : IDisposable
         _paper = options.IsPaper ? new PaperRegistrar(options.PaperRotation) : null;
         foreach (PlaceKeys keys in store.ReadKeys())
             _places.Add(Waypoint.After(_route.Last, keys.Keyframe), keys.Bands, keys.Signature);
-        _route.Tie(store.ReadLoops());
+        _route.Tie(LoopStatus.Standing(store.ReadLoops()));
     }
 
     /// <summary>Shared with whoever describes the places, so that a query's spectrum is computed once.</summary>
@@ -53,7 +53,7 @@ internal sealed class LoopFinder : IDisposable
 
         if (!_store.IsReadOnly)
         {
-            _store.Add(query, loops);
+            _store.Add(query, loops.ConvertAll(loop => new LoopStatus(loop, LoopState.Accepted)));
             _places.Add(_query, query.Bands, query.Signature);
         }
         return new LoopSearch(

@@ -1,8 +1,11 @@
+using RadLoc.Graph;
+
 namespace RadLoc.Places;
 
 /// <summary>
 /// Holds the places that the detector matches against, in rows numbered from 0 in the order added.
-/// A session's keyframes are consecutive rows, and its first has index 0.
+/// Sessions may interleave, and a session's indices may have gaps. A keyframe's edge leads from the last stored one of its
+/// session.
 /// </summary>
 internal interface IKeyframeStore
 {
@@ -12,7 +15,8 @@ internal interface IKeyframeStore
     /// <summary>Every row's keys, in order, streamed.</summary>
     IEnumerable<PlaceKeys> ReadKeys();
 
-    IEnumerable<LoopConstraint> ReadLoops();
+    /// <summary>The latest status of each loop that was ever accepted.</summary>
+    IEnumerable<LoopStatus> ReadLoops();
 
     /// <summary>The place under the calibration of its session's newest place.</summary>
     Place Read(int row);
@@ -20,6 +24,6 @@ internal interface IKeyframeStore
     /// <summary>One row's <see cref="Place.Rings"/>. A whole shortlist is read this way, so it must be cheap.</summary>
     byte[] ReadRings(int row);
 
-    /// <summary>Appends a place and the loops that it closed or confirmed: all of them, or none.</summary>
-    void Add(Place place, IReadOnlyList<LoopConstraint> loops);
+    /// <summary>Appends a place and the loops that were accepted or withdrawn with it: all of them, or none.</summary>
+    void Add(Place place, IReadOnlyList<LoopStatus> changes);
 }

@@ -1,4 +1,5 @@
 using RadLoc.Calibration;
+using RadLoc.Graph;
 
 namespace RadLoc.Places;
 
@@ -6,8 +7,8 @@ namespace RadLoc.Places;
 internal sealed class MemoryKeyframeStore : IKeyframeStore
 {
     private readonly List<Place> _places = [];
-    private readonly List<LoopConstraint> _loops = [];
     private readonly Dictionary<Guid, RadarCalibration?> _calibrations = [];
+    private readonly List<LoopStatus> _changes = [];
 
     public bool IsReadOnly { get; set; }
 
@@ -16,16 +17,16 @@ internal sealed class MemoryKeyframeStore : IKeyframeStore
     public IEnumerable<PlaceKeys> ReadKeys() =>
         _places.Select(place => new PlaceKeys(place.Keyframe, place.Bands, place.Signature));
 
-    public IEnumerable<LoopConstraint> ReadLoops() => _loops;
+    public IEnumerable<LoopStatus> ReadLoops() => LoopStatus.Latest(_changes);
 
     public Place Read(int row) => _places[row].Under(_calibrations[_places[row].Keyframe.Id.Session]);
 
     public byte[] ReadRings(int row) => _places[row].Rings;
 
-    public void Add(Place place, IReadOnlyList<LoopConstraint> loops)
+    public void Add(Place place, IReadOnlyList<LoopStatus> changes)
     {
         _places.Add(place);
         _calibrations[place.Keyframe.Id.Session] = place.Calibration;
-        _loops.AddRange(loops);
+        _changes.AddRange(changes);
     }
 }

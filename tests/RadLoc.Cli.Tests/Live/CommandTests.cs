@@ -50,7 +50,7 @@ internal sealed class CommandTests
         node.AssertExits(0);
         using MapFile map = MapFile.OpenToRead(folder.At("a.radloc"));
         Assert.That(map.Count, Is.EqualTo(Roundabout.Small.Drive.Count));
-        Eventually.True(() => bench.Keyframes.Count == map.Count && bench.Loops.Count == map.ReadLoops().Count());
+        Eventually.True(() => bench.Keyframes.Count == map.Count && bench.Loops.Count == map.ReadStandingLoops().Count());
         Roundabout.Small.AssertTrue(bench.Loops);
         Assert.That(node.Output, Is.Empty, "logs go to standard error");
     }

@@ -69,7 +69,7 @@ internal sealed class MapDurabilityTests
     private static List<(KeyframeId, KeyframeId)> LoopsIn(string path)
     {
         using var map = MapFile.OpenToRead(path);
-        return [.. map.ReadLoops().Select(loop => (loop.Match, loop.Query))];
+        return [.. map.ReadStandingLoops().Select(loop => (loop.Match, loop.Query))];
     }
 
     private static Bench.Running Play(Bench bench, int times = 1) => new(stop =>

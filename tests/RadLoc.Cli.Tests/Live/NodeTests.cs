@@ -55,7 +55,7 @@ internal sealed class NodeTests
         string arguments = $"-p sensor:=radiate -p map:={folder.At("a.radloc")}";
         using (bench.StartNode(arguments)) bench.Play(Circle.Readings);
         using (MapFile map = MapFile.OpenToRead(folder.At("a.radloc")))
-            Eventually.True(() => bench.Keyframes.Count == map.Count && bench.Loops.Count == map.ReadLoops().Count());
+            Eventually.True(() => bench.Keyframes.Count == map.Count && bench.Loops.Count == map.ReadStandingLoops().Count());
         IReadOnlyList<LoopConstraint> loops = bench.Loops;
         int keyframes = bench.Keyframes.Count;
         Circle.AssertTrue(loops);

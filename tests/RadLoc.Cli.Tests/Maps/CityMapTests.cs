@@ -50,7 +50,7 @@ internal sealed class CityMapTests
         foreach (MapFile map in new[] { bySession, byMerging })
         {
             LoopScore score = LoopScore.Of(
-                map.ReadLoops(), new GroundTruth(hasHeading: true).Add(_city!.Truth!.At, map.ReadKeyframes(), []));
+                map.ReadStandingLoops(), new GroundTruth(hasHeading: true).Add(_city!.Truth!.At, map.ReadKeyframes(), []));
             TestContext.Out.WriteLine(
                 $"{Path.GetFileName(map.Name)}: {score.Loops.Count} loops, {score.False} false, {score.Closed:F3} closed");
             Assert.That(score.False, Is.Zero, map.Name);

@@ -44,7 +44,8 @@ internal sealed class MapCommandTests
                 at => at.Second.Pose.To(TownMaps.TruthInMap(keyframes[0], TownMaps.StreetAgain, at.First.Id.StampNs)).Length),
             Is.Not.Empty.And.All.LessThan(1));
         Assert.That(map.Sessions[2].Settings, Does.Contain("[1.2, 0.3, 0.4]"), "a session keeps the settings that made it");
-        Assert.That(File.ReadAllLines(folder.At("all.radloc.report/loops.csv")), Has.Length.EqualTo(1 + map.ReadLoops().Count()));
+        Assert.That(File.ReadAllLines(folder.At("all.radloc.report/loops.csv")),
+            Has.Length.EqualTo(1 + map.ReadStandingLoops().Count()));
         Assert.That(File.ReadAllText(folder.At("all.radloc.report/report.html")), Does.Contain("consistent loops"));
         Assert.That(Directory.GetFiles(folder.Root), Has.Length.EqualTo(1));
         Assert.That(File.ReadAllBytes(_again), Is.EqualTo(before));
@@ -65,10 +66,10 @@ internal sealed class MapCommandTests
             new MapMerger(merged, [continued, whole]).Merge().Select(step => step.NewSessions), Is.EqualTo(new[] { 1, 1 }));
 
         Assert.That(merged.Count, Is.EqualTo(continued.Count + 3));
-        Assert.That(continued.ReadLoops(), Is.Not.Empty.And.SubsetOf(merged.ReadLoops()));
+        Assert.That(continued.ReadStandingLoops(), Is.Not.Empty.And.SubsetOf(merged.ReadStandingLoops()));
         MapPose[] poses = merged.ReadPoses();
         Assert.That(
-            merged.ReadLoops().Select(
+            merged.ReadStandingLoops().Select(
                 loop => (poses[merged.RowOf(loop.Match)].Pose * loop.Pose).To(poses[merged.RowOf(loop.Query)].Pose).Length),
             Has.All.LessThan(0.5));
     }

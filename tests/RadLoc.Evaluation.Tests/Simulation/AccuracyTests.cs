@@ -65,7 +65,7 @@ public class AccuracyTests
         GroundTruth truth = new GroundTruth()
             .Add(stampNs => clear.TruthAt(stampNs), clearMap.ReadKeyframes(), [])
             .Add(stampNs => snowy.TruthAt(stampNs), snowyMap.ReadKeyframes(), []);
-        var score = LoopScore.Of(merged.ReadLoops(), truth);
+        var score = LoopScore.Of(merged.ReadStandingLoops(), truth);
         TestContext.Out.WriteLine($"snow: {step.Kept.Count} kept of {step.Found} between the maps; in all {Line(score)}");
         Assert.That(score.False, Is.Zero);
         Assert.That(step.Kept, Has.Count.GreaterThan(80));

@@ -23,7 +23,7 @@ internal sealed class FormatOneTests
         Assert.That((map.Read(18).Mount, map.Read(0).Bands[0]), Is.EqualTo((new Pose2(1.5, 0, 0.5), 37.431473f)));
         Assert.That(map.ReadPoses()[18],
             Is.EqualTo(new MapPose(0, new Pose2(29.60142916877342, -1.032584723274877, 0.024365095614645366))));
-        LoopConstraint loop = map.ReadLoops().First();
+        LoopConstraint loop = map.ReadStandingLoops().First();
         Assert.That((map.RowOf(loop.Match), map.RowOf(loop.Query)), Is.EqualTo((1, 11)));
         Assert.That((loop.Pose.Y, loop.Covariance.XY), Is.EqualTo((-1.389563017998375, -4.7027228407572534e-05)));
     }
@@ -37,6 +37,51 @@ internal sealed class FormatOneTests
 
         using var map = MapFile.OpenToRead(folder.At("m"));
         Assert.That((map.Count, map.ReadLoops().Count()), Is.EqualTo((21, 8)));
+    }
+
+    [Test]
+    public void Reading_leaves_it_as_it_is_and_migrating_changes_nothing_that_is_read()
+    {
+        using var folder = new TemporaryFolder();
+        File.Copy(Fixture, folder.At("m"));
+        object[] before = Contents(folder.At("m"), format: 1);
+        Assert.That(File.ReadAllBytes(folder.At("m")), Is.EqualTo(File.ReadAllBytes(Fixture)).AsCollection);
+
+        using var reader = MapFile.OpenToRead(folder.At("m"));
+        MapFile.OpenToWrite(folder.At("m")).Dispose();
+
+        Assert.That(Contents(folder.At("m"), format: 2), Is.EqualTo(before));
+        Assert.That(reader.ReadStandingLoops().Count(), Is.EqualTo(8), "a reader of the old format goes on");
+    }
+
+    [Test]
+    public void Migration_that_is_cut_off_anywhere_in_its_log_leaves_the_whole_map_in_one_format_or_the_other()
+    {
+        using var folder = new TemporaryFolder();
+        File.Copy(Fixture, folder.At("m"));
+        object[] before = Contents(folder.At("m"), format: 1);
+        using (MapFile.OpenToWrite(folder.At("m")))
+        {
+            // By another process, since .NET will not open a file that a writer has locked.
+            foreach (string part in new[] { "", "-wal" })
+            {
+                using var copy = System.Diagnostics.Process.Start("cp", [folder.At("m") + part, folder.At("killed") + part]);
+                copy.WaitForExit();
+            }
+        }
+
+        byte[] log = File.ReadAllBytes(folder.At("killed-wal"));
+        HashSet<int> formats = [];
+        for (int length = 0; length < log.Length + 1500; length += 1500)
+        {
+            string path = folder.At($"cut{length}");
+            File.Copy(folder.At("killed"), path);
+            File.WriteAllBytes(path + "-wal", log[..Math.Min(length, log.Length)]);
+            using (var cut = MapFile.OpenToRead(path)) formats.Add(cut.Format);
+            MapFile.OpenToWrite(path).Dispose();
+            Assert.That(Contents(path, format: 2), Is.EqualTo(before));
+        }
+        Assert.That(formats, Is.EquivalentTo(new[] { 1, 2 }));
     }
 
     [Test]
@@ -54,5 +99,14 @@ internal sealed class FormatOneTests
         Assert.That(
             loops.Select(loop => (poses[map.RowOf(loop.Match)].Pose * loop.Pose).To(poses[map.RowOf(loop.Query)].Pose).Length),
             Is.Not.Empty.And.All.LessThan(0.3));
+    }
+
+    private static object[] Contents(string path, int format)
+    {
+        using var map = MapFile.OpenToRead(path);
+        Assert.That(map.Format, Is.EqualTo(format));
+        return [.. map.Sessions, .. map.ReadLoops(), .. map.ReadPoses(),
+            .. Enumerable.Range(0, map.Count).Select(map.Read)
+                .Select(p => (p.Keyframe, p.Mount, Convert.ToBase64String([.. p.Signature, .. p.Rings, .. p.Peaks])))];
     }
 }

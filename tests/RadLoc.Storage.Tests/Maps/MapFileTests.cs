@@ -24,7 +24,7 @@ internal sealed class MapFileTests
         Assert.That(map.ReadKeys().Select(k => new object[] { k.Keyframe, k.Bands, k.Signature }),
             Is.EqualTo(added.Select(p => Contents(p)[..3])));
         Assert.That(map.ReadRings(3), Is.EqualTo(added[3].Rings));
-        Assert.That(map.ReadLoops(), Is.EqualTo(new[] { Loop(Id(0, 0), Id(1, 0)), Loop(Id(0, 1), Id(1, 1)) }));
+        Assert.That(map.ReadStandingLoops(), Is.EqualTo(new[] { Loop(Id(0, 0), Id(1, 0)), Loop(Id(0, 1), Id(1, 1)) }));
         Assert.That(
             map.Sessions.Select(s => (s.Id, s.FirstRow, s.Count)), Is.EqualTo(new[] { (Session(0), 0, 3), (Session(1), 3, 2) }));
         Assert.That(map.Sessions[1].Settings, Does.Contain("\"keyframe_distance\":\"3.0\""));
@@ -61,7 +61,7 @@ internal sealed class MapFileTests
         {
             IEnumerable<Place> places = Enumerable.Range(0, 200)
                 .Select(i => At(0, i, 13_500 - 2784 + random.Next(-spread, spread)));
-            map.Append(places, [.. Enumerable.Range(1, 199).Select(i => Loop(Id(0, i - 1), Id(0, i)))], origin: null);
+            map.Append(places, [.. Enumerable.Range(1, 199).Select(i => Accepted(Id(0, i - 1), Id(0, i)))], origin: null);
             map.Optimize();
         }
 
@@ -75,7 +75,7 @@ internal sealed class MapFileTests
         Drive(map, 0, 2);
         Place place = session == 0 ? At(0, 2) : At(1, 0);
 
-        Assert.That(() => map.Add(place, [Loop(Id(7, 0), place.Keyframe.Id)]), Throws.Exception);
+        Assert.That(() => map.Add(place, [Accepted(Id(7, 0), place.Keyframe.Id)]), Throws.Exception);
         Assert.That(map.Count, Is.EqualTo(2));
         map.Add(place, []);
         Assert.That(map.ReadKeyframes().Last(), Is.EqualTo(place.Keyframe));

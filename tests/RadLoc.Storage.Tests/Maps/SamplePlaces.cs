@@ -1,3 +1,4 @@
+using RadLoc.Graph;
 using RadLoc.Places;
 using RadLoc.Storage.Maps;
 
@@ -42,12 +43,14 @@ internal static class SamplePlaces
         Score = 41.3f,
     };
 
+    public static LoopStatus Accepted(KeyframeId match, KeyframeId query) => new(Loop(match, query), LoopState.Accepted);
+
     /// <summary>
     /// Adds a session in which every keyframe closes a loop to its twin in <paramref name="beside"/>, if given.
     /// </summary>
     public static void Drive(MapFile map, int session, int keyframes, int? beside = null)
     {
         for (int index = 0; index < keyframes; index++)
-            map.Add(At(session, index), beside is { } other ? [Loop(Id(other, index), Id(session, index))] : []);
+            map.Add(At(session, index), beside is { } other ? [Accepted(Id(other, index), Id(session, index))] : []);
     }
 }

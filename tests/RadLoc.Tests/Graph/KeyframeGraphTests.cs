@@ -32,6 +32,30 @@ internal sealed class KeyframeGraphTests
     }
 
     [Test]
+    public void Highest_revision_holds_in_any_order_of_arrival([Range(0, 3)] int highest)
+    {
+        LoopConstraint loop = Loop(At(First, 0), At(Second, 0));
+        var random = new Random(highest);
+        for (int trial = 0; trial < 50; trial++)
+        {
+            var trajectory = new LiveTrajectory();
+            trajectory.Add(At(First, 0));
+            trajectory.Add(At(Second, 0));
+            // Each comes twice, and -1 stands for the loop itself.
+            int[] arrivals = [.. Enumerable.Range(-1, highest + 2), .. Enumerable.Range(-1, highest + 2)];
+            random.Shuffle(arrivals);
+            foreach (int revision in arrivals)
+            {
+                if (revision < 0) trajectory.Add(loop);
+                else trajectory.Revise((loop.Match, loop.Query), (uint)revision, isAccepted: revision % 2 == 0);
+                trajectory.Follow(Second);
+            }
+
+            AssertAt(trajectory.Tip.Pose, highest % 2 == 0 ? 1 : 0, highest % 2 == 0 ? 3 : 0);
+        }
+    }
+
+    [Test]
     public void Scan_between_keyframes_moves_with_the_one_before_it()
     {
         SolvedGraph solved = new KeyframeGraph([At(First, 0), At(Second, 0)], [Loop(At(First, 0), At(Second, 0))]).Solve();

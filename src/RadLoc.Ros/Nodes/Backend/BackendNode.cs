@@ -48,6 +48,7 @@ internal sealed class BackendNode
         var qos = Qos.Latched(GraphOutput.Depth);
         node.Subscribe<KeyframeMessage>($"{LoopClosureNode.DefaultName}/keyframes", qos, Receive, QueueBytes);
         node.Subscribe<LoopConstraintMessage>($"{LoopClosureNode.DefaultName}/loops", qos, Receive, QueueBytes);
+        node.Subscribe<LoopStatusMessage>($"{LoopClosureNode.DefaultName}/loop_status", qos, Receive, QueueBytes);
     }
 
     /// <summary>When told to stop, it publishes the path of everything that has arrived.</summary>
@@ -93,6 +94,12 @@ internal sealed class BackendNode
             _trajectory.Add(loop);
         });
     }
+
+    private void Receive(LoopStatusMessage message) => _arrivals.Enqueue(() =>
+    {
+        _resender.Heard(message);
+        _trajectory.Revise(message.ToEnds(), message.Revision, message.Accepted);
+    });
 
     private static void RequireUsable(RosPose pose)
     {

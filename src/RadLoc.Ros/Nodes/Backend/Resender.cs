@@ -17,12 +17,14 @@ internal sealed class Resender(RosNode node, string topic)
     private readonly Publisher<EmptyMessage> _resend = node.Advertise<EmptyMessage>(topic, Qos.Default);
     private readonly Stopwatch _sinceProgress = Stopwatch.StartNew();
     private TimeSpan _patience = FirstPatience, _timeForResend;
-    private long _keyframesHeard, _loopsHeard, _missing;
+    private long _keyframesHeard, _loopsHeard, _statusesHeard, _missing;
     private long? _askedAt;
     private KeyframeId _newest;
     private bool _hasAsked;
 
     public void Heard(LoopConstraint _) => _loopsHeard++;
+
+    public void Heard(LoopStatusMessage _) => _statusesHeard++;
 
     /// <summary>
     /// Returns whether the keyframe is history that was asked for. A resend goes from the oldest session to the one being
@@ -53,7 +55,8 @@ internal sealed class Resender(RosNode node, string topic)
         }
 
         // A full history may have lost old loops or whole sessions, and those leave no gap.
-        bool mayHaveOverflowed = !_hasAsked && Math.Max(_keyframesHeard, _loopsHeard) >= GraphOutput.Depth;
+        bool mayHaveOverflowed =
+            !_hasAsked && Math.Max(_keyframesHeard, Math.Max(_loopsHeard, _statusesHeard)) >= GraphOutput.Depth;
         if ((_missing == 0 && !mayHaveOverflowed) || _sinceProgress.Elapsed < _patience || _resend.Subscribers == 0) return;
 
         node.Log.Information(

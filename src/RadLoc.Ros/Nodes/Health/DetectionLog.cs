@@ -26,6 +26,8 @@ internal sealed class DetectionLog(RosNode node, LiveDetector detector) : IOutpu
         if (detection.NewSession is { } cause && detection.Keyframe is { } first) LogSession(cause, first, detection, frames);
         foreach (LoopConstraint loop in detection.Loops) LogLoop(loop);
         foreach (Warning warning in detection.Warnings) node.Report(warning);
+        foreach (var alike in detection.Changes.Where(change => !change.IsAccepted).GroupBy(change => change.Reason))
+            node.Log.Information("Withdrew {Count} loops: {Reason}.", alike.Count(), alike.Key);
 
         _missed = detection.Outcome == ScanOutcome.NoOdometry ? _missed + 1 : 0;
         (string Kind, string Text)? problem =

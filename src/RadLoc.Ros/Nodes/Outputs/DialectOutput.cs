@@ -6,7 +6,8 @@ namespace RadLoc.Ros.Nodes.Outputs;
 
 /// <summary>
 /// Publishes for the back ends that the parameters switch on. None of them knows sessions, and would take another
-/// session's stamp or index for one of its own nodes. So they get only the loops within a session.
+/// session's stamp or index for one of its own nodes. So they get only the loops within a session. Nor can any
+/// take a loop back, so a withdrawal is a warning, and a loop that is accepted again is not sent twice.
 /// </summary>
 internal sealed class DialectOutput(RosNode node) : IOutput
 {
@@ -22,7 +23,9 @@ internal sealed class DialectOutput(RosNode node) : IOutput
     {
         if (detection.Keyframe is not { } keyframe) return;
         int robot = node.Settings.Map.RobotId;
-        List<LoopConstraint> loops = [.. detection.Loops.Where(loop => loop.Match.Session == loop.Query.Session)];
+        var changes = detection.Changes.Where(change => change.Loop.Match.Session == change.Loop.Query.Session).ToList();
+        List<LoopConstraint> loops = [.. changes.Where(c => c is { IsAccepted: true, Revision: 0 }).Select(c => c.Loop)];
+        WarnOfWithdrawn(changes.Count(change => !change.IsAccepted));
         foreach (LoopConstraint loop in loops)
         {
             _hydra?.Publish(Dialects.Hydra(loop, frames, robot));
@@ -37,6 +40,15 @@ internal sealed class DialectOutput(RosNode node) : IOutput
             _kimera = null;
         }
         _kimera?.Publish(Dialects.Kimera(keyframe, loops, frames, robot));
+    }
+
+    private void WarnOfWithdrawn(int count)
+    {
+        string[] topics = [.. new[] { _hydra?.Topic, _kimera?.Topic, _drPogo?.Topic }.OfType<string>()];
+        if (count == 0 || topics.Length == 0) return;
+        node.Log.Warning(
+            "{Count} loops were withdrawn, but the back ends on {Topics} cannot take a loop back, so their maps may be bent. " +
+            "Use 'radloc backend', or rebuild theirs from 'radloc map export'.", count, string.Join(", ", topics));
     }
 
     private static Publisher<T>? Advertise<T>(RosNode node, bool wanted, string topic)

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using RadLoc.Graph;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Transport;
@@ -19,6 +20,7 @@ internal sealed class GraphOutput : IOutput, IDisposable
     private readonly Func<RosFrames> _frames;
     private readonly Publisher<KeyframeMessage> _keyframes;
     private readonly Publisher<LoopConstraintMessage> _loops;
+    private readonly Publisher<LoopStatusMessage> _statuses;
     private volatile IEnumerator<object>? _resending;
     private bool _askedAgain;
     private long _batchSentAt;
@@ -31,6 +33,8 @@ internal sealed class GraphOutput : IOutput, IDisposable
         (_map, _frames) = (map, frames);
         _keyframes = node.Advertise<KeyframeMessage>("~/keyframes", Qos.Latched(Depth));
         _loops = node.Advertise<LoopConstraintMessage>("~/loops", Qos.Latched(Depth));
+        _statuses = node.Advertise<LoopStatusMessage>("~/loop_status", Qos.Latched(Depth));
+        map.Revised += changes => Publish(changes, frames());
         node.Subscribe<EmptyMessage>("~/resend", Qos.Default, _ => Resend());
 
         // In batches between scans, so that a large map neither holds them up nor overruns a subscriber.
@@ -45,13 +49,23 @@ internal sealed class GraphOutput : IOutput, IDisposable
     public void Add(Detection detection, RosFrames frames)
     {
         if (detection.Keyframe is { } keyframe) _keyframes.Publish(KeyframeMessage.From(keyframe, frames));
-        foreach (LoopConstraint loop in detection.Loops) _loops.Publish(LoopConstraintMessage.From(loop, frames));
+        Publish(detection.Changes, frames);
     }
 
     public void Dispose()
     {
         _resending?.Dispose();
         _resending = null;
+    }
+
+    // A loop that is withdrawn is not sent again, since a subscriber may know nothing of statuses.
+    private void Publish(IEnumerable<LoopStatus> changes, RosFrames frames)
+    {
+        foreach (LoopStatus change in changes)
+        {
+            _statuses.Publish(LoopStatusMessage.From(change));
+            if (change.IsAccepted) _loops.Publish(LoopConstraintMessage.From(change.Loop, frames));
+        }
     }
 
     private void Resend()
@@ -62,7 +76,8 @@ internal sealed class GraphOutput : IOutput, IDisposable
 
     private void SendBatch()
     {
-        bool confirmed = _keyframes.WaitForAcknowledgement(default) && _loops.WaitForAcknowledgement(default);
+        bool confirmed = _keyframes.WaitForAcknowledgement(default) && _loops.WaitForAcknowledgement(default)
+            && _statuses.WaitForAcknowledgement(default);
         if (_resending is not { } rest || (!confirmed && Stopwatch.GetElapsedTime(_batchSentAt) < Patience)) return;
 
         _batchSentAt = Stopwatch.GetTimestamp();
@@ -75,7 +90,7 @@ internal sealed class GraphOutput : IOutput, IDisposable
                 return;
             }
             if (rest.Current is Keyframe keyframe) _keyframes.Publish(KeyframeMessage.From(keyframe, _frames()));
-            else _loops.Publish(LoopConstraintMessage.From((LoopConstraint)rest.Current, _frames()));
+            else Publish([(LoopStatus)rest.Current], _frames());
         }
     }
 }

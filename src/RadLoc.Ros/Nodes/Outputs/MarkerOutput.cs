@@ -17,6 +17,7 @@ internal sealed class MarkerOutput : IOutput
     private readonly Layer _keyframes = new("keyframes", Marker.SphereList, 0.8, new ColorRgba(0.2f, 0.6f, 1, 1));
     private readonly Layer _loops = new("loops", Marker.LineList, 0.3, new ColorRgba(1, 0.4f, 0.1f, 1));
     private readonly List<Pose2> _poses = [];
+    private readonly List<(KeyframeId Match, KeyframeId Query)> _drawnLoops = [];
     private readonly Lock _lock = new();
     private Header _header = Header.At(0);
     private int _subscribers;
@@ -42,6 +43,7 @@ internal sealed class MarkerOutput : IOutput
                 _poses.Clear();
                 _keyframes.Points.Clear();
                 _loops.Points.Clear();
+                _drawnLoops.Clear();
             }
             _poses.Add(keyframe.Pose);
             _keyframes.Points.Add(PointOf(keyframe.Pose));
@@ -51,6 +53,14 @@ internal sealed class MarkerOutput : IOutput
 
                 // An earlier session has no place in this frame but the one that the loop gives it.
                 _loops.Points.AddRange(PointOf(PoseOf(loop.Match) ?? query * loop.Pose.Inverse()), PointOf(query));
+                _drawnLoops.Add((loop.Match, loop.Query));
+            }
+            foreach (LoopConstraint loop in detection.Withdrawn)
+            {
+                if (_drawnLoops.LastIndexOf((loop.Match, loop.Query)) is not (>= 0 and var drawn)) continue;
+                _drawnLoops.RemoveAt(drawn);
+                _loops.Points.RemoveRange(2 * drawn, 2);
+                _startOver = true;
             }
         }
 
