@@ -14,14 +14,15 @@ internal sealed class Describer(DetectorOptions options, Registrar registrar)
 
     private readonly BandDescriber _bands = new(options);
     private readonly EchoFinder _echoes = new();
+    private readonly VehicleMask _mask = new();
     private readonly CartesianImage? _cartesian = options.IsPaper ? new() : null;
     private readonly byte[] _packed = new byte[EchoFinder.MaxEchoes * Peak.PackedBytes];
 
     public Sweep Reduce(PolarScan scan, Sweep sweep)
     {
         long start = Stopwatch.GetTimestamp();
-        sweep.Bands = _bands.Describe(scan);
-        _echoes.Find(scan, sweep.Echoes);
+        if (options.IsPaper) _echoes.Find(scan, sweep.Echoes);
+        sweep.Bands = _bands.Describe(options.IsPaper ? scan : _mask.Apply(scan, sweep));
         if (_cartesian is not null && options.PaperImage == PaperImage.Scan) sweep.Image = _cartesian.OfScan(scan);
         sweep.Times = new StageTimes { Describe = Stopwatch.GetElapsedTime(start) };
         return sweep;
@@ -40,6 +41,9 @@ internal sealed class Describer(DetectorOptions options, Registrar registrar)
         }
         byte[] peaks = Deskew.Into(_packed, sweep, motion, options).ToArray();
         byte[] rings = registrar.Describe(peaks);
-        return new Place(keyframe, options.Mount, sweep.Bands, SpectrumRings.Signature(rings), rings, peaks, []);
+        return new Place(keyframe, options.Mount, sweep.Bands, SpectrumRings.Signature(rings), rings, peaks, [])
+        {
+            HiddenSectors = sweep.HiddenSectors,
+        };
     }
 }

@@ -14,19 +14,37 @@ internal sealed class EchoFinder
     internal const float MinStrength = 22;
 
     private (int Bins, double MetresPerBin) _shape;
-    private int _binsPerCell;
     private RangeCfar _cfar = new(0, 0, 0);
     private ushort[] _sums = [];
     private float[] _smooth = [], _strengths = [];
 
+    public int BinsPerCell { get; private set; }
+
+    private double CellLength => BinsPerCell * _shape.MetresPerBin;
+
     public void Find(PolarScan scan, List<Echo> echoes)
+    {
+        FindAll(scan, echoes, null, isWatched: false);
+        KeepStrongest(echoes, MaxEchoes);
+    }
+
+    /// <summary>A body that nothing is known of yet, in the cells of such scans.</summary>
+    public BodyReturns NewBody(PolarScan scan)
+    {
+        Prepare(scan);
+        int cells = (int)((BodyReturns.FarthestMetres - scan.RangeOffset) / CellLength);
+        return new BodyReturns(scan.Spokes, FirstCell(scan), Math.Clamp(cells, 0, _cfar.Cells), BinsPerCell);
+    }
+
+    /// <summary>Keeps any number of echoes. The body is masked first, so it takes no place among a spoke's strongest.</summary>
+    public void FindAll(PolarScan scan, List<Echo> echoes, BodyReturns? body, bool isWatched)
     {
         Prepare(scan);
         echoes.Clear();
         if (_cfar.Cells < 3) return;
 
-        double cellMetres = _binsPerCell * scan.MetresPerBin;
-        int firstCell = Math.Max(1, (int)Math.Ceiling((NearestMetres - scan.RangeOffset) / cellMetres - 0.5));
+        double cellMetres = CellLength;
+        int firstCell = FirstCell(scan);
         Span<int> cells = stackalloc int[MaxPerSpoke];
         double turned = 0;
         for (int spoke = 0; spoke < scan.Spokes; spoke++)
@@ -39,13 +57,14 @@ internal sealed class EchoFinder
             float dopplerSign = !scan.DownChirps.IsEmpty && scan.DownChirps.Span[spoke] ? -1 : 1;
 
             Filter(scan.Spoke(spoke));
+            if (isWatched && scan.Spoke(spoke).ContainsAnyExcept((byte)0)) body?.Watch(azimuth, _smooth, _strengths);
+            body?.Mask(azimuth, _smooth, _strengths);
             foreach (int cell in cells[..Strongest(firstCell, cells)])
             {
                 double range = (cell + 0.5 + Parabola.Vertex(_smooth[cell - 1], _smooth[cell], _smooth[cell + 1])) * cellMetres;
                 echoes.Add(new Echo(cos, sin, (float)(range + scan.RangeOffset), _strengths[cell], (float)turns, dopplerSign));
             }
         }
-        KeepStrongest(echoes, MaxEchoes);
     }
 
     /// <summary>Drops the weakest echoes, in steps of a quarter of a grey level, and keeps the order of the rest.</summary>
@@ -65,24 +84,27 @@ internal sealed class EchoFinder
         CollectionsMarshal.SetCount(echoes, kept);
     }
 
+    private int FirstCell(PolarScan scan) =>
+        Math.Max(1, (int)Math.Ceiling((NearestMetres - scan.RangeOffset) / CellLength - 0.5));
+
     private void Prepare(PolarScan scan)
     {
         if (_shape == (scan.Bins, scan.MetresPerBin)) return;
         _shape = (scan.Bins, scan.MetresPerBin);
-        _binsPerCell = Math.Max(1, (int)Math.Round(CellMetres / scan.MetresPerBin));
-        double cellMetres = _binsPerCell * scan.MetresPerBin;
-        int cells = Math.Min(scan.Bins / _binsPerCell, (int)(FarthestMetres / cellMetres));
+        BinsPerCell = Math.Max(1, (int)Math.Round(CellMetres / scan.MetresPerBin));
+        double cellMetres = CellLength;
+        int cells = Math.Min(scan.Bins / BinsPerCell, (int)(FarthestMetres / cellMetres));
         _cfar = new RangeCfar(cells, (int)Math.Ceiling(GuardMetres / cellMetres), (int)Math.Round(ReferenceMetres / cellMetres));
-        _sums = new ushort[Math.Max(0, (cells - 1) * _binsPerCell + 1)];
+        _sums = new ushort[Math.Max(0, (cells - 1) * BinsPerCell + 1)];
         _smooth = new float[cells + Vector<float>.Count];
         _strengths = new float[_smooth.Length];
     }
 
     private void Filter(ReadOnlySpan<byte> spoke)
     {
-        ByteKernels.SlidingSums(spoke, _binsPerCell, _sums);
-        _cfar.Load<ushort>(_sums, _binsPerCell);
-        float perBin = 1f / _binsPerCell;
+        ByteKernels.SlidingSums(spoke, BinsPerCell, _sums);
+        _cfar.Load<ushort>(_sums, BinsPerCell);
+        float perBin = 1f / BinsPerCell;
         for (int cell = 0; cell < _cfar.Cells; cell += Vector<float>.Count)
         {
             Vector<float> smooth = _cfar.Sums(cell, radius: 1) * (1f / 3);

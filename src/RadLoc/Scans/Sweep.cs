@@ -15,6 +15,9 @@ internal sealed class Sweep
     /// <summary>Whether it shows too little to match.</summary>
     public bool IsEmpty => Echoes.Count < 100;
 
+    /// <summary>As in <see cref="Places.Place.HiddenSectors"/>.</summary>
+    public ulong HiddenSectors { get; set; }
+
     public float[] Bands { get; set; } = [];
 
     public byte[] Image { get; set; } = [];

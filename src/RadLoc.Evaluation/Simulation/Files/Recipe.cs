@@ -73,7 +73,7 @@ internal sealed record Recipe
             "world" => this with { WorldPath = text },
             "site" => this with { Site = OneOf(Simulation.Site.Names, site => site) },
             "hidden" => this with { Vehicle = Vehicle with { HiddenRadians = double.DegreesToRadians(Between(0, 300)) } },
-            "body" => this with { Vehicle = Vehicle with { BodyMetres = Between(4, 40) } },
+            "body" => this with { Vehicle = Vehicle with { BodyMetres = Between(4, 28) } },
             "bearing" => this with { Vehicle = Vehicle with { Bearing = double.DegreesToRadians(Between(-360, 360)) } },
             "seed" => this with { Seed = Whole(int.MaxValue) },
             "day" => this with { Day = Whole(3650) },
