@@ -45,6 +45,9 @@ internal sealed class ScanOdometry(DetectorOptions options, Registrar registrar)
     public (Pose2 Pose, bool Restarted)? Track(Sweep sweep)
     {
         if (sweep.IsEmpty) return null;
+
+        // The body is found only on the move, so a fit that has stood still until now was held by it.
+        if (sweep.IsFirstWithoutBody && _pose.Length < 0.5) Reset();
         if (_stampNs is not { } lastNs) return (Begin(sweep, default), false);
 
         if (FitBest(sweep, elapsed: (sweep.MiddleNs - lastNs) * 1e-9) is not var (pose, (share, _), seconds))

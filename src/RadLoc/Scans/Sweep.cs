@@ -18,6 +18,9 @@ internal sealed class Sweep
     /// <summary>As in <see cref="Places.Place.HiddenSectors"/>.</summary>
     public ulong HiddenSectors { get; set; }
 
+    /// <summary>Whether the vehicle's own returns were first masked in this sweep. Those before still have them.</summary>
+    public bool IsFirstWithoutBody { get; set; }
+
     public float[] Bands { get; set; } = [];
 
     public byte[] Image { get; set; } = [];

@@ -37,6 +37,7 @@ internal sealed class VehicleMask
         _finder.FindAll(scan, sweep.Echoes, _body, isWatched);
         bool isNewView = isWatched && _change.IsNewView(sweep.Echoes);
         if (isWatched) _scansToSkip = _views < FirstViews ? 0 : ScansBetweenViews - 1;
+        sweep.IsFirstWithoutBody = false;
         if (isNewView)
         {
             _views = Math.Min(_views + 1, FirstViews);
@@ -44,7 +45,7 @@ internal sealed class VehicleMask
             if (_body.IsFound && _views == BodyReturns.FewestViews)
             {
                 // Until now the body passed for the world.
-                _hidden = new HiddenSectors();
+                (_hidden, sweep.IsFirstWithoutBody) = (new HiddenSectors(), true);
                 _finder.FindAll(scan, sweep.Echoes, _body, isWatched: false);
             }
         }

@@ -97,7 +97,7 @@ public class VehicleMaskTests
     [Test]
     public void The_radars_own_odometry_is_not_held_still_by_the_body()
     {
-        PolarScan[] scans = Scans(new Scenario { Radar = new SimulatedRadar { Vehicle = new Vehicle { BodyMetres = 16 } } }, 30);
+        PolarScan[] scans = Scans(new Scenario { Radar = new SimulatedRadar { Vehicle = new Vehicle { BodyMetres = 25 } } }, 30);
 
         var run = new DetectorRun(
             scans.Select(scan => new ScanReading(scan)), new DetectorOptions { Odometry = OdometrySource.Internal });
