@@ -47,6 +47,7 @@ internal sealed partial record PoseColumns(TrajectoryFormat Format, IReadOnlyDic
         Spelt(Field.Time, "(field)?headerstamp"),
         Spelt(Field.Time, "(headerstamp|stamp|time)?secs?|seconds"),
         Spelt(Field.Time, "t|ts|time|(time)?stamp|(gps|unix|ros)time"),
+        Spelt(Field.Time, "(utc|epoch|date)time|time(utc|unix|epoch)|utc|epoch"),
         Spelt(Field.Nanoseconds, "(headerstamp|stamp|time)?(nanosec|nsec)s?"),
         Spelt(Field.X, "(t|p|pos|prsr|.*position|.*translation)?x"),
         Spelt(Field.Y, "(t|p|pos|prsr|.*position|.*translation)?y"),
@@ -60,12 +61,26 @@ internal sealed partial record PoseColumns(TrajectoryFormat Format, IReadOnlyDic
         Spelt(Field.Yaw, "yaw|theta|heading|psi"),
     ];
 
+    private static readonly Regex Latitude = new("^(lat|.*latitude)$"), Longitude = new("^(lon|long|lng|.*longitude)$");
+    private static readonly Regex Counter = new("^(frame|scan)(id|index|number|no)?$|^(index|idx|seq)$");
+
+    /// <summary>In nanoseconds, metres and radians.</summary>
+    private static readonly Dictionary<string, double> TimeUnits = Units(
+            (1, "ns nsec nanoseconds"), (1e3, "us µs μs usec microseconds"), (1e6, "ms msec milliseconds"),
+            (1e9, "s sec seconds")),
+        LengthUnits = Units(
+            (0.001, "mm millimetres millimeters"), (0.01, "cm"), (1, "m metre metres meter meters"), (1000, "km"),
+            (0.3048, "ft feet")),
+        AngleUnits = Units((1, "rad radian radians"), (0.001, "mrad"), (Math.PI / 180, "deg degree degrees ° º â°"));
+
     /// <summary>Nanoseconds in the unit of the stamps, if the header names it.</summary>
     public long? StampUnit { get; private init; }
 
-    public double RadiansPerYawUnit { get; private init; } = 1;
+    /// <summary>What takes a column to metres or radians, where the header names its unit.</summary>
+    public IReadOnlyDictionary<Field, double> Scales { get; private init; } = new Dictionary<Field, double>();
 
-    public double MetresPerUnit { get; private init; } = 1;
+    /// <summary>Whether x is the longitude and y the latitude, in degrees.</summary>
+    public bool IsGeographic { get; private init; }
 
     public bool HasQuaternion => Indices.Keys.Count(key => key is >= Field.Qx and <= Field.Qw) == 4;
 
@@ -73,6 +88,7 @@ internal sealed partial record PoseColumns(TrajectoryFormat Format, IReadOnlyDic
 
     public static PoseColumns? OfCount(int columns) => columns switch
     {
+        3 => Placed(TrajectoryFormat.Csv, [Field.Time, Field.X, Field.Y], [0, 1, 2]),
         4 => Placed(TrajectoryFormat.Csv, [Field.Time, Field.X, Field.Y, Field.Yaw], [0, 1, 2, 3]),
         8 => Placed(TrajectoryFormat.Tum, [Field.Time, Field.X, Field.Y, Field.Z, Field.Qx, Field.Qy, Field.Qz, Field.Qw],
             [0, 1, 2, 3, 4, 5, 6, 7]),
@@ -84,27 +100,36 @@ internal sealed partial record PoseColumns(TrajectoryFormat Format, IReadOnlyDic
     };
 
     /// <summary>Null unless the cells name at least a stamp and a position. Case, punctuation and units do not matter.</summary>
-    public static PoseColumns? OfHeader(string[] cells)
+    /// <param name="cells">The names.</param>
+    /// <param name="units">A row of units below them.</param>
+    public static PoseColumns? OfHeader(string[] cells, string[]? units = null)
     {
         (string Name, string Unit)[] titles = [.. cells.Select(NameAndUnit)];
         List<string> names = [.. titles.Select(title => title.Name)];
         if ((Native(names) ?? General(names)) is not { } columns) return null;
 
-        string UnitOf(Field field) => columns.Indices.TryGetValue(field, out int index) ? titles[index].Unit : "";
-        return columns with
+        string UnitAt(int index) => units?.ElementAtOrDefault(index) is { Length: > 0 } unit ? Bare(unit) : titles[index].Unit;
+        Dictionary<Field, double> scales = [];
+        foreach (var (field, index) in columns.Indices)
         {
-            StampUnit = UnitOf(Field.Time) switch
-            {
-                "ns" => 1,
-                "us" or "µs" or "μs" => 1_000,
-                "ms" => 1_000_000,
-                "s" => Stamps.Second,
-                _ => null,
-            },
-            RadiansPerYawUnit = UnitOf(Field.Yaw) is "deg" or "degrees" or "°" ? Math.PI / 180 : 1,
-            MetresPerUnit = UnitOf(Field.X) switch { "mm" => 0.001, "cm" => 0.01, "km" => 1000, "ft" => 0.3048, _ => 1 },
-        };
+            var known = field switch { Field.Time => TimeUnits, Field.Yaw => AngleUnits, _ => LengthUnits };
+            if (field is Field.Time or Field.Yaw or (>= Field.X and <= Field.Z)
+                && known.TryGetValue(UnitAt(index), out double scale))
+                scales[field] = scale;
+        }
+
+        // A unit that is given for x alone holds for all three.
+        if (scales.TryGetValue(Field.X, out double length))
+            Array.ForEach([Field.Y, Field.Z], field => scales.TryAdd(field, length));
+        return columns with { StampUnit = scales.Remove(Field.Time, out double ns) ? (long)ns : null, Scales = scales };
     }
+
+    /// <summary>Whether a row gives the units of the names above it. Other columns may have any.</summary>
+    public static bool AreUnits(string[] cells) => cells.Select(Bare)
+        .Count(unit => TimeUnits.ContainsKey(unit) || LengthUnits.ContainsKey(unit) || AngleUnits.ContainsKey(unit)) >= 2;
+
+    /// <summary>The same after a first column that is of no use.</summary>
+    public PoseColumns Shifted() => this with { Indices = Indices.ToDictionary(entry => entry.Key, entry => entry.Value + 1) };
 
     private static PoseColumns? Native(List<string> names)
     {
@@ -126,6 +151,17 @@ internal sealed partial record PoseColumns(TrajectoryFormat Format, IReadOnlyDic
         {
             if (names.FindIndex(spelling.IsMatch) is >= 0 and int index) indices.TryAdd(field, index);
         }
+        if (!indices.ContainsKey(Field.Time) && names.FindIndex(Counter.IsMatch) is >= 0 and int counter)
+            indices[Field.Time] = counter;
+        if (!indices.ContainsKey(Field.X) && indices.ContainsKey(Field.Time)
+            && (names.FindIndex(Longitude.IsMatch), names.FindIndex(Latitude.IsMatch))
+                is ( >= 0 and int east, >= 0 and int north))
+        {
+            // A receiver's heading may be a compass's or its course, in degrees or not, so only the positions are certain.
+            var place = indices.Where(entry => entry.Key < Field.X).Append(new(Field.X, east)).Append(new(Field.Y, north));
+            return new PoseColumns(TrajectoryFormat.Csv, place.ToDictionary()) { IsGeographic = true };
+        }
+
         bool complete = indices.ContainsKey(Field.Time) && indices.ContainsKey(Field.X) && indices.ContainsKey(Field.Y);
         bool tum = OfCount(names.Count) is { Format: TrajectoryFormat.Tum } plain && !plain.Indices.Except(indices).Any();
         return complete ? new PoseColumns(tum ? TrajectoryFormat.Tum : TrajectoryFormat.Csv, indices) : null;
@@ -134,14 +170,21 @@ internal sealed partial record PoseColumns(TrajectoryFormat Format, IReadOnlyDic
     private static (string Name, string Unit) NameAndUnit(string cell)
     {
         Match match = WithUnit().Match(cell = cell.ToLowerInvariant());
-        return (string.Concat((match.Success ? match.Groups[1].Value : cell).Where(char.IsLetterOrDigit)), match.Groups[2].Value);
+        string name = match.Success ? match.Groups["name"].Value : cell;
+        return (string.Concat(name.Where(char.IsLetterOrDigit)), Bare(match.Groups["unit"].Value));
     }
+
+    private static string Bare(string unit) => unit.Trim(' ', '[', ']', '(', ')').ToLowerInvariant();
+
+    private static Dictionary<string, double> Units(params (double Size, string Names)[] units) =>
+        units.SelectMany(unit => unit.Names.Split(' ').Select(name => (name, unit.Size))).ToDictionary();
 
     private static PoseColumns Placed(TrajectoryFormat format, Field[] fields, int[] indices) =>
         new(format, fields.Zip(indices).ToDictionary());
 
     private static (Field, Regex) Spelt(Field field, string pattern) => (field, new Regex($"^({pattern})$"));
 
-    [GeneratedRegex(@"^(.+)[ _\[(/](ns|us|µs|μs|ms|s|mm|cm|km|ft|m|rad|deg|degrees|°)[\])]?$")]
+    [GeneratedRegex(@"^(?<name>[^\[(]+)[\[(](?<unit>[^\[(]*)[\])]$|^(?<name>.+?) ?(?<unit>[°º])$"
+        + "|^(?<name>.+)[ _/](?<unit>ns|us|µs|μs|ms|s|mm|cm|km|ft|m|meters|metres|rad|radians|deg|degrees)$")]
     private static partial Regex WithUnit();
 }

@@ -34,6 +34,18 @@ internal sealed class Trajectory(IEnumerable<StampedPose> poses)
         return null;
     }
 
+    /// <summary>The same path with each pose changed.</summary>
+    public Trajectory With(Func<StampedPose, StampedPose> change) =>
+        new(_poses.Select(change)) { Description = Description, HasHeading = HasHeading };
+
+    /// <summary>The same positions, with the direction of travel for their headings.</summary>
+    public Trajectory WithoutHeadings() =>
+        new(_poses.Zip(Headings.FromTravel([.. _poses.Select(pose => pose.Pose)]), (given, pose) => given with { Pose = pose }))
+        {
+            Description = Description,
+            HasHeading = false,
+        };
+
     /// <summary>The index of the first pose at or after an instant.</summary>
     public int IndexFrom(long stampNs)
     {

@@ -19,13 +19,19 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
     {
         PoseTable table = PoseTable.Read(path);
         PoseColumns columns = table.Columns;
-        (long StampNs, PoseRow Row)[] rows = InOrder(path, columns.Format == TrajectoryFormat.Kitti
-            ? OneForEachScan(path, table.Rows, sweepMiddles?.Invoke())
-            : Stamped(path, table));
+
+        // Programs that know no orientation leave the quaternion at zero, or the heading empty.
+        bool hasHeading = columns.HasHeading && (table.Rows.Count == 1 || table.Rows.Any(row => row.Pose.IsValid));
+        List<PoseRow> given = hasHeading
+            ? table.Rows
+            : table.Rows.ConvertAll(row => row with { Pose = row.Pose with { Qx = 0, Qy = 0, Qz = 0, Qw = 1 } });
+        (long StampNs, PoseRow Row)[] rows = InOrder(path, table, columns.Format == TrajectoryFormat.Kitti
+            ? OneForEachScan(path, given, sweepMiddles?.Invoke())
+            : FrameNumbers.Stamped(path, columns, given, sweepMiddles) ?? Stamped(path, columns, given));
+        table.WarnOfRowsLeftOut();
         Pose2[] planar = [.. rows.Select(row => row.Row.Pose.Planar)];
         bool zDown = settings.Input.ZDown;
         OdometryFrames asSet = new(zDown, zDown);
-        bool hasHeading = columns.HasHeading;
 
         TrajectoryFile Result(string format, IEnumerable<Pose2> poses, OdometryFrames frames) => new(
             new Trajectory(rows.Zip(poses, (row, pose) => new StampedPose(row.StampNs, pose)))
@@ -33,6 +39,13 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
                 Description = $"{path} ({format}, {rows.Length} {(hasHeading ? "poses" : "positions")})",
                 HasHeading = hasHeading,
             }, frames);
+
+        if (columns.IsGeographic || rows.All(row => Earth.IsCentred(row.Row.Pose)))
+        {
+            hasHeading = false;
+            Pose2[] flat = Earth.Flattened([.. rows.Select(row => PlaceOf(path, row.Row, columns.IsGeographic))]);
+            return Result(columns.IsGeographic ? "latitude and longitude" : "earth-centred", Headings.FromTravel(flat), asSet);
+        }
 
         if (DatasetTruth.Of(path, columns.Format, planar, settings.Input.Sensor) is var (dataset, radarPoses))
         {
@@ -56,7 +69,7 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
             return Result("KITTI, camera axes", upright, asSet);
         }
 
-        RefuseMisreadHeadings(path, columns, [.. rows.Select(row => row.Row)], planar);
+        if (hasHeading) RefuseMisreadHeadings(path, columns, [.. rows.Select(row => row.Row)], planar);
         var own = OdometryFrames.Of(rows[0].Row.Pose, zDown);
         if (own is { ParentZDown: true, ChildZDown: false })
             Log.Warning("The poses of {Path} are upside down, so its fixed frame is taken to have z down. " +
@@ -79,16 +92,21 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
         }
     }
 
-    private static IEnumerable<(long, PoseRow)> Stamped(string path, PoseTable table)
+    private static (double Latitude, double Longitude) PlaceOf(string path, PoseRow row, bool isGeographic) =>
+        !isGeographic ? Earth.Geographic(row.Pose)
+        : Math.Abs(row.Pose.Y) <= 90 && Math.Abs(row.Pose.X) <= 360 ? (row.Pose.Y, row.Pose.X)
+        : throw new BadInputException(
+            $"{path}, line {row.Line}: {row.Pose.Y} and {row.Pose.X} are no latitude and longitude. Give decimal degrees.");
+
+    private static IEnumerable<(long, PoseRow)> Stamped(string path, PoseColumns columns, List<PoseRow> rows)
     {
-        List<PoseRow> rows = table.Rows;
-        if (table.Columns.Format == TrajectoryFormat.OxfordOdometry)
+        if (columns.Format == TrajectoryFormat.OxfordOdometry)
         {
             // The first motion starts from a pose that has no row of its own.
             PoseRow first = rows.MinBy(row => row.Stamp);
             rows = [new PoseRow(first.Line, first.EarlierStamp, Pose3.From(default)), .. rows];
         }
-        long unit = table.Columns.StampUnit ?? Stamps.UnitOf(rows.Select(row => row.Stamp));
+        long unit = columns.StampUnit ?? Stamps.UnitOf(rows.Select(row => row.Stamp));
         return rows.Select(row => (Stamps.ToNanoseconds(row.Stamp, unit) ?? throw new BadInputException(
             $"{path}, line {row.Line}: the stamp {row.Stamp} is too large for the file's unit of time. " +
             "Use one unit throughout, and name it rightly."), row));
@@ -99,26 +117,39 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
             $"{path} is a KITTI file, which has no stamps and so needs one pose for each scan. It has {rows.Count} poses for " +
             $"{stamps?.Count ?? 0} scans. Put a stamp before each row.");
 
-    private static (long StampNs, PoseRow Row)[] InOrder(string path, IEnumerable<(long StampNs, PoseRow Row)> stamped)
+    private static (long StampNs, PoseRow Row)[] InOrder(
+        string path, PoseTable table, IEnumerable<(long StampNs, PoseRow Row)> stamped)
     {
-        (long StampNs, PoseRow Row)[] given = [.. stamped.Where(row => row.Row.Pose.IsValid)];
-        if (given.Length == 0) throw new BadInputException($"{path} holds no valid pose. {PoseColumns.Expected}");
-        (long StampNs, PoseRow Row)[] rows = [.. given.OrderBy(row => row.StampNs).DistinctBy(row => row.StampNs)];
-        if (rows.Length * 2 < given.Length)
+        List<(long StampNs, PoseRow Row)> given = [], rows = [];
+        foreach (var row in stamped)
         {
-            throw new BadInputException($"{path} has only {rows.Length} different stamps in {given.Length} rows. " +
+            if (!row.Row.Pose.IsValid) table.LeaveOut(row.Row.Line, "hold NaN, an empty cell or no rotation");
+            else if (table.Columns.IsGeographic && row.Row.Pose is { X: 0, Y: 0 }) table.LeaveOut(row.Row.Line, "have no fix");
+            else given.Add(row);
+        }
+        if (given.Count == 0)
+            throw new BadInputException(
+                $"{path} holds no valid pose: each row has NaN, an empty cell or no rotation. {PoseColumns.Expected}");
+
+        foreach (var row in given.OrderBy(row => row.StampNs))
+        {
+            if (rows.Count > 0 && rows[^1].StampNs == row.StampNs) table.LeaveOut(row.Row.Line, "repeat an earlier row's stamp");
+            else rows.Add(row);
+        }
+        if (rows.Count * 2 < given.Count)
+        {
+            throw new BadInputException($"{path} has only {rows.Count} different stamps in {given.Count} rows. " +
                 "A spreadsheet may have rounded them: save them with all their digits.");
         }
 
-        long[] disordered = [.. given.Zip(given.Skip(1)).Where(pair => pair.Second.StampNs <= pair.First.StampNs)
+        long[] backwards = [.. given.Zip(given.Skip(1)).Where(pair => pair.Second.StampNs < pair.First.StampNs)
             .Select(pair => pair.Second.Row.Line)];
-        if (disordered.Length > 0)
+        if (backwards.Length > 0)
         {
-            Log.Warning("{Count} stamps of {Path} repeat or run backwards, the first on line {Line}. " +
-                "The poses are sorted, and the first of each stamp is kept",
-                disordered.Length, path, disordered[0]);
+            Log.Warning("{Count} stamps of {Path} run backwards, the first on line {Line}. The poses are sorted",
+                backwards.Length, path, backwards[0]);
         }
-        return rows;
+        return [.. rows];
     }
 
     private static bool LiesInXZ(IEnumerable<Pose3> poses)

@@ -61,11 +61,12 @@ public sealed class TrajectoryFileTests
     [TestCase("1 0 0 0\n2 0 0\n3 0 0 0", "line 2: it has 3 values")]
     [TestCase("1,0,0,0\n2,0,5,0,0", "line 2: it has 5 values")]
     [TestCase("1;0.5;0;0\n2;1,234;0;0", "thousands")]
-    [TestCase("time,lat,lon,alt\n1,51.7,-1.2,60", "does not name")]
+    [TestCase("time,speed,height,count\n1,51.7,-1.2,60", "does not name")]
     [TestCase("1.54999E+15 0 0 0\n1.54999E+15 1 0 0\n1.54999E+15 2 0 0", "rounded")]
     [TestCase("1 0 0 0 0 1 0 0 0 0 1 0", "1 poses for 2 scans")]
     [TestCase("t,x,y,qx,qy,qz\n1,0,0,0,0,0", "part of a quaternion")]
-    [TestCase("t,x,y,yaw\n1,0,0,", "the header names 4")]
+    [TestCase("t,x,y,yaw\n1,0,0", "the header names 4")]
+    [TestCase("t,x,y,yaw\n1,0,0,", "an empty cell")]
     [TestCase("t,x,y,yaw\n#N/A,0,0,0\n2,0,0,0", "line 2: '#N/A'")]
     [TestCase("1 0 0 0 0 0 0 0", "no valid pose")]
     [TestCase("\0\0\0", "not text")]
@@ -82,7 +83,7 @@ public sealed class TrajectoryFileTests
     public void Headings_that_do_not_follow_the_path_are_refused(string mistake)
     {
         string text = string.Join('\n', Enumerable.Range(0, 50).Select(i => (i, yaw: i * 0.1)).Select(step =>
-            $"{step.i} {50 * Math.Sin(step.yaw)} {50 - 50 * Math.Cos(step.yaw)} " + mistake switch
+            $"{step.i}.5 {50 * Math.Sin(step.yaw)} {50 - 50 * Math.Cos(step.yaw)} " + mistake switch
             {
                 "degrees" => $"{double.RadiansToDegrees(step.yaw)}",
                 "turn the other way" => $"{-step.yaw}",
