@@ -15,8 +15,6 @@ namespace RadLoc.Cli.Running;
 /// <summary>A finished run: its optimised graph, its scores, and the files that hold them.</summary>
 internal sealed class RunResults
 {
-    private const double ClearTurnSquared = 0.01 * 0.01;
-
     private readonly Drive _drive;
     private readonly Replay _replay;
     private readonly RunLog _log;
@@ -106,24 +104,13 @@ internal sealed class RunResults
 
     private GroundTruth? TruthAlongTheRun()
     {
-        if (_drive.Truth is not { } truth || _log.Scans.Count == 0) return null;
-        (double Ours, double True)[] yaws =
-            [.. from scan in _log.Scans
-                let pose = truth.At(scan.StampNs)
-                where pose is not null
-                select (scan.Pose.Yaw, pose.Value.Yaw)];
-        if (yaws.Length == 0)
-        {
-            Log.Warning("The truth, {Truth}, covers none of the scans, so nothing is scored. Is it of this drive?",
-                truth.Description);
-            return null;
-        }
-
-        double[] agreement = [.. yaws.Zip(yaws.Skip(1), (a, b) => Pose2.Wrap(b.Ours - a.Ours) * Pose2.Wrap(b.True - a.True))];
-        int with = agreement.Count(product => product > ClearTurnSquared);
-        if (agreement.Count(product => product < -ClearTurnSquared) > 10 + 4 * with)
-            Log.Warning("The truth turns left where the run turns right, so the scores are wrong. " +
-                "Check its axes, z_down and clockwise");
+        if (_drive.Truth is not { } given || _log.Scans.Count == 0) return null;
+        var check = TruthCheck.Of(given, _log.Scans);
+        foreach (string correction in check.Corrections)
+            Log.Warning("The truth, {Truth}, {Correction}", given.Description, correction);
+        if (check.Refusal is not null)
+            Log.Warning("Nothing is scored. The truth, {Truth}, {Refusal}", given.Description, check.Refusal);
+        if (check.Truth is not { } truth) return null;
 
         var scans = _log.Scans.Select(scan => new ScanInstant(scan.Anchor.Id.Session, scan.StampNs));
         return new GroundTruth(truth.HasHeading).Add(truth.At, _solved.Keyframes, scans);

@@ -52,7 +52,8 @@ internal sealed record RunSummary
             (Truth.FalseEverPublished > Truth.False ? $" standing, {Truth.FalseEverPublished} ever published" : "") +
             (Truth.Unchecked > 0 ? $" ({Truth.Unchecked} outside it)" : "") +
             (Truth.Closed is { } closed ? $", {closed:P0} of {Truth.Revisits} revisits closed" : ", no revisits") +
-            (Truth.AteAfterM is not { } after ? ""
+            (Truth.AteAfterM is not { } after ? (Truth.UnlinkedParts > 1 ? $", no ATE in {Truth.UnlinkedParts} unlinked parts" : "")
+                : Truth.UnlinkedParts > 1 ? $", ATE {after:F2} m within {Truth.UnlinkedParts} unlinked parts, each aligned alone"
                 : joinsSessions ? $", ATE {after:F2} m over the joined sessions"
                 : $", ATE {Truth.AteBeforeM:F2} m by odometry and {after:F2} m optimised");
     }
@@ -63,7 +64,7 @@ internal readonly record struct SkippedScans(int Unreadable, int BadStamp, int N
 /// <summary>A figure is null where there is nothing to take it of.</summary>
 internal sealed record TruthSummary(
     string Source, int False, int Trivial, int Unchecked, int Revisits, double? Closed, double? RteM,
-    double? RreDeg, double? AteBeforeM, double? AteAfterM)
+    double? RreDeg, double? AteBeforeM, double? AteAfterM, int UnlinkedParts)
 {
     /// <summary>Those that were withdrawn too. Most back ends cannot take a loop back.</summary>
     public int FalseEverPublished { get; init; }
@@ -71,7 +72,8 @@ internal sealed record TruthSummary(
     public static TruthSummary Of(string source, LoopScore score, RunGraph graph, GroundTruth truth) => new(
         source, score.False, score.Trivial, score.Count(LoopKind.Unchecked), score.Revisits, Rounded(score.Closed),
         Rounded(score.Accuracy.RteMetres), Rounded(score.Accuracy.RreDegrees), Rounded(graph.ErrorBefore(truth)),
-        Rounded(graph.ErrorAfter(truth)));
+        Rounded(graph.ErrorAfter(truth)),
+        graph.Groups.Count(rows => rows.Any(row => truth.Of(graph.Keyframes[row].Id) is not null)));
 
     private static double? Rounded(double? figure) => figure is { } known ? Math.Round(known, 4) : null;
 }

@@ -23,7 +23,8 @@ internal sealed class GroundTruth(bool hasHeading = true)
     private readonly List<(Visit Visit, bool IsScored)> _track = [];
     private int _drives;
 
-    public bool HasHeading => hasHeading;
+    /// <summary>Clear it if a drive that is added has positions alone.</summary>
+    public bool HasHeading { get; set; } = hasHeading;
 
     /// <summary>Adds a drive. Revisits are counted on the last drive added.</summary>
     /// <param name="poseAt">The true pose of the keyframes' frame, z up. Null where the truth does not reach.</param>

@@ -6,18 +6,22 @@ internal static class TrajectoryError
     /// <summary>In metres, or null if there are no pairs.</summary>
     public static double? Of(IEnumerable<(Pose2 Estimate, Pose2 Truth)> pairs) => OfParts([pairs]);
 
-    /// <summary>For parts of a trajectory that each have a frame of their own, and so are each aligned alone.</summary>
+    /// <summary>
+    /// For parts of a trajectory that each have a frame of their own, and so are each aligned alone. Null unless the two largest
+    /// hold nine tenths of it: any short piece can be laid on the truth, so many pieces would give a flattering figure.
+    /// </summary>
     public static double? OfParts(IEnumerable<IEnumerable<(Pose2 Estimate, Pose2 Truth)>> parts)
     {
         double squares = 0;
-        int count = 0;
+        List<int> counts = [];
         foreach ((Pose2 Estimate, Pose2 Truth)[] pairs in parts.Select(part => part.ToArray()))
         {
             Pose2 truthFromEstimate = Align(pairs);
             squares += pairs.Sum(pair => Math.Pow(pair.Truth.To(truthFromEstimate * pair.Estimate).Length, 2));
-            count += pairs.Length;
+            counts.Add(pairs.Length);
         }
-        return count == 0 ? null : Math.Sqrt(squares / count);
+        int count = counts.Sum();
+        return count == 0 || counts.OrderDescending().Take(2).Sum() < 0.9 * count ? null : Math.Sqrt(squares / count);
     }
 
     /// <summary>

@@ -9,7 +9,7 @@ using RadLoc.Storage.Trajectories;
 namespace RadLoc.Evaluation.Trials;
 
 /// <summary>A whole detector in one variant, and what the evaluation keeps of its detections.</summary>
-internal sealed class DetectorTrial(Variant variant, DetectorOptions options, bool truthHasHeading) : IDisposable
+internal sealed class DetectorTrial(Variant variant, DetectorOptions options) : IDisposable
 {
     // The longest window that the detector takes. It leaves a query only the earlier sessions to search.
     private const double WholeSession = 1e6;
@@ -19,7 +19,7 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options, bo
     private readonly List<ScanInstant> _scans = [];
     private readonly DurationHistogram _describing = new();
     private readonly MapFile _map = MapFile.Temporary(variant.Apply(options));
-    private readonly GroundTruth _truth = new(truthHasHeading);
+    private readonly GroundTruth _truth = new();
     private DetectionTally _tally = new();
     private LoopDetector? _detector;
     private int _databaseRows;
@@ -62,6 +62,7 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options, bo
     public (int Keyframes, int WithTruth) End(Trajectory truth)
     {
         List<Keyframe> own = _keyframes[_databaseRows..];
+        _truth.HasHeading &= truth.HasHeading;
         _truth.Add(truth.At, own, _scans);
         return (own.Count, own.Count(keyframe => _truth.Of(keyframe.Id) is not null));
     }

@@ -1,3 +1,4 @@
+using RadLoc.Evaluation.Metrics;
 using RadLoc.Storage;
 using RadLoc.Storage.Datasets;
 using RadLoc.Storage.Recordings;
@@ -36,6 +37,18 @@ internal sealed class Sequence(Drive drive)
             throw NoOverlap();
     }
 
+    /// <summary>The truth as it is once it has been held against the run.</summary>
+    public Trajectory TruthFor(IReadOnlyList<ScanPose> run)
+    {
+        if (run.Count == 0) return Truth;
+        var check = TruthCheck.Of(Truth, run);
+        foreach (string correction in check.Corrections)
+            Log.Warning("{Sequence}: the truth, {Truth}, {Correction}", Name, Truth.Description, correction);
+        return check.Truth ?? throw (run.Any(scan => Truth.At(scan.StampNs) is not null)
+            ? new BadInputException($"The truth, {Truth.Description}, {check.Refusal}.")
+            : NoOverlap(check.Refusal));
+    }
+
     public void CheckCoverage(int keyframes, int withTruth)
     {
         if (keyframes == 0)
@@ -50,8 +63,9 @@ internal sealed class Sequence(Drive drive)
                 "{Sequence}: only {WithTruth} of {Keyframes} keyframes have a truth and are scored", Name, withTruth, keyframes);
     }
 
-    private BadInputException NoOverlap() => new(
+    private BadInputException NoOverlap(string? finding = null) => new(
         $"The truth {Truth.Description} does not overlap the scans of {drive.Path} in time. "
         + $"It runs from {Stamps.Format(Truth.Poses[0].StampNs)} to {Stamps.Format(Truth.Poses[^1].StampNs)} s, "
-        + $"and the scans start at {Stamps.Format(_firstScanNs)} s. Give this drive's truth, or set time_offset.");
+        + $"and the scans start at {Stamps.Format(_firstScanNs)} s. "
+        + (finding is null or TruthCheck.NoOverlap ? "Give this drive's truth, or set time_offset." : $"It {finding}."));
 }

@@ -2,6 +2,7 @@ using RadLoc.Evaluation.Reports;
 using RadLoc.Evaluation.Results;
 using RadLoc.Odometry;
 using RadLoc.Storage.Recordings;
+using RadLoc.Storage.Trajectories;
 using Serilog;
 
 namespace RadLoc.Evaluation.Trials;
@@ -24,11 +25,11 @@ internal sealed class SequenceTrial : IDisposable
     private readonly SearchAblations? _search;
     private OdometryFrames _frames;
 
-    private SequenceTrial(DetectorOptions options, bool truthHasHeading, bool ablations, int threads)
+    private SequenceTrial(DetectorOptions options, bool ablations, int threads)
     {
         (_options, _threads) = (options, threads);
         Variant[] variants = [Variant.Default, Variant.AppearanceOnly, Variant.Paper, .. ablations ? Variant.Ablations : []];
-        _detectors = [.. variants.Select(variant => new DetectorTrial(variant, options, truthHasHeading))];
+        _detectors = [.. variants.Select(variant => new DetectorTrial(variant, options))];
         _search = ablations ? new SearchAblations(Variant.Paper.Apply(options)) : null;
 
         // The rings must lie at the same ranges in a database and a query from different radars.
@@ -44,8 +45,7 @@ internal sealed class SequenceTrial : IDisposable
     /// <param name="threads">How many methods may run side by side.</param>
     public static SequenceOutcome Run(Sequence query, Sequence? database, bool ablations, int threads)
     {
-        bool truthHasHeading = query.Truth.HasHeading && database?.Truth.HasHeading != false;
-        using var trial = new SequenceTrial(query.Drive.Settings.Detector, truthHasHeading, ablations, threads);
+        using var trial = new SequenceTrial(query.Drive.Settings.Detector, ablations, threads);
         if (database is not null) trial.Play(database);
         trial.Play(query);
         return trial.Score(query, database);
@@ -70,6 +70,7 @@ internal sealed class SequenceTrial : IDisposable
         }
 
         int scans = 0;
+        List<ScanPose> run = [];
         var replay = new Replay(drive, detectors[0])
         {
             OnOdometry = sample => FeedOthers(detector => detector.Add(sample)),
@@ -84,6 +85,8 @@ internal sealed class SequenceTrial : IDisposable
         };
         foreach (Detection detection in replay.Detections())
         {
+            if (detection.Pose is { } pose) run.Add(pose);
+
             // The searches that run alone take the default method's keyframes.
             _detectors[0].Add(detection);
             _scanContext.Add(detection);
@@ -92,7 +95,8 @@ internal sealed class SequenceTrial : IDisposable
         FeedOthers(detector => detector.Flush());
         _frames = replay.Frames;
 
-        var coverage = Array.ConvertAll(_detectors, trial => trial.End(sequence.Truth));
+        Trajectory truth = sequence.TruthFor(run);
+        var coverage = Array.ConvertAll(_detectors, trial => trial.End(truth));
         sequence.CheckCoverage(coverage[0].Keyframes, coverage[0].WithTruth);
     }
 
