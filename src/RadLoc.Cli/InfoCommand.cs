@@ -1,6 +1,8 @@
 using System.CommandLine;
 using RadLoc.Storage;
+using RadLoc.Storage.Datasets;
 using RadLoc.Storage.Recordings;
+using RadLoc.Storage.Results;
 
 namespace RadLoc.Cli;
 
@@ -27,6 +29,8 @@ internal static class InfoCommand
                 throw new BadInputException(
                     $"--picture cannot be '{file}': the picture is a PNG. Give a name that ends in .png.");
             using Drive drive = input.Open(parsed);
+            if (parsed.GetValue(picture) is { } target && File.Exists(target))
+                KeptFiles.RefuseToReplace(target, (drive.Recording as DatasetFolder)?.Files.Select(file => file.Path) ?? []);
             DriveSurvey survey = new(drive, parsed.GetValue(scan));
             foreach ((string name, string value) in survey.Facts()) Console.WriteLine($"{name + ":",-12}{value}");
             if (parsed.GetValue(picture) is not { } path) return;

@@ -7,6 +7,7 @@ using RadLoc.Storage.Health;
 using Serilog;
 using Serilog.Events;
 
+MemoryError.WatchOtherThreads();
 Log.Logger = new LoggerConfiguration()
     .WriteTo.Console(
         outputTemplate: "[{Timestamp:HH:mm:ss} {Level:u3}] {Message:lj}{NewLine}",
@@ -33,6 +34,7 @@ try
 {
     ParseResult parsed = root.Parse(RosOption.Fold(args));
     if (parsed.Errors.Count > 0) throw UsageError.Of(parsed);
+    OverwriteCheck.Arm(parsed);
     return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
 }
 catch (BadInputException error)
@@ -44,6 +46,10 @@ catch (IOException error)
 {
     Console.Error.WriteLine($"error: {error.Message}");
     return 1;
+}
+catch (Exception error) when (MemoryError.IsCauseOf(error))
+{
+    return MemoryError.Report();
 }
 catch (Exception error)
 {

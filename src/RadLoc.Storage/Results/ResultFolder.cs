@@ -34,6 +34,7 @@ internal sealed class ResultFolder : IDisposable
         string path = Path.Combine(_folder, name);
         if (Directory.Exists(path))
             throw new BadInputException($"{path} is a folder, so it cannot be written. Remove it, or choose another place.");
+        KeptFiles.RefuseToReplace(path);
         _names.Add(name);
         FileErrors.Writing(path, () =>
         {
