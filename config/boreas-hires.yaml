@@ -5,7 +5,8 @@
     sensor: boreas-hires
 
     # A scan is named for spoke 199 of 400.
-    stamp_at: middle
+    # The preset has this, and the times in a row header overrule it. Set here, it would overrule them.
+    # stamp_at: middle
 
     # The preset has these. A Road Trip drive gives its own in calib/misc_calibrations.yaml.
     # range_offset: -0.31

@@ -5,7 +5,8 @@
     sensor: boreas
 
     # A scan is named for spoke 199 of 400.
-    stamp_at: middle
+    # The preset has this, and the times in a row header overrule it. Set here, it would overrule them.
+    # stamp_at: middle
 
     # The dataset's radar frame has y right and z down. Set this if the odometry is in that frame.
     # z_down: true

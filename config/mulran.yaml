@@ -6,7 +6,8 @@
     sensor: mulran
 
     # A scan is named for its last spoke.
-    stamp_at: end
+    # The preset has this, and the times in a row header overrule it. Set here, it would overrule them.
+    # stamp_at: end
 
     # For odometry of the vehicle's base, such as global_pose.csv. Radar odometry needs no mount.
     # mount: [1.50, -0.04, 0.0157]

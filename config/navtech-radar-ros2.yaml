@@ -3,8 +3,10 @@
 # 'radloc config' describes every parameter.
 /**:
   ros__parameters:
-    # The stamp is that of the first spoke.
-    stamp_at: start
+    spokes_in: rows
+
+    # The driver stamps the first spoke. The spokes' times in each message confirm it, unless this is set.
+    # stamp_at: start
 
     # The radar's [x, y, yaw] in the odometry's child frame, in metres and radians. Unless set, it comes from /tf_static.
     # mount: [0.0, 0.0, 0.0]

@@ -5,7 +5,8 @@
     sensor: oord
 
     # Not confirmed. The middle is wrong by half a sweep at most.
-    stamp_at: middle
+    # The preset has this, and the times in a row header overrule it. Set here, it would overrule them.
+    # stamp_at: middle
 
     # The preset has the figure of the dataset's SDK, which is not confirmed. Oxford's page gives this for the same model.
     # range_resolution: 0.0438

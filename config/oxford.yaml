@@ -5,7 +5,8 @@
     sensor: oxford
 
     # A scan is named for its first spoke.
-    stamp_at: start
+    # The preset has this, and the times in a row header overrule it. Set here, it would overrule them.
+    # stamp_at: start
 
     # The preset has the dataset page's 0.0438 m. The dataset's SDK uses this, and so may odometry that was built on it.
     # range_resolution: 0.0432

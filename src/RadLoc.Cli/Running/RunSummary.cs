@@ -52,7 +52,7 @@ internal sealed record RunSummary
             (Truth.FalseEverPublished > Truth.False ? $" standing, {Truth.FalseEverPublished} ever published" : "") +
             (Truth.Unchecked > 0 ? $" ({Truth.Unchecked} outside it)" : "") +
             (Truth.Closed is { } closed ? $", {closed:P0} of {Truth.Revisits} revisits closed" : ", no revisits") +
-            (Truth.AteAfterM is not { } after ? (Truth.UnlinkedParts > 1 ? $", no ATE in {Truth.UnlinkedParts} unlinked parts" : "")
+            (Truth.AteAfterM is not { } after ? (Truth.UnlinkedParts > 1 ? $", no ATE: {Truth.UnlinkedParts} unlinked parts" : "")
                 : Truth.UnlinkedParts > 1 ? $", ATE {after:F2} m within {Truth.UnlinkedParts} unlinked parts, each aligned alone"
                 : joinsSessions ? $", ATE {after:F2} m over the joined sessions"
                 : $", ATE {Truth.AteBeforeM:F2} m by odometry and {after:F2} m optimised");

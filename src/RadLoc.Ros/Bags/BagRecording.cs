@@ -40,7 +40,10 @@ internal sealed class BagRecording : IRecording
         _implied = user.Sets("mount") || MountText(asked) is not { } mount
             ? _preview.Implied
             : _preview.Implied.Add("mount", mount);
+        ScanCount = TopicChoice.KindOf(bag, _scans) == RadarKind.Spoke ? null : bag.Topics[_scans];
 
+        if (_preview.Unlinked is { } unlinked && !user.Sets("mount") && asked.Detector.Odometry != OdometrySource.Internal)
+            _log.Warning("{Unlinked}", unlinked);
         if (_preview.ScansAreUnstamped) WarnOfZeroStamps(_scans);
         if (_preview.OdometryIsUnstamped) WarnOfZeroStamps(_odometry!);
     }
@@ -52,7 +55,7 @@ internal sealed class BagRecording : IRecording
 
     public IReadOnlyDictionary<string, string> ImpliedSettings => _implied;
 
-    public int? ScanCount => RadarTypes.IsSpoke(_scans.Type) ? null : _bag.Topics[_scans];
+    public int? ScanCount { get; }
 
     public bool HasOdometry => _odometry is not null;
 
@@ -85,7 +88,7 @@ internal sealed class BagRecording : IRecording
     public IEnumerable<Reading> Read(Settings settings)
     {
         SkippedScans = 0;
-        Pass pass = new(this, settings.Input);
+        Pass pass = new(this, settings);
         foreach (BagMessage message in _bag.Read(new[] { _scans, _configuration, _odometry }.OfType<BagTopic>()))
         {
             if (pass.Take(message) is { } reading) yield return reading;
@@ -128,15 +131,15 @@ internal sealed class BagRecording : IRecording
         /// <summary>Held back until a scan is read. If none ever is, one error says more than ten warnings.</summary>
         private readonly List<string> _earlyProblems = [];
 
-        private InputOptions _input;
+        private Settings _settings;
         private ImmutableDictionary<string, string>? _lastImplied;
         private BadInputException? _firstError;
         private int _scanMessages, _scansRead, _misfits;
         private long _lastRecordedNs;
 
-        public Pass(BagRecording recording, InputOptions input)
+        public Pass(BagRecording recording, Settings settings)
         {
-            (_recording, _input, _source) = (recording, input, $"{recording._scans.Name} in {recording._bag.Path}");
+            (_recording, _settings, _source) = (recording, settings, $"{recording._scans.Name} in {recording._bag.Path}");
             if (recording._preview.Configuration is { } first)
                 _decoder.Decode(recording._configuration!.Type, first, recording._configuration.IsRos1);
         }
@@ -184,10 +187,13 @@ internal sealed class BagRecording : IRecording
         {
             if (_recording._preview.ScansAreUnstamped)
                 sweep = sweep with { Header = Header.At(_lastRecordedNs, sweep.Header.FrameId) };
+            if (sweep.Times?.Contradiction(sweep.Header.StampNs, _settings) is { } contradiction
+                && _recording._warned.Add(contradiction))
+                _recording._log.Warning("{Contradiction}", contradiction);
             FollowConfiguration();
             try
             {
-                ScanReading reading = new(_decoder.ToScan(sweep, _input, _source));
+                ScanReading reading = new(_decoder.ToScan(sweep, _settings, _source));
                 _recording.Form = _decoder.Form;
                 if (_scansRead++ == 0) _earlyProblems.ForEach(_recording.WarnOfSkip);
                 return reading;
@@ -206,7 +212,10 @@ internal sealed class BagRecording : IRecording
         private void FollowConfiguration()
         {
             if (_lastImplied is not null && !ReferenceEquals(_lastImplied, _decoder.Implied))
-                _input = _recording._user.Resolve(_recording._implied.SetItems(_decoder.Implied)).Input;
+            {
+                InputOptions input = _recording._user.Resolve(_recording._implied.SetItems(_decoder.Implied)).Input;
+                _settings = _settings with { Input = input };
+            }
             _lastImplied = _decoder.Implied;
         }
 

@@ -18,6 +18,16 @@ internal sealed class StaticTransforms
         static double Rounded(double value) => Math.Round(value, 5) + 0.0; // The sum turns -0 into 0.
     }
 
+    public static bool AreOneFrame(string radar, string child) => radar != "" && Plain(radar) == Plain(child);
+
+    /// <summary>The warning for when the user has given no mount, and no transform does.</summary>
+    public static string Unlinked(string radar, string child) =>
+        (child == "" ? "The odometry has no child_frame_id"
+            : radar == "" ? "The scans have no frame_id"
+            : $"Nothing on /tf_static links the odometry's frame '{child}' to the scans' frame '{radar}'")
+        + ", so the mount is taken to be zero. Unless the odometry is the radar's own, the loops will be off. "
+        + "Set mount:=[x,y,yaw], or publish the transform on /tf_static";
+
     public void Add(TfMessage message)
     {
         foreach (TransformStamped link in message.Transforms)

@@ -6,7 +6,7 @@ using RadLoc.Ros.Radar;
 namespace RadLoc.Ros.Bags;
 
 /// <summary>
-/// Finds the radar's and the odometry's topics in a bag by their types. It never picks one of several that fit.
+/// Finds the radar's and the odometry's topics in a bag by their types or their content. It never picks one of several that fit.
 /// </summary>
 internal static class TopicChoice
 {
@@ -16,8 +16,16 @@ internal static class TopicChoice
     {
         const string Parameter = "bag_scan_topic";
         List<BagTopic> fitting = [.. bag.Topics.Keys.Where(topic => RadarTypes.CarriesScans(topic.Type))];
-        if (named.Length > 0) return Named(bag, fitting, Parameter, named);
-        if (fitting.Count > 1 && fitting.FindAll(topic => !IsCamera(bag, topic)) is [_, ..] radars) fitting = radars;
+        IEnumerable<BagTopic> byContent = Unknown(bag)
+            .Where(topic => KindOf(bag, topic) is RadarKind.Sweep or RadarKind.Spoke);
+        if (named.Length > 0)
+            return fitting.Find(topic => IsNamed(topic, named)) ?? Named(bag, [.. fitting, .. byContent], Parameter, named);
+        if (fitting.Count > 1 || Unknown(bag).Any())
+        {
+            List<BagTopic> radars = fitting.FindAll(topic => !IsCamera(bag, topic));
+            if (radars is []) radars = [.. byContent];
+            if (radars is not []) fitting = radars;
+        }
         return Only(bag, fitting, Parameter, "scans") ?? throw new BadInputException(bag.Topics.Count == 0
             ? $"{bag.Path} holds no ROS messages. Check that the recording ran, and that it was copied in full."
             : $"{bag.Path} has no topic of polar images or Navtech messages, only {List(bag.Topics.Keys)}. " +
@@ -33,10 +41,29 @@ internal static class TopicChoice
         return isNeeded || fitting.Count == 1 ? Only(bag, fitting, Parameter, "odometry") : null;
     }
 
-    public static BagTopic? Configuration(Bag bag, BagTopic scans) =>
-        RadarTypes.ConfigurationFor(scans.Name, bag.Topics.Keys.Select(topic => (topic.Name, topic.Type))) is var (name, type)
-            ? bag.Topics.Keys.First(topic => (topic.Name, topic.Type) == (name, type))
-            : null;
+    public static BagTopic? Configuration(Bag bag, BagTopic scans)
+    {
+        List<BagTopic> fitting = [.. bag.Topics.Keys.Where(topic => RadarTypes.IsConfiguration(topic.Type))];
+
+        // A few plausible numbers prove little, so content alone counts only beside the scans.
+        if (fitting is [])
+            fitting = [.. Unknown(bag).Where(topic => NamespaceOf(topic) == NamespaceOf(scans) && topic != scans
+                && KindOf(bag, topic) == RadarKind.Configuration)];
+        string? nearest = RadarTypes.NearestTo(scans.Name, fitting.Select(topic => topic.Name));
+        return fitting.Find(topic => topic.Name == nearest);
+    }
+
+    /// <summary>By its type's name or, if that says nothing, by what its first messages agree on.</summary>
+    public static RadarKind KindOf(Bag bag, BagTopic topic) => !RadarTypes.IsUnknown(topic.Type)
+        ? RadarTypes.KindOf(topic.Type)
+        : bag.Read(topic).Take(Math.Min(3, bag.Topics[topic])).Select(message => DriverLayouts.KindOf(message.Data, topic.IsRos1))
+            .Distinct().ToArray() is [var agreed] ? agreed : RadarKind.None;
+
+    private static IEnumerable<BagTopic> Unknown(Bag bag) => bag.Topics.Keys.Where(topic => RadarTypes.IsUnknown(topic.Type));
+
+    private static string NamespaceOf(BagTopic topic) => topic.Name[..(topic.Name.LastIndexOf('/') + 1)];
+
+    private static bool IsNamed(BagTopic topic, string name) => topic.Name.TrimStart('/') == name.TrimStart('/');
 
     private static BagTopic? Only(Bag bag, List<BagTopic> fitting, string parameter, string what) => fitting.Count <= 1
         ? fitting.SingleOrDefault()
@@ -45,7 +72,7 @@ internal static class TopicChoice
             $"Choose one, as in -p {parameter}:={fitting[0].Name}");
 
     private static BagTopic Named(Bag bag, List<BagTopic> fitting, string parameter, string name) =>
-        fitting.Find(topic => topic.Name.TrimStart('/') == name.TrimStart('/')) ?? throw new BadInputException(
+        fitting.Find(topic => IsNamed(topic, name)) ?? throw new BadInputException(
             $"'{parameter}' is '{name}', but {bag.Path} has no such topic of a fitting type. " +
             (fitting.Count > 0 ? $"Choose from {List(fitting)}." : $"None fits among {List(bag.Topics.Keys)}."));
 

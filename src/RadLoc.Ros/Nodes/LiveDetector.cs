@@ -43,6 +43,7 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
     {
         if (frameId != "") _radarFrame = frameId;
         TakeMount();
+        if (_external is not null) _mount.CheckLink(_external.ChildFrameId, _radarFrame ?? "");
         Publish(() => _detector.Add(scan));
     }
 

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Runtime.InteropServices;
 using RadLoc.Ros.Cdr;
 using RadLoc.Ros.Messages;
 using RadLoc.Storage.Configuration;
@@ -16,10 +17,11 @@ internal sealed class RadarDecoder
     private readonly GreyLevels _levels = new();
     private readonly ImageDecoder _codec = new();
     private readonly SweepAssembler _assembler = new();
-    private readonly VendorMessages _vendor = new();
+    private readonly DriverLayouts _layouts = new();
     private readonly SpokeArranger _arranger = new();
     private readonly ScanBuilder _builder = new();
-    private int _rowShift;
+    private DriverConfiguration? _configuration;
+    private bool _isCropped = true, _hasSweep;
 
     /// <summary>The parameters that the messages so far imply. It stays the same object until one of them changes.</summary>
     public ImmutableDictionary<string, string> Implied { get; private set; } = [];
@@ -27,29 +29,34 @@ internal sealed class RadarDecoder
     /// <summary>How the last scan was read, for the log.</summary>
     public ScanForm Form => _builder.Form;
 
-    /// <summary>
-    /// Takes any message that <see cref="RadarTypes"/> knows. A configuration, or a spoke in mid-turn, gives null.
-    /// </summary>
+    /// <summary>Takes an image or any driver's message. A configuration, or a spoke in mid-turn, gives null.</summary>
     /// <exception cref="BadInputException">This message is unusable. The next may be fine.</exception>
     public Sweep? Decode(string type, ReadOnlyMemory<byte> message, bool isRos1 = false)
     {
-        CdrReader Fields() => new(message, isRos1);
-        return RadarTypes.KindOf(type) switch
+        Sweep? sweep = RadarTypes.KindOf(type) switch
         {
-            RadarKind.Image => Read(Fields().ReadMessage<ImageMessage>()),
-            RadarKind.CompressedImage => Read(Fields().ReadMessage<CompressedImageMessage>()),
-            RadarKind.BScan => Read(Fields().ReadMessage<RadarBScanMsg>()),
-            RadarKind.FftSweep => Read(Fields().ReadMessage<FftSweep>()),
-            RadarKind.FftSpoke => Assemble(ReadFftSpoke(Fields())),
-            RadarKind.FftData => Assemble(SpokeOf(Fields().ReadMessage<RadarFftDataMsg>())),
-            RadarKind.VendorFftData => Assemble(_vendor.ReadSpoke(Fields)),
-            RadarKind.Configuration => Configure(Fields().ReadMessage<RadarConfigurationMsg>()),
-            RadarKind.FftConfiguration => Configure(Fields().ReadMessage<FftConfiguration>()),
-            RadarKind.VendorConfiguration => Configure(_vendor.ReadConfiguration(Fields)),
-            RadarKind.RadarInfo => Configure(new DriverConfiguration(Fields().ReadMessage<RadarInfo>().Resolution)),
-            _ => throw new BadInputException(
+            RadarKind.Image => Read(new CdrReader(message, isRos1).ReadMessage<ImageMessage>()),
+            RadarKind.CompressedImage => Read(new CdrReader(message, isRos1).ReadMessage<CompressedImageMessage>()),
+            RadarKind.None when !RadarTypes.IsUnknown(type) => throw new BadInputException(
                 $"{type} is not a radar's message. Use a topic of polar images or of a Navtech driver."),
+            _ => _layouts.Read(type, message, isRos1) switch
+            {
+                RadarBScanMsg scan => Read(scan),
+                FftSweep whole => Read(whole),
+                Spoke spoke => Assemble(spoke),
+                var configuration => Configure((DriverConfiguration)configuration),
+            },
         };
+        if (sweep is null) return null;
+
+        ImplyTimes(sweep.Header.StampNs, sweep.Times);
+        _hasSweep = true;
+        if (_configuration is { Crop.StartBin: > 0 } && _configuration.Crop.AppliesTo(sweep.Image) != _isCropped)
+        {
+            _isCropped = !_isCropped;
+            Configure(_configuration);
+        }
+        return sweep;
     }
 
     /// <summary>At the end of a recording, gives the sweep that no further spoke will close.</summary>
@@ -57,14 +64,17 @@ internal sealed class RadarDecoder
 
     /// <summary>The scan is valid until the next message is decoded.</summary>
     /// <exception cref="BadInputException">The sweep is no scan, or the settings do not describe it.</exception>
-    public PolarScan ToScan(Sweep sweep, InputOptions options, string source)
+    public PolarScan ToScan(Sweep sweep, Settings settings, string source)
     {
+        InputOptions options = settings.Input;
+        long stampNs = sweep.Times?.Restamp(sweep.Header.StampNs, settings) ?? sweep.Header.StampNs;
         if (options.EncoderSize > 0 && !sweep.EncoderCounts.IsEmpty)
         {
             if (sweep.OmitsLostSpokes) sweep = _arranger.FillGaps(sweep, options.EncoderSize, source);
-            else if (_rowShift != 0) sweep = _arranger.UndoRowShift(sweep, _rowShift, options.EncoderSize);
+            else if (_configuration is { RowShift: not 0 and var rows })
+                sweep = _arranger.UndoRowShift(sweep, rows, options.EncoderSize) with { Times = sweep.Times };
         }
-        return _builder.Build(sweep.Header.StampNs, sweep.Image, options, source, sweep.EncoderCounts.Span);
+        return _builder.Build(stampNs, sweep.Image, options, source, sweep.EncoderCounts.Span, sweep.Times?.FirstRow ?? 0);
     }
 
     private Sweep Read(ImageMessage image) => ImageSweep(image.Header, _levels.Of(image));
@@ -75,20 +85,20 @@ internal sealed class RadarDecoder
     private Sweep ImageSweep(Header header, GreyImage image)
     {
         // Navtech's B-scan publisher has this frame built in, and stamps an image when the turn ends.
-        if (header.FrameId == "b_scan_image") Imply("stamp_at", "end");
-        return new Sweep(header, image);
+        if (header.FrameId == "b_scan_image") Suppose("stamp_at", "end");
+        if (_configuration is { Crop.HeaderBytes: RowHeader.Bytes } && _configuration.Crop.AppliesTo(image))
+            Suppose("row_header", "present");
+        return new Sweep(header, image) { Times = RowHeader.TimesIn(image) };
     }
 
     private Sweep Read(RadarBScanMsg scan)
     {
         GreyImage image = _levels.Of(scan.BScanImg);
         ImplyRowsOfPower("middle");
-        if (scan.Timestamps is [> 0 and var firstNs, .., var lastNs] && !Implied.ContainsKey("sweep_period")
-            && DriverConfiguration.PeriodOf(Math.Round(1e9 / (lastNs - firstNs))) is { } period)
+        return new Sweep(scan.BScanImg.Header, image, scan.EncoderValues.Length == image.Height ? scan.EncoderValues : default)
         {
-            Imply("sweep_period", period);
-        }
-        return new Sweep(scan.BScanImg.Header, image, scan.EncoderValues.Length == image.Height ? scan.EncoderValues : default);
+            Times = SpokeTimes.Of(MemoryMarshal.Cast<ulong, long>(scan.Timestamps)),
+        };
     }
 
     private Sweep Read(FftSweep sweep)
@@ -100,53 +110,59 @@ internal sealed class RadarDecoder
         ImplyRowsOfPower("start");
 
         // The configuration's figure is better, since it includes the calibration.
-        if (sweep.RangeResolution != 0 && !Implied.ContainsKey("range_resolution"))
-            Configure(new DriverConfiguration(sweep.RangeResolution));
-        return new Sweep(sweep.Header, image, sweep.EncoderValues, OmitsLostSpokes: true);
-    }
+        if (sweep.RangeResolution != 0 && _configuration is null) Configure(new DriverConfiguration(sweep.RangeResolution));
 
-    private Spoke ReadFftSpoke(CdrReader cdr)
-    {
-        FftSpokeHead head = cdr.ReadMessage<FftSpokeHead>();
-        ReadOnlyMemory<byte> words = cdr.ReadBytes(sizeof(ushort));
-        ReadOnlyMemory<byte> power = _levels.OfWords(words, cdr.IsBigEndian, LevelsPerWord(head.SampleBitDepth));
-        return new Spoke(head.Header, head.Azimuth, head.SweepCounter, head.NtpSeconds, head.NtpSplitSeconds, power);
+        // Lost spokes have no row here, so the times need not span a turn.
+        SpokeTimes? times = SpokeTimes.Of([.. sweep.Timestamps.Select(time => time.Ns)]);
+        return new Sweep(sweep.Header, image, sweep.EncoderValues, OmitsLostSpokes: true)
+        {
+            Times = times is null ? null : times with { Hertz = 0 },
+        };
     }
-
-    private static Spoke SpokeOf(RadarFftDataMsg data) =>
-        new(data.Header, data.Azimuth, data.SweepCounter, data.NtpSeconds, data.NtpSplitSeconds, data.Data);
 
     private static float LevelsPerWord(int sampleBits) => sampleBits == 16 ? GreyLevels.NavtechLevelsPerWord : 1;
 
     private Sweep? Assemble(Spoke spoke)
     {
         ImplyRowsOfPower("start");
+        if (spoke.Words is var (bits, areBigEndian) && !spoke.Power.IsEmpty)
+            spoke = spoke with { Power = _levels.OfWords(spoke.Power, areBigEndian, LevelsPerWord(bits)) };
         return _assembler.Add(spoke);
     }
 
-    private Sweep? Configure(RadarConfigurationMsg radar)
-    {
-        Configure(new DriverConfiguration(
-            radar.BinSize, radar.EncoderSize, radar.ExpectedRotationRate, radar.RangeGain, radar.RangeOffset));
-        _rowShift = radar.AzimuthOffset;
-        return null;
-    }
-
-    private Sweep? Configure(FftConfiguration radar) => Configure(new DriverConfiguration(
-        radar.RangeResolution, radar.EncoderSize, radar.ExpectedRotationRate, radar.RangeGain, radar.RangeOffset));
-
     private Sweep? Configure(DriverConfiguration configuration)
     {
-        foreach (var (name, value) in configuration.ToSettings()) Imply(name, value);
+        Dictionary<string, string> settings = configuration.ToSettings(_isCropped);
+        if (Implied.ContainsKey("range_offset")) settings.TryAdd("range_offset", "0");
+        Implied = Implied.SetItems(settings);
+        _configuration = configuration;
+        ImplyTimes(configuration.Example.StampNs, configuration.Example.Times);
         return null;
     }
 
-    private void ImplyRowsOfPower(string stampAt)
+    /// <summary>
+    /// Only the first sweep sets <c>stamp_at</c>, since a change would start a new session. Later ones are stamped to match.
+    /// </summary>
+    private void ImplyTimes(long stampNs, SpokeTimes? times)
     {
-        Imply("stamp_at", stampAt);
-        Imply("spokes_in", "rows");
-        Imply("row_header", "absent");
+        if (times is null || _hasSweep && Implied.ContainsKey("sweep_period")) return;
+        foreach (var (name, value) in times.Implied(stampNs))
+        {
+            if (name != "stamp_at") Suppose(name, value);
+            else if (!_hasSweep) Implied = Implied.SetItem(name, value);
+        }
     }
 
-    private void Imply(string name, string value) => Implied = Implied.SetItem(name, value);
+    private void ImplyRowsOfPower(string usualStampAt)
+    {
+        Suppose("stamp_at", usualStampAt);
+        Suppose("spokes_in", "rows");
+        Suppose("row_header", "absent");
+    }
+
+    /// <summary>Implies a value unless one is known.</summary>
+    private void Suppose(string name, string value)
+    {
+        if (!Implied.ContainsKey(name)) Implied = Implied.Add(name, value);
+    }
 }

@@ -1,25 +1,28 @@
 namespace RadLoc.Ros.Radar;
 
-/// <summary>The messages that radar drivers and players publish.</summary>
+/// <summary>What a radar's message carries.</summary>
 internal enum RadarKind
 {
     None,
     Image,
     CompressedImage,
-    BScan,
-    FftSweep,
-    FftSpoke,
-    FftData,
-    VendorFftData,
+    Sweep,
+    Spoke,
     Configuration,
-    FftConfiguration,
-    VendorConfiguration,
-    RadarInfo,
 }
 
-/// <summary>Tells radar messages by the name of their type, such as "sensor_msgs/msg/Image".</summary>
+/// <summary>
+/// Finds a radar's topics by the names of their types, such as "sensor_msgs/msg/Image". A name does not give the layout of a
+/// driver's message: <see cref="DriverLayouts"/> takes that from the content.
+/// </summary>
 internal static class RadarTypes
 {
+    private static readonly HashSet<string> StandardPackages =
+    [
+        "action_msgs", "diagnostic_msgs", "geometry_msgs", "nav_msgs", "radloc_msgs", "rcl_interfaces", "rosbag2_interfaces",
+        "rosgraph_msgs", "sensor_msgs", "std_msgs", "tf", "tf2_msgs", "visualization_msgs",
+    ];
+
     /// <summary>
     /// Projects copy Navtech's messages into packages of their own, so a distinctive name counts in any package.
     /// </summary>
@@ -27,35 +30,23 @@ internal static class RadarTypes
     {
         ("sensor_msgs/msg/Image", _) => RadarKind.Image,
         ("sensor_msgs/msg/CompressedImage", _) => RadarKind.CompressedImage,
-        (_, "RadarBScanMsg") => RadarKind.BScan,
-        (_, "FftSweep") => RadarKind.FftSweep,
-        (_, "FftSpoke") => RadarKind.FftSpoke,
-        (_, "RadarFftDataMsg") => RadarKind.FftData,
-        (_, "RadarFftDataMessage") => RadarKind.VendorFftData,
-        (_, "RadarConfigurationMsg") => RadarKind.Configuration,
-        ("navtech_radar_msgs/msg/RadarConfiguration", _) => RadarKind.FftConfiguration,
-        (_, "RadarConfigurationMessage") => RadarKind.VendorConfiguration,
-        ("dr_pogo/msg/RadarInfo", _) => RadarKind.RadarInfo,
+        (_, "RadarBScanMsg" or "FftSweep") => RadarKind.Sweep,
+        (_, "FftSpoke" or "RadarFftDataMsg" or "RadarFftDataMessage") => RadarKind.Spoke,
+        (_, "RadarConfigurationMsg" or "RadarConfigurationMessage")
+            or ("navtech_radar_msgs/msg/RadarConfiguration" or "dr_pogo/msg/RadarInfo", _) => RadarKind.Configuration,
         _ => RadarKind.None,
     };
 
+    /// <summary>Whether it is a type of someone's own, which only its content can show to be a radar's.</summary>
+    public static bool IsUnknown(string type) => KindOf(type) == RadarKind.None && !StandardPackages.Contains(type.Split('/')[0]);
+
     /// <summary>Whether scans can be had from it, whole or spoke by spoke.</summary>
-    public static bool CarriesScans(string type) => KindOf(type) != RadarKind.None && !IsConfiguration(type);
+    public static bool CarriesScans(string type) => KindOf(type) is not (RadarKind.None or RadarKind.Configuration);
 
-    /// <summary>Whether it takes hundreds of messages to make a scan.</summary>
-    public static bool IsSpoke(string type) => KindOf(type) is RadarKind.FftSpoke or RadarKind.FftData or RadarKind.VendorFftData;
+    public static bool IsConfiguration(string type) => KindOf(type) == RadarKind.Configuration;
 
-    public static bool IsConfiguration(string type) =>
-        KindOf(type)
-            is RadarKind.Configuration or RadarKind.FftConfiguration or RadarKind.VendorConfiguration or RadarKind.RadarInfo;
-
-    /// <summary>
-    /// The configuration topic that is nearest to the scans by namespace. Null if there is none, or two are as near.
-    /// </summary>
-    public static (string Name, string Type)? ConfigurationFor(
-        string scanTopic, IEnumerable<(string Name, string Type)> topics) =>
-        topics.Where(topic => IsConfiguration(topic.Type)).Distinct()
-            .GroupBy(topic =>
-                topic.Name.Split('/').Zip(scanTopic.Split('/')).TakeWhile(parts => parts.First == parts.Second).Count())
-            .MaxBy(group => group.Key)?.ToArray() is [var nearest] ? nearest : null;
+    /// <summary>The topic that is nearest to the scans by namespace. Null if there is none, or two are as near.</summary>
+    public static string? NearestTo(string scanTopic, IEnumerable<string> topics) => topics.Distinct()
+        .GroupBy(topic => topic.Split('/').Zip(scanTopic.Split('/')).TakeWhile(parts => parts.First == parts.Second).Count())
+        .MaxBy(group => group.Key)?.ToArray() is [var nearest] ? nearest : null;
 }

@@ -13,15 +13,17 @@ internal sealed class SweepAssembler
     /// <summary>After losing this many, a spoke may belong to a later turn although its angle follows on.</summary>
     private const int LostPackets = 200;
 
+    private const int NoiseBins = 64;
+
+    private byte[] _padded = [];
     private Turn _open = new(), _closed = new();
     private bool _isFirst = true;
 
     /// <summary>Returns the sweep that this spoke ends, if any.</summary>
     public Sweep? Add(Spoke spoke)
     {
-        if (spoke.Power.Length is 0 or > PolarScan.MaxBins)
-            throw new BadInputException(
-                $"A spoke has {spoke.Power.Length} range bins, where 1 to {PolarScan.MaxBins} are possible.");
+        if (spoke.Power.Length > PolarScan.MaxBins)
+            throw new BadInputException($"A spoke has {spoke.Power.Length} range bins, past the limit of {PolarScan.MaxBins}.");
 
         Sweep? finished = _open.Counts.Count > 0 && StartsTurn(spoke) ? Close() : null;
         if (_open.Counts.Count == 0 || spoke.EncoderCount > _open.Counts[^1]) _open.Add(spoke);
@@ -43,20 +45,47 @@ internal sealed class SweepAssembler
     private bool StartsTurn(Spoke spoke) =>
         spoke.EncoderCount < _open.Counts[^1] - LateCounts
         || (short)(spoke.PacketCounter - _open.LastPacket) > LostPackets
-        || spoke.Power.Length != _open.Bins
         || _open.Counts.Count == PolarScan.MaxSpokes;
 
     private Sweep? Close()
     {
         (_open, _closed) = (_closed, _open);
         _open.Counts.Clear();
+        _open.Lengths.Clear();
         _open.Power.ResetWrittenCount();
 
         // A subscriber or a recorder nearly always joins in mid-turn, which is not worth a warning.
         bool joinedLate = _isFirst && _closed.Counts[0] > LateCounts;
         _isFirst = false;
-        GreyImage image = new(_closed.Power.WrittenMemory, _closed.Bins, _closed.Counts.Count, _closed.Bins);
-        return joinedLate ? null : new Sweep(_closed.Header, image, _closed.Counts.ToArray(), OmitsLostSpokes: true);
+        return joinedLate ? null : new Sweep(_closed.Header, ImageOf(_closed), _closed.Counts.ToArray(), OmitsLostSpokes: true);
+    }
+
+    /// <summary>
+    /// A radar with a contour map ends each spoke at the contour. Those are padded with their own noise level, because a step
+    /// down to zero would make the bins before it look like returns.
+    /// </summary>
+    private GreyImage ImageOf(Turn turn)
+    {
+        int bins = turn.Lengths.Max(), spokes = turn.Lengths.Count;
+        if (turn.Power.WrittenCount == bins * spokes) return new GreyImage(turn.Power.WrittenMemory, bins, spokes, bins);
+
+        if (_padded.Length < bins * spokes) _padded = new byte[bins * spokes];
+        for (int spoke = 0, start = 0; spoke < spokes; start += turn.Lengths[spoke++])
+        {
+            ReadOnlySpan<byte> power = turn.Power.WrittenSpan.Slice(start, turn.Lengths[spoke]);
+            Span<byte> row = _padded.AsSpan(spoke * bins, bins);
+            power.CopyTo(row);
+            if (power.Length < bins) row[power.Length..].Fill(Median(power[Math.Max(0, power.Length - NoiseBins)..]));
+        }
+        return new GreyImage(_padded, bins, spokes, bins);
+    }
+
+    private static byte Median(ReadOnlySpan<byte> levels)
+    {
+        Span<byte> sorted = stackalloc byte[levels.Length];
+        levels.CopyTo(sorted);
+        sorted.Sort();
+        return sorted.IsEmpty ? (byte)0 : sorted[sorted.Length / 2];
     }
 
     private sealed class Turn
@@ -67,15 +96,16 @@ internal sealed class SweepAssembler
 
         public Header Header { get; private set; } = Header.At(0);
 
-        public int Bins { get; private set; }
+        public List<int> Lengths { get; } = [];
 
         public ushort LastPacket { get; private set; }
 
         public void Add(Spoke spoke)
         {
-            if (Counts.Count == 0) (Header, Bins) = (Header.At(spoke.StampNs, spoke.Header.FrameId), spoke.Power.Length);
+            if (Counts.Count == 0) Header = Header.At(spoke.StampNs, spoke.Header.FrameId);
             LastPacket = spoke.PacketCounter;
             Counts.Add(spoke.EncoderCount);
+            Lengths.Add(spoke.Power.Length);
             Power.Write(spoke.Power.Span);
         }
     }

@@ -6,6 +6,9 @@ namespace RadLoc.Storage.Configuration;
 /// <summary>How to read scans and odometry.</summary>
 internal sealed record InputOptions
 {
+    /// <summary>A driver that leaves out the nearest bins needs far more than a calibration does.</summary>
+    public const double MaxRangeOffset = 100;
+
     [Option("sensor", "A preset for the settings that describe a radar.")]
     public string Sensor { get; init; } = "";
 
@@ -13,7 +16,7 @@ internal sealed record InputOptions
         "The length of a range bin. 0 takes it from the sensor or the driver.", Unit = "m", Min = 0, Max = 2)]
     public double RangeResolution { get; init; }
 
-    [Option("range_offset", "Added to every range.", Unit = "m", Min = -10, Max = 10)]
+    [Option("range_offset", "Added to every range.", Unit = "m", Min = -10, Max = MaxRangeOffset)]
     public double RangeOffset { get; init; }
 
     [Option("spokes_in", "Whether an image has a spoke in each row or in each column. 'auto' goes by its shape.")]
@@ -43,4 +46,7 @@ internal sealed record InputOptions
 
     /// <summary>The preset that the resolution came from, if it did. It is right only for images of that sensor's size.</summary>
     public Sensor? ResolutionFrom { get; init; }
+
+    /// <summary>Whether the user set <c>stamp_at</c>, which then holds whatever the spokes' times say.</summary>
+    public bool StampAtIsGiven { get; init; }
 }

@@ -49,8 +49,8 @@ internal sealed record UserSettings
         }
 
         Sensor? sensor = values.GetValueOrDefault("sensor") is { Length: > 0 } sensorName ? Sensor.Named(sensorName) : null;
-        var settings =
-            new Settings { Input = new InputOptions { ResolutionFrom = values.ContainsKey("range_resolution") ? null : sensor } };
+        Sensor? resolutionFrom = values.ContainsKey("range_resolution") ? null : sensor;
+        Settings settings = new() { Input = new() { ResolutionFrom = resolutionFrom, StampAtIsGiven = Sets("stamp_at") } };
         foreach ((string name, string value) in (sensor?.Preset ?? ImmutableDictionary<string, string>.Empty).Concat(values))
             Parameter.Named(name).Set(settings, value);
 

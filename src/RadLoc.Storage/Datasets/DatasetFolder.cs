@@ -14,13 +14,12 @@ internal sealed class DatasetFolder : IRecording
     /// <summary>If this many images do not fit the settings before one does, the settings are at fault.</summary>
     private const int MaxMisfitsAtStart = 5;
 
-    private bool _warnedOfNumbers;
+    private bool _warnedOfNumbers, _warnedOfStampAt;
 
     private DatasetFolder(DatasetLayout layout)
     {
         Layout = layout;
         Files = ScanFiles.Of(layout);
-        ImpliedSettings = ImpliedBy(layout);
     }
 
     public DatasetLayout Layout { get; }
@@ -29,7 +28,8 @@ internal sealed class DatasetFolder : IRecording
 
     public string Description => Layout.Name;
 
-    public IReadOnlyDictionary<string, string> ImpliedSettings { get; }
+    public IReadOnlyDictionary<string, string> ImpliedSettings =>
+        field ??= ImpliedBy(Layout).Concat(ImpliedBySpokeTimes()).ToDictionary();
 
     public int? ScanCount => Files.Count;
 
@@ -87,6 +87,11 @@ internal sealed class DatasetFolder : IRecording
                     "Frame n is taken to be at n + 1 times sweep_period",
                     Layout.Scans, Layout.Sensor == "radiate" ? ", as Navtech_Polar.txt is not beside that folder" : "");
             }
+            if (decoded.Contradiction is not null && !_warnedOfStampAt)
+            {
+                _warnedOfStampAt = true;
+                Log.Warning("{Contradiction}", decoded.Contradiction);
+            }
             Form = decoded.Form;
             yield return new ScanReading(decoded.Scan);
         }
@@ -97,6 +102,25 @@ internal sealed class DatasetFolder : IRecording
     {
     }
 
+    private IEnumerable<KeyValuePair<string, string>> ImpliedBySpokeTimes()
+    {
+        ImageDecoder decoder = new();
+
+        // A recording often starts in mid-turn, so its first scan is the least typical.
+        foreach (ScanFile file in Files.Skip(Files.Count / 2).Take(MaxMisfitsAtStart))
+        {
+            try
+            {
+                return RowHeader.TimesIn(decoder.Read(file.Path))?.Implied(file.StampNs ?? 0) ?? [];
+            }
+            catch (BadInputException)
+            {
+                // It is reported when its turn comes.
+            }
+        }
+        return [];
+    }
+
     private void Skip(Decoded failure)
     {
         if (++SkippedScans <= MaxWarnings) Log.Warning("Skipped a scan: {Reason}", failure.Error!.Message);
@@ -104,7 +128,7 @@ internal sealed class DatasetFolder : IRecording
     }
 
     private readonly record struct Decoded(PolarScan? Scan, ScanForm Form, bool IsNumbered,
-        BadInputException? Error, bool IsMisfit);
+        BadInputException? Error, bool IsMisfit, string? Contradiction = null);
 
     /// <summary>The buffers for one scan at a time.</summary>
     private sealed class ScanReader(Settings settings)
@@ -118,10 +142,15 @@ internal sealed class DatasetFolder : IRecording
             try
             {
                 image = _decoder.Read(file.Path);
-                long? stampNs = file.StampNs ?? RowHeader.StampOf(image.Value, settings.Detector.StampAt);
+                SpokeTimes? times = RowHeader.TimesIn(image.Value);
+                long? stampNs = file.StampNs is { } named ? times?.Restamp(named, settings) ?? named
+                    : times is not null && Stamps.UnixUnitOf(times.FirstNs) == 1 ? times.At(settings.Detector.StampAt)
+                    : null;
                 long numbered = stampNs is null ? (long)(file.Number + 1) * Stamps.FromSeconds(settings.Detector.SweepPeriod) : 0;
-                PolarScan scan = _builder.Build(stampNs ?? numbered, image.Value, settings.Input, file.Path);
-                return new Decoded(scan, _builder.Form, stampNs is null, null, false);
+                PolarScan scan =
+                    _builder.Build(stampNs ?? numbered, image.Value, settings.Input, file.Path, firstRow: times?.FirstRow ?? 0);
+                return new Decoded(scan, _builder.Form, stampNs is null, null, false,
+                    times?.Contradiction(file.StampNs ?? 0, settings));
             }
             catch (BadInputException error)
             {

@@ -16,7 +16,7 @@ internal sealed record DatasetLayout(string? Sensor, string Sequence, string Sca
         ("sensor_data/radar/navtech", "hercules"), ("Radar/Navtech", "hercules"),
         ("sensor_data/radar/polar_oxford_form", "mulran"), ("sensor_data/radar/polar", "mulran"),
         ("radar/polar_oxford_form", "mulran"), ("radar/polar", "mulran"), ("polar_oxford_form", "mulran"), ("polar", "mulran"),
-        ("radar", null),
+        ("radar", null), ("navtech", null),
     ];
 
     private static readonly string[] TruthFiles =
@@ -27,7 +27,8 @@ internal sealed record DatasetLayout(string? Sensor, string Sequence, string Sca
 
     public string Name => Sensor is null ? "folder of PNG scans" : $"{DatasetOf(Sensor)} folder";
 
-    public string? TruthPath => TruthFiles.Select(Find).FirstOrDefault(File.Exists);
+    public string? TruthPath =>
+        (Sensor == "fomo" ? TruthFiles.Prepend("gt.txt") : TruthFiles).Select(Find).FirstOrDefault(File.Exists);
 
     /// <summary>Takes the sequence folder or the scan folder. Null if there are no scans in either place.</summary>
     public static DatasetLayout? Of(string folder)
@@ -48,7 +49,8 @@ internal sealed record DatasetLayout(string? Sensor, string Sequence, string Sca
         {
             if (!scans.EndsWith("/" + scanPath, StringComparison.OrdinalIgnoreCase)) continue;
             string sequence = Path.TrimEndingDirectorySeparator(scans[..^scanPath.Length]);
-            string? sensor = named ?? SensorOfRadarFolder(sequence, scans);
+            string? sensor = named
+                ?? (scanPath == "radar" ? SensorOfRadarFolder(sequence, scans) : SensorOfNavtechFolder(scans));
             return new DatasetLayout(sensor, sequence, scans);
         }
         return new DatasetLayout(null, scans, scans);
@@ -66,8 +68,7 @@ internal sealed record DatasetLayout(string? Sensor, string Sequence, string Sca
         List<(decimal Number, string Path)> files = ScanFiles.In(scans);
         decimal stamp = files.Count > 0 ? files[files.Count / 2].Number : 0;
         bool inMicroseconds = Stamps.UnixUnitOf(stamp) == 1_000;
-        long? width = files.Skip(files.Count / 2).Concat(files).Take(5).Select(file => ImageDecoder.WidthOf(file.Path))
-            .FirstOrDefault(width => width is not null);
+        long? width = WidthOf(files);
         string[] candidates = ["oxford", "boreas", "boreas-hires"];
         string? bySize = candidates.FirstOrDefault(name => Sensors.Sensor.Named(name).Bins[0] + RowHeader.Bytes == width);
         if (bySize is not null && inMicroseconds) return bySize;
@@ -76,11 +77,19 @@ internal sealed record DatasetLayout(string? Sensor, string Sequence, string Sca
         return Locate(sequence, "radar.timestamps") is null ? null : "oxford";
     }
 
+    /// <summary>Anyone may call a folder 'navtech', so FoMo's is told by its images.</summary>
+    private static string? SensorOfNavtechFolder(string scans) =>
+        WidthOf(ScanFiles.In(scans)) == Sensors.Sensor.Named("fomo").Bins[0] + RowHeader.Bytes ? "fomo" : null;
+
+    private static long? WidthOf(List<(decimal Number, string Path)> files) => files.Skip(files.Count / 2).Concat(files).Take(5)
+        .Select(file => ImageDecoder.WidthOf(file.Path)).FirstOrDefault(width => width is not null);
+
     private static string DatasetOf(string sensor) => sensor switch
     {
         "oxford" => "Oxford Radar RobotCar",
         "mulran" => "MulRan",
         "hercules" => "HeRCULES",
+        "fomo" => "FoMo",
         "boreas" or "boreas-hires" => "Boreas",
         _ => sensor.ToUpperInvariant(),
     };

@@ -15,13 +15,18 @@ internal static class RowHeader
 
     public static bool FlagIsSet(ReadOnlySpan<byte> row) => row[10] == 255;
 
-    /// <summary>The time of the first, middle or last spoke, if the rows have headers that hold a date.</summary>
-    public static long? StampOf(GreyImage image, SweepInstant instant)
+    /// <summary>The times in the headers of an image that has them, in either orientation.</summary>
+    public static SpokeTimes? TimesIn(GreyImage image)
     {
-        if (image.Width < Bytes || !IsIn(image)) return null;
-        long time = Time(
-            image.Row(instant switch { SweepInstant.Start => 0, SweepInstant.End => image.Height - 1, _ => image.Height / 2 }));
-        return time * Stamps.UnixUnitOf(time);
+        if (Math.Min(image.Width, image.Height) < ScanShape.MinSide) return null;
+        byte[] turned = [];
+        if (!IsIn(image) && image.Width <= PolarScan.MaxSpokes)
+            image = Transposition.Of(image with { Height = ScanShape.MinSide }, ref turned);
+        if (image.Height > PolarScan.MaxSpokes || !IsIn(image)) return null;
+
+        Span<long> times = stackalloc long[image.Height];
+        for (int row = 0; row < times.Length; row++) times[row] = Time(image.Row(row));
+        return SpokeTimes.Of(times);
     }
 
     /// <summary>

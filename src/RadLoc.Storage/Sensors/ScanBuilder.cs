@@ -13,7 +13,7 @@ internal sealed class ScanBuilder
     private readonly float[] _azimuths = new float[PolarScan.MaxSpokes];
     private readonly bool[] _downChirps = new bool[PolarScan.MaxSpokes];
     private readonly bool[] _dropped = new bool[PolarScan.MaxSpokes];
-    private byte[] _pixels = [];
+    private byte[] _pixels = [], _reordered = [];
 
     /// <summary>How the last image was read, for the log.</summary>
     public ScanForm Form { get; private set; }
@@ -23,14 +23,22 @@ internal sealed class ScanBuilder
     /// <param name="options">The resolved settings.</param>
     /// <param name="source">Names the file or topic in errors.</param>
     /// <param name="encoderCounts">One for each spoke, where a message carries them beside the image.</param>
+    /// <param name="firstRow">The spoke that was measured first.</param>
     /// <exception cref="BadInputException">The image is no scan, or the settings do not describe it.</exception>
     public PolarScan Build(long stampNs, GreyImage image, InputOptions options, string source,
-        ReadOnlySpan<ushort> encoderCounts = default)
+        ReadOnlySpan<ushort> encoderCounts = default, int firstRow = 0)
     {
         ScanShape shape = ScanShape.Of(image, options, source, encoderCounts.Length);
         GreyImage spokes = shape.SpokesInRows ? image : Transposition.Of(image, ref _pixels);
         bool hasHeader = shape.HasHeader(spokes);
         int count = spokes.Height, skip = hasHeader ? RowHeader.Bytes : 0;
+        if (firstRow >= count) firstRow = 0;
+        if (firstRow > 0)
+        {
+            spokes = StartingAt(firstRow, spokes);
+            if (encoderCounts.Length == count)
+                encoderCounts = (ushort[])[.. encoderCounts[firstRow..], .. encoderCounts[..firstRow]];
+        }
 
         Span<bool> dropped = _dropped.AsSpan(0, count);
         dropped.Clear();
@@ -38,9 +46,10 @@ internal sealed class ScanBuilder
         if (encoderCounts.Length != count) encoderCounts = hasHeader ? ReadCounts(spokes) : [];
         bool measured = EncoderAngles.TryRead(encoderCounts, options.EncoderSize, _azimuths.AsSpan(0, count), dropped);
         float first = Sensor.All.FirstOrDefault(sensor => sensor.Name == options.Sensor)?.FirstAzimuth ?? 0;
+        first += MathF.Tau * firstRow / count;
         for (int spoke = 0; spoke < count; spoke++)
             _azimuths[spoke] = (options.Clockwise ? 1 : -1) * (measured ? _azimuths[spoke] : first + MathF.Tau * spoke / count);
-        if (dropped.Contains(true)) spokes = WithoutDropped(spokes, isOurs: !shape.SpokesInRows);
+        if (dropped.Contains(true)) spokes = WithoutDropped(spokes, isOurs: !shape.SpokesInRows && firstRow == 0);
 
         Form = new ScanForm(count, spokes.Width - skip, shape.SpokesInRows, hasHeader, measured, chirps);
         return new PolarScan(stampNs, spokes.Pixels[skip..], count, spokes.Width - skip, options.RangeResolution, spokes.Stride)
@@ -49,6 +58,14 @@ internal sealed class ScanBuilder
             Azimuths = measured || !options.Clockwise || first != 0 ? _azimuths.AsMemory(0, count) : default,
             DownChirps = chirps ? _downChirps.AsMemory(0, count) : default,
         };
+    }
+
+    private GreyImage StartingAt(int firstRow, GreyImage spokes)
+    {
+        if (_reordered.Length < spokes.Width * spokes.Height) _reordered = new byte[spokes.Width * spokes.Height];
+        for (int spoke = 0; spoke < spokes.Height; spoke++)
+            spokes.Row((firstRow + spoke) % spokes.Height).CopyTo(_reordered.AsSpan(spoke * spokes.Width));
+        return new GreyImage(_reordered, spokes.Width, spokes.Height, spokes.Width);
     }
 
     private ReadOnlySpan<ushort> ReadCounts(GreyImage spokes)

@@ -6,7 +6,7 @@ namespace RadLoc.Storage.Sensors;
 /// <summary>Which way round an image holds its scan, once it is known that the settings describe it.</summary>
 internal readonly struct ScanShape
 {
-    private const int MinSide = 32;
+    public const int MinSide = 32;
     private const double FinestResolution = 0.005;
 
     private readonly InputOptions _options;

@@ -19,6 +19,7 @@ internal sealed record Sensor(string Name, int[] Bins, IReadOnlyDictionary<strin
             "range_resolution=0.04381 range_offset=-0.31 stamp_at=middle flag_byte=chirp doppler_beta=0.049"),
         Of("oord", [7536, 3768], "range_resolution=0.0432 stamp_at=middle flag_byte=unused encoder_size=0"),
         Of("hercules", [3424], "range_resolution=0.0438 stamp_at=middle"),
+        Of("fomo", [6848], "range_resolution=0.0438 stamp_at=start flag_byte=unused"),
         Of("radiate", [576], "range_resolution=0.173611 stamp_at=middle"),
     ];
 

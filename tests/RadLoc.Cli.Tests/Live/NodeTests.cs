@@ -227,7 +227,7 @@ internal sealed class NodeTests
         var decoder = new RadarDecoder();
 
         byte[] message = Ros.Cdr.Serialization.Encode(new Ros.Playing.ScanImages(settings).Of(sent, "radar"));
-        PolarScan read = decoder.ToScan(decoder.Decode("sensor_msgs/msg/Image", message)!, settings.Input, "test");
+        PolarScan read = decoder.ToScan(decoder.Decode("sensor_msgs/msg/Image", message)!, settings, "test");
 
         Assert.That(read.Azimuths.ToArray(), Is.EqualTo(azimuths));
         Assert.That(read.DownChirps.ToArray(), Is.EqualTo(chirps));

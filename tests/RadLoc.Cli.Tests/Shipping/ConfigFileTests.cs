@@ -37,11 +37,15 @@ internal sealed partial class ConfigFileTests
     [TestCase("navtech-sdk-image", SweepInstant.End)]
     [TestCase("navtech-sdk-ros1", SweepInstant.End)]
     [TestCase("navtech-sdk-spokes", SweepInstant.Start)]
-    [TestCase("navtech-msgs", SweepInstant.Middle)]
-    [TestCase("navtech-radar-ros2", SweepInstant.Start)]
     [TestCase("dr-pogo", SweepInstant.Middle)]
     public void Driver_has_a_file_that_names_the_instant_it_stamps(string driver, SweepInstant instant) =>
         Assert.That(new UserSettings().WithFile(PathOf(driver), "/radloc").Resolve().Detector.StampAt, Is.EqualTo(instant));
+
+    [Test]
+    public void File_for_scans_that_give_their_spokes_times_does_not_overrule_them(
+        [Values("navtech-msgs", "navtech-radar-ros2", "fomo", "boreas", "boreas-hires", "mulran", "oord", "oxford")]
+        string name) =>
+        Assert.That(new UserSettings().WithFile(PathOf(name), "/radloc").Sets("stamp_at"), Is.False);
 
     private static string PathOf(string name) => Repository.At($"config/{name}.yaml");
 

@@ -134,6 +134,48 @@ internal sealed class BagRecordingTests
         Assert.That(_log.Lines, Has.Count.EqualTo(1).And.All.Contains("are zero"));
     }
 
+    [TestCase(0, 0)]
+    [TestCase(-400_000, 1)]
+    public void Zero_stamps_come_from_the_spokes_unless_the_radars_clock_is_far_from_the_odometrys(int radarAheadS, int warnings)
+    {
+        const long Delay = 140_000_000;
+        Recorded BScanAt(int i)
+        {
+            object[] fields = BScan(Rows(All), [.. All.Select(Encoder)], stampNs: At(i) + radarAheadS * 1_000_000_000L);
+            return new("/scan", BScanType, At(i) + Delay, Ros2([Mono8(stampNs: 0), .. fields[1..]]));
+        }
+
+        Content bag = Read(Write(Pose(0), BScanAt(0), Pose(1), BScanAt(1)), Resolution);
+
+        Assert.That(bag.Scans[1].StampNs - At(1), Is.EqualTo(warnings * Delay).Within(SpokeNs));
+        Assert.That(_log.Lines, Has.Count.EqualTo(warnings));
+    }
+
+    [Test]
+    public void Types_that_no_one_knows_are_found_by_their_content()
+    {
+        Content bag = Read(Write(
+            new("/a/battery", "ours/msg/Battery", At(0), Ros2(Header(At(0)), 12.5f)),
+            new("/a/setup", "ours/msg/Setup", At(0), Ros2(Configuration())),
+            new("/a/turn", "ours/msg/Turn", At(0), Ros2(BScan(Rows(All), [.. All.Select(Encoder)])))));
+
+        Assert.That((bag.Scans.Single().MetresPerBin, _log.Lines.Count), Is.EqualTo((0.0438, 0)));
+    }
+
+    [TestCase("base_link", "radar", "'base_link'.*'radar'")]
+    [TestCase("", "radar", "no child_frame_id")]
+    [TestCase("base_link", "", "no frame_id")]
+    public void Mount_that_nothing_gives_is_warned_of(string child, string radar, string cause)
+    {
+        string path = Write(
+            Scan(0) with { Data = Ros2(Mono8(At(0), radar)) }, Pose(0) with { Data = Ros2(Wire.Odometry(At(0), 0, child)) });
+
+        Read(path, Resolution, "mount:=[0, 0, 0]");
+        Assert.That(_log.Lines, Is.Empty);
+        Read(path, Resolution);
+        Assert.That(_log.Lines, Has.One.Match($"{cause}.*mount"));
+    }
+
     [Test]
     public void Configuration_holds_for_the_scans_before_it_and_until_the_next()
     {

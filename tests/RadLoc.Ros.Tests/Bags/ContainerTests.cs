@@ -146,6 +146,38 @@ internal sealed class ContainerTests
         Assert.That(_log.Lines, Is.Empty);
     }
 
+    [TestCase("0_drive_2026_06_01-10_00_40.mcap", "1_drive_2026_06_01-10_01_14.mcap", "2_drive_2026_06_01-10_01_48.mcap")]
+    [TestCase("9_run_2026_10_25-02_59_59.mcap", "10_run_2026_10_25-02_00_59.mcap", "11_run_2026_10_25-02_01_59.mcap")]
+    [TestCase("start.mcap", "middle.mcap", "end.mcap")]
+    [TestCase("drive_2.mcap", "drive_0.mcap", "drive_1.mcap")]
+    [TestCase("xac", "xab.dat", "xaa")]
+    public void Parts_are_found_and_ordered_by_their_content(params string[] names)
+    {
+        foreach (var (name, messages) in names.Zip(Drive(24).Chunk(8))) TestBags.Write(_folder.At(name), "mcap", messages);
+
+        Assert.That(Read(_folder.Root), Is.EqualTo(Digest(Drive(24))));
+        Assert.That(_log.Lines, Is.Empty);
+    }
+
+    [Test]
+    public void Counted_parts_keep_their_order_when_the_clock_starts_again_and_a_missing_one_is_named()
+    {
+        TestBags.Write(_folder.At("0_drive_2026_06_01-10_00_40.mcap"), "mcap", Drive(24));
+        TestBags.Write(_folder.At("2_drive_2026_06_01-10_01_14.mcap"), "mcap", Drive(4));
+
+        Assert.That(Read(_folder.Root), Is.EqualTo(Digest([.. Drive(24), .. Drive(4)])));
+        Assert.That(_log.Lines, Has.One.Contains("a part is missing"));
+    }
+
+    [Test]
+    public void Part_that_was_recorded_after_the_metadata_is_read_too()
+    {
+        WriteSplit("mcap", withMetadata: true);
+        TestBags.Write(_folder.At("drive_12.mcap"), "mcap", Drive(26)[24..]);
+
+        Assert.That(Read(_folder.Root), Is.EqualTo(Digest(Drive(26))));
+    }
+
     [Test]
     public void Metadata_file_stands_for_its_folder()
     {

@@ -103,6 +103,54 @@ internal sealed class DriverMessageTests
     }
 
     [Test]
+    public void Layout_is_told_from_the_content_under_any_name(
+        [ValueSource(nameof(Families))] string family,
+        [Values("RadarFftDataMsg RadarConfigurationMsg", "RadarFftDataMessage RadarConfigurationMessage", "Ray Setup")]
+        string names)
+    {
+        Receiver receiver = new();
+        receiver.Take($"fork/msg/{names.Split(' ')[1]}", ConfigurationOf(family).Message);
+
+        PolarScan? scan = Enumerable.Range(0, 401)
+            .Select(packet => receiver.Take($"fork/msg/{names.Split(' ')[0]}", SpokeOf(family, packet).Message)).ToList()[^1];
+
+        AssertIsTheTurn(scan!);
+        Assert.That(scan!.MetresPerBin, Is.EqualTo(0.0438));
+    }
+
+    [Test]
+    public void Spokes_that_a_contour_cuts_short_are_padded_with_their_noise(
+        [Values(0, 1, 40)] int bins, [Values(0, 180)] int from)
+    {
+        Receiver receiver = new("range_resolution:=0.5");
+        byte[] Power(int spoke) => spoke >= from && spoke < from + 40 ? [.. Enumerable.Repeat((byte)23, bins)] : Row(spoke);
+        foreach (int spoke in All)
+        {
+            receiver.Take("navtech_msgs/msg/RadarFftDataMsg",
+                Ros2(Header(StartNs), 0.0, Encoder(spoke), (ushort)spoke, 5u, 6u, Power(spoke), (ushort)Power(spoke).Length));
+        }
+
+        PolarScan scan = receiver.Take(SpokeOf("navtech_msgs", 400))!;
+
+        Assert.That((scan.Spokes, scan.Bins), Is.EqualTo((Spokes, Bins)));
+        Assert.That(scan.Spoke(from + 39).ToArray(), Is.All.EqualTo(bins == 0 ? 0 : 23));
+        Assert.That(scan.Spoke(from + 40).ToArray(), Is.EqualTo(Row(from + 40)));
+    }
+
+    [TestCase(50, 50 + Bins, 1000, -0.25 + 50 * 0.0438)]
+    [TestCase(300, 300 + Bins, 1000, -0.25 + 300 * 0.0438)]
+    [TestCase(20, Bins, Bins, -0.25)]
+    public void Start_bin_is_a_range_offset_for_the_images_that_are_cropped(int start, int end, int whole, double offset)
+    {
+        Receiver receiver = new();
+        object[] configuration = Configuration(offset: -0.25f);
+        configuration[5] = (ushort)whole;
+        receiver.Take(ConfigurationType, Ros2(configuration, (ushort)0, (ushort)start, (ushort)end));
+
+        Assert.That(receiver.Take(ImageType, Ros2(Mono8()))!.RangeOffset, Is.EqualTo(offset).Within(1e-5));
+    }
+
+    [Test]
     public void Lost_late_and_repeated_spokes_do_not_split_a_sweep()
     {
         Receiver receiver = new("range_resolution:=0.5");

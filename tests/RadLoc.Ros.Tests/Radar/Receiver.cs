@@ -16,7 +16,7 @@ internal sealed class Receiver(params string[] assignments)
         [.. Enumerable.Range(0, scan.Spokes).SelectMany(spoke => scan.Spoke(spoke).ToArray())];
 
     public PolarScan? Take(string type, byte[] message, bool isRos1 = false) =>
-        Decoder.Decode(type, message, isRos1) is { } sweep ? Decoder.ToScan(sweep, Settings.Input, "/topic") : null;
+        Decoder.Decode(type, message, isRos1) is { } sweep ? Decoder.ToScan(sweep, Settings, "/topic") : null;
 
     public PolarScan? Take((string Type, byte[] Message) typed) => Take(typed.Type, typed.Message);
 }

@@ -25,6 +25,8 @@ public sealed class DatasetFolderTests
     [TestCase("polar_oxford_form/1564718976161407002.png", 3371, 400, "mulran")]
     [TestCase("Navtech_CTS350-X_Radar/1637842717347129.png", 7547, 399, "oord")]
     [TestCase("Radar/Navtech/1724904717761728348.png", 400, 3424, "hercules")]
+    [TestCase("navtech/1760456485551626.png", 6859, 400, "fomo")]
+    [TestCase("navtech/1760456485551626.png", 2856, 400, null)]
     [TestCase("navtech_polar/000001.PNG", 400, 576, "radiate")]
     public void The_sequence_folder_and_the_scan_folder_name_the_same_sensor(string scan, int width, int height, string? sensor)
     {
@@ -43,6 +45,27 @@ public sealed class DatasetFolderTests
             "wheel_radius: 0.35\nradar_offset: -0.25\nradar_doppler_beta: 0.05\n");
         using Drive drive = Open();
         Assert.That((drive.Settings.Input.RangeOffset, drive.Settings.Detector.DopplerBeta), Is.EqualTo((-0.25, 0.05)));
+    }
+
+    [TestCase(0, "sensor:=boreas", SweepInstant.Start, 125)]
+    [TestCase(249, "sensor:=oxford", SweepInstant.End, 124)]
+    [TestCase(300, "sensor:=oxford", SweepInstant.End, 125)]
+    [TestCase(0, "stamp_at:=middle", SweepInstant.Middle, 0)]
+    public void The_times_in_the_row_headers_beat_a_preset_but_not_the_user(
+        int nameMs, string setting, SweepInstant instant, int middleMs)
+    {
+        const long FirstUs = 1_700_000_000_000_000;
+        using Mat image = new(400, 100, MatType.CV_8UC1, Scalar.All(9));
+        for (int spoke = 0; spoke < 400; spoke++)
+            foreach (var (at, value) in BitConverter.GetBytes(FirstUs + 625 * spoke).Index()) image.Set(spoke, at, value);
+        File.WriteAllBytes(_folder.At($"{FirstUs + 1000 * nameMs}.png"), image.ImEncode(".png"));
+        using Drive drive = new(
+            _folder.Root, DatasetFolder.TryOpen(_folder.Root)!, new UserSettings().With(setting).With("range_resolution:=1"));
+
+        long stampNs = drive.Read().OfType<ScanReading>().Single().Scan.StampNs;
+
+        Assert.That(drive.Settings.Detector.StampAt, Is.EqualTo(instant));
+        Assert.That((drive.MiddleOf(stampNs) - 1000 * FirstUs) / 1e6, Is.EqualTo(middleMs).Within(0.5));
     }
 
     [TestCase("551268035", "25327499", 551_268_035, 25_327_499)]

@@ -22,6 +22,7 @@ internal sealed class NativeLayout(SimulatedDrive drive, string folder)
             "boreas" or "boreas-hires" => Boreas(),
             "oord" => Oord(),
             "hercules" => Hercules(),
+            "fomo" => row => $"navtech/{row.StampUs}.png",
             var other => throw new NotSupportedException($"Sensor '{other}' has no layout."),
         };
 

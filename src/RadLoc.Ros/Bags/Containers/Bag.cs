@@ -24,13 +24,19 @@ internal sealed class Bag : IDisposable
             BagMetadata? metadata = folder is null
                 ? null
                 : BagMetadata.Read(System.IO.Path.Combine(folder, BagMetadata.FileName));
-            _parts = folder is null ? [path] : BagParts.In(folder, metadata, Warn);
-            Format = Open(_parts[0])!.Format + (_parts.Count > 1 ? $" in {_parts.Count} parts" : "");
+            (_parts, bool areListed) = folder is null ? ([path], true) : BagParts.In(folder, metadata, Warn);
+            BagFile first = _parts.Select(Open).FirstOrDefault(file => file is not null)
+                ?? throw new BadInputException($"{path} has no part that can be read. Check that it was copied in full.");
+            Format = first.Format + (_parts.Count > 1 ? $" in {_parts.Count} parts" : "");
 
             // Asking compressed parts would mean unpacking each twice, so the metadata does if the first part bears it out.
-            bool useMetadata = metadata is not null && _parts.Count > 1 && _parts.Any(BagPart.IsCompressed)
-                && Open(_parts[0])!.Index.Counts.All(topic => metadata.Counts.GetValueOrDefault(topic.Key) >= topic.Value);
-            Topics = (useMetadata ? metadata!.Counts : _parts.SelectMany(part => Open(part)?.Index.Counts ?? []))
+            bool useMetadata = areListed && _parts.Count > 1 && _parts.Any(BagPart.IsCompressed)
+                && first.Index.Counts.All(topic => metadata!.Counts.GetValueOrDefault(topic.Key) >= topic.Value);
+            List<(string Path, BagIndex Index)> indices = useMetadata
+                ? []
+                : [.. from part in _parts let file = Open(part) where file is not null select (part, file.Index)];
+            if (!areListed) _parts = BagParts.InOrder(folder!, indices);
+            Topics = (useMetadata ? metadata!.Counts : indices.SelectMany(part => part.Index.Counts))
                 .Where(entry => entry.Value > 0)
                 .GroupBy(entry => entry.Key, entry => Math.Min(entry.Value, int.MaxValue))
                 .OrderBy(topic => topic.Key.Name, StringComparer.Ordinal)
@@ -115,7 +121,7 @@ internal sealed class Bag : IDisposable
     }
 
     /// <summary>
-    /// Keeps one part open at a time, since a compressed one takes its full size on disk. Null for a lost later part.
+    /// Keeps one part open at a time, since a compressed one takes its full size on disk. Null for a lost part.
     /// </summary>
     private BagFile? Open(string part)
     {
@@ -127,7 +133,7 @@ internal sealed class Bag : IDisposable
         }
         catch (InvalidDataException damage)
         {
-            if (part == _parts[0])
+            if (_parts.Count == 1)
                 throw new BadInputException(
                     $"{part} cannot be read as a bag: {damage.Message}. Check that it is one, and was copied in full.", damage);
             Warn(part, $"cannot be read, and is skipped: {damage.Message}");

@@ -7,7 +7,6 @@ internal sealed class BagIndex
     private const long ToleratedDisorderNs = 1_000_000_000;
 
     private readonly Dictionary<long, long[]> _channelsByChunkOffset = [];
-    private long _latestNs = long.MinValue;
 
     /// <summary>A topic has several channels if it had several publishers.</summary>
     public Dictionary<long, BagTopic> Channels { get; } = [];
@@ -17,13 +16,18 @@ internal sealed class BagIndex
     /// <summary>False for a file that was written topic by topic, as conversion scripts do.</summary>
     public bool IsInTimeOrder { get; private set; } = true;
 
+    /// <summary>When the first message was recorded.</summary>
+    public long FirstNs { get; private set; } = long.MaxValue;
+
+    public long LastNs { get; private set; } = long.MinValue;
+
     public void Count(BagTopic topic, long messages) => Counts[topic] = Counts.GetValueOrDefault(topic) + messages;
 
     /// <summary>Call for each chunk, or each message, in the order of the file.</summary>
     public void AddTimes(long firstNs, long lastNs)
     {
-        if ((Int128)_latestNs - firstNs > ToleratedDisorderNs) IsInTimeOrder = false;
-        _latestNs = Math.Max(_latestNs, lastNs);
+        if ((Int128)LastNs - firstNs > ToleratedDisorderNs) IsInTimeOrder = false;
+        (FirstNs, LastNs) = (Math.Min(FirstNs, firstNs), Math.Max(LastNs, lastNs));
     }
 
     public void AddChunk(long offset, long[] channels) => _channelsByChunkOffset[offset] = channels;

@@ -19,6 +19,7 @@ internal sealed class RadarInput
     private readonly string _scanTopic, _configurationTopic;
     private object _implied;
     private ScanForm _form;
+    private bool _warnedOfStampAt;
 
     public RadarInput(RosNode node, LiveDetector detector)
     {
@@ -46,22 +47,22 @@ internal sealed class RadarInput
     }
 
     private IEnumerable<RemotePublisher> ScanPublishers() =>
-        _node.Transport.Publishers().Where(publisher => publisher.Topic == _scanTopic && RadarTypes.CarriesScans(publisher.Type));
+        _node.Transport.Publishers().Where(publisher => publisher.Topic == _scanTopic).ToArray() is var here
+        && here.Any(publisher => RadarTypes.CarriesScans(publisher.Type))
+            ? here.Where(publisher => RadarTypes.CarriesScans(publisher.Type))
+            : here.Where(publisher => RadarTypes.IsUnknown(publisher.Type));
 
     /// <summary>
     /// Those on our own topic, or else the nearest in a namespace that the scans are in. Another robot's is never taken.
     /// </summary>
     private IEnumerable<RemotePublisher> ConfigurationPublishers()
     {
-        RemotePublisher[] all = [.. _node.Transport.Publishers().Where(publisher => RadarTypes.IsConfiguration(publisher.Type))];
+        RemotePublisher[] all = [.. _node.Transport.Publishers().Where(publisher => RadarTypes.IsConfiguration(publisher.Type)
+            || publisher.Topic == _configurationTopic && RadarTypes.IsUnknown(publisher.Type))];
         bool IsAboveScans(string topic) => _scanTopic.StartsWith(topic[..(topic.LastIndexOf('/') + 1)], StringComparison.Ordinal);
         string? chosen = all.Any(publisher => publisher.Topic == _configurationTopic)
             ? _configurationTopic
-            : RadarTypes.ConfigurationFor(
-            _scanTopic,
-            all.Where(
-                other => RosNames.IsFull(other.Topic)
-                    && IsAboveScans(other.Topic)).Select(other => (other.Topic, other.Type)))?.Name;
+            : RadarTypes.NearestTo(_scanTopic, all.Select(other => other.Topic).Where(RosNames.IsFull).Where(IsAboveScans));
         return all.Where(publisher => publisher.Topic == chosen);
     }
 
@@ -82,7 +83,8 @@ internal sealed class RadarInput
 
         // The receiving thread empties this history as it fills. It is deep so that only our own queue drops, where it is
         // counted.
-        var qos = new Qos(RadarTypes.IsSpoke(type) ? 10_000 : 500, options.ScanQos == Reliability.Reliable);
+        bool mayBeSpokes = RadarTypes.KindOf(type) is RadarKind.Spoke or RadarKind.None;
+        var qos = new Qos(mayBeSpokes ? 10_000 : 500, options.ScanQos == Reliability.Reliable);
         return _node.SubscribeTo(_scanTopic, known, qos, message => Take(type, message), (long)options.QueueMegabytes << 20);
     }
 
@@ -96,7 +98,12 @@ internal sealed class RadarInput
 
     private void Add(Sweep sweep, string type)
     {
-        PolarScan scan = _decoder.ToScan(sweep, _node.Settings.Input, "The image");
+        PolarScan scan = _decoder.ToScan(sweep, _node.Settings, "The image");
+        if (!_warnedOfStampAt && sweep.Times?.Contradiction(sweep.Header.StampNs, _node.Settings) is { } contradiction)
+        {
+            _warnedOfStampAt = true;
+            _node.Log.Warning("{Contradiction}.", contradiction);
+        }
         if (_decoder.Form != _form) LogForm(type);
         _detector.Add(scan, sweep.Header.FrameId);
     }

@@ -10,10 +10,14 @@ namespace RadLoc.Ros.Nodes.Inputs;
 /// </summary>
 internal sealed class StaticMount
 {
+    /// <summary>Long enough for a latched transform to have been discovered.</summary>
+    private const int ScansOfPatience = 20;
+
     private readonly RosNode _node;
     private readonly StaticTransforms _tree = new();
     private (string Child, string Radar)? _lookedUp;
     private string? _found;
+    private int _scansUnlinked;
 
     public StaticMount(RosNode node)
     {
@@ -23,6 +27,15 @@ internal sealed class StaticMount
             _tree.Add(message);
             _lookedUp = null;
         });
+    }
+
+    /// <summary>Call it for each scan while there is odometry. It warns once if the mount stays unknown.</summary>
+    public void CheckLink(string childFrame, string radarFrame)
+    {
+        if (_found is not null || StaticTransforms.AreOneFrame(radarFrame, childFrame) || _node.Arguments.Settings.Sets("mount"))
+            return;
+        if (++_scansUnlinked == ScansOfPatience)
+            _node.Log.Warning("{Unlinked}.", StaticTransforms.Unlinked(radarFrame, childFrame));
     }
 
     /// <summary>The parameter that the transforms imply, the first time that they do and whenever it changes.</summary>
