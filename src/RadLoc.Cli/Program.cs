@@ -29,6 +29,7 @@ root.Add(EvalCommand.Create());
 root.Add(MapCommand.Create());
 root.Add(InfoCommand.Create());
 root.Add(ConfigCommand.Create());
+root.Add(FitCommand.Create());
 
 try
 {

@@ -19,7 +19,9 @@ internal static class RunCommand
         Option<string> map =
             new("--map") { HelpName = "FILE", Description = "A map to create, or to continue with a new session." };
         Option<bool> online = new("--online") { Description = "Use no hindsight, and so find exactly the live node's loops." };
+        Option<bool> explain = new("--explain") { Description = "Also write each candidate's evidence, to candidates.csv." };
         command.Add(online);
+        command.Add(explain);
         command.Add(output);
         command.Add(map);
         DriveArguments input = new(command);
@@ -28,12 +30,12 @@ internal static class RunCommand
             // As a parameter, an empty name asks for a temporary map. Here it is a shell variable that was not set.
             if (parsed.GetValue(map) is "") throw new BadInputException("--map is empty, so no map would be kept. Name a file.");
             using Drive drive = input.Open(parsed, user => parsed.GetValue(map) is { } path ? user.With("map", path) : user);
-            return Run(drive, parsed.GetRequiredValue(output));
+            return Run(drive, parsed.GetRequiredValue(output), parsed.GetValue(explain));
         });
         return command;
     }
 
-    private static int Run(Drive drive, string folder)
+    private static int Run(Drive drive, string folder, bool explain)
     {
         using StopSignal stop = new();
         Log.Information("{Input}: {Description}", drive.Path, drive.Description);
@@ -44,7 +46,7 @@ internal static class RunCommand
         using LoopDetector detector = new(drive.Settings.Detector, map, Guid.NewGuid);
 
         Replay replay = new(drive, detector);
-        RunLog log = new();
+        RunLog log = new() { Candidates = explain ? [] : null };
         map.Revised += log.Changes.AddRange;
         ProgressBar.Show("scans", drive.Recording.ScanCount, advance =>
         {

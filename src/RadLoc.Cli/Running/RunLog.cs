@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Graph;
+using RadLoc.Loops;
 
 namespace RadLoc.Cli.Running;
 
@@ -21,6 +22,9 @@ internal sealed class RunLog
     /// <summary>Those of this run that stand.</summary>
     public List<LoopConstraint> Loops => [.. LoopStatus.Standing(Published)];
 
+    /// <summary>Those that were registered. Null unless they are asked for.</summary>
+    public List<Verdict>? Candidates { get; init; }
+
     public List<ScanPose> Scans { get; } = [];
 
     public DetectionTally Tally { get; } = new();
@@ -35,6 +39,7 @@ internal sealed class RunLog
         if (detection.Keyframe is { } keyframe) Keyframes.Add(keyframe);
         if (detection.Pose is { } pose) Scans.Add(pose);
         Changes.AddRange(detection.Changes);
+        Candidates?.AddRange(detection.Verdicts.Where(verdict => verdict.Loop is not null));
         Tally.Add(detection);
         OdometryCheck.Add(detection);
         Elapsed = _clock.Elapsed;

@@ -68,6 +68,8 @@ internal sealed class RunResults
         var frames = _replay.Frames;
         files.Write("loops.csv", text => CsvFiles.WriteLoops(text, _log.Loops, frames));
         files.Write("withdrawn.csv", text => CsvFiles.WriteWithdrawn(text, Withdrawn, frames));
+        if (_log.Candidates is { } candidates)
+            files.Write(CandidateFile.Name, text => CandidateFile.Write(text, candidates, _log.Changes, frames));
         files.Write("keyframes.csv", text => CsvFiles.WriteKeyframes(text, _solved.Keyframes.Zip(_solved.Poses), frames));
         files.Write("graph.g2o", text => G2oFile.Write(text, _solved, frames));
         files.Write("trajectory.tum", text =>

@@ -3,10 +3,13 @@ using RadLoc.Loops;
 
 namespace RadLoc.Evaluation.Metrics;
 
-/// <summary>What became of a run's candidates, and how long its stages took, in fixed memory.</summary>
+/// <summary>What became of a run's candidates, and how long its stages took.</summary>
 internal sealed class DetectionTally
 {
     private readonly long[] _verdicts = new long[Enum.GetValues<Rejection>().Length];
+
+    // How each loop that may still be accepted is counted until then.
+    private readonly Dictionary<(KeyframeId Match, KeyframeId Query), Rejection> _pending = [];
 
     public DurationHistogram Describe { get; } = new();
 
@@ -35,11 +38,17 @@ internal sealed class DetectionTally
     /// <summary>Counts one keyframe's verdicts, and the loops that it closed or confirmed.</summary>
     public void Add(IReadOnlyList<Verdict> verdicts, IReadOnlyList<LoopConstraint> loops)
     {
-        foreach (Verdict verdict in verdicts) _verdicts[(int)verdict.Rejection]++;
-
-        // The other loops were counted as unconfirmed when they were found.
-        int confirmedLate = loops.Count - verdicts.Count(verdict => verdict.Rejection == Rejection.None);
-        _verdicts[(int)Rejection.None] += confirmedLate;
-        _verdicts[(int)Rejection.Unconfirmed] -= confirmedLate;
+        foreach (Verdict verdict in verdicts)
+        {
+            _verdicts[(int)verdict.Rejection]++;
+            if (verdict is { HypothesisLogOdds: not null, Rejection: not Rejection.None, Loop: { } loop })
+                _pending[(loop.Match, loop.Query)] = verdict.Rejection;
+        }
+        foreach (LoopConstraint loop in loops)
+        {
+            if (!_pending.Remove((loop.Match, loop.Query), out Rejection counted)) continue;
+            _verdicts[(int)counted]--;
+            _verdicts[(int)Rejection.None]++;
+        }
     }
 }

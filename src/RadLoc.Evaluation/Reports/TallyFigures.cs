@@ -53,12 +53,12 @@ internal static class TallyFigures
         Rejection.Outscored => "Another candidate made a better loop",
         Rejection.WeakCorrelation => "The scans correlate too weakly",
         Rejection.TooFarApart => "Further apart than max_loop_offset",
-        Rejection.LowOverlap => "Too few peaks coincide",
+        Rejection.LowOverlap => "The far returns disagree",
         Rejection.Unconstrained => "The scene fixes only one direction",
         Rejection.Ambiguous => "Another pose or place fits as well",
-        Rejection.ContradictsOdometry => "The odometry puts it elsewhere",
-        Rejection.NoWitness => "No keyframe near the match fits as well",
-        Rejection.Unconfirmed => "No neighbouring loop confirmed it",
+        Rejection.ContradictsOdometry => "The odometry and other loops put it elsewhere",
+        Rejection.NoWitness => "Too little lasts from one scan to the next",
+        Rejection.Unconfirmed => "The evidence for it stayed too little",
         _ => end.ToString(),
     };
 }

@@ -1,4 +1,5 @@
 using RadLoc.Evaluation.Metrics;
+using RadLoc.Hypotheses;
 using RadLoc.Places;
 
 namespace RadLoc.Evaluation.Trials;
@@ -25,13 +26,11 @@ internal sealed class PlaceProtocol
         _truth = [.. keyframes.Select(keyframe => truth.Of(keyframe.Id))];
         _limits = new int[keyframes.Count];
         _nearest = new double[keyframes.Count];
-        var route = new Route();
-        Waypoint? query = null;
+        var graph = new LoopGraph();
         foreach (var (row, keyframe) in keyframes.Index())
         {
-            query = Waypoint.After(query, keyframe);
-            _limits[row] = databaseRows == 0 ? route.RowLimit(query, exclusionMetres) : row < databaseRows ? 0 : databaseRows;
-            route.Add(query);
+            Node query = graph.Add(keyframe, isStored: true);
+            _limits[row] = databaseRows == 0 ? graph.RowLimit(query, exclusionMetres) : row < databaseRows ? 0 : databaseRows;
             if (_truth[row] is not { } visit) continue;
             _nearest[row] = Around(row).Select(near => near.Distance).DefaultIfEmpty(double.PositiveInfinity).Min();
             _everywhere.Add(row, visit.Pose);

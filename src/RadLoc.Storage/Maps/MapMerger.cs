@@ -7,52 +7,55 @@ namespace RadLoc.Storage.Maps;
 /// <summary>What came of adding one map to the others.</summary>
 /// <param name="NewSessions">How many of its sessions were not there already.</param>
 /// <param name="Found">How many loops were found between it and the maps before it.</param>
-/// <param name="Kept">Those that agree with each other and with both maps.</param>
+/// <param name="Kept">Those that were not withdrawn.</param>
 internal sealed record MergeStep(int NewSessions, int Found, IReadOnlyList<LoopConstraint> Kept);
 
 /// <summary>Copies maps into one, and finds the loops between them.</summary>
 internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
 {
-    private readonly KeyframeGraph _copied = new();
-
     /// <summary>Called with each keyframe's search among the maps before its own.</summary>
     public Action<LoopSearch>? Searched { get; init; }
 
     /// <summary>Takes the sources in order, and yields as each is done.</summary>
     public IEnumerable<MergeStep> Merge() => sources.Select(Add);
 
-    /// <summary>
-    /// The found loops that one solution of the whole graph can honour. A session is not linked by a single loop, nor when
-    /// a third of its loops tell another story, for then it is not plain which story is true.
-    /// </summary>
-    public static IEnumerable<LoopConstraint> Consistent(
-        IEnumerable<Keyframe> keyframes, IEnumerable<LoopConstraint> known, IReadOnlyList<LoopConstraint> found)
-    {
-        if (found.Count == 0) return [];
-        HashSet<LoopConstraint> honoured = [.. new KeyframeGraph(keyframes, known.Concat(found)).Solve().TrustedLoops];
-        return from loop in found
-               group loop by loop.Query.Session into ofSession
-               let agreeing = ofSession.Where(honoured.Contains).ToList()
-               where agreeing.Count > 1 && 3 * agreeing.Count > 2 * ofSession.Count()
-               from loop in agreeing
-               select loop;
-    }
-
     private MergeStep Add(MapFile source)
     {
         List<MapSession> sessions = [.. source.Sessions.Where(session => IsBestCopy(source, session))];
-        List<LoopConstraint> found = merged.Count == 0 ? [] : FindLoops(source, sessions);
+        var copy = new Copy(merged);
+        using var finder = new LoopFinder(merged.Options, copy);
 
-        foreach (MapSession session in sessions) merged.Append(PlacesOf(source, session), [], session);
-        foreach (Keyframe keyframe in merged.ReadKeyframes()) _copied.Add(keyframe);
         // A loop of an earlier source may have waited for a session that only this one holds in full.
-        bool IsCopied(KeyframeId id) => _copied.Has(id.Session, id.Index);
-        var own = sources.SelectMany(map => map.ReadLoops()).Where(at => IsCopied(at.Loop.Match) && IsCopied(at.Loop.Query));
-        merged.Append([], [.. own.Where(_copied.Add)], origin: null);
+        List<LoopStatus> own = [.. LoopStatus.Latest(sources.SelectMany(map => map.ReadLoops()))];
+        ILookup<KeyframeId, LoopStatus> ownAt = own
+            .SelectMany(status => new[] { status.Loop.Match, status.Loop.Query }, KeyValuePair.Create)
+            .ToLookup(end => end.Value, end => end.Key);
+        bool IsCopied(LoopStatus status) => merged.Has(status.Loop.Match) && merged.Has(status.Loop.Query);
 
-        List<LoopConstraint> kept = [.. Consistent(merged.ReadKeyframes(), merged.ReadStandingLoops(), found).Where(_copied.Add)];
-        merged.Append([], kept.ConvertAll(loop => new LoopStatus(loop, LoopState.Accepted)), origin: null);
-        return new MergeStep(sessions.Count, found.Count, kept);
+        List<LoopStatus> changes = [];
+        int earlierRows = merged.Count;
+        foreach (MapSession session in sessions)
+        {
+            copy.Origin = session;
+            foreach (Place place in source.RowsOf(session).Select(source.Read))
+            {
+                LoopSearch search = finder.Add(place, earlierRows);
+                if (earlierRows > 0) Searched?.Invoke(search);
+                changes.AddRange(search.Changes);
+                foreach (LoopStatus status in ownAt[place.Keyframe.Id].Where(IsCopied)) finder.Graph.Adopt(status);
+            }
+        }
+
+        // A new loop that did not last was never published, so it leaves no trace.
+        Dictionary<(KeyframeId, KeyframeId), uint> stored = merged.ReadLoops().ToDictionary(at => at.Ends, at => at.Revision);
+        HashSet<(KeyframeId, KeyframeId)> known = [.. stored.Keys, .. own.Select(status => status.Ends)];
+        List<LoopStatus> found = [.. LoopStatus.Latest(changes).Where(status => !known.Contains(status.Ends))];
+        List<LoopStatus> news = [.. LoopStatus.Latest(own.Where(IsCopied).Concat(changes))
+            .Where(status => stored.TryGetValue(status.Ends, out uint revision)
+                ? status.Revision > revision
+                : status.IsAccepted || known.Contains(status.Ends))];
+        merged.Append([], news, origin: null);
+        return new MergeStep(sessions.Count, found.Count, [.. LoopStatus.Standing(found)]);
     }
 
     /// <summary>
@@ -61,24 +64,12 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
     private bool IsBestCopy(MapFile source, MapSession session) => source == sources
         .MaxBy(map => map.Sessions.FirstOrDefault(other => other.Id == session.Id)?.Count ?? 0);
 
-    private List<LoopConstraint> FindLoops(MapFile source, List<MapSession> sessions)
+    /// <summary>Adds places with the record of the session that they come from. Their loops follow once all is known.</summary>
+    private sealed class Copy(MapFile store) : IKeyframeStore
     {
-        using var finder = new LoopFinder(merged.Options, new ReadOnlyView(merged));
-        List<LoopConstraint> found = [];
-        foreach (Place place in sessions.SelectMany(session => PlacesOf(source, session)))
-        {
-            LoopSearch search = finder.Add(place);
-            Searched?.Invoke(search);
-            found.AddRange(LoopStatus.Standing(search.Changes));
-        }
-        return found;
-    }
+        public MapSession? Origin { get; set; }
 
-    private static IEnumerable<Place> PlacesOf(MapFile map, MapSession session) => map.RowsOf(session).Select(map.Read);
-
-    private sealed class ReadOnlyView(IKeyframeStore store) : IKeyframeStore
-    {
-        public bool IsReadOnly => true;
+        public bool IsReadOnly => false;
 
         public IEnumerable<PlaceKeys> ReadKeys() => store.ReadKeys();
 
@@ -88,7 +79,6 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
 
         public byte[] ReadRings(int row) => store.ReadRings(row);
 
-        public void Add(Place place, IReadOnlyList<LoopStatus> changes) =>
-            throw new NotSupportedException("The view is read-only.");
+        public void Add(Place place, IReadOnlyList<LoopStatus> changes) => store.Append([place], [], Origin);
     }
 }

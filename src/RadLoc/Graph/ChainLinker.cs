@@ -8,9 +8,6 @@ internal static class ChainLinker
 {
     private const int MaxCompared = 100;
 
-    // Agreement is judged on raw odometry, so it allows for drift. It only has to tell a place from another place.
-    private const double SlackMetres = 5, SlackPerMetre = 0.1, SlackRadians = 0.35;
-
     /// <summary>
     /// Moves whole chains in <paramref name="poses"/>. Returns the runs that now join them, and each vertex's origin.
     /// </summary>
@@ -20,7 +17,7 @@ internal static class ChainLinker
         List<LoopRun> links = [.. runs
             .GroupBy(run => (From: chains.StartOf(run.Middle.From), To: chains.StartOf(run.Middle.To)))
             .Where(pair => pair.Key.From != pair.Key.To)
-            .Select(pair => BestSupported([.. pair.Take(MaxCompared)], poses))
+            .Select(pair => BestSupported([.. pair.Take(MaxCompared)], chains))
             .OrderByDescending(best => best.Support)
             .Select(best => best.Run)
             .Where(run => groups.Join(chains.StartOf(run.Middle.From), chains.StartOf(run.Middle.To)))];
@@ -31,16 +28,9 @@ internal static class ChainLinker
         return (links, origins);
     }
 
-    private static (LoopRun Run, int Support) BestSupported(LoopRun[] runs, Pose2[] poses) => runs
-        .Select(run => (Run: run, Support: runs.Where(other => Agree(run.Middle, other.Middle, poses)).Sum(other => other.Size)))
+    private static (LoopRun Run, int Support) BestSupported(LoopRun[] runs, Chains chains) => runs
+        .Select(run => (Run: run, Support: runs.Where(other => chains.Agree(run.Middle, other.Middle)).Sum(other => other.Size)))
         .MaxBy(candidate => candidate.Support);
-
-    private static bool Agree(Edge a, Edge b, Pose2[] poses)
-    {
-        Pose2 across = poses[a.To].To(poses[b.To]);
-        Pose2 error = b.Pose.To(poses[b.From].To(poses[a.From]) * a.Pose * across);
-        return error.Length <= SlackMetres + SlackPerMetre * across.Length && Math.Abs(error.Yaw) <= SlackRadians;
-    }
 
     /// <summary>For each chain, its own frame in the frame of its origin, found by walking the links outwards.</summary>
     private static Dictionary<int, Pose2> Moves(List<LoopRun> links, int[] origins, Chains chains, Pose2[] poses)

@@ -6,6 +6,7 @@ internal sealed class Chains
     private readonly PoseGraph _graph;
     private readonly Edge?[] _into;
     private readonly int[] _starts;
+    private readonly DeadReckoning[] _reckonings;
 
     public Chains(PoseGraph graph)
     {
@@ -13,8 +14,12 @@ internal sealed class Chains
         _into = new Edge?[graph.Vertices.Count];
         foreach (Edge edge in graph.Odometry) _into[edge.To] = edge;
         _starts = new int[_into.Length];
+        _reckonings = new DeadReckoning[_into.Length];
         for (int vertex = 0; vertex < _starts.Length; vertex++)
+        {
             _starts[vertex] = _into[vertex] is null ? vertex : _starts[vertex - 1];
+            if (_into[vertex] is { } step) _reckonings[vertex] = _reckonings[vertex - 1].After(step.Measured);
+        }
     }
 
     /// <summary>The first vertex of this vertex's chain.</summary>
@@ -29,12 +34,8 @@ internal sealed class Chains
         return poses;
     }
 
-    /// <summary>The odometry from one vertex to another of the same chain.</summary>
-    public UncertainPose Between(int from, int to)
-    {
-        if (from > to) return Between(to, from).Inverse();
-        UncertainPose path = default;
-        for (int vertex = from + 1; vertex <= to; vertex++) path *= _into[vertex]!.Value.Measured;
-        return path;
-    }
+    /// <summary>Whether two loops between the same two chains agree, through the odometry between their ends.</summary>
+    public bool Agree(Edge a, Edge b) => Agreement.Holds(
+        _reckonings[b.From].To(_reckonings[a.From]) * Agreement.Widened(a.Measured) * _reckonings[a.To].To(_reckonings[b.To]),
+        b.Measured);
 }

@@ -10,7 +10,6 @@ internal sealed record LoopRun(int[] Members, Edge Middle)
 {
     private const int MaxVerticesApart = 12;
     private const int MaxCompared = 200;
-    private const double MaxMisfit = 30;
 
     public int Size => Members.Length;
 
@@ -26,7 +25,7 @@ internal sealed record LoopRun(int[] Members, Edge Middle)
             {
                 Edge a = loops[driven[earlier]];
                 if (!AreNear(a.To, b.To, chains)) break;
-                if (AreNear(a.From, b.From, chains) && runs.FirstOf(earlier) != runs.FirstOf(later) && Agree(a, b, chains))
+                if (AreNear(a.From, b.From, chains) && runs.FirstOf(earlier) != runs.FirstOf(later) && chains.Agree(a, b))
                     runs.Join(earlier, later);
             }
         }
@@ -38,10 +37,4 @@ internal sealed record LoopRun(int[] Members, Edge Middle)
 
     private static bool AreNear(int a, int b, Chains chains) =>
         Math.Abs(a - b) <= MaxVerticesApart && chains.StartOf(a) == chains.StartOf(b);
-
-    private static bool Agree(Edge a, Edge b, Chains chains)
-    {
-        UncertainPose byWayOfA = chains.Between(b.From, a.From) * a.Measured * chains.Between(a.To, b.To);
-        return byWayOfA.Covariance.Plus(b.Covariance).SquaredDistance(byWayOfA.Pose, b.Pose) <= MaxMisfit;
-    }
 }

@@ -1,45 +1,58 @@
 using RadLoc.Calibration;
+using RadLoc.Hypotheses;
 using RadLoc.Places;
+using RadLoc.Verification;
 
 namespace RadLoc.Loops;
 
+/// <summary>The newest keyframe, and the rows below which its matches are sought.</summary>
+internal sealed record Query(Place Place, Node Node, int RowLimit);
+
 /// <summary>A shortlisted place on its way to a <see cref="Verdict"/>.</summary>
-internal sealed class Candidate(int row, Waypoint match, Waypoint query)
+/// <param name="row">In the store.</param>
+/// <param name="distance">What it is ranked by.</param>
+/// <param name="yaw">Of the query's radar in the match's, up to half a turn.</param>
+internal sealed class Candidate(int row, float distance, double yaw)
 {
     public int Row => row;
 
-    public Waypoint Match => match;
+    public float Distance => distance;
 
-    public Waypoint Query => query;
+    public double Yaw => yaw;
 
-    public float Distance { get; init; }
+    public LoopConstraint? Constraint { get; private set; }
 
-    /// <summary>Of the query's radar in the match's, up to half a turn.</summary>
-    public double Yaw { get; init; }
+    /// <summary>The constraint's pose, with the covariance of the registration alone.</summary>
+    public UncertainPose Registered { get; private set; }
 
-    /// <summary>Whether a recent loop, carried on by odometry, points here.</summary>
-    public bool IsPredicted { get; init; }
+    public Evidence? Evidence { get; private set; }
 
-    public LoopConstraint? Loop { get; private set; }
+    public double? ScanLogOdds { get; set; }
+
+    /// <summary>Once it has joined a hypothesis.</summary>
+    public Loop? Loop { get; set; }
 
     public Rejection Rejection { get; set; } = Rejection.Outranked;
 
-    /// <summary>Once it is registered.</summary>
-    public Tie Tie => new(match, query, Loop!.Pose);
-
-    public Verdict Verdict => new(match.Id, Distance, Loop, Rejection);
-
     /// <summary>Records a registration of the two radars as a constraint between the two vehicles.</summary>
-    public LoopConstraint Register(Place matchPlace, Place queryPlace, UncertainPose radars, float score)
+    public LoopConstraint Register(Place match, Place query, Alignment radars)
     {
-        UncertainPose vehicles = PlaceCalibration.BetweenVehicles(matchPlace, queryPlace, radars);
-        return Loop = new LoopConstraint
+        UncertainPose vehicles = PlaceCalibration.BetweenVehicles(match, query, radars.Pose);
+        (Evidence, Registered) = (radars.Evidence, match.Mount * radars.Pose * query.Mount.Inverse());
+        return Constraint = new LoopConstraint
         {
-            Match = match.Id,
-            Query = query.Id,
+            Match = match.Keyframe.Id,
+            Query = query.Keyframe.Id,
             Pose = vehicles.Pose,
             Covariance = vehicles.Covariance,
-            Score = score,
+            Score = radars.Score,
         };
     }
+
+    public Verdict VerdictOn(KeyframeId match) => new(match, distance, Loop?.Constraint ?? Constraint, Rejection)
+    {
+        ScanLogOdds = ScanLogOdds,
+        Evidence = Evidence,
+        HypothesisLogOdds = Loop?.Hypothesis.LogOdds,
+    };
 }

@@ -1,7 +1,9 @@
 using System.Diagnostics;
 using RadLoc.Graph;
+using RadLoc.Hypotheses;
 using RadLoc.Places;
 using RadLoc.Registration;
+using RadLoc.Verification;
 
 namespace RadLoc.Loops;
 
@@ -13,88 +15,73 @@ internal sealed class LoopFinder : IDisposable
 {
     private const int MaxRegistered = 3;
 
-    private readonly DetectorOptions _options;
     private readonly IKeyframeStore _store;
-    private readonly Route _route = new();
     private readonly Shortlister _places;
-    private readonly Verifier _verifier;
-    private readonly Consensus _consensus;
-    private readonly PaperRegistrar? _paper;
-    private Waypoint? _query;
+    private readonly ILoopCloser _closer;
+    private readonly double _exclusionMetres;
 
     public LoopFinder(DetectorOptions options, IKeyframeStore store)
     {
         FloatImage.LimitThreads(options.Threads);
-        (_options, _store, Registrar) = (options, store, new Registrar(options.Additions));
-        _places = new Shortlister(options, store, _route, Registrar.Rings);
-        _consensus = new Consensus(options, _route);
-        _verifier = new Verifier(options, store, _route, Registrar, _consensus);
-        _paper = options.IsPaper ? new PaperRegistrar(options.PaperRotation) : null;
-        foreach (PlaceKeys keys in store.ReadKeys())
-            _places.Add(Waypoint.After(_route.Last, keys.Keyframe), keys.Bands, keys.Signature);
-        _route.Tie(LoopStatus.Standing(store.ReadLoops()));
+        (_store, _exclusionMetres) = (store, options.ExclusionDistance);
+        (Graph, Registrar) = (new LoopGraph(options.OdometryDrift), new Registrar(options.Additions));
+        _places = new Shortlister(options, store, Registrar.Rings);
+        _closer = CloserFor(options);
+        foreach (PlaceKeys keys in store.ReadKeys()) Index(keys);
+        foreach (LoopStatus status in store.ReadLoops()) Graph.Adopt(status);
     }
 
     /// <summary>Shared with whoever describes the places, so that a query's spectrum is computed once.</summary>
     public Registrar Registrar { get; }
 
+    public LoopGraph Graph { get; }
+
+    /// <summary>Makes the store's next row searchable, where someone else has added it.</summary>
+    public void Index(PlaceKeys keys)
+    {
+        Graph.Add(keys.Keyframe, isStored: true);
+        _places.Add(keys.Bands, keys.Signature);
+    }
+
     /// <summary>Takes the places of a session in their order.</summary>
-    public LoopSearch Add(Place query)
+    /// <param name="place">The query.</param>
+    /// <param name="rowLimit">Only the rows below this are searched.</param>
+    public LoopSearch Add(Place place, int rowLimit = int.MaxValue)
     {
         long start = Stopwatch.GetTimestamp();
-        _query = Waypoint.After(_query, query.Keyframe);
-        _consensus.MoveTo(_query);
-        int rowLimit = _route.RowLimit(_query, _options.ExclusionDistance);
-        List<Candidate> shortlist = _places.Shortlist(query, _query, rowLimit, _consensus.Predict(_query, rowLimit));
+        Node node = Graph.Add(place.Keyframe, isStored: !_store.IsReadOnly);
+        var query = new Query(place, node, Math.Min(rowLimit, Graph.RowLimit(node, _exclusionMetres)));
+        List<Candidate> shortlist = _places.Shortlist(place, query.RowLimit, _closer.Begin(query));
 
         long listed = Stopwatch.GetTimestamp();
-        List<LoopConstraint> loops = _paper is null ? Verify(shortlist, query, rowLimit) : TakeBest(shortlist, query, _paper);
+        List<LoopStatus> changes = _closer.Close(query, shortlist);
         TimeSpan registering = Stopwatch.GetElapsedTime(listed);
 
         if (!_store.IsReadOnly)
         {
-            _store.Add(query, loops.ConvertAll(loop => new LoopStatus(loop, LoopState.Accepted)));
-            _places.Add(_query, query.Bands, query.Signature);
+            _store.Add(place, changes);
+            _places.Add(place.Bands, place.Signature);
         }
         return new LoopSearch(
-            loops.ConvertAll(loop => new LoopStatus(loop, LoopState.Accepted)),
-            [.. shortlist.Select(candidate => candidate.Verdict)], Stopwatch.GetElapsedTime(start, listed), registering);
+            changes,
+            shortlist.ConvertAll(candidate => candidate.VerdictOn(Graph.Rows[candidate.Row].Id)),
+            Stopwatch.GetElapsedTime(start, listed),
+            registering);
     }
 
     public void Dispose()
     {
         Registrar.Dispose();
-        _paper?.Dispose();
+        _closer.Dispose();
     }
 
-    private List<LoopConstraint> Verify(List<Candidate> shortlist, Place query, int rowLimit)
+    private ILoopCloser CloserFor(DetectorOptions options)
     {
-        int budget = _options.Additions.HasFlag(Additions.SeveralCandidates) ? MaxRegistered : 1;
-        List<Candidate> plausible = [];
-        foreach (Candidate candidate in shortlist.OrderByDescending(candidate => candidate.IsPredicted))
-        {
-            // Where a confirmed run of loops goes on, a second loop into the same session would add nothing.
-            if (budget == 0
-                || plausible.Any(found => found.Match.Id.Session == candidate.Match.Id.Session && _consensus.Continues(found)))
-                continue;
-            if (!_consensus.CouldReach(candidate))
-            {
-                candidate.Rejection = Rejection.ContradictsOdometry;
-                continue;
-            }
-            budget--;
-            candidate.Rejection = _verifier.Judge(candidate, query, rowLimit);
-            if (candidate.Rejection == Rejection.None) plausible.Add(candidate);
-        }
-        return _consensus.Decide(plausible);
-    }
-
-    private List<LoopConstraint> TakeBest(List<Candidate> shortlist, Place query, PaperRegistrar paper)
-    {
-        if (shortlist is not [Candidate best, ..]) return [];
-        Place match = _store.Read(best.Row);
-        CoarsePose found = paper.Register(match.Image, query.Image);
-        best.Rejection = Rejection.None;
-        return [best.Register(match, query, new UncertainPose(found.Pose, PaperRegistrar.Covariance), found.Score)];
+        if (options.IsPaper) return new PaperCloser(options.PaperRotation, _store);
+        int budget = options.Additions.HasFlag(Additions.SeveralCandidates) ? MaxRegistered : 1;
+        var verifier = new Verifier(Registrar, options.Additions);
+        return options.Additions.HasFlag(Additions.Verification)
+            ? new VerifiedCloser(options, _store, Graph, verifier, budget)
+            : new UnverifiedCloser(_store, verifier, budget);
     }
 }

@@ -1,6 +1,8 @@
+using RadLoc.Hypotheses;
 using RadLoc.Places;
 using RadLoc.Registration;
 using RadLoc.Scans;
+using RadLoc.Verification;
 
 namespace RadLoc.Loops;
 
@@ -13,6 +15,9 @@ namespace RadLoc.Loops;
 /// <param name="Rejection">Why the scans are not taken for one place.</param>
 internal sealed record PairRegistration(Pose2 Pose, Covariance3 Covariance, float Score, Rejection Rejection)
 {
+    /// <summary>The paper's method keeps no peaks for the loop model to judge by, so its correlation alone decides.</summary>
+    private const float PaperScore = 24;
+
     public static PairRegistration Of(PolarScan matchScan, PolarScan queryScan, DetectorOptions options)
     {
         FloatImage.LimitThreads(options.Threads);
@@ -34,20 +39,25 @@ internal sealed record PairRegistration(Pose2 Pose, Covariance3 Covariance, floa
         }
 
         Place match = Describe(matchScan), query = Describe(queryScan);
-        Evidence needed = Evidence.Unbounded;
         if (options.IsPaper)
         {
             using var paper = new PaperRegistrar(options.PaperRotation);
             CoarsePose found = paper.Register(match.Image, query.Image);
-            return Result(
-                new UncertainPose(found.Pose, PaperRegistrar.Covariance),
-                found.Score,
-                needed.Judge(found, double.PositiveInfinity));
+            Rejection gate = found.Score < PaperScore ? Rejection.WeakCorrelation
+                : 2 * found.RunnerUp > found.Score ? Rejection.Ambiguous
+                : Rejection.None;
+            return Result(new UncertainPose(found.Pose, PaperRegistrar.Covariance), found.Score, gate);
         }
 
         CoarsePose coarse = registrar.Search(match.Peaks, match.Rings, query.Rings);
-        FinePose fine = registrar.Refine(match.Peaks, coarse.Pose);
-        Rejection early = needed.Judge(coarse, double.PositiveInfinity);
-        return Result(fine.Estimate, coarse.Score, early == Rejection.None ? needed.Judge(fine) : early);
+        using var verifier = new Verifier(registrar, options.Additions);
+        var submaps = new SubmapBuilder();
+        Alignment scans = verifier.Refine(match, new Alignment(new(coarse.Pose, Registrar.CoarseCovariance), coarse.Score));
+        if (scans.Score < Verifier.LeastScanScore) return Result(scans.Pose, scans.Score, Rejection.WeakCorrelation);
+
+        Alignment judged = verifier.Compare(submaps.Build([new(match, default)]), submaps.Build([new(query, default)]), scans);
+        Belief belief = LoopModel.Fitted.Judge(judged.Evidence!.Value);
+        bool isSure = belief.LogOdds >= HypothesisTracker.AcceptLogOdds;
+        return Result(judged.Pose, judged.Score, isSure ? Rejection.None : belief.WorstFault());
     }
 }

@@ -1,3 +1,5 @@
+using RadLoc.Verification;
+
 namespace RadLoc.Loops;
 
 /// <summary>What became of one shortlisted place.</summary>
@@ -9,6 +11,12 @@ internal sealed record Verdict(KeyframeId Match, float Distance, LoopConstraint?
 {
     /// <summary>The log-odds that it is the same place, by the scans alone. Null if it did not get that far.</summary>
     public double? ScanLogOdds { get; init; }
+
+    /// <summary>What its submaps showed, if they were compared.</summary>
+    public Evidence? Evidence { get; init; }
+
+    /// <summary>The log-odds of the hypothesis that it joined, if any, with all that was known by then.</summary>
+    public double? HypothesisLogOdds { get; init; }
 }
 
 internal enum Rejection
@@ -24,6 +32,8 @@ internal enum Rejection
 
     WeakCorrelation,
     TooFarApart,
+
+    /// <summary>The submaps align, but too many of their returns disagree.</summary>
     LowOverlap,
 
     /// <summary>The scene fixes the pose in one direction only, as a bare corridor does.</summary>
@@ -34,11 +44,18 @@ internal enum Rejection
 
     ContradictsOdometry,
 
-    /// <summary>
-    /// The query fits the match but not the keyframes beside it, as when the likeness travels with the vehicle.
-    /// </summary>
+    /// <summary>Too little of a scan lasts into its neighbours' to make a submap, as when all moves with the vehicle.</summary>
     NoWitness,
 
-    /// <summary>No neighbouring loops agree with it yet. A later keyframe may still confirm it.</summary>
+    /// <summary>Its hypothesis is pending. Later keyframes may still settle it.</summary>
     Unconfirmed,
+}
+
+internal static class Rejections
+{
+    /// <summary>Names the weakest part of a belief, for the user. It decides nothing.</summary>
+    public static Rejection WorstFault(this Belief belief) =>
+        belief.Aligned <= Math.Min(belief.Unique, belief.SameFarAway) ? Rejection.WeakCorrelation
+        : belief.Unique <= belief.SameFarAway ? Rejection.Ambiguous
+        : Rejection.LowOverlap;
 }

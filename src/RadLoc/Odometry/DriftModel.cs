@@ -21,17 +21,4 @@ internal static class DriftModel
         }
         return Covariance3.FromSigmas(SigmaMetres, SigmaRadians).Times(Math.Max(1, step.Length / LongestMatchMetres));
     }
-
-    /// <summary>
-    /// How far a position that was carried along this much path can be off. The fixed part allows for the registrations at
-    /// both ends, and for an azimuth zero that jitters by a spoke or two.
-    /// </summary>
-    public static double WorstMetres(double pathMetres, double drift) =>
-        1 + 0.03 * Math.Min(pathMetres, 100) + drift * pathMetres;
-
-    public static bool Allows(Pose2 expected, Pose2 found, double pathMetres, double drift)
-    {
-        Pose2 error = expected.To(found);
-        return error.Length <= WorstMetres(pathMetres, drift) && Math.Abs(error.Yaw) <= 0.07 + drift / 100 * pathMetres;
-    }
 }

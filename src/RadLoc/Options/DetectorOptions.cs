@@ -59,8 +59,9 @@ public sealed record DetectorOptions
     internal double OdometryTimeout { get; init; } = 5;
 
     [Option("odometry_drift",
-        "The odometry's worst error for each metre travelled. Loops that need more are rejected.", Min = 0.001, Max = 1)]
-    internal double OdometryDrift { get; init; } = 0.05;
+        "The odometry's worst error for each metre travelled. Loops that need more are rejected. 0 goes by its measured noise.",
+        Min = 0, Max = 1)]
+    internal double OdometryDrift { get; init; }
 
     [Option("max_loop_offset", "The furthest apart that the two ends of a loop may be.", Unit = "m", Min = 1, Max = 30)]
     internal double MaxLoopOffset { get; init; } = 15;

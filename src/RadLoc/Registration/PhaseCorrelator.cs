@@ -16,7 +16,7 @@ internal sealed class PhaseCorrelator : IDisposable
     private const int Size = Spectrum.Size, Mask = Spectrum.Mask;
     private const int PeakRadius = 3;
 
-    private static readonly float[] Weights = MakeWeights();
+    private static readonly float[] Weights = MakeWeights(), DetailWeights = MakeDetailWeights();
 
     private readonly FloatImage _product = new(Size, Size), _surface = new(Size, Size);
 
@@ -27,6 +27,29 @@ internal sealed class PhaseCorrelator : IDisposable
     public CorrelationPeak Correlate(Spectrum match, Spectrum query, bool halfTurn, int reach)
     {
         Multiply(match.Phases, query.Phases, conjugate: !halfTurn, _product.Data);
+        return Locate(reach);
+    }
+
+    /// <summary>
+    /// The image's greatest likeness to itself when shifted by up to this many pixels, as a share of that unshifted.
+    /// </summary>
+    public float Repetition(float[] magnitudes, int reach)
+    {
+        ReadOnlySpan<Vector<float>> lengths = Spectrum.Pairs(magnitudes), weights = Spectrum.Pairs(DetailWeights);
+        Span<Vector<float>> power = Spectrum.Pairs(_product.Data);
+        for (int i = 0; i < power.Length; i++) power[i] = lengths[i] * lengths[i] * weights[i];
+        CorrelationPeak peak = Locate(reach);
+        return peak.Score > 0 ? peak.RunnerUp / peak.Score : 1;
+    }
+
+    public void Dispose()
+    {
+        _product.Dispose();
+        _surface.Dispose();
+    }
+
+    private CorrelationPeak Locate(int reach)
+    {
         _product.TransformBack(_surface);
 
         int bestRow = 0;
@@ -51,12 +74,6 @@ internal sealed class PhaseCorrelator : IDisposable
             bestRow + Parabola.Vertex(At(bestColumn, bestRow - 1), height, At(bestColumn, bestRow + 1)),
             height,
             runnerUp);
-    }
-
-    public void Dispose()
-    {
-        _product.Dispose();
-        _surface.Dispose();
     }
 
     private float At(int x, int y) => _surface.Data[(y & Mask) * Size + (x & Mask)];
@@ -102,6 +119,22 @@ internal sealed class PhaseCorrelator : IDisposable
             }
         }
         TensorPrimitives.Divide(weights, (float)Math.Sqrt(weights.Sum(weight => (double)weight * weight)), weights);
+        return weights;
+    }
+
+    /// <summary>For a power spectrum, which is real. Shapes of more than some metres are alike under any small shift.</summary>
+    private static float[] MakeDetailWeights()
+    {
+        const float CoarsestCycles = 40;
+        float[] weights = Spectrum.NewMagnitudes();
+        for (int ky = -Size / 2; ky < Size / 2; ky++)
+        {
+            for (int kx = 1; kx < Size / 2; kx++)
+            {
+                int real = Spectrum.MagnitudeIndex(kx, ky) - 1;
+                weights[real] = Weights[real] * Math.Min(1, (kx * kx + ky * ky) / (CoarsestCycles * CoarsestCycles));
+            }
+        }
         return weights;
     }
 }

@@ -15,6 +15,7 @@ internal sealed class Registrar(Additions additions) : IDisposable
     private readonly Refiner _refiner = new();
     private readonly SurfaceGrid _queryGrid = new(), _matchGrid = new();
     private readonly float[] _magnitudes = Spectrum.NewMagnitudes();
+    private readonly bool _triesHalfTurn = additions.HasFlag(Additions.BothHalfTurns);
     private byte[]? _queryPeaks;
     private bool _queryGridIsBuilt;
 
@@ -25,6 +26,13 @@ internal sealed class Registrar(Additions additions) : IDisposable
     {
         Load(peaks, _magnitudes);
         return Places.SpectrumRings.From(_magnitudes);
+    }
+
+    /// <summary>Makes these peaks the query, and returns how like themselves they are when shifted, from 0 to 1.</summary>
+    public float Repetition(byte[] peaks)
+    {
+        Load(peaks, _magnitudes);
+        return _correlator.Repetition(_magnitudes, ReachPixels);
     }
 
     /// <summary>Makes these peaks the query. That costs nothing if they were just described.</summary>
@@ -47,7 +55,7 @@ internal sealed class Registrar(Additions additions) : IDisposable
     {
         yaw = Math.IEEERemainder(yaw, Math.PI);
         CoarsePose same = CorrelateAt(matchPeaks, yaw);
-        if (!additions.HasFlag(Additions.BothHalfTurns)) return same;
+        if (!_triesHalfTurn) return same;
 
         // A magnitude spectrum is symmetric, so it cannot tell a heading from its opposite.
         return CoarsePose.Stronger(same, Locate(yaw, halfTurn: true));

@@ -74,28 +74,6 @@ internal sealed class MapCommandTests
             Has.All.LessThan(0.5));
     }
 
-    [TestCase(20, 0, 20)]
-    [TestCase(20, 5, 20)]
-    [TestCase(12, 10, 0)]
-    [TestCase(1, 0, 0)]
-    public void Only_a_clear_majority_of_agreeing_loops_links_a_session(int right, int shifted, int kept)
-    {
-        using MapFile first = MapFile.OpenToRead(_street), second = MapFile.OpenToRead(_again);
-        Keyframe[] older = [.. first.ReadKeyframes()], newer = [.. second.ReadKeyframes()];
-        LoopConstraint Loop(int i, double metresOff) => new()
-        {
-            Match = older[i].Id,
-            Query = newer[i].Id,
-            Pose = older[i].Pose.To(new Pose2(metresOff, 3, 0) * newer[i].Pose),
-            Covariance = Covariance3.FromSigmas(0.1, 0.003),
-            Score = 40,
-        };
-        LoopConstraint[] found = [.. Enumerable.Range(0, right).Select(i => Loop(i, 0)),
-            .. Enumerable.Range(0, shifted).Select(i => Loop(i + 1, 60) with { Match = older[i].Id })];
-
-        Assert.That(MapMerger.Consistent([.. older, .. newer], [], found), Is.EqualTo(found[..kept]));
-    }
-
     [Test]
     public void Merge_overwrites_nothing_and_leaves_nothing_when_it_refuses()
     {

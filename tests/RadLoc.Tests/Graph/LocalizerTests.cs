@@ -13,6 +13,7 @@ internal sealed class LocalizerTests
         Driven = new(3, 0, 0, new byte[8]);
 
     private Localizer _localizer;
+    private LoopConstraint _lastLoop = null!;
 
     [SetUp]
     public void StartCold() =>
@@ -43,13 +44,16 @@ internal sealed class LocalizerTests
     }
 
     [Test]
-    public void Loop_that_contradicts_the_last_makes_it_lost_until_five_more_agree()
+    public void Withdrawn_fix_makes_it_say_so_and_be_lost_until_another_loop_is_accepted()
     {
-        Drive(0, match: 0);
+        Drive(0, match: 40);
+        LoopStatus withdrawn = new(_lastLoop, LoopState.Withdrawn, 1, "later scans disagree");
 
-        UncertainPose?[] poses = [Drive(1, match: 40), .. Enumerable.Range(2, 6).Select(index => Drive(index, match: index))];
-
-        Assert.That(poses.Select(pose => pose.HasValue), Is.EqualTo(new[] { false, false, false, false, false, false, true }));
+        Assert.That(Drive(1, withdrawn: withdrawn), Is.Null);
+        Assert.That(_localizer.Retraction, Is.EqualTo("later scans disagree"));
+        Assert.That(Drive(2), Is.Null);
+        Assert.That(_localizer.Retraction, Is.Null);
+        Assert.That(Drive(3, match: 3)!.Value.Pose.Y, Is.EqualTo(6.5).Within(1e-9));
     }
 
     [Test]
@@ -63,7 +67,7 @@ internal sealed class LocalizerTests
     public void Loop_into_a_part_that_is_not_in_the_maps_frame_gives_no_pose() =>
         Assert.That(Drive(0, match: 0, Unlinked), Is.Null);
 
-    private UncertainPose? Drive(int index, int? match = null, Guid? session = null)
+    private UncertainPose? Drive(int index, int? match = null, Guid? session = null, LoopStatus? withdrawn = null)
     {
         var keyframe = new Keyframe
         {
@@ -73,7 +77,7 @@ internal sealed class LocalizerTests
             FromPrevious = new Pose2(2, 0, 0),
             FromPreviousCovariance = Covariance3.FromSigmas(0.1, 0.001),
         };
-        var loop = new LoopConstraint
+        LoopConstraint loop = _lastLoop = new LoopConstraint
         {
             Match = new KeyframeId(session ?? Mapped, (uint)(match ?? 0), 0),
             Query = keyframe.Id,
@@ -85,7 +89,7 @@ internal sealed class LocalizerTests
         {
             Place = new Place(keyframe, default, [], [], [], [], []),
             Pose = new ScanPose(index, new Pose2(2 * index + 0.5, 0, 0), default, keyframe, false),
-            Changes = match is null ? [] : [new LoopStatus(loop, LoopState.Accepted)],
+            Changes = withdrawn is not null ? [withdrawn] : match is null ? [] : [new LoopStatus(loop, LoopState.Accepted)],
         });
     }
 }

@@ -120,7 +120,7 @@ internal sealed class LoopDetectorTests
     }
 
     [Test]
-    public void Between_sessions_five_agreeing_loops_are_needed_and_then_all_are_given()
+    public void Loops_are_held_back_for_six_metres_and_then_all_are_given()
     {
         var store = new MemoryKeyframeStore();
         Run(new(), store, StreetScan, Out(1, 45));
@@ -128,7 +128,7 @@ internal sealed class LoopDetectorTests
 
         Drive visit = Run(new(), store, StreetScan, Back(35, 10));
 
-        Assert.That(visit.Detections.Select(detection => detection.Loops.Count), Is.EqualTo(new[] { 0, 0, 0, 0, 5, 1, 1, 1 }));
+        Assert.That(visit.Detections.Select(detection => detection.Loops.Count), Is.EqualTo(new[] { 0, 0, 3, 1, 1, 1, 1, 1 }));
         Assert.That(store.Places, Has.Count.EqualTo(14));
     }
 

@@ -1,9 +1,11 @@
 using RadLoc.Health;
+using RadLoc.Loops;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Nodes.Inputs;
 using RadLoc.Ros.Nodes.Outputs;
 using RadLoc.Storage;
+using Serilog.Events;
 
 namespace RadLoc.Ros.Nodes.Health;
 
@@ -24,6 +26,7 @@ internal sealed class DetectionLog(RosNode node, LiveDetector detector) : IOutpu
     public void Add(Detection detection, RosFrames frames)
     {
         if (detection.NewSession is { } cause && detection.Keyframe is { } first) LogSession(cause, first, detection, frames);
+        if (node.Log.IsEnabled(LogEventLevel.Debug)) LogCandidates(detection);
         foreach (LoopConstraint loop in detection.Loops) LogLoop(loop);
         foreach (Warning warning in detection.Warnings) node.Report(warning);
         foreach (var alike in detection.Changes.Where(change => !change.IsAccepted).GroupBy(change => change.Reason))
@@ -78,6 +81,19 @@ internal sealed class DetectionLog(RosNode node, LiveDetector detector) : IOutpu
             first.Id.Session, why, frames.ChildFrameId, frames.FrameId, source);
     }
 
+    private void LogCandidates(Detection detection)
+    {
+        foreach (Verdict verdict in detection.Verdicts)
+        {
+            if (verdict.Loop is not { } loop) continue;
+            node.Log.Debug(
+                "Keyframe {Query} against {Match}: {Fate}. Score {Score:0}{Evidence}{Belief}.",
+                loop.Query.Index, loop.Match.Index, verdict.Rejection is Rejection.None ? "Accepted" : $"{verdict.Rejection}",
+                loop.Score, verdict.Evidence is { } evidence ? $"; {evidence}" : "",
+                verdict.ScanLogOdds is { } logOdds ? $"; log-odds {logOdds:0.0}" : "");
+        }
+    }
+
     // A revisit closes a loop at every keyframe, so only its first is news.
     private void LogLoop(LoopConstraint loop)
     {
@@ -85,7 +101,7 @@ internal sealed class DetectionLog(RosNode node, LiveDetector detector) : IOutpu
             || loop.Query.Index > last.Index + KeyframesBetweenRevisits;
         _lastQuery = loop.Query;
         node.Log.Write(
-            isFirst ? Serilog.Events.LogEventLevel.Information : Serilog.Events.LogEventLevel.Debug,
+            isFirst ? LogEventLevel.Information : LogEventLevel.Debug,
             "Closed a loop from keyframe {Query} back to {Match}{Other}: {Metres:0.0} m and {Degrees:0} degrees apart, "
                 + "score {Score:0}.",
             loop.Query.Index, loop.Match.Index, loop.Match.Session == loop.Query.Session ? "" : " of an earlier session",

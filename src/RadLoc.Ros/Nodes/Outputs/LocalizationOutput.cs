@@ -47,7 +47,9 @@ internal sealed class LocalizationOutput : IOutput
     public void Add(Detection detection, RosFrames frames)
     {
         if (detection.Outcome == ScanOutcome.BadStamp) return;
-        if (_localizer.Add(detection) is { } found && detection.Pose is { } scan)
+        UncertainPose? pose = _localizer.Add(detection);
+        if (_localizer.Retraction is { } why) _node.Log.Warning("The poses since it was last lost were wrong: {Why}.", why);
+        if (pose is { } found && detection.Pose is { } scan)
         {
             Covariance3 covariance = frames.Axes.ParentZDown ? found.Covariance.Mirrored() : found.Covariance;
             if (!_isLocalized) _node.Log.Information("Localised.");

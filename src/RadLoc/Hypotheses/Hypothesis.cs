@@ -1,0 +1,111 @@
+using RadLoc.Graph;
+
+namespace RadLoc.Hypotheses;
+
+/// <summary>
+/// The claim that a stretch of a drive is on mapped ground: loops that agree through the little odometry between them, and so
+/// are right or wrong together. Its evidence is in log-odds, and is counted by the metre.
+/// </summary>
+internal sealed class Hypothesis
+{
+    /// <summary>Two views are independent once the vehicle has moved about this far.</summary>
+    public const double ViewMetres = 12;
+
+    /// <summary>
+    /// What misled one view misleads the next, so views do not add up. They are averaged, over about this path.
+    /// </summary>
+    private const double MemoryMetres = 10, MostPerView = 10;
+
+    /// <summary>Only length adds, and only where the scans are clear: a copy of a street seldom goes on for long.</summary>
+    private const double ClearFrom = 2, ClearTo = 8, MetresPerLogOdds = 25;
+
+    private const double LogOddsPerDisagreeingMetre = 0.25;
+
+    private readonly List<Loop> _loops = [];
+    private double _recent, _best, _length, _disagreeingMetres;
+    private Node? _judgedAt;
+
+    public IReadOnlyList<Loop> Loops => _loops;
+
+    public Loop Last => _loops[^1];
+
+    /// <summary>The last loop that was judged on its own submaps.</summary>
+    public Loop LastView { get; private set; } = null!;
+
+    public LoopState State { get; set; }
+
+    /// <summary>As of the last time that it was judged.</summary>
+    public Doubt Doubt { get; set; } = Doubt.TooLittleEvidence;
+
+    /// <summary>What the rest of the graph says of it.</summary>
+    public Prior Prior { get; set; }
+
+    public double SpanMetres => _loops[0].Query.PathTo(Last.Query);
+
+    /// <summary>What the scans say for it.</summary>
+    public double Support => _best + _length;
+
+    /// <summary>
+    /// Where the graph would put the vehicle on the same ground without it, scans that disagree only show that the place changed.
+    /// </summary>
+    public double LogOdds => Prior.LogOdds + Support - (Prior.IsTight ? 0 : LogOddsPerDisagreeingMetre * _disagreeingMetres);
+
+    /// <summary>
+    /// How far its last view is taken to hold for the loops after it. Once it is believed, there is less hurry.
+    /// </summary>
+    public double RetestMetres => State == LoopState.Accepted ? 0.8 * ViewMetres : 0.3 * ViewMetres;
+
+    public void Add(Loop loop)
+    {
+        loop.Hypothesis = this;
+        _loops.Add(loop);
+        if (!loop.IsNewView) return;
+
+        // An ambiguous place says nothing against it, so the average does not go below zero.
+        double metres = Advance(loop.Query);
+        _recent = Math.Max(0, _recent + Math.Min(loop.LogOdds, MostPerView) * (1 - Math.Exp(-metres / MemoryMetres)));
+        _best = Math.Max(_best, _recent);
+        double clearMetres = metres * Math.Clamp((loop.LogOdds - ClearFrom) / (ClearTo - ClearFrom), 0, 1);
+        _length += clearMetres / MetresPerLogOdds;
+        _disagreeingMetres = Math.Max(0, _disagreeingMetres - 2 * clearMetres);
+        LastView = loop;
+    }
+
+    /// <summary>Records a test at this query that gave no loop.</summary>
+    /// <param name="query">Where it was tested.</param>
+    /// <param name="scansDisagree">Whether it put the vehicle on mapped ground, and the scans showed another place.</param>
+    public void Miss(Node query, bool scansDisagree)
+    {
+        double metres = Advance(query);
+        if (scansDisagree) _disagreeingMetres += metres;
+    }
+
+    /// <summary>Takes over the loops and the evidence of another, which makes the same claim.</summary>
+    public void Absorb(Hypothesis other)
+    {
+        foreach (Loop loop in other._loops) loop.Hypothesis = this;
+        bool isLater = other._loops[0].Query.Index > Last.Query.Index;
+        if (other.Last.Query.Index > Last.Query.Index)
+            (LastView, _judgedAt, _recent, _disagreeingMetres) = (other.LastView, other._judgedAt, other._recent, 0);
+        _loops.AddRange(other._loops);
+        if (!isLater) _loops.Sort((a, b) => (a.Query.Index, a.Match.Row).CompareTo((b.Query.Index, b.Match.Row)));
+        (_best, _length) = (Math.Max(_best, other._best), _length + other._length);
+    }
+
+    /// <summary>Drops the oldest loops, but never the last, and returns them.</summary>
+    public List<Loop> ForgetBefore(double travelled)
+    {
+        List<Loop> old = [.. _loops.SkipLast(1).TakeWhile(loop => loop.Query.Travelled < travelled)];
+        _loops.RemoveRange(0, old.Count);
+        return old;
+    }
+
+    /// <summary>Returns the metres that a view at this query stands for. However sparse the keyframes, it is one view.</summary>
+    private double Advance(Node query)
+    {
+        double metres = Math.Min(_judgedAt?.PathTo(query) ?? ViewMetres / 3, ViewMetres);
+        _recent *= Math.Exp(-metres / MemoryMetres);
+        _judgedAt = query;
+        return metres;
+    }
+}

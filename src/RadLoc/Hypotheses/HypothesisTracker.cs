@@ -1,0 +1,279 @@
+using RadLoc.Graph;
+
+namespace RadLoc.Hypotheses;
+
+/// <summary>A stored keyframe near which a hypothesis, or the graph as a whole, puts the query.</summary>
+/// <param name="Match">The keyframe.</param>
+/// <param name="Pose">The query's, in the match's frame.</param>
+/// <param name="By">The hypothesis that is put to the test there, if any.</param>
+internal sealed record Prediction(Node Match, UncertainPose Pose, Hypothesis? By);
+
+/// <summary>Why a hypothesis is not accepted.</summary>
+internal enum Doubt
+{
+    None,
+    TooLittleEvidence,
+    Rival,
+    ContradictsGraph,
+}
+
+/// <summary>
+/// Follows one vehicle through a <see cref="LoopGraph"/>. It gathers the vehicle's loops into hypotheses, accepts those that
+/// the evidence settles, and withdraws those that later driving speaks against.
+/// </summary>
+internal sealed class HypothesisTracker(LoopGraph graph)
+{
+    /// <summary>99 %.</summary>
+    public const double AcceptLogOdds = 4.6;
+
+    /// <summary>A loop of an accepted hypothesis is published from this probability on.</summary>
+    private const double LeastProbability = 0.9;
+
+    /// <summary>No single view is believed, however good.</summary>
+    private const double LeastSpanMetres = Hypothesis.ViewMetres / 2;
+
+    // How far beyond its last loop a hypothesis is still followed.
+    private const double AcceptedReachMetres = 200, PendingReachMetres = 15;
+
+    /// <summary>Beyond this much odometry, the graph says too little of where the vehicle is to point at a keyframe.</summary>
+    public const double GraphReachMetres = 1500;
+
+    private const int MostWaiting = 64, MostOverturned = 4;
+
+    // Of the present session, in the order of their last loops.
+    private readonly List<Hypothesis> _accepted = [], _waiting = [];
+    private readonly Dictionary<Loop, LoopStatus> _changes = [];
+    private readonly List<Hypothesis> _tested = [];
+    private Node _query = null!;
+    private PathSearch? _paths;
+
+    /// <summary>From the present query, through the loops that were accepted before it.</summary>
+    public PathSearch Paths => _paths ??= new PathSearch(_query, _ => true);
+
+    public void MoveTo(Node query)
+    {
+        if (_query is not null && _query.Session != query.Session)
+        {
+            if (_query.Row < 0) graph.Forget(_query.Session);
+            _accepted.Clear();
+            _waiting.Clear();
+        }
+        (_query, _paths) = (query, null);
+
+        // A lone loop is kept only while it may still get a neighbour.
+        _waiting.RemoveAll(waiting => waiting.Loops.Count == 1 && waiting.Last.Query.PathTo(query) > PendingReachMetres);
+        _waiting.RemoveRange(0, Math.Max(0, _waiting.Count - MostWaiting));
+        if (query.Row < 0) ForgetFarBehind();
+    }
+
+    /// <summary>Where each hypothesis that is still followed puts the query, the best believed first.</summary>
+    public IEnumerable<Prediction> Predict(double withinMetres, int rowLimit) =>
+        from hypothesis in Recent(_accepted, AcceptedReachMetres)
+            .Concat(Recent(_waiting, PendingReachMetres).OrderByDescending(waiting => Math.Max(waiting.LogOdds, -99)))
+        let last = hypothesis.Last
+        let reach = 1.5 * last.Query.PathTo(_query) + 2 * withinMetres
+        let match = last.Match.Session.Nearest(
+            last.Match.Pose * last.Constraint.Pose * last.Query.Pose.To(_query.Pose),
+            last.Match.Travelled - reach, last.Match.Travelled + reach, withinMetres, rowLimit)
+        where match is not null
+        select new Prediction(match, last.Predict(match, _query), hypothesis);
+
+    /// <summary>The mapped ground that odometry and all accepted loops put the query on.</summary>
+    public Prediction? PredictByGraph(double withinMetres, int rowLimit)
+    {
+        if (Paths.Nearest(withinMetres, GraphReachMetres, rowLimit) is not { } match) return null;
+        Expectation expected = Paths.From(match)!;
+        return new Prediction(
+            match, expected.Pose, Recent(_accepted, AcceptedReachMetres).FirstOrDefault(expected.Basis.Contains));
+    }
+
+    /// <summary>Adds a loop of the present query to the hypothesis that it continues. Returns whether there is one.</summary>
+    public bool Extend(Loop loop)
+    {
+        foreach (List<Hypothesis> list in (ReadOnlySpan<List<Hypothesis>>)[_accepted, _waiting])
+        {
+            foreach (Hypothesis hypothesis in Recent(list, AcceptedReachMetres))
+            {
+                if (LoopGraph.Continues(hypothesis, loop) is not { } expected) continue;
+                double logOdds = loop.LogOdds + Prior.Of(expected, loop.Registered, graph.MappedMetres).LogOdds;
+                if (logOdds < 0) return false;
+                loop.GivenHypothesis = (float)Prior.Probability(logOdds);
+                list.Remove(hypothesis);
+                Join(loop, hypothesis, list);
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /// <summary>Opens a hypothesis with a loop of the present query, unless no prior could make it likely.</summary>
+    public bool Open(Loop loop)
+    {
+        double logOdds = loop.LogOdds + Prior.Of(loop.Registered, loop.Registered, graph.MappedMetres).LogOdds;
+        loop.GivenHypothesis = (float)Prior.Probability(logOdds);
+        if (loop.GivenHypothesis < LeastProbability) return false;
+        Join(loop, new Hypothesis(), _waiting);
+        return true;
+    }
+
+    /// <summary>Records that a hypothesis was tested at the present query, and gave no loop.</summary>
+    public void Miss(Hypothesis hypothesis, bool scansDisagree)
+    {
+        if (_tested.Contains(hypothesis)) return;
+        hypothesis.Miss(_query, scansDisagree);
+        _tested.Add(hypothesis);
+    }
+
+    /// <summary>
+    /// Ends the present query. Returns the loops that are accepted or withdrawn now, each once, in the order driven.
+    /// </summary>
+    public List<LoopStatus> Decide()
+    {
+        bool graphChanged = false;
+        foreach (Hypothesis hypothesis in _tested.FindAll(tested => tested.State == LoopState.Accepted))
+        {
+            if (hypothesis.Last.Query == _query) Publish(hypothesis.Last, hypothesis.LogOdds);
+            else if (hypothesis.LogOdds < 0) graphChanged |= Withdraw(hypothesis, "later scans disagree with the map there");
+        }
+
+        // Every prior is taken first, since a rival's counts too.
+        List<Hypothesis> open = _tested.FindAll(tested => tested.State != LoopState.Accepted && tested.Last.Query == _query);
+        foreach (var (hypothesis, judgement) in open.ConvertAll(hypothesis => (hypothesis, Judge(hypothesis))))
+            graphChanged |= _waiting.Contains(hypothesis) && TryAccept(hypothesis, graphChanged ? Judge(hypothesis) : judgement);
+
+        // What was ambiguous may be settled now.
+        foreach (Hypothesis hypothesis in graphChanged ? _waiting.ToArray().Reverse() : [])
+            if (hypothesis.SpanMetres >= LeastSpanMetres && _waiting.Contains(hypothesis))
+                TryAccept(hypothesis, Judge(hypothesis));
+
+        List<LoopStatus> changes = [.. _changes.OrderBy(change => change.Key.Query.Index).Select(change => change.Value)];
+        _changes.Clear();
+        _tested.Clear();
+        return changes;
+    }
+
+    private IEnumerable<Hypothesis> Recent(List<Hypothesis> hypotheses, double metres)
+    {
+        for (int at = hypotheses.Count - 1; at >= 0 && hypotheses[at].Last.Query.PathTo(_query) <= AcceptedReachMetres; at--)
+            if (hypotheses[at].Last.Query.PathTo(_query) <= Math.Max(metres, 1.5 * LastStep())) yield return hypotheses[at];
+
+        double LastStep() => _query.Session.Nodes is [.., var before, _] ? before.PathTo(_query) : 0;
+    }
+
+    private void Join(Loop loop, Hypothesis hypothesis, List<Hypothesis> list)
+    {
+        hypothesis.Add(loop);
+        list.Add(hypothesis);
+        if (!_tested.Contains(hypothesis)) _tested.Add(hypothesis);
+    }
+
+    /// <summary>
+    /// Takes the hypothesis's prior from the rest of the graph. Where that contradicts it, the weakest accepted hypotheses in
+    /// the way are set aside until it does not.
+    /// </summary>
+    private Judgement Judge(Hypothesis hypothesis)
+    {
+        Loop loop = hypothesis.Last;
+        List<Hypothesis> opponents = [];
+        while (true)
+        {
+            Expectation? expected = new PathSearch(loop.Query, other => !opponents.Contains(other)).From(loop.Match);
+            hypothesis.Prior = Prior.Of(expected?.Pose, loop.Measured, graph.MappedMetres);
+            if (hypothesis.Prior != Prior.Impossible) return new Judgement(expected?.Basis ?? [], opponents);
+
+            Hypothesis? weakest = expected!.Basis.MinBy(other => other.LogOdds);
+            if (weakest is null || opponents.Count == MostOverturned || weakest.LogOdds > hypothesis.Support + AcceptLogOdds)
+                return new Judgement([], opponents);
+            opponents.Add(weakest);
+        }
+    }
+
+    private bool TryAccept(Hypothesis hypothesis, Judgement judgement)
+    {
+        double logOdds = hypothesis.LogOdds - judgement.Opponents.Sum(opponent => Math.Max(0, opponent.LogOdds));
+        hypothesis.Doubt = hypothesis.Prior == Prior.Impossible || (judgement.Opponents.Count > 0 && logOdds < AcceptLogOdds)
+            ? Doubt.ContradictsGraph
+            : Doubt.TooLittleEvidence;
+        if (logOdds < AcceptLogOdds || hypothesis.SpanMetres < LeastSpanMetres) return false;
+
+        // Of the hypotheses that cannot all be true, each gets its share of the probability.
+        logOdds -= Math.Log(1 + _waiting.Where(other => AreRivals(hypothesis, other)).Sum(rival => Math.Exp(Clout(rival))));
+        hypothesis.Doubt = Math.Min(logOdds, logOdds - hypothesis.LogOdds + Clout(hypothesis)) < AcceptLogOdds
+            ? Doubt.Rival
+            : Doubt.None;
+        if (hypothesis.Doubt != Doubt.None) return false;
+
+        foreach (Hypothesis opponent in judgement.Opponents) Withdraw(opponent, "stronger loops contradict it");
+        _waiting.Remove(hypothesis);
+        hypothesis.State = LoopState.Accepted;
+        foreach (Loop loop in hypothesis.Loops) Publish(loop, logOdds);
+
+        // One that only follows from another makes the same claim, and stands or falls with it.
+        if (hypothesis.Prior.IsTight && _accepted.FindLast(judgement.Basis.Contains) is { } parent)
+        {
+            _accepted.Remove(parent);
+            parent.Absorb(hypothesis);
+            hypothesis = parent;
+        }
+        _accepted.Insert(_accepted.FindLastIndex(other => other.Last.Query.Index <= hypothesis.Last.Query.Index) + 1, hypothesis);
+        return true;
+    }
+
+    /// <summary>Between two that both fit well, it is chance which fits better, and no length of driving settles it.</summary>
+    private static double Clout(Hypothesis hypothesis) => Math.Min(hypothesis.LogOdds, 2 * AcceptLogOdds);
+
+    /// <summary>Whether the two put the same stretch of the drive in places that the graph knows to be different.</summary>
+    private static bool AreRivals(Hypothesis a, Hypothesis b)
+    {
+        if (a == b || b.LogOdds < -AcceptLogOdds || b.Last.Query.Travelled < a.Last.Query.Travelled - PendingReachMetres
+            || b.Loops[0].Query.Travelled > a.Last.Query.Travelled)
+            return false;
+        return new PathSearch(a.Last.Match, _ => true).From(b.Last.Match) is { } matches
+            && !Agreement.Holds(matches.Pose * a.Last.Predict(a.Last.Match, b.Last.Query), b.Last.Measured);
+    }
+
+    private void Publish(Loop loop, double logOdds)
+    {
+        double probability = Prior.Probability(logOdds) * loop.GivenHypothesis;
+        if (probability < LeastProbability || !loop.MayBePublished || loop.IsRedundant()) return;
+        _changes[loop] = loop.Become(LoopState.Accepted, probability);
+        LoopGraph.Link(loop);
+    }
+
+    private bool Withdraw(Hypothesis hypothesis, string reason)
+    {
+        hypothesis.State = LoopState.Withdrawn;
+        foreach (Loop loop in hypothesis.Loops.Where(loop => loop.State == LoopState.Accepted))
+        {
+            LoopStatus status = loop.Become(LoopState.Withdrawn, Math.Min(0.5, Prior.Probability(hypothesis.LogOdds)), reason);
+            if (!_changes.Remove(loop, out LoopStatus? unsent) || unsent.Revision > 0) _changes[loop] = status;
+            LoopGraph.Unlink(loop);
+        }
+        if (_accepted.Remove(hypothesis))
+        {
+            _waiting.Insert(
+                _waiting.FindLastIndex(other => other.Last.Query.Index <= hypothesis.Last.Query.Index) + 1, hypothesis);
+        }
+        return true;
+    }
+
+    /// <summary>A vehicle that only localises can drive for ever, so it keeps just its last stretch.</summary>
+    private void ForgetFarBehind()
+    {
+        Session session = _query.Session;
+        if (session.Nodes[0].PathTo(_query) < 3 * AcceptedReachMetres) return;
+        double from = _query.Travelled - 2 * AcceptedReachMetres;
+        foreach (Hypothesis hypothesis in _accepted.Concat(_waiting))
+        {
+            foreach (Loop loop in hypothesis.ForgetBefore(from)) LoopGraph.Unlink(loop);
+            if (hypothesis.Last.Query.Travelled < from) LoopGraph.Unlink(hypothesis.Last);
+        }
+        _accepted.RemoveAll(hypothesis => hypothesis.Last.Query.Travelled < from);
+        _waiting.RemoveAll(hypothesis => hypothesis.Last.Query.Travelled < from);
+        session.ForgetBefore(from);
+    }
+
+    /// <param name="Basis">The accepted hypotheses that its prior rests on.</param>
+    /// <param name="Opponents">Those that would have to be withdrawn for it.</param>
+    private sealed record Judgement(IReadOnlyList<Hypothesis> Basis, List<Hypothesis> Opponents);
+}

@@ -1,0 +1,131 @@
+using RadLoc.Graph;
+
+namespace RadLoc.Hypotheses;
+
+/// <summary>Where the graph puts one node as seen from another, and the hypotheses that this rests on.</summary>
+internal sealed record Expectation(UncertainPose Pose, IReadOnlyList<Hypothesis> Basis);
+
+/// <summary>
+/// Dijkstra's search from one node, for the paths through odometry and accepted loops that have least odometry in them. Two laps
+/// of a street are kilometres apart by odometry, but their loops hold them to centimetres. It goes only as far as it is asked.
+/// </summary>
+internal sealed class PathSearch
+{
+    /// <summary>A loop errs about as much as this much odometry.</summary>
+    private const double LoopMetres = 10;
+
+    private readonly Func<Hypothesis, bool> _mayUse;
+    private readonly Entry _start;
+    private readonly PriorityQueue<(Node Node, Entry? Entry, Loop? By), double> _frontier = new();
+    private readonly Dictionary<Node, (Entry Entry, double Metres)> _reached = [];
+    private readonly List<Entry> _entries = [];
+
+    public PathSearch(Node source, Func<Hypothesis, bool> mayUse)
+    {
+        (_mayUse, _start) = (mayUse, new Entry(source, default, 0, null, null));
+        _entries.Add(_start);
+        _frontier.Enqueue((source, _start, null), 0);
+    }
+
+    /// <summary>
+    /// The source's pose in the target's frame. Null if they are in different sessions, and no path of this length joins them.
+    /// </summary>
+    public Expectation? From(Node target, double reachMetres = double.PositiveInfinity)
+    {
+        IReadOnlyList<Junction> junctions = target.Session.Junctions;
+        int after = target.Session.JunctionFrom(target);
+        (Entry Entry, double Metres) best = (_start, _start.Node.PathTo(target));
+        do
+        {
+            for (int at = Math.Max(0, after - 1); at <= Math.Min(after, junctions.Count - 1); at++)
+            {
+                Node junction = junctions[at].Node;
+                if (_reached.TryGetValue(junction, out var way) && way.Metres + junction.PathTo(target) < best.Metres)
+                    best = (way.Entry, way.Metres + junction.PathTo(target));
+            }
+        }
+        while (junctions.Count > 0 && Advance(Math.Min(best.Metres, reachMetres)));
+        return double.IsFinite(best.Metres) ? best.Entry.From(target) : null;
+    }
+
+    /// <summary>The searchable node that the graph puts nearest to the source, among those that a short path leads to.</summary>
+    public Node? Nearest(double withinMetres, double reachMetres, int rowLimit)
+    {
+        const int MostEntries = 24;
+        while (_entries.Count < MostEntries && Advance(reachMetres))
+        {
+        }
+
+        Node? nearest = null;
+        foreach (Entry entry in _entries.Take(MostEntries).Where(entry => entry.Metres < reachMetres))
+        {
+            Pose2 source = entry.Node.Pose * entry.Source.Pose;
+            double left = reachMetres - entry.Metres, at = entry.Node.Travelled;
+            if (entry.Node.Session.Nearest(source, at - left, at + left, withinMetres, rowLimit) is { } node)
+                (nearest, withinMetres) = (node, node.Pose.To(source).Length);
+        }
+        return nearest;
+    }
+
+    /// <summary>Settles the next node, unless it is this far away.</summary>
+    private bool Advance(double limitMetres)
+    {
+        if (!_frontier.TryPeek(out var next, out double metres) || metres >= limitMetres) return false;
+        _frontier.Dequeue();
+        var (node, entry, by) = next;
+        if (_reached.ContainsKey(node)) return true;
+        if (by is not null) _entries.Add(entry = entry!.Across(by, node, metres));
+        _reached[node] = (entry!, metres);
+
+        IReadOnlyList<Junction> junctions = node.Session.Junctions;
+        int at = node.Session.JunctionFrom(node), after = at;
+        if (at < junctions.Count && junctions[at].Node == node)
+        {
+            after++;
+            foreach (Loop loop in junctions[at].Loops)
+            {
+                if (loop.State == LoopState.Accepted && _mayUse(loop.Hypothesis))
+                    Offer(loop.Match == node ? loop.Query : loop.Match, loop, LoopMetres);
+            }
+        }
+        if (at > 0) Offer(junctions[at - 1].Node, null, node.PathTo(junctions[at - 1].Node));
+        if (after < junctions.Count) Offer(junctions[after].Node, null, node.PathTo(junctions[after].Node));
+        return true;
+
+        void Offer(Node other, Loop? loop, double further)
+        {
+            if (!_reached.ContainsKey(other)) _frontier.Enqueue((other, entry, loop), metres + further);
+        }
+    }
+
+    /// <summary>
+    /// Where a path joins a session's odometry. All that it then runs along it is one factor, as the drift is correlated.
+    /// </summary>
+    /// <param name="Node">Where it joins.</param>
+    /// <param name="Source">The source's pose in that node's frame.</param>
+    /// <param name="Metres">Of path from the source.</param>
+    /// <param name="By">The loop that it came by.</param>
+    /// <param name="Before">Where it joined the odometry before that.</param>
+    private sealed record Entry(Node Node, UncertainPose Source, double Metres, Loop? By, Entry? Before)
+    {
+        public Entry Across(Loop loop, Node arrival, double metres)
+        {
+            UncertainPose measured = Agreement.Widened(loop.Measured);
+            return new Entry(
+                arrival,
+                arrival == loop.Match ? measured * SourceFrom(loop.Query) : measured.Inverse() * SourceFrom(loop.Match),
+                metres,
+                loop,
+                this);
+        }
+
+        public Expectation From(Node target)
+        {
+            List<Hypothesis> basis = [];
+            for (Entry entry = this; entry.By is { } loop; entry = entry.Before!) basis.Add(loop.Hypothesis);
+            return new Expectation(SourceFrom(target), basis);
+        }
+
+        private UncertainPose SourceFrom(Node node) => Node.Session.Between(node, Node) * Source;
+    }
+}

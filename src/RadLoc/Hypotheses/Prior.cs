@@ -1,0 +1,48 @@
+using RadLoc.Graph;
+
+namespace RadLoc.Hypotheses;
+
+/// <summary>
+/// What is known of a loop before its scans are looked at. The more places the vehicle could be in, the likelier it is that one
+/// of them looks alike by chance.
+/// </summary>
+/// <param name="LogOdds">Added to the scans'. It is zero among as many places as the loop model was fitted on.</param>
+internal readonly record struct Prior(double LogOdds)
+{
+    /// <summary>A place is about this much road, or a square of this side.</summary>
+    private const double PlaceMetres = 30;
+
+    private const double FittedPlaces = 10;
+
+    /// <summary>Below one, as neighbouring places are not independent chances.</summary>
+    private const double PerLogPlaces = 0.7;
+
+    private const double Most = 5.5;
+
+    public static readonly Prior Impossible = new(double.NegativeInfinity);
+
+    /// <summary>Whether the vehicle is known to be within some metres, so that no other place comes into it.</summary>
+    public bool IsTight => LogOdds >= 1.5;
+
+    /// <param name="expected">Where the graph puts the query, or null if nothing links it to the match.</param>
+    /// <param name="loop">Where the scans put it.</param>
+    /// <param name="mappedMetres">The length of all mapped road.</param>
+    public static Prior Of(UncertainPose? expected, UncertainPose loop, double mappedMetres)
+    {
+        double anywhere = Among(Math.Max(FittedPlaces, mappedMetres / PlaceMetres));
+        if (expected is not { } pose) return new Prior(anywhere);
+        double surprise = Agreement.Surprise(pose, loop);
+        if (!(surprise <= Agreement.Gate)) return Impossible;
+
+        Covariance3 c = Agreement.Widened(pose).Covariance;
+        double gateArea = Math.PI * Agreement.Gate * Math.Sqrt(Math.Max(0, c.XX * c.YY - c.XY * c.XY));
+        double inGate = Math.Clamp(Among(gateArea / (PlaceMetres * PlaceMetres)), anywhere, Most);
+
+        // Three is the mean surprise of a true loop.
+        return new Prior(inGate - PerLogPlaces * Math.Max(0, surprise - 3) / 2);
+    }
+
+    public static double Probability(double logOdds) => 1 / (1 + Math.Exp(-logOdds));
+
+    private static double Among(double places) => -PerLogPlaces * Math.Log(places / FittedPlaces);
+}

@@ -1,0 +1,94 @@
+using RadLoc.Graph;
+using RadLoc.Hypotheses;
+using RadLoc.Places;
+using RadLoc.Verification;
+
+namespace RadLoc.Loops;
+
+/// <summary>Registers one candidate, as cheaply as what is known of it allows, and has the loop model weigh it.</summary>
+internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, double maxLoopOffset)
+{
+    /// <summary>A fit that is less sure than this in some direction is of no use to a back end.</summary>
+    private const double MostSigmaMetres = 0.25;
+
+    /// <summary>Of a scan's cells. In rain and snow about half of them last.</summary>
+    private const float LeastLastingShare = 0.2f;
+
+    // Scans speak against a prediction only if it is sure, is on the mapped road itself, and both submaps show something.
+    private const double SureMetres = 4, SameRoadMetres = 8;
+    private const int LeastCells = 100;
+
+    /// <summary>Correlation finds a peak at a yaw that is this many radians off.</summary>
+    private const double YawTolerance = 0.035;
+
+    private readonly Submaps _submaps = new(store);
+    private Query _query = null!;
+
+    public void MoveTo(Query query)
+    {
+        _query = query;
+        _submaps.MoveTo(query.Node, query.Place);
+    }
+
+    /// <summary>Sets the candidate's rejection to what it is if it joins no hypothesis.</summary>
+    public (Loop? Loop, bool ScansDisagree) Judge(Candidate candidate, Node node, Prediction? prediction)
+    {
+        Place match = store.Read(candidate.Row), query = _query.Place;
+        UncertainPose? expected = prediction is null ? null : match.Mount.Inverse() * prediction.Pose * query.Mount;
+        double? sureYaw = expected?.Covariance.YawYaw < YawTolerance * YawTolerance ? expected.Value.Pose.Yaw : null;
+
+        Alignment found = verifier.Correlate(match, query, YawFor(candidate, sureYaw), isWhole: sureYaw is not null);
+        bool scansFit = found.Score >= Verifier.LeastScanScore;
+        candidate.Register(match, query, scansFit ? found = verifier.Refine(match, found) : found);
+        candidate.Rejection = Rejection.WeakCorrelation;
+        if (!scansFit && prediction is null) return default;
+        if (scansFit && LastViewServes(prediction, candidate.Registered) is { } view)
+            return (LoopOf(candidate, node, view.LogOdds), false);
+
+        Submap around = _submaps.Around(node, match, _query.RowLimit), behind = _submaps.OfQuery;
+        found = scansFit ? verifier.Compare(around, behind, found) : verifier.Register(around, behind, sureYaw);
+        candidate.Register(match, query, found);
+        if (Math.Min(around.LastingShare, behind.LastingShare) < LeastLastingShare)
+        {
+            candidate.Rejection = Rejection.NoWitness;
+            return default;
+        }
+
+        Belief belief = LoopModel.Fitted.Judge(found.Evidence!.Value);
+        (candidate.Rejection, candidate.ScanLogOdds) = (belief.WorstFault(), belief.LogOdds);
+        bool disagrees = belief.Disagrees && Math.Min(around.Count, behind.Count) >= LeastCells
+            && expected is { Pose.Length: <= SameRoadMetres, Covariance.WorstSigma: <= SureMetres };
+        return (belief.Disagrees && prediction is null ? null : LoopOf(candidate, node, belief.LogOdds), disagrees);
+    }
+
+    /// <summary>The scans know their own rotation better than odometry does, as the radar's azimuth zero jitters.</summary>
+    private static double YawFor(Candidate candidate, double? sureYaw) => sureYaw is not { } yaw ? candidate.Yaw
+        : Math.IEEERemainder(candidate.Yaw - yaw, Math.PI) is var turn && Math.Abs(turn) < 2 * YawTolerance ? yaw + turn
+        : yaw;
+
+    /// <summary>
+    /// Submaps that are some metres apart are much the same, so a loop that follows closely shares their verdict.
+    /// </summary>
+    private Loop? LastViewServes(Prediction? prediction, UncertainPose loop) =>
+        prediction?.By?.LastView is { } view && view.Query.PathTo(_query.Node) < prediction.By.RetestMetres
+        && LoopGraph.IsNear(view, prediction.Match, _query.Node) && loop.Covariance.WorstSigma <= MostSigmaMetres
+        && Agreement.Holds(prediction.Pose, loop)
+            ? view
+            : null;
+
+    private Loop LoopOf(Candidate candidate, Node node, double logOdds)
+    {
+        UncertainPose loop = candidate.Registered;
+        candidate.ScanLogOdds = logOdds;
+        bool isNear = loop.Pose.Length <= maxLoopOffset, isSure = loop.Covariance.WorstSigma <= MostSigmaMetres;
+        if (logOdds > 0 && !(isNear && isSure))
+            candidate.Rejection = isNear ? Rejection.Unconstrained : Rejection.TooFarApart;
+        return new Loop(node, _query.Node, candidate.Constraint!)
+        {
+            Noise = loop.Covariance,
+            LogOdds = (float)logOdds,
+            IsNewView = candidate.Evidence is not null,
+            MayBePublished = isNear && isSure,
+        };
+    }
+}

@@ -1,0 +1,27 @@
+using RadLoc.Graph;
+using RadLoc.Places;
+using RadLoc.Verification;
+
+namespace RadLoc.Loops;
+
+/// <summary>For comparing with place recognisers: of the first few candidates, the one that correlates best is a loop.</summary>
+internal sealed class UnverifiedCloser(IKeyframeStore store, Verifier verifier, int budget) : ILoopCloser
+{
+    public List<LoopStatus> Close(Query query, List<Candidate> shortlist)
+    {
+        (Candidate Candidate, Place Match, Alignment Coarse)? best = null;
+        foreach (Candidate candidate in shortlist.Take(budget))
+        {
+            Place match = store.Read(candidate.Row);
+            Alignment coarse = verifier.Correlate(match, query.Place, candidate.Yaw, isWhole: false);
+            candidate.Register(match, query.Place, coarse);
+            candidate.Rejection = Rejection.Outscored;
+            if (!(best?.Coarse.Score >= coarse.Score)) best = (candidate, match, coarse);
+        }
+        if (best is not var (winner, place, alignment)) return [];
+        winner.Rejection = Rejection.None;
+        return [new LoopStatus(winner.Register(place, query.Place, verifier.Refine(place, alignment)), LoopState.Accepted)];
+    }
+
+    public void Dispose() => verifier.Dispose();
+}

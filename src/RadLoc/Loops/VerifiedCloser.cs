@@ -1,0 +1,128 @@
+using RadLoc.Graph;
+using RadLoc.Hypotheses;
+using RadLoc.Places;
+using RadLoc.Verification;
+
+namespace RadLoc.Loops;
+
+/// <summary>
+/// The default method. It tests the hypotheses where they put the vehicle, tries the places that look most alike, and leaves
+/// what to believe to the <see cref="HypothesisTracker"/>.
+/// </summary>
+internal sealed class VerifiedCloser(
+    DetectorOptions options, IKeyframeStore store, LoopGraph graph, Verifier verifier, int budget) : ILoopCloser
+{
+    /// <summary>Keyframes this near along the path are one place, and registering a second adds nothing.</summary>
+    private const double SamePlaceMetres = 20;
+
+    /// <summary>
+    /// Once in so much travel, a place is tried that seems pointless: it may be a rival, or the odometry may be wrong.
+    /// </summary>
+    private const double ProbeMetres = 10;
+
+    private readonly HypothesisTracker _tracker = new(graph);
+    private readonly CandidateJudge _judge = new(store, verifier, options.MaxLoopOffset);
+    private readonly int _mostPredictions = options.Additions.HasFlag(Additions.Prediction) ? Math.Max(1, budget - 1) : 0;
+    private readonly List<Prediction> _predictions = [];
+    private readonly List<Loop> _found = [];
+    private Node? _probedAt;
+
+    /// <summary>Whether the query has a loop that continues an accepted hypothesis.</summary>
+    private bool IsPlaced => _found.Exists(loop => loop.Hypothesis.State == LoopState.Accepted);
+
+    public IEnumerable<int> Begin(Query query)
+    {
+        bool wasPlaced = IsPlaced;
+        _found.Clear();
+        _predictions.Clear();
+        _tracker.MoveTo(query.Node);
+        _judge.MoveTo(query);
+        if (_mostPredictions == 0) return [];
+
+        foreach (Prediction prediction in _tracker.Predict(options.MaxLoopOffset, query.RowLimit))
+            if (_predictions.Count < _mostPredictions && IsNew(prediction)) _predictions.Add(prediction);
+        if ((!wasPlaced || _predictions is not [{ By.State: LoopState.Accepted }, ..])
+            && _tracker.PredictByGraph(options.MaxLoopOffset, query.RowLimit) is { } nearby && IsNew(nearby))
+            _predictions.Add(nearby);
+        return _predictions.Select(prediction => prediction.Match.Row);
+    }
+
+    public List<LoopStatus> Close(Query query, List<Candidate> shortlist)
+    {
+        List<(Hypothesis Tested, bool ScansDisagree)> misses = [];
+        int tried = 0;
+        foreach (Prediction prediction in _predictions.Take(budget))
+        {
+            if (IsPlaced && prediction.By?.State != LoopState.Pending && IsLinkedTightly(prediction.Match)) continue;
+            tried++;
+            Candidate candidate = shortlist.First(candidate => candidate.Row == prediction.Match.Row);
+            bool scansDisagree = Try(candidate, prediction);
+            if (prediction.By is { } tested && candidate.Loop?.Hypothesis != tested) misses.Add((tested, scansDisagree));
+        }
+        TryMostAlike(query, shortlist, budget == 1 ? budget - tried : Math.Max(1, budget - tried));
+
+        foreach (var (tested, scansDisagree) in misses) _tracker.Miss(tested, scansDisagree && !IsPlaced);
+        List<LoopStatus> changes = _tracker.Decide();
+        foreach (Candidate candidate in shortlist)
+            if (candidate is { Loop: { } loop, Rejection: Rejection.Unconfirmed }) candidate.Rejection = FateOf(loop);
+        return changes;
+    }
+
+    public void Dispose() => verifier.Dispose();
+
+    private static Rejection FateOf(Loop loop) =>
+        loop.State == LoopState.Accepted ? Rejection.None
+        : loop.Hypothesis.Doubt == Doubt.ContradictsGraph ? Rejection.ContradictsOdometry
+        : loop.Hypothesis.Doubt == Doubt.Rival ? Rejection.Ambiguous
+        : loop.Hypothesis.State == LoopState.Accepted && loop.IsRedundant() ? Rejection.Outscored
+        : Rejection.Unconfirmed;
+
+    private bool IsNew(Prediction prediction) => !_predictions.Exists(other => other.Match == prediction.Match
+        || (other.Match.PathTo(prediction.Match) < SamePlaceMetres && (prediction.By is null || prediction.By == other.By)));
+
+    private bool IsLinkedTightly(Node match) =>
+        _tracker.Paths.From(match, HypothesisTracker.GraphReachMetres)?.Pose.Covariance.WorstSigma < 2;
+
+    private void TryMostAlike(Query query, List<Candidate> shortlist, int tries)
+    {
+        bool mayProbe = !(_probedAt?.PathTo(query.Node) < ProbeMetres);
+        foreach (Candidate candidate in shortlist)
+        {
+            if (tries <= 0 || (IsPlaced && !mayProbe)) return;
+            Node match = graph.Rows[candidate.Row];
+            if (candidate.Constraint is not null || _found.Exists(loop => loop.Match.PathTo(match) < SamePlaceMetres)) continue;
+
+            UncertainPose? expected = _tracker.Paths.From(match, HypothesisTracker.GraphReachMetres)?.Pose;
+            bool isOutOfReach = expected is { } pose && !Agreement.CouldHold(pose, options.MaxLoopOffset + SamePlaceMetres / 2);
+            if (isOutOfReach && (IsPlaced || !mayProbe))
+            {
+                candidate.Rejection = Rejection.ContradictsOdometry;
+                continue;
+            }
+            if (IsPlaced && expected?.Covariance.WorstSigma < 2) continue;
+            if (isOutOfReach || IsPlaced) (_probedAt, mayProbe) = (query.Node, false);
+            tries--;
+            Try(candidate, prediction: null);
+        }
+    }
+
+    /// <summary>Returns whether the scans show another place than the prediction.</summary>
+    private bool Try(Candidate candidate, Prediction? prediction)
+    {
+        var (loop, scansDisagree) = _judge.Judge(candidate, graph.Rows[candidate.Row], prediction);
+        if (loop is null) return scansDisagree;
+
+        // Two keyframes of one visit often give the same answer.
+        if (_found.Exists(other => LoopGraph.IsNear(other, loop.Match, loop.Query)
+            && Agreement.Holds(other.Predict(loop.Match, loop.Query), loop.Registered)))
+        {
+            candidate.Rejection = Rejection.Outscored;
+        }
+        else if (_tracker.Extend(loop) || (loop.IsNewView && _tracker.Open(loop)))
+        {
+            _found.Add(candidate.Loop = loop);
+            if (loop.MayBePublished) candidate.Rejection = Rejection.Unconfirmed;
+        }
+        return scansDisagree;
+    }
+}

@@ -1,0 +1,51 @@
+namespace RadLoc.Verification;
+
+/// <summary>The chances that a registration is free of each way of being wrong.</summary>
+/// <param name="Aligned">That the submaps fit at all.</param>
+/// <param name="Unique">That they do not fit as well at another pose, as in a yard.</param>
+/// <param name="SameFarAway">That they are not twins, which differ only in what stands behind them.</param>
+internal readonly record struct Belief(double Aligned, double Unique, double SameFarAway)
+{
+    public double Probability => Aligned * Unique * SameFarAway;
+
+    public double LogOdds => Math.Clamp(Math.Log(Probability / (1 - Probability)), -20, 20);
+
+    /// <summary>Whether the two are plainly different places. A place that is only ambiguous is not.</summary>
+    public bool Disagrees => Aligned * SameFarAway < 0.1;
+}
+
+/// <summary>
+/// From <see cref="Evidence"/> to a probability: three logistic regressions, fitted together, whose chances multiply. So no
+/// strength of one kind of evidence makes up for the lack of another, which keeps it safe on scans unlike those it was fitted on.
+/// </summary>
+/// <param name="Weights">For each of the three, one for each of its <see cref="Features"/>.</param>
+internal sealed partial record LoopModel(double[][] Weights)
+{
+    /// <summary>With this many far returns, they count half.</summary>
+    private const double FarReturnsForHalf = 30;
+
+    public static double[][] Features(Evidence evidence)
+    {
+        double score = Math.Log(Math.Max(evidence.Score, 1) / 20), fewViews = 1.0 / evidence.Views;
+        double seen = evidence.FarReturns / (evidence.FarReturns + FarReturnsForHalf);
+        return
+        [
+            [1, score, evidence.Near, fewViews],
+            [1, score, evidence.Near, Math.Log(evidence.RunnerUp + 0.02), evidence.Repetition, fewViews],
+            [1, seen * evidence.Far, 1 - seen, fewViews],
+        ];
+    }
+
+    public static double Chance(double[] weights, double[] features)
+    {
+        double sum = 0;
+        for (int i = 0; i < weights.Length; i++) sum += weights[i] * features[i];
+        return 1 / (1 + Math.Exp(-sum));
+    }
+
+    public Belief Judge(Evidence evidence)
+    {
+        double[][] features = Features(evidence);
+        return new Belief(Chance(Weights[0], features[0]), Chance(Weights[1], features[1]), Chance(Weights[2], features[2]));
+    }
+}

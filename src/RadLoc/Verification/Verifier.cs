@@ -1,0 +1,93 @@
+using RadLoc.Places;
+using RadLoc.Registration;
+
+namespace RadLoc.Verification;
+
+/// <summary>The query's radar in the match's radar frame.</summary>
+/// <param name="Pose">Refined, unless the registration was given up before that.</param>
+/// <param name="Score">The height of the correlation's peak, in standard deviations.</param>
+/// <param name="Evidence">Null if the submaps were not compared.</param>
+internal readonly record struct Alignment(UncertainPose Pose, float Score, Evidence? Evidence = null);
+
+/// <summary>
+/// Registers a query to a match, and gathers the evidence of their submaps. It keeps nothing from one pair to the next.
+/// </summary>
+/// <param name="scans">Shared with whoever describes the places, so that a query's spectrum is computed once.</param>
+/// <param name="additions">Which parts are switched off.</param>
+internal sealed class Verifier(Registrar scans, Additions additions) : IDisposable
+{
+    /// <summary>Unrelated scans correlate up to about here, so a weaker pair is not worth its submaps.</summary>
+    public const float LeastScanScore = 12;
+
+    /// <summary>Scans that share less than this, as under a trailer, give a worse pose than their submaps.</summary>
+    private const float TrustedScanScore = 16;
+
+    /// <summary>Two peaks this close are the same one.</summary>
+    private const double SamePeakMetres = 2;
+
+    private readonly Registrar _submaps = new(additions);
+    private readonly Explainer _explainer = new();
+    private readonly bool _refines = additions.HasFlag(Additions.Refinement);
+    private Submap? _query;
+    private float _repetition;
+
+    /// <summary>Finds the translation between the two scans, and the half-turn unless the yaw is known whole.</summary>
+    public Alignment Correlate(Place match, Place query, double yaw, bool isWhole)
+    {
+        scans.SetQuery(query.Peaks);
+        CoarsePose coarse = isWhole ? scans.CorrelateAt(match.Peaks, yaw) : scans.Correlate(match.Peaks, yaw);
+        return new Alignment(new UncertainPose(coarse.Pose, Registrar.CoarseCovariance), coarse.Score);
+    }
+
+    /// <summary>Follows <see cref="Correlate"/>.</summary>
+    public Alignment Refine(Place match, Alignment coarse) =>
+        _refines ? coarse with { Pose = scans.Refine(match.Peaks, coarse.Pose.Pose).Estimate } : coarse;
+
+    /// <summary>Where the submaps fit best at another pose than the scans, theirs holds.</summary>
+    public Alignment Compare(Submap match, Submap query, Alignment ofScans)
+    {
+        SetQuery(query);
+        CoarsePose coarse = _submaps.Correlate(match.Peaks, ofScans.Pose.Pose.Yaw);
+        Pose2 apart = ofScans.Pose.Pose.To(coarse.Pose);
+        return ofScans.Score >= TrustedScanScore && apart.Length < SamePeakMetres && Math.Abs(apart.Yaw) < Math.PI / 2
+            ? ofScans with { Evidence = Weigh(match, query, coarse, ofScans.Pose.Pose) }
+            : OnSubmaps(match, query, coarse);
+    }
+
+    /// <summary>Registers the submaps alone, at this yaw or at the ones that they favour themselves.</summary>
+    public Alignment Register(Submap match, Submap query, double? yaw)
+    {
+        if (yaw is not null)
+        {
+            SetQuery(query);
+            return OnSubmaps(match, query, _submaps.Correlate(match.Peaks, yaw.Value));
+        }
+        byte[] matchRings = _submaps.Describe(match.Peaks), queryRings = _submaps.Describe(query.Peaks);
+        SetQuery(query);
+        return OnSubmaps(match, query, _submaps.Search(match.Peaks, matchRings, queryRings));
+    }
+
+    public void Dispose() => _submaps.Dispose();
+
+    private Alignment OnSubmaps(Submap match, Submap query, CoarsePose coarse)
+    {
+        // The odometry between a submap's views adds to the error of its fit.
+        UncertainPose fine = _submaps.Refine(match.Peaks, coarse.Pose).Estimate;
+        fine = fine with { Covariance = fine.Covariance.Plus(Covariance3.FromSigmas(0.05, 0.003)) };
+        return new Alignment(fine, coarse.Score, Weigh(match, query, coarse, fine.Pose));
+    }
+
+    private void SetQuery(Submap query)
+    {
+        if (!ReferenceEquals(query, _query)) (_query, _repetition) = (query, _submaps.Repetition(query.Peaks));
+        _submaps.SetQuery(query.Peaks);
+    }
+
+    private Evidence Weigh(Submap match, Submap query, CoarsePose coarse, Pose2 matchFromQuery) => new(
+        coarse.Score,
+        coarse.Score > 0 ? Math.Clamp(coarse.RunnerUp / coarse.Score, 0, 1) : 1,
+        _repetition,
+        _explainer.Explain(query, match, matchFromQuery),
+        _explainer.Explain(match, query, matchFromQuery.Inverse()),
+        Math.Min(match.Views.Count, query.Views.Count));
+}
