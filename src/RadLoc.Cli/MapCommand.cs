@@ -9,11 +9,12 @@ namespace RadLoc.Cli;
 internal static class MapCommand
 {
     public static Command Create() =>
-        new("map", "Describes, merges, optimises and exports maps.")
+        new("map", "Describes, merges, optimises, repairs and exports maps.")
         {
             Info(),
             MapMergeCommand.Create(),
             MapOptimizeCommand.Create(),
+            MapRepairCommand.Create(),
             Export(),
         };
 

@@ -1,6 +1,8 @@
 using System.Text;
+using RadLoc.Graph;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Datasets;
+using RadLoc.Storage.Exports;
 using RadLoc.Storage.Images;
 using RadLoc.Storage.Sensors;
 using RadLoc.Storage.Trajectories;
@@ -10,7 +12,6 @@ namespace RadLoc.Storage.Tests;
 /// <summary>Whatever is done to a file, its reader gives a result or our own error, in bounded time and memory.</summary>
 public sealed class DamagedInputTests
 {
-    private const int Trials = 600;
     private const long MaxBytesAllocated = 16 << 20;
 
     private static readonly string[] Splinters =
@@ -23,11 +24,31 @@ public sealed class DamagedInputTests
     [TestCase("1 0 0 0 0 1 0 0 0 0 1 0\n1 0 0 0 0 1 0 0 0 0 1 9\n")]
     [TestCase("source_timestamp,destination_timestamp,x,y,z,roll,pitch,yaw\n1547131014730417,1547131014477724,2,0,0,0,0,0.1\n")]
     [TestCase("timestamp,utm_northing,utm_easting\n1637842717347129,0,0\n1637842718347129,5,0\n1637842719347129,9,4\n")]
+    [TestCase("note,time,lat,lon\n,s,deg,deg\n\"a,\nb\",2019-02-12T15:49:07.5Z,45,7\nc,2019-02-12T15:49:08Z,45.1,7\n")]
     public Task Trajectories(string clean) => ReadDamaged(clean, path =>
     {
         Trajectory trajectory = TrajectoryFile.Read(path, new Settings(), () => [1, 2]).Trajectory;
         Assert.That(trajectory.Poses.Select(pose => pose.StampNs), Is.Not.Empty.And.Ordered.And.Unique);
         Assert.That(trajectory.Poses.All(pose => trajectory.At(pose.StampNs + 1) is { IsFinite: true }));
+    });
+
+    [Test]
+    public Task Pose_graphs() => ReadDamaged(
+        "VERTEX_SE2 1 0 0 0\nVERTEX_SE2 2 1 0 0\nVERTEX_SE2 3 1 1 1.5\nEDGE_SE2 1 2 1 0 0 9 0 0 9 0 99\n" +
+        "EDGE_SE2 2 3 0 1 1.5 9 0 0 9 0 99\nEDGE_SE2 1 3 1 1 1.5 9 0 0 9 0 99 # a loop\n",
+        path => Assert.That(GraphOptimizer.Solve(G2oFile.Read(path).Graph).Poses.All(pose => pose.IsFinite)));
+
+    [Test]
+    public Task Spoke_times() => Survive(random =>
+    {
+        long start = random.NextInt64() >> random.Next(64), step = 1L << random.Next(40);
+        long[] times = [.. Enumerable.Range(0, random.Next(500))
+            .Select(spoke => random.Next(20) == 0 ? random.NextInt64(long.MinValue, long.MaxValue) : start + spoke * step)];
+        if (SpokeTimes.Of(times) is not { } found) return;
+
+        long stampNs = random.Next(2) == 0 ? random.NextInt64() : found.FirstNs + random.Next();
+        Assert.That(found.Restamp(stampNs, new Settings()) - stampNs, Is.InRange(-5e9, 5e9));
+        Assert.That(() => new UserSettings().Resolve(found.Implied(stampNs).ToDictionary()), Throws.Nothing);
     });
 
     [Test]
@@ -92,7 +113,7 @@ public sealed class DamagedInputTests
     private static Task Survive(Action<Random> trial) => Task.Run(() =>
     {
         int results = 0;
-        for (int seed = 0; seed < Trials; seed++)
+        for (int seed = 0; seed < 600 * Damage.Effort; seed++)
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
             try
@@ -110,5 +131,5 @@ public sealed class DamagedInputTests
                 Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(MaxBytesAllocated), $"seed {seed}");
         }
         Assert.That(results, Is.GreaterThan(10), "Some damage is harmless, so a reader that refuses everything is broken.");
-    }).WaitAsync(TimeSpan.FromMinutes(3));
+    }).WaitAsync(TimeSpan.FromMinutes(3 * Damage.Effort));
 }

@@ -5,6 +5,7 @@ using RadLoc.Ros.Messages;
 using RadLoc.Ros.Nodes.Inputs;
 using RadLoc.Ros.Nodes.Outputs;
 using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Maps;
 using RadLoc.Storage.Recordings;
 
 namespace RadLoc.Ros.Nodes;
@@ -76,6 +77,7 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
         if (!changesDetector) return;
 
         _detector.Dispose();
+        if (store is MapFile map) map.Options = settings.Detector;
         _detector = new LoopDetector(settings.Detector, store, Guid.NewGuid);
         foreach (OdometrySample sample in _recent) _detector.Add(sample);
     }

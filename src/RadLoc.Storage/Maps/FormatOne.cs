@@ -16,6 +16,14 @@ internal static class FormatOne
             """),
     ];
 
+    /// <summary>The values that a row of this table lacks at its end.</summary>
+    public static object[] AddedTo(string table) => table switch
+    {
+        "sessions" => ["", Array.Empty<byte>()],
+        "loops" => [1.0, 0L, 1L, ""],
+        _ => [],
+    };
+
     /// <summary>Makes the file look like one of today's format to this connection alone. Nothing is written to it.</summary>
     public static void Present(MapDatabase database)
     {

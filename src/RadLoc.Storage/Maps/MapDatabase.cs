@@ -27,7 +27,8 @@ internal sealed class MapDatabase : IDisposable
     public string Name { get; }
 
     public BadInputException Damaged(string how, Exception? cause = null) =>
-        new($"{Name} is damaged: {how}. Restore it from a copy, or name a new map.", cause);
+        new($"{Name} is damaged: {how}. {StaleLog.Advice(Name)}Restore it from a copy, or save what is whole with " +
+            "'radloc map repair'.", cause);
 
     public BadInputException Changed() =>
         new($"{Name} was pruned by another process while it was being read. Start again, or read a copy of it.");
@@ -121,7 +122,9 @@ internal sealed class MapDatabase : IDisposable
     private Exception? Explain(SqliteException error) => error.SqliteErrorCode switch
     {
         raw.SQLITE_NOTADB =>
-            new BadInputException($"{Name} is not a RadLoc map, or its start is damaged. Name a map, or a new file.", error),
+            new BadInputException(
+                $"{Name} is not a RadLoc map, or its start is damaged. Name a map or a new file, or try 'radloc map repair'.",
+                error),
         raw.SQLITE_CORRUPT or raw.SQLITE_ERROR or raw.SQLITE_TOOBIG => Damaged("it is cut short or overwritten", error),
         raw.SQLITE_BUSY or raw.SQLITE_LOCKED =>
             new BadInputException($"{Name} is locked by another program. Close that first.", error),

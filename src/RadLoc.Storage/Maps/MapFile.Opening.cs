@@ -1,6 +1,7 @@
 using Microsoft.Data.Sqlite;
 using Microsoft.Win32.SafeHandles;
 using RadLoc.Storage.Configuration;
+using Serilog;
 
 namespace RadLoc.Storage.Maps;
 
@@ -31,6 +32,7 @@ internal sealed partial class MapFile
     public static MapFile OpenToRead(string path, DetectorOptions? options = null)
     {
         RequireFile(path);
+        StaleLog.SetAside(path);
         return Over(new MapDatabase(path, SqliteOpenMode.ReadOnly), database =>
         {
             DetectorOptions own = MapInspection.Inspect(database) ?? throw NothingIn(path);
@@ -43,8 +45,14 @@ internal sealed partial class MapFile
     public static MapFile OpenToWrite(string path, DetectorOptions? options = null)
     {
         if (options is null || Directory.Exists(path)) RequireFile(path);
+        bool wasEmpty = File.Exists(path)
+            && (File.ResolveLinkTarget(path, true) ?? new FileInfo(path)) is FileInfo { Exists: true, Length: 0 };
+        StaleLog.SetAside(path);
         return Over(Lock(path), writerLock =>
         {
+            if (wasEmpty && options is not null)
+                Log.Warning("{Map} has 0 bytes, so a new map is started in it. If it held one, restore that from a copy", path);
+
             // Closing a connection that can write folds a left-over log into the file, so the checks use one that cannot.
             DetectorOptions? own;
             using (var reader = new MapDatabase(path, SqliteOpenMode.ReadOnly)) own = MapInspection.Inspect(reader);
@@ -114,7 +122,7 @@ internal sealed partial class MapFile
                 $"{database.Name} is on a file system that cannot keep SQLite's log. Name a map on a local disk.");
     }
 
-    private static void Create(MapDatabase database, DetectorOptions options) => database.Commit(durable: true, () =>
+    internal static void Create(MapDatabase database, DetectorOptions options) => database.Commit(durable: true, () =>
     {
         database.Run($"PRAGMA application_id = {MapSchema.ApplicationId}; PRAGMA user_version = {MapSchema.Format}");
         foreach (string table in MapSchema.Tables) database.Run(MapSchema.Create(table));

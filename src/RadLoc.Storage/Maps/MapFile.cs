@@ -39,8 +39,10 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
     /// <summary>Of the file. A writer has brought it up to date.</summary>
     public int Format { get; }
 
-    /// <summary>Settings with which a detector can use this map.</summary>
-    public DetectorOptions Options { get; }
+    /// <summary>
+    /// Settings with which a detector can use this map. A new session records them, so set them when the detector's change.
+    /// </summary>
+    public DetectorOptions Options { get; set; }
 
     public bool IsReadOnly { get; }
 
@@ -137,6 +139,7 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
     private void Insert(Place place, MapSession? origin)
     {
         KeyframeId id = place.Keyframe.Id;
+        WarnIfRepeated(place);
         if (!_rows.Has(id.Session))
         {
             string software = $"RadLoc {typeof(MapFile).Assembly.GetName().Version!.ToString(3)}";

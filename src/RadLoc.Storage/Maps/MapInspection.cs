@@ -32,6 +32,7 @@ internal static class MapInspection
         foreach (string table in format == 1 ? FormatOne.Tables : MapSchema.Tables) CheckRows(database, table);
         if (database.Number(Dangling) != 0 || database.Number(format == 1 ? Gaps : DanglingSinceFormatTwo) != 0)
             throw database.Damaged("rows are missing from it");
+        if (database.Number(Contradictory) != 0) throw database.Damaged("its rows contradict each other");
 
         var stored = database.Stream(
             "SELECT name, value FROM settings", row => KeyValuePair.Create(row.GetString(0), row.GetString(1)));
@@ -57,18 +58,30 @@ internal static class MapInspection
             OR EXISTS (SELECT * FROM sweeps WHERE keyframe NOT IN ids)
         """;
 
+    private const string Contradictory = """
+        SELECT (SELECT count(*) != count(DISTINCT lower(uuid)) FROM sessions)
+            OR EXISTS (SELECT * FROM loops WHERE match_keyframe = query_keyframe)
+            OR EXISTS (SELECT * FROM poses WHERE frame NOT IN (SELECT id FROM sessions))
+            OR EXISTS (
+                SELECT * FROM (SELECT number, cov_xx, lag(number) OVER (PARTITION BY session ORDER BY id) AS prior FROM keyframes)
+                WHERE number <= prior OR (prior IS NOT NULL AND cov_xx = 0))
+        """;
+
     private const string Gaps = "SELECT count(*) != ifnull(max(id) + 1, 0) FROM keyframes";
 
     private static void CheckRows(MapDatabase database, string table)
     {
-        if (!database.Stream($"SELECT * FROM {table}", IsSound).All(sound => sound))
-            throw database.Damaged($"a row of its table '{table}' does not match its checksum");
+        MapTable known = MapTable.All[table];
+        if (database.Stream($"SELECT * FROM {table}", row => FaultOf(row, known)).OfType<string>().FirstOrDefault() is { } fault)
+            throw database.Damaged($"a row of its table '{table}' {fault}");
     }
 
-    private static bool IsSound(SqliteDataReader row)
+    private static string? FaultOf(SqliteDataReader row, MapTable table)
     {
         var values = new object[row.FieldCount];
         row.GetValues(values);
-        return values[^1] is long checksum && checksum == RowChecksum.Of(values.AsSpan(..^1));
+        if (values[^1] is not long checksum || checksum != RowChecksum.Of(values.AsSpan(..^1)))
+            return "does not match its checksum";
+        return table.ImpossibleColumn(values.AsSpan(..^1)) is { } column ? $"has an impossible '{column}'" : null;
     }
 }

@@ -52,12 +52,8 @@ internal sealed class CdrTests
         Assert.That(cdr.Written.ToArray(), Is.EqualTo(whole), "the whole message survives");
 
         for (int round = 0; round < 30; round++)
-        {
             Assert.Throws<BadInputException>(() => type.Read(new CdrReader(whole.AsMemory(0, random.Next(whole.Length)))));
-            byte[] corrupt = [.. whole];
-            for (int hit = 0; hit < 3; hit++) corrupt[random.Next(corrupt.Length)] = (byte)random.Next(256);
-            Assert.That(Record(() => type.Read(new CdrReader(corrupt))), Is.Null.Or.TypeOf<BadInputException>());
-        }
+        Damage.Try(whole, rounds: 60, damaged => type.Read(new CdrReader(damaged)));
     }
 
     [TestCase(typeof(KeyframeIdMessage), "KeyframeId")]

@@ -1,4 +1,3 @@
-using RadLoc.Ros.Tests.Bags;
 using static RadLoc.Ros.Tests.Radar.DriverStreams;
 using static RadLoc.Ros.Tests.Radar.Wire;
 

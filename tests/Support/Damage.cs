@@ -1,11 +1,15 @@
 using CsCheck;
 
-namespace RadLoc.Ros.Tests.Bags;
+namespace RadLoc.Testing;
 
 /// <summary>Cuts and corrupts a parser's input in the same ways on every run.</summary>
 internal static class Damage
 {
     private const long MaxAllocatedBytes = 32 << 20;
+
+    /// <summary>How many times the usual number of rounds to run. RADLOC_FUZZ sets it for a long run.</summary>
+    public static int Effort { get; } =
+        int.TryParse(Environment.GetEnvironmentVariable("RADLOC_FUZZ"), out int times) ? times : 1;
 
     /// <summary>
     /// Fails unless each damaged copy ends in a result or a <see cref="BadInputException"/>, in bounded time and memory.
@@ -23,7 +27,7 @@ internal static class Damage
         Task all = Task.Run(() =>
         {
             PCG random = new(1, 20);
-            for (int round = 0; round < rounds; round++)
+            for (int round = 0; round < rounds * Effort; round++)
             {
                 var (runs, length) = damage.Generate(random, null, out _);
                 byte[] damaged = [.. whole];
@@ -34,7 +38,7 @@ internal static class Damage
                     + $"with (start, count, value) {string.Join(' ', runs)}");
             }
         });
-        Assert.That(all.Wait(TimeSpan.FromMinutes(5)), "The parser did not end.");
+        Assert.That(all.Wait(TimeSpan.FromMinutes(5 * Effort)), "The parser did not end.");
     }
 
     private static void Parse(byte[] damaged, Action<byte[]> parse, string how)
