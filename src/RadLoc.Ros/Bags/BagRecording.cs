@@ -114,6 +114,11 @@ internal sealed class BagRecording : IRecording
         + "They run late, which time_offset can correct",
         topic.Name);
 
+    private void WarnOnce(string text)
+    {
+        if (_warned.Add(text)) _log.Warning("{Warning}", text);
+    }
+
     private void WarnOfSkip(string problem)
     {
         if (_warned.Count >= MaxWarnings || !_warned.Add(problem)) return;
@@ -126,6 +131,7 @@ internal sealed class BagRecording : IRecording
     {
         private readonly BagRecording _recording;
         private readonly RadarDecoder _decoder = new();
+        private readonly OdometryChoice _choice;
         private readonly string _source;
 
         /// <summary>Held back until a scan is read. If none ever is, one error says more than ten warnings.</summary>
@@ -140,6 +146,7 @@ internal sealed class BagRecording : IRecording
         public Pass(BagRecording recording, Settings settings)
         {
             (_recording, _settings, _source) = (recording, settings, $"{recording._scans.Name} in {recording._bag.Path}");
+            _choice = new OdometryChoice(recording.WarnOnce);
             if (recording._preview.Configuration is { } first)
                 _decoder.Decode(recording._configuration!.Type, first, recording._configuration.IsRos1);
         }
@@ -151,7 +158,8 @@ internal sealed class BagRecording : IRecording
             Sweep? sweep;
             try
             {
-                if (message.Topic == _recording._odometry) return OdometryOf(message);
+                if (message.Topic == _recording._odometry)
+                    return OdometryOf(message) is var pose && _choice.Takes(pose) ? pose : null;
                 sweep = _decoder.Decode(message.Topic.Type, message.Data, message.Topic.IsRos1);
             }
             catch (BadInputException error)
@@ -187,9 +195,8 @@ internal sealed class BagRecording : IRecording
         {
             if (_recording._preview.ScansAreUnstamped)
                 sweep = sweep with { Header = Header.At(_lastRecordedNs, sweep.Header.FrameId) };
-            if (sweep.Times?.Contradiction(sweep.Header.StampNs, _settings) is { } contradiction
-                && _recording._warned.Add(contradiction))
-                _recording._log.Warning("{Contradiction}", contradiction);
+            if (sweep.Times?.Contradiction(sweep.Header.StampNs, _settings) is { } contradiction)
+                _recording.WarnOnce(contradiction);
             FollowConfiguration();
             try
             {

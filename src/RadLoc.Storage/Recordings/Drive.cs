@@ -1,3 +1,4 @@
+using RadLoc.Odometry;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Datasets;
 using RadLoc.Storage.Trajectories;
@@ -77,10 +78,28 @@ internal sealed class Drive : IDisposable
     private TrajectoryFile ReadOdometry(string path)
     {
         TrajectoryFile file = TrajectoryFile.Read(path, Settings, SweepMiddles);
+        if (file.Trajectory.HasHeading && ImpossibleSpeedOf(file.Trajectory.Poses) is { } speed)
+        {
+            throw new BadInputException($"{path} moves at {speed:F0} m/s, so it is probably in millimetres or centimetres. " +
+                "Give it in metres, or name the unit in a header, as in 'timestamp x[mm] y[mm] z[mm] qx qy qz qw'.");
+        }
         return file.Trajectory.HasHeading
             ? file
             : throw new BadInputException($"{path} has positions but no usable headings, so it cannot be the odometry. " +
                 "Add a yaw column, or give it as --truth.");
+    }
+
+    /// <summary>The upper quartile of the speed while it moves, if no vehicle reaches that.</summary>
+    private static double? ImpossibleSpeedOf(IReadOnlyList<StampedPose> poses)
+    {
+        const int Span = 8;
+        double Speed(int from, int to) =>
+            poses[from].Pose.To(poses[to].Pose).Length * 1e9 / (poses[to].StampNs - poses[from].StampNs);
+        double[] moving = [.. Enumerable.Range(0, Math.Max(0, poses.Count - Span - 1))
+            .Select(i => Math.Min(Speed(i, i + Span), Speed(i, i + Span + 1))).Where(speed => speed > 0.5).Order()];
+        return moving.Length >= Span && moving[moving.Length * 3 / 4] is > OdometryStream.ImpossibleSpeed and double usual
+            ? usual
+            : null;
     }
 
     /// <summary>The user did not ask for this file, so a fault in it must not stop the command.</summary>

@@ -16,6 +16,7 @@ public sealed class LoopDetector : IDisposable
 {
     private readonly DetectorOptions _options;
     private readonly Describer _describer;
+    private readonly OdometryScreen _screen;
     private readonly Pairing _pairing;
     private readonly KeyframeChain _keyframes;
     private readonly LoopFinder _finder;
@@ -36,6 +37,7 @@ public sealed class LoopDetector : IDisposable
         _finder = new LoopFinder(options, store);
         _describer = new Describer(options, _finder.Registrar);
         _pairing = new Pairing(options, _finder.Registrar);
+        _screen = new OdometryScreen(_pairing.Add);
         _keyframes = new KeyframeChain(options, newSession);
         _health = new HealthChecks(options);
     }
@@ -56,7 +58,7 @@ public sealed class LoopDetector : IDisposable
         ObjectDisposedException.ThrowIf(_disposed, this);
         if (!sample.Pose.IsFinite)
             throw new ArgumentException($"The odometry stamped {sample.StampNs} is not finite.", nameof(sample));
-        _pairing.Add(sample);
+        _screen.Add(sample);
         return DetectPaired();
     }
 
@@ -66,6 +68,7 @@ public sealed class LoopDetector : IDisposable
     public IReadOnlyList<Detection> Flush()
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
+        _screen.Flush();
         _pairing.Flush();
         return DetectPaired();
     }
@@ -91,6 +94,7 @@ public sealed class LoopDetector : IDisposable
                 {
                     Times = pair.Sweep.Times,
                 };
+            detection = detection with { Warnings = [.. _screen.TakeWarnings(), .. detection.Warnings] };
             detections.Add(_health.Check(detection, pair.Sweep));
             _spareSweeps.Push(pair.Sweep);
         }

@@ -43,7 +43,8 @@ internal sealed class OdometryTrack(double sweepPeriod)
     public void Add(OdometrySample sample)
     {
         if (sample.StampNs <= LastNs) return;
-        if (!_stretch.IsBuiltIn && IsReset(sample)) Break(new Stretch(SessionCause.OdometryReset, isBuiltIn: false));
+        if (!_stretch.IsBuiltIn && (sample.FollowsLoss || IsReset(sample)))
+            Break(new Stretch(SessionCause.OdometryReset, isBuiltIn: false));
         if (_samples.Count == MaxSamples) _samples.RemoveRange(0, MaxSamples / 8);
         _samples.Add((sample, _stretch));
     }

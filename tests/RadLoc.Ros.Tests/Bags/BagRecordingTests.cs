@@ -177,6 +177,19 @@ internal sealed class BagRecordingTests
     }
 
     [Test]
+    public void Of_two_odometries_in_different_frames_the_first_is_followed_until_it_falls_silent()
+    {
+        Recorded Other(int i) => Pose(i) with { Data = Ros2(Wire.Odometry(At(i), -1, "wheels")) };
+
+        Content bag = Read(
+            Write([Scan(0), .. Enumerable.Range(0, 20).SelectMany(i => i < 10 ? new[] { Pose(i), Other(i) } : [Other(i)])]),
+            Resolution);
+
+        Assert.That(string.Concat(bag.Odometry.Select(pose => pose.ChildFrameId[0])), Is.EqualTo("rrrrrrrrrrwwwww"));
+        Assert.That(_log.Lines, Has.Count.EqualTo(1).And.All.Match("two sources.*'radar'.*'wheels'"));
+    }
+
+    [Test]
     public void Configuration_holds_for_the_scans_before_it_and_until_the_next()
     {
         string path = Write(

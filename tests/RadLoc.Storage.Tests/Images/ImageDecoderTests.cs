@@ -85,6 +85,22 @@ public sealed class ImageDecoderTests
     }
 
     [Test]
+    public void Damage_behind_right_checksums_ends_in_an_image_or_our_own_error([Values] bool inRows)
+    {
+        var random = new Random(1);
+        byte[] rows = [.. Enumerable.Range(0, 420).Select(_ => (byte)random.Next(5))], png = PngOf(20, 20, rows);
+        using var packed = new MemoryStream();
+        using (var zlib = new ZLibStream(packed, CompressionLevel.Fastest)) zlib.Write(rows);
+        byte[] Wrapped(byte[] fields) => fields.Length < 13
+            ? fields
+            : [.. png[..8], .. Chunk([.. "IHDR"u8, .. fields[..13]]), .. Chunk([.. "IDAT"u8, .. fields[13..]]), .. png[^12..]];
+
+        Assert.That(new ImageDecoder().Decode(Wrapped([.. png[16..29], .. packed.ToArray()]), "").Width, Is.EqualTo(20));
+        Damage.Try(inRows ? rows : [.. png[16..29], .. packed.ToArray()], rounds: 1000,
+            damaged => new ImageDecoder().Decode(inRows ? PngOf(20, 20, damaged is [] ? [0] : damaged) : Wrapped(damaged), ""));
+    }
+
+    [Test]
     public void Transposition_agrees_with_its_definition([Values(16, 17, 47)] int width, [Values(16, 31, 400)] int height)
     {
         byte[] pixels = new byte[(width + 3) * height], buffer = [];

@@ -15,7 +15,12 @@ internal sealed class OdometryInput
     {
         if (node.Settings.Detector.Odometry == OdometrySource.Internal) return;
         var qos = new Qos(10_000, node.Settings.Node.OdometryQos == Reliability.Reliable);
-        Subscription = node.Subscribe<OdometryMessage>(Topic, qos, message => detector.Add(Checked(message.ToReading())));
+        OdometryChoice choice = new(text => node.Log.Warning("{Warning}.", text));
+        Subscription = node.Subscribe<OdometryMessage>(Topic, qos, message =>
+        {
+            OdometryReading reading = Checked(message.ToReading());
+            if (choice.Takes(reading)) detector.Add(reading);
+        });
     }
 
     public Subscription? Subscription { get; }
