@@ -18,7 +18,11 @@ internal sealed class GraphOptimizer
     private const double MostSurprise = 150;
 
     private readonly PoseGraph _graph;
+    private readonly Edge[] _believed;
+
+    /// <summary>The graph's loops, and then its constraints. Those link chains and vouch for loops as loops do.</summary>
     private readonly Edge[] _loops;
+
     private readonly Chains _chains;
     private readonly Pose2[] _poses;
     private readonly bool[] _trusted;
@@ -26,11 +30,14 @@ internal sealed class GraphOptimizer
     private GraphOptimizer(PoseGraph graph)
     {
         _graph = graph;
-        _loops = [.. graph.Loops.Select(loop => loop.Forward())];
+        _loops = [.. graph.Loops.Concat(graph.Constraints).Select(loop => loop.Forward())];
+        _believed = [.. graph.Odometry, .. _loops.Skip(graph.Loops.Count)];
         _chains = new Chains(graph);
         _poses = _chains.DeadReckon();
-        _trusted = new bool[_loops.Length];
+        _trusted = [.. _loops.Select((_, loop) => loop >= graph.Loops.Count)];
     }
+
+    private IEnumerable<int> TrustedLoops => Enumerable.Range(0, _graph.Loops.Count).Where(loop => _trusted[loop]);
 
     /// <param name="graph">The odometry and the loops.</param>
     /// <param name="neighboursShareErrors">Whether the loops are a detector's, one for every keyframe of a revisit.</param>
@@ -47,18 +54,41 @@ internal sealed class GraphOptimizer
             foreach (int loop in admitted.SelectMany(run => run.Members)) _trusted[loop] = true;
             if (admitted.Count > 0) TurnToFitLoops();
 
-            var fit = new RobustFit(_poses, origins, _graph.Odometry, _loops.Where((_, loop) => _trusted[loop]));
+            var fit = new RobustFit(_poses, origins, _believed, TrustedLoops.Select(loop => _loops[loop]));
             bool dropped = DropMisfits();
             admitted = round < MaxRounds ? NextToAdmit(waiting, fit) : [];
             if (admitted.Count == 0 && !dropped) break;
         }
 
-        if (neighboursShareErrors && _loops.Length > 0) _ = new RobustFit(_poses, origins, _graph.Odometry, SharingWeight());
+        GraphSolution solution = FitFinally(origins, neighboursShareErrors);
+        solution.Move(origins.Distinct().ToDictionary(origin => origin, at => _graph.Vertices[at] * _poses[at].Inverse()));
+        foreach (int origin in origins.Distinct()) _poses[origin] = _graph.Vertices[origin];
+        return solution;
+    }
 
-        // Backwards, so that an origin is moved after the poses that are measured from it.
-        for (int vertex = _poses.Length - 1; vertex >= 0; vertex--)
-            _poses[vertex] = _graph.Vertices[origins[vertex]] * _poses[origins[vertex]].To(_poses[vertex]);
-        return new GraphSolution(_poses, origins, _trusted);
+    /// <summary>With the fixes, which say nothing of which loops are right, and each loop at the weight that it has.</summary>
+    private GraphSolution FitFinally(int[] origins, bool neighboursShareErrors)
+    {
+        int[] used = [.. TrustedLoops.OrderBy(loop => _loops[loop].To)];
+        double[] loopWeights = new double[_graph.Loops.Count], fixWeights = new double[_graph.Fixes.Count];
+        foreach (var (loop, sharing) in used.Zip(Sharing(used))) loopWeights[loop] = neighboursShareErrors ? 1.0 / sharing : 1;
+
+        var (priors, planes) = Georeferencing.Place(_graph.Fixes, _poses, origins);
+        if (priors.Count > 0 || (neighboursShareErrors && used.Length > 0))
+        {
+            var fit = new RobustFit(
+                _poses, origins, _believed,
+                used.Select(loop => _loops[loop] with { Covariance = _loops[loop].Covariance.Times(1 / loopWeights[loop]) }),
+                [.. priors.Select(fix => fix.Factor)]);
+            for (int i = 0; i < used.Length; i++) loopWeights[used[i]] *= fit.Weights[i];
+            for (int i = 0; i < priors.Count; i++) fixWeights[priors[i].Fix] = fit.Weights[used.Length + i];
+        }
+        return new GraphSolution(_poses, origins, _trusted[.._graph.Loops.Count])
+        {
+            LoopWeights = loopWeights,
+            FixWeights = fixWeights,
+            Datums = planes.ToDictionary(plane => plane.Key, plane => new Gnss.Datum(plane.Value, default)),
+        };
     }
 
     /// <summary>
@@ -86,24 +116,24 @@ internal sealed class GraphOptimizer
     }
 
     /// <summary>
-    /// The trusted loops, with each one's weight shared among its neighbours. They see the same things, so their errors are
-    /// not independent. At full weight they would also pin every jitter of the odometry's heading, which bends a long road.
+    /// Among how many each of these loops shares its weight. Neighbours see the same things, so their errors are not
+    /// independent. At full weight they would also pin every jitter of the odometry's heading, which bends a long road.
     /// </summary>
-    private IEnumerable<Edge> SharingWeight()
+    private IEnumerable<int> Sharing(int[] driven)
     {
-        Edge[] loops = [.. _loops.Where((_, loop) => _trusted[loop]).OrderBy(loop => loop.To)];
-        for (int loop = 0, first = 0, end = 0; loop < loops.Length; loop++)
+        for (int loop = 0, first = 0, end = 0; loop < driven.Length; loop++)
         {
-            while (loops[first].To < loops[loop].To - SharingKeyframes) first++;
-            while (end < loops.Length && loops[end].To <= loops[loop].To + SharingKeyframes) end++;
-            yield return loops[loop] with { Covariance = loops[loop].Covariance.Times(end - first) };
+            int query = _loops[driven[loop]].To;
+            while (_loops[driven[first]].To < query - SharingKeyframes) first++;
+            while (end < driven.Length && _loops[driven[end]].To <= query + SharingKeyframes) end++;
+            yield return end - first;
         }
     }
 
     private bool DropMisfits()
     {
         bool dropped = false;
-        for (int loop = 0; loop < _loops.Length; loop++)
+        for (int loop = 0; loop < _graph.Loops.Count; loop++)
             if (_trusted[loop] && _loops[loop].Misfit(_poses) > RobustFit.Wrong) (_trusted[loop], dropped) = (false, true);
         return dropped;
     }

@@ -1,3 +1,5 @@
+using RadLoc.Gnss;
+
 namespace RadLoc.Graph;
 
 /// <summary>
@@ -11,6 +13,9 @@ internal sealed class KeyframeGraph
     private readonly OrderedDictionary<Guid, Dictionary<uint, Keyframe>> _sessions = [];
     private readonly OrderedDictionary<(KeyframeId Match, KeyframeId Query), LoopConstraint> _loops = [];
     private readonly Dictionary<(KeyframeId Match, KeyframeId Query), (uint Revision, bool IsAccepted)> _revised = [];
+    private readonly HashSet<KeyframeFix> _fixes = [];
+    private PrunedGraph _pruned = PrunedGraph.Nothing;
+    private ILookup<Guid, KeyframeRange> _removed = PrunedGraph.Nothing.Removed.ToLookup(range => range.Session);
 
     public KeyframeGraph()
     {
@@ -22,21 +27,44 @@ internal sealed class KeyframeGraph
         foreach (LoopConstraint loop in loops) Add(loop);
     }
 
-    /// <summary>Whether no keyframe is missing, as in a map. A gap was then pruned, and the edge after it spans it.</summary>
-    public bool IsWhole { get; init; }
-
     /// <summary>The loops that stand.</summary>
     public IEnumerable<LoopConstraint> Loops => _loops.Where(loop => Stands(loop.Key)).Select(loop => loop.Value);
 
     /// <summary>Returns whether it was new.</summary>
     public bool Add(Keyframe keyframe)
     {
+        if (IsRemoved(keyframe.Id)) return false;
         if (!_sessions.TryGetValue(keyframe.Id.Session, out var session)) _sessions[keyframe.Id.Session] = session = [];
         return session.TryAdd(keyframe.Id.Index, keyframe);
     }
 
     /// <summary>Returns whether it was new. It is left out of a solution until both of its keyframes are here.</summary>
-    public bool Add(LoopConstraint loop) => _loops.TryAdd((loop.Match, loop.Query), loop);
+    public bool Add(LoopConstraint loop) =>
+        !IsRemoved(loop.Match) && !IsRemoved(loop.Query) && _loops.TryAdd((loop.Match, loop.Query), loop);
+
+    /// <summary>Returns whether it was new.</summary>
+    public bool Add(KeyframeFix fix) => !IsRemoved(fix.Keyframe) && _fixes.Add(fix);
+
+    /// <summary>Drops what was pruned, now and whenever it comes again, and takes what stands in for it.</summary>
+    public void Prune(PrunedGraph pruned)
+    {
+        (_pruned, _removed) = (pruned, pruned.Removed.ToLookup(range => range.Session));
+        foreach (Keyframe keyframe in pruned.Rejoined)
+            if (!Add(keyframe) && !IsRemoved(keyframe.Id)) _sessions[keyframe.Id.Session][keyframe.Id.Index] = keyframe;
+        foreach (var (id, session) in _sessions.Where(session => _removed.Contains(session.Key)).ToList())
+        {
+            foreach (Keyframe gone in session.Values.Where(keyframe => IsRemoved(keyframe.Id))) session.Remove(gone.Id.Index);
+            if (session.Count == 0) _sessions.Remove(id);
+        }
+
+        List<LoopConstraint> loops = [.. _loops.Values];
+        _loops.Clear();
+        loops.ForEach(loop => Add(loop));
+        foreach (var ends in _revised.Keys.Where(ends => IsRemoved(ends.Match) || IsRemoved(ends.Query))) _revised.Remove(ends);
+        _fixes.RemoveWhere(fix => IsRemoved(fix.Keyframe));
+    }
+
+    public bool Has(Guid session) => _sessions.ContainsKey(session);
 
     /// <summary>Returns whether it told anything new.</summary>
     public bool Add(LoopStatus status) => Add(status.Loop) | Revise(status.Ends, status.Revision, status.IsAccepted);
@@ -64,10 +92,12 @@ internal sealed class KeyframeGraph
             foreach (KeyframeId end in (ReadOnlySpan<KeyframeId>)[match, query])
                 highest[end.Session] = Math.Max(highest.GetValueOrDefault(end.Session), end.Index);
         }
-        return highest.Values.Sum(index => index + 1L) - _sessions.Values.Sum(session => (long)session.Count);
+        long removed = highest.Sum(
+            top => _removed[top.Key].Sum(gap => Math.Max(0, Math.Min(gap.Last, top.Value) + 1L - gap.First)));
+        return highest.Values.Sum(index => index + 1L) - removed - _sessions.Values.Sum(session => (long)session.Count);
     }
 
-    /// <summary>Sessions keep the order in which they were added, so the vertices of a map's graph are its rows.</summary>
+    /// <summary>Sessions keep the order in which they were added, as in a map.</summary>
     public SolvedGraph Solve() => Solve(_sessions.Keys);
 
     /// <summary>For sessions that may have been added in another order than they were driven.</summary>
@@ -95,15 +125,43 @@ internal sealed class KeyframeGraph
             edges.Add(new Edge(from, to, loop.Pose, Usable(loop.Covariance, loop.Pose)));
         }
 
-        var graph = new PoseGraph(keyframes.ConvertAll(keyframe => keyframe.Pose), odometry, edges);
-        return new SolvedGraph(keyframes, loops, vertices, graph, GraphOptimizer.Solve(graph, neighboursShareErrors: true));
+        int VertexOf(KeyframeId id) => vertices.GetValueOrDefault((id.Session, id.Index), -1);
+        var graph = new PoseGraph(keyframes.ConvertAll(keyframe => keyframe.Pose), odometry, edges)
+        {
+            Constraints = [.. _pruned.Constraints.Select(c => new Edge(VertexOf(c.From), VertexOf(c.To), c.Pose, c.Covariance))
+                .Where(edge => edge is { From: >= 0, To: >= 0, Covariance.IsPositiveDefinite: true } && edge.From != edge.To)],
+            Fixes = [.. _fixes.Select(fix => new VertexFix(VertexOf(fix.Keyframe), fix)).Where(fix => fix.Vertex >= 0)],
+        };
+        GraphSolution solution = GraphOptimizer.Solve(graph, neighboursShareErrors: true);
+        MoveOntoAnchors(solution, [.. _pruned.Anchors.Select(at => (VertexOf(at.Keyframe), at)).Where(at => at.Item1 >= 0)]);
+        return new SolvedGraph(keyframes, loops, vertices, graph, solution);
     }
+
+    /// <summary>
+    /// A part whose first keyframe has an anchor is laid over all anchors of that frame. Held at one keyframe, the whole map
+    /// would swing with that one's heading, a little further with each pruning.
+    /// </summary>
+    private static void MoveOntoAnchors(GraphSolution solution, List<(int Vertex, Anchor Anchor)> anchors)
+    {
+        // A point ahead of each anchor gives a heading even to a part that has only one.
+        Pose2[] points = [default, new Pose2(1, 0, 0)];
+        solution.Move((
+            from at in anchors
+            group at by (Origin: solution.Origins[at.Vertex], at.Anchor.Frame) into frame
+            where frame.Any(at => at.Vertex == frame.Key.Origin)
+            select (frame.Key.Origin, RigidFit.Of(
+                [.. frame.SelectMany(_ => points, (at, p) => (solution.Poses[at.Vertex] * p, at.Anchor.Pose * p, 1.0))])))
+            .DistinctBy(move => move.Origin).ToDictionary());
+    }
+
+    private bool IsRemoved(KeyframeId id) => _removed.Contains(id.Session) && _removed[id.Session].Any(range => range.Holds(id));
 
     private bool Stands((KeyframeId, KeyframeId) ends) => !_revised.TryGetValue(ends, out var held) || held.IsAccepted;
 
     private Edge OdometryInto(int vertex, Keyframe before, Keyframe keyframe)
     {
-        bool follows = IsWhole || before.Id.Index + 1 == keyframe.Id.Index;
+        bool follows = before.Id.Index + 1 == keyframe.Id.Index
+            || _removed[before.Id.Session].Contains(new(before.Id.Session, before.Id.Index + 1, keyframe.Id.Index - 1));
         Pose2 step = follows ? keyframe.FromPrevious : before.Pose.To(keyframe.Pose);
         Covariance3 c = Usable(follows ? keyframe.FromPreviousCovariance : default, step);
 

@@ -1,3 +1,5 @@
+using RadLoc.Gnss;
+
 namespace RadLoc.Graph;
 
 /// <summary>
@@ -33,13 +35,22 @@ internal sealed class LiveTrajectory
 
     public void Add(LoopConstraint loop) => _needsSolving |= _graph.Add(loop);
 
+    public void Add(KeyframeFix fix) => _needsSolving |= _graph.Add(fix);
+
+    public void Prune(PrunedGraph pruned)
+    {
+        _graph.Prune(pruned);
+        _needsSolving = true;
+    }
+
     /// <inheritdoc cref="KeyframeGraph.Revise"/>
     public void Revise((KeyframeId Match, KeyframeId Query) ends, uint revision, bool isAccepted) =>
         _needsSolving |= _graph.Revise(ends, revision, isAccepted);
 
-    /// <summary>Brings <see cref="Poses"/> up to date for a session that has a keyframe. Returns whether they changed.</summary>
+    /// <summary>Brings <see cref="Poses"/> up to date for a session. Returns whether they changed.</summary>
     public bool Follow(Guid session)
     {
+        if (!_graph.Has(session)) return false;
         bool changed = _needsSolving || _unplaced.Count > 0 || session != _session;
         if (_needsSolving || session != _session || !_unplaced.All(TryExtend)) Solve(session);
         _unplaced.Clear();

@@ -12,7 +12,11 @@ namespace RadLoc.Graph;
 internal sealed class NormalEquations
 {
     private readonly Edge[] _edges;
+    private readonly PositionFactor[] _priors;
     private readonly int[] _origins;
+
+    /// <summary>The origins of the parts that priors hold in place.</summary>
+    private readonly HashSet<int> _held;
 
     // The upper triangle. Block column v lists its block rows in order, so its last one is v itself.
     private readonly int[] _blockStarts;
@@ -21,10 +25,11 @@ internal sealed class NormalEquations
     private readonly SparseMatrix _hessian;
     private SparseCholesky? _factor;
 
-    /// <summary>The edges must all lead forward.</summary>
-    public NormalEquations(Edge[] edges, int[] origins)
+    /// <summary>The edges must all lead forward. Weights are given for them, and then for the priors.</summary>
+    public NormalEquations(Edge[] edges, PositionFactor[] priors, int[] origins)
     {
-        (_edges, _origins) = (edges, origins);
+        (_edges, _priors, _origins) = (edges, priors, origins);
+        _held = [.. priors.Select(prior => origins[prior.Vertex])];
         int count = origins.Length;
         long[] blocks = [.. edges.Select(edge => (long)edge.To * count + edge.From),
             .. origins.Select((_, v) => (long)v * count + v)];
@@ -58,6 +63,7 @@ internal sealed class NormalEquations
             AddEdge(edge, information, end.X - from.X, end.Y - from.Y);
             AddForce(pull, edge, information.Times(error), from, end);
         }
+        for (int i = 0; i < _priors.Length; i++) AddPrior(pull, _priors[i], poses[_priors[i].Vertex], weights[_edges.Length + i]);
         Factorize();
         return Solve(pull);
     }
@@ -111,6 +117,18 @@ internal sealed class NormalEquations
         AddBlock(edge.To, edge.To, [m.XX, m.XY, m.XYaw, m.XY, m.YY, m.YYaw, m.XYaw, m.YYaw, m.YawYaw]);
     }
 
+    private void AddPrior(double[] pull, PositionFactor prior, Pose2 pose, double weight)
+    {
+        Pose2 point = pose * prior.Point;
+        double w = weight / (prior.Sigma * prior.Sigma), turnX = pose.Y - point.Y, turnY = point.X - pose.X;
+        double forceX = w * (prior.Position.X - point.X), forceY = w * (prior.Position.Y - point.Y);
+        AddBlock(prior.Vertex, prior.Vertex,
+            [w, 0, w * turnX, 0, w, w * turnY, w * turnX, w * turnY, w * (turnX * turnX + turnY * turnY)]);
+        pull[3 * prior.Vertex] += forceX;
+        pull[3 * prior.Vertex + 1] += forceY;
+        pull[3 * prior.Vertex + 2] += turnX * forceX + turnY * forceY;
+    }
+
     private void AddBlock(int row, int column, ReadOnlySpan<double> rowByRow)
     {
         int first = _blockStarts[column];
@@ -139,7 +157,7 @@ internal sealed class NormalEquations
     {
         // The edges say nothing of where a linked group lies as a whole, so any spring on its origin will hold it.
         for (int i = 0; i < 3 * _origins.Length; i++)
-            if (_origins[i / 3] == i / 3) Diagonal(i) += Diagonal(i) + 1;
+            if (_origins[i / 3] == i / 3 && !_held.Contains(i / 3)) Diagonal(i) += Diagonal(i) + 1;
 
         // A very long chain is too limp for doubles to factorise. A trace of damping stiffens it.
         _factor = null;

@@ -1,3 +1,5 @@
+using RadLoc.Gnss;
+
 namespace RadLoc.Graph;
 
 /// <summary>
@@ -38,10 +40,28 @@ internal sealed class SolvedGraph(
     /// <summary>The same solution, with only the loops that made it.</summary>
     public SolvedGraph WithTrustedLoopsOnly() => new(
         keyframes, [.. TrustedLoops], vertices, graph with { Loops = [.. graph.Loops.Where((_, i) => solution.Trusted[i])] },
-        solution with { Trusted = [.. solution.Trusted.Where(trusted => trusted)] })
+        solution with
+        {
+            Trusted = [.. solution.Trusted.Where(trusted => trusted)],
+            LoopWeights = [.. solution.LoopWeights.Where((_, loop) => solution.Trusted[loop])],
+        })
     {
         LeftOut = LeftOut,
     };
+
+    /// <summary>A warning for the user if there are GNSS fixes, and they did not do what they are there for.</summary>
+    public string? DoubtOfFixes => (graph.Fixes.Count, solution.FixWeights.Count(weight => weight > 0.1)) switch
+    {
+        (0, _) => null,
+        (var all, 0) => $"The {all} GNSS fixes do not place the map: they cover too short a way, or do not move as it does.",
+        var (all, used) when 4 * used < 3 * all =>
+            $"Only {used} of {all} GNSS fixes fit the map. Check their clock and sigma, 'gnss_antenna', and 'z_down'.",
+        _ => null,
+    };
+
+    /// <summary>Null unless fixes place the keyframe's part on the earth.</summary>
+    public Datum? DatumOf(KeyframeId id) =>
+        solution.Datums.TryGetValue(solution.Origins[VertexOf(id)], out Datum datum) ? datum : null;
 
     public int VertexOf(KeyframeId id) => vertices[(id.Session, id.Index)];
 

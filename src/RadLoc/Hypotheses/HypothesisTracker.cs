@@ -58,6 +58,7 @@ internal sealed class HypothesisTracker(LoopGraph graph)
             _accepted.Clear();
             _waiting.Clear();
         }
+        if (_query?.Session != query.Session) Resume(query.Session);
         (_query, _paths) = (query, null);
 
         // A lone loop is kept only while it may still get a neighbour.
@@ -132,7 +133,10 @@ internal sealed class HypothesisTracker(LoopGraph graph)
         bool graphChanged = false;
         foreach (Hypothesis hypothesis in _tested.FindAll(tested => tested.State == LoopState.Accepted))
         {
-            if (hypothesis.Last.Query == _query) Publish(hypothesis.Last, hypothesis.LogOdds);
+            hypothesis.Prior = WithFixes(hypothesis.Prior, hypothesis.Last, fewestFixes: 3);
+            if (hypothesis.Prior == Prior.AgainstFixes && hypothesis.LogOdds < AcceptLogOdds)
+                graphChanged |= Withdraw(hypothesis, "GNSS fixes put its two ends in different places");
+            else if (hypothesis.Last.Query == _query) Publish(hypothesis.Last, hypothesis.LogOdds);
             else if (hypothesis.LogOdds < 0) graphChanged |= Withdraw(hypothesis, "later scans disagree with the map there");
         }
 
@@ -151,6 +155,15 @@ internal sealed class HypothesisTracker(LoopGraph graph)
         _tested.Clear();
         return changes;
     }
+
+    /// <summary>Goes on following the hypotheses of a session that the graph was built with.</summary>
+    private void Resume(Session session) => _accepted.AddRange(session.Junctions.SelectMany(junction => junction.Loops)
+        .Where(loop => loop.Query.Session == session && loop.Hypothesis.State == LoopState.Accepted)
+        .Select(loop => loop.Hypothesis).Distinct().OrderBy(hypothesis => hypothesis.Last.Query.Index));
+
+    private Prior WithFixes(Prior prior, Loop loop, int fewestFixes) => prior.IsTight
+        ? prior
+        : prior.With(graph.Fixes.PriorOf(loop.Match, loop.Query, loop.Constraint.Pose, graph.MappedMetres, fewestFixes));
 
     private IEnumerable<Hypothesis> Recent(List<Hypothesis> hypotheses, double metres)
     {
@@ -178,8 +191,9 @@ internal sealed class HypothesisTracker(LoopGraph graph)
         while (true)
         {
             Expectation? expected = new PathSearch(loop.Query, other => !opponents.Contains(other)).From(loop.Match);
-            hypothesis.Prior = Prior.Of(expected?.Pose, loop.Measured, graph.MappedMetres);
-            if (hypothesis.Prior != Prior.Impossible) return new Judgement(expected?.Basis ?? [], opponents);
+            Prior byGraph = Prior.Of(expected?.Pose, loop.Measured, graph.MappedMetres);
+            hypothesis.Prior = WithFixes(byGraph, loop, fewestFixes: 1);
+            if (byGraph != Prior.Impossible) return new Judgement(byGraph.IsTight ? expected!.Basis : [], opponents);
 
             Hypothesis? weakest = expected!.Basis.MinBy(other => other.LogOdds);
             if (weakest is null || opponents.Count == MostOverturned || weakest.LogOdds > hypothesis.Support + AcceptLogOdds)

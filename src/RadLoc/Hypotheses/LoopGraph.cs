@@ -24,6 +24,8 @@ internal sealed class LoopGraph(double worstDrift = 0)
     /// <summary>The stored keyframes, by their row in the store.</summary>
     public IReadOnlyList<Node> Rows => _rows;
 
+    public FixFactors Fixes { get; } = new();
+
     /// <summary>The length of all the stored sessions.</summary>
     public double MappedMetres { get; private set; }
 
@@ -113,6 +115,7 @@ internal sealed class LoopGraph(double worstDrift = 0)
     {
         foreach (Loop loop in session.Junctions.SelectMany(junction => junction.Loops).ToList()) Unlink(loop);
         _sessions.Remove(session.Id);
+        Fixes.Forget(session);
     }
 
     /// <summary>The first row that is within this much travel before the query, or the end.</summary>

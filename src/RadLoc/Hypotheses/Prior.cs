@@ -21,6 +21,9 @@ internal readonly record struct Prior(double LogOdds)
 
     public static readonly Prior Impossible = new(double.NegativeInfinity);
 
+    /// <summary>A receiver can be wrong for minutes, so some hundred metres of clear scans outweigh it.</summary>
+    public static readonly Prior AgainstFixes = new(-15);
+
     /// <summary>Whether the vehicle is known to be within some metres, so that no other place comes into it.</summary>
     public bool IsTight => LogOdds >= 1.5;
 
@@ -41,6 +44,11 @@ internal readonly record struct Prior(double LogOdds)
         // Three is the mean surprise of a true loop.
         return new Prior(inGate - PerLogPlaces * Math.Max(0, surprise - 3) / 2);
     }
+
+    /// <summary>With what GNSS says, if anything. Where the graph is sure, it knows better.</summary>
+    public Prior With(Prior? byFixes) => byFixes is not { } fixes || IsTight || this == Impossible ? this
+        : fixes == Impossible ? AgainstFixes
+        : new Prior(Math.Max(LogOdds, fixes.LogOdds));
 
     public static double Probability(double logOdds) => 1 / (1 + Math.Exp(-logOdds));
 

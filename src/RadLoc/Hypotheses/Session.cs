@@ -81,7 +81,7 @@ internal sealed class Session(Guid id, double worstDrift)
 
     public void ForgetBefore(double travelled) => _nodes.RemoveRange(0, Math.Min(FirstFrom(travelled), _nodes.Count - 1));
 
-    private static int FirstWhere<T, TKey>(List<T> sorted, TKey key, Func<T, TKey, bool> isReached)
+    public static int FirstWhere<T, TKey>(List<T> sorted, TKey key, Func<T, TKey, bool> isReached)
     {
         int low = 0, high = sorted.Count;
         while (low < high)

@@ -1,3 +1,4 @@
+using RadLoc.Gnss;
 using RadLoc.Graph;
 using RadLoc.Health;
 using RadLoc.Loops;
@@ -27,6 +28,9 @@ public sealed record Detection
 
     /// <summary>The loops that were accepted or withdrawn with this scan, each at most once.</summary>
     internal IReadOnlyList<LoopStatus> Changes { get; init; } = [];
+
+    /// <summary>The GNSS fixes that were tied to this keyframe or to recent ones.</summary>
+    internal IReadOnlyList<KeyframeFix> Fixes { get; init; } = [];
 
     internal ScanOutcome Outcome { get; }
 

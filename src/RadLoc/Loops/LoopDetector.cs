@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using RadLoc.Gnss;
 using RadLoc.Health;
 using RadLoc.Loops;
 using RadLoc.Odometry;
@@ -21,6 +22,7 @@ public sealed class LoopDetector : IDisposable
     private readonly KeyframeChain _keyframes;
     private readonly LoopFinder _finder;
     private readonly HealthChecks _health;
+    private readonly FixPairing _fixes;
     private readonly Stack<Sweep> _spareSweeps = [];
     private bool _disposed;
 
@@ -40,6 +42,7 @@ public sealed class LoopDetector : IDisposable
         _screen = new OdometryScreen(_pairing.Add);
         _keyframes = new KeyframeChain(options, newSession);
         _health = new HealthChecks(options);
+        _fixes = new FixPairing(options.GnssAntenna);
     }
 
     /// <summary>Takes the next scan, and returns the detections that are now complete.</summary>
@@ -61,6 +64,9 @@ public sealed class LoopDetector : IDisposable
         _screen.Add(sample);
         return DetectPaired();
     }
+
+    /// <summary>Takes a GNSS fix, at any rate and up to some seconds late. One that holds no position is ignored.</summary>
+    public void Add(GnssFix fix) => _fixes.Add(fix);
 
     /// <summary>
     /// Stops waiting for odometry, and returns the detections of all remaining scans. Call it after the last scan.
@@ -95,6 +101,8 @@ public sealed class LoopDetector : IDisposable
                     Times = pair.Sweep.Times,
                 };
             detection = detection with { Warnings = [.. _screen.TakeWarnings(), .. detection.Warnings] };
+            detection = _fixes.Tie(detection);
+            _finder.Add(detection.Fixes);
             detections.Add(_health.Check(detection, pair.Sweep));
             _spareSweeps.Push(pair.Sweep);
         }

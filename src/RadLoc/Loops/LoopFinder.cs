@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
+using RadLoc.Gnss;
 using RadLoc.Graph;
 using RadLoc.Hypotheses;
 using RadLoc.Places;
@@ -16,25 +18,22 @@ internal sealed class LoopFinder : IDisposable
     private const int MaxRegistered = 3;
 
     private readonly IKeyframeStore _store;
-    private readonly Shortlister _places;
-    private readonly ILoopCloser _closer;
-    private readonly double _exclusionMetres;
+    private readonly DetectorOptions _options;
+    private Shortlister _places;
+    private ILoopCloser _closer;
 
     public LoopFinder(DetectorOptions options, IKeyframeStore store)
     {
         FloatImage.LimitThreads(options.Threads);
-        (_store, _exclusionMetres) = (store, options.ExclusionDistance);
-        (Graph, Registrar) = (new LoopGraph(options.OdometryDrift), new Registrar(options.Additions));
-        _places = new Shortlister(options, store, Registrar.Rings);
-        _closer = CloserFor(options);
-        foreach (PlaceKeys keys in store.ReadKeys()) Index(keys);
-        foreach (LoopStatus status in store.ReadLoops()) Graph.Adopt(status);
+        (_store, _options, Registrar) = (store, options, new Registrar(options.Additions));
+        Load();
     }
 
     /// <summary>Shared with whoever describes the places, so that a query's spectrum is computed once.</summary>
     public Registrar Registrar { get; }
 
-    public LoopGraph Graph { get; }
+    /// <summary>It is replaced when the store is pruned.</summary>
+    public LoopGraph Graph { get; private set; }
 
     /// <summary>Makes the store's next row searchable, where someone else has added it.</summary>
     public void Index(PlaceKeys keys)
@@ -48,9 +47,10 @@ internal sealed class LoopFinder : IDisposable
     /// <param name="rowLimit">Only the rows below this are searched.</param>
     public LoopSearch Add(Place place, int rowLimit = int.MaxValue)
     {
+        if (_store.PruneIfDue()) Load();
         long start = Stopwatch.GetTimestamp();
         Node node = Graph.Add(place.Keyframe, isStored: !_store.IsReadOnly);
-        var query = new Query(place, node, Math.Min(rowLimit, Graph.RowLimit(node, _exclusionMetres)));
+        var query = new Query(place, node, Math.Min(rowLimit, Graph.RowLimit(node, _options.ExclusionDistance)));
         List<Candidate> shortlist = _places.Shortlist(place, query.RowLimit, _closer.Begin(query));
 
         long listed = Stopwatch.GetTimestamp();
@@ -69,10 +69,37 @@ internal sealed class LoopFinder : IDisposable
             registering);
     }
 
+    /// <summary>Takes GNSS fixes on places that it was given.</summary>
+    public void Add(IEnumerable<KeyframeFix> fixes)
+    {
+        foreach (KeyframeFix fix in fixes)
+            if (Index(fix) && !_store.IsReadOnly) _store.Add(fix);
+    }
+
     public void Dispose()
     {
         Registrar.Dispose();
         _closer.Dispose();
+    }
+
+    [MemberNotNull(nameof(Graph), nameof(_places), nameof(_closer))]
+    private void Load()
+    {
+        _closer?.Dispose();
+        Graph = new LoopGraph(_options.OdometryDrift);
+        _places = new Shortlister(_options, _store, Registrar.Rings);
+        _closer = CloserFor(_options);
+        foreach (PlaceKeys keys in _store.ReadKeys()) Index(keys);
+        foreach (LoopStatus status in _store.ReadLoops()) Graph.Adopt(status);
+        foreach (KeyframeFix fix in _store.ReadFixes()) Index(fix);
+    }
+
+    /// <summary>Returns whether its keyframe is still there.</summary>
+    private bool Index(KeyframeFix fix)
+    {
+        if (Graph.Find(fix.Keyframe) is not { } node) return false;
+        Graph.Fixes.Add(node, fix);
+        return true;
     }
 
     private ILoopCloser CloserFor(DetectorOptions options)

@@ -44,7 +44,8 @@ internal sealed class VerifiedCloser(
         if ((!wasPlaced || _predictions is not [{ By.State: LoopState.Accepted }, ..])
             && _tracker.PredictByGraph(options.MaxLoopOffset, query.RowLimit) is { } nearby && IsNew(nearby))
             _predictions.Add(nearby);
-        return _predictions.Select(prediction => prediction.Match.Row);
+        IEnumerable<Node> byFixes = wasPlaced ? [] : graph.Fixes.Near(query.Node, options.MaxLoopOffset, query.RowLimit);
+        return _predictions.Select(prediction => prediction.Match).Concat(byFixes.Take(budget)).Select(node => node.Row);
     }
 
     public List<LoopStatus> Close(Query query, List<Candidate> shortlist)
@@ -93,7 +94,9 @@ internal sealed class VerifiedCloser(
             if (candidate.Constraint is not null || _found.Exists(loop => loop.Match.PathTo(match) < SamePlaceMetres)) continue;
 
             UncertainPose? expected = _tracker.Paths.From(match, HypothesisTracker.GraphReachMetres)?.Pose;
-            bool isOutOfReach = expected is { } pose && !Agreement.CouldHold(pose, options.MaxLoopOffset + SamePlaceMetres / 2);
+            double reach = options.MaxLoopOffset + SamePlaceMetres / 2;
+            bool isOutOfReach = (expected is { } pose && !Agreement.CouldHold(pose, reach))
+                || graph.Fixes.AreApart(match, query.Node, reach);
             if (isOutOfReach && (IsPlaced || !mayProbe))
             {
                 candidate.Rejection = Rejection.ContradictsOdometry;

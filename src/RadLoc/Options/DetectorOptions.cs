@@ -36,6 +36,10 @@ public sealed record DetectorOptions
     [Option("mount", "The radar's pose [x, y, yaw] in the odometry's child frame.", Unit = "m, m, rad", Min = -100, Max = 100)]
     public Pose2 Mount { get; init; }
 
+    /// <summary>The GNSS antenna's place in the odometry's child frame. Its yaw is unused.</summary>
+    [Option("gnss_antenna", "The GNSS antenna's place [x, y, 0] in that frame.", Unit = "m", Min = -100, Max = 100)]
+    public Pose2 GnssAntenna { get; init; }
+
     /// <summary>Metres by which a target appears nearer for each metre a second of closing speed.</summary>
     [Option("doppler_beta", "How much nearer a target appears for each m/s of closing speed.", Unit = "s", Min = -0.5, Max = 0.5)]
     public double DopplerBeta { get; init; }

@@ -1,3 +1,4 @@
+using RadLoc.Gnss;
 using RadLoc.Graph;
 
 namespace RadLoc.Places;
@@ -26,4 +27,14 @@ internal interface IKeyframeStore
 
     /// <summary>Appends a place and the loops that were accepted or withdrawn with it: all of them, or none.</summary>
     void Add(Place place, IReadOnlyList<LoopStatus> changes);
+
+    /// <summary>In the order added. A store that does not outlast its detector need not keep them.</summary>
+    IEnumerable<KeyframeFix> ReadFixes() => [];
+
+    void Add(KeyframeFix fix)
+    {
+    }
+
+    /// <summary>Lets the store drop old visits between two places. If it says so, rows or loops have changed.</summary>
+    bool PruneIfDue() => false;
 }

@@ -19,6 +19,17 @@ internal sealed class Submaps(IKeyframeStore store)
 
     public void MoveTo(Node node, Place place)
     {
+        // The session may have begun before this object did.
+        if (_behind.Count == 0)
+        {
+            foreach (Node earlier in node.Session.Nodes.Skip(node.Session.FirstFrom(node.Travelled - Submap.PathMetres)))
+                if (earlier != node && earlier.Row >= 0) Push(earlier, store.Read(earlier.Row));
+        }
+        Push(node, place);
+    }
+
+    private void Push(Node node, Place place)
+    {
         if (_behind is [var last, var before, ..] && before.Node.PathTo(last.Node) < Submap.ViewSpacingMetres)
             _behind.RemoveAt(0);
         _behind.Insert(0, (node, place));
