@@ -10,14 +10,17 @@ internal sealed class RunGraph
     /// <param name="keyframes">Session by session, as in the store.</param>
     /// <param name="loops">Between those keyframes.</param>
     /// <param name="optimised">One pose for each keyframe.</param>
-    public RunGraph(IReadOnlyList<Keyframe> keyframes, IReadOnlyList<LoopConstraint> loops, IReadOnlyList<Pose2> optimised)
+    /// <param name="constraints">What pruned keyframes left behind, between rows.</param>
+    public RunGraph(
+        IReadOnlyList<Keyframe> keyframes, IReadOnlyList<LoopConstraint> loops, IReadOnlyList<Pose2> optimised,
+        IEnumerable<Edge>? constraints = null)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(optimised.Count, keyframes.Count);
         (Keyframes, Loops, Optimised) = (keyframes, loops, optimised);
         _rows = keyframes.Index().ToDictionary(row => row.Item.Id, row => row.Index);
         Sessions =
             [.. Enumerable.Range(0, keyframes.Count).GroupBy(row => keyframes[row].Id.Session).Select(rows => rows.ToArray())];
-        Groups = Link();
+        Groups = Link(constraints ?? []);
     }
 
     public IReadOnlyList<Keyframe> Keyframes { get; }
@@ -69,11 +72,12 @@ internal sealed class RunGraph
         return gaps.Length == 0 ? null : MathNet.Numerics.Statistics.ArrayStatistics.MedianInplace(gaps);
     }
 
-    private int[][] Link()
+    private int[][] Link(IEnumerable<Edge> constraints)
     {
         var sets = new DisjointSets(Keyframes.Count);
         foreach (int[] rows in Sessions) Array.ForEach(rows, row => sets.Join(rows[0], row));
         foreach (LoopConstraint loop in Loops) sets.Join(RowOf(loop.Match), RowOf(loop.Query));
+        foreach (Edge constraint in constraints) sets.Join(constraint.From, constraint.To);
         return [.. Enumerable.Range(0, Keyframes.Count).GroupBy(sets.FirstOf)
             .Select(rows => rows.ToArray()).OrderByDescending(rows => rows.Length)];
     }

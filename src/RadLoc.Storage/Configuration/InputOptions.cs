@@ -44,6 +44,12 @@ internal sealed record InputOptions
     [Option("bag_odometry_topic", "Which topic of a bag has the odometry. Empty finds it by its type.")]
     public string BagOdometryTopic { get; init; } = "";
 
+    [Option("use_gnss", "Whether fixes on the topic 'fix', or in a bag, are used.")]
+    public bool UseGnss { get; init; } = true;
+
+    [Option("bag_gnss_topic", "Which topic of a bag has the GNSS fixes. Empty finds it by its type.")]
+    public string BagGnssTopic { get; init; } = "";
+
     /// <summary>The preset that the resolution came from, if it did. It is right only for images of that sensor's size.</summary>
     public Sensor? ResolutionFrom { get; init; }
 

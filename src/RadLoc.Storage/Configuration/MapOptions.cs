@@ -11,6 +11,9 @@ internal sealed record MapOptions
     [Option("localize", "Find the vehicle in the map, and add nothing to it.")]
     public bool Localize { get; init; }
 
+    [Option("keep_visits", "How many visits to each place the map keeps, the newest. 0 keeps all.", Min = 0, Max = 1000)]
+    public int KeepVisits { get; init; }
+
     [Option("map_frame", "The name of the map's frame.")]
     public string Frame { get; init; } = "map";
 

@@ -55,7 +55,14 @@ internal sealed record UserSettings
             Parameter.Named(name).Set(settings, value);
 
         return settings.Input.ZDown
-            ? settings with { Detector = settings.Detector with { Mount = settings.Detector.Mount.Mirrored() } }
+            ? settings with
+            {
+                Detector = settings.Detector with
+                {
+                    Mount = settings.Detector.Mount.Mirrored(),
+                    GnssAntenna = settings.Detector.GnssAntenna.Mirrored(),
+                },
+            }
             : settings;
     }
 

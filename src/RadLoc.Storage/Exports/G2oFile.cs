@@ -22,7 +22,7 @@ internal sealed record G2oFile(IReadOnlyList<ulong> Ids, PoseGraph Graph)
             edge with { Pose = frames.Relative(edge.Pose), Covariance = frames.Relative(edge.Covariance) };
         var graph = new PoseGraph(
             [.. solved.Poses.Select(frames.Relative)], [.. solved.Graph.Odometry.Select(Converted)],
-            [.. solved.Graph.Loops.Select(Converted)]);
+            [.. solved.Graph.Loops.Concat(solved.Graph.Constraints).Select(Converted)]);
         new G2oFile([.. solved.Poses.Select((_, vertex) => (ulong)vertex)], graph).Write(text);
     }
 

@@ -1,4 +1,7 @@
+using System.Runtime.InteropServices;
+using System.Text;
 using OpenCvSharp;
+using RadLoc.Gnss;
 using RadLoc.Graph;
 using RadLoc.Places;
 using RadLoc.Storage.Maps;
@@ -25,22 +28,64 @@ internal static class MapExport
 
         // The saved poses are those that localisation uses, so a planner's map must be drawn from them.
         MapPose[] poses = map.ReadPoses();
+        Dictionary<int, Datum> datums = map.ReadDatums();
+        if (datums.Count > 0)
+        {
+            folder.WriteBytes("trajectory.geojson", stream => GeoFiles.WriteGeoJson(stream, rows.Zip(poses)
+                .Where(at => datums.ContainsKey(at.Second.Frame))
+                .Select(at => (at.First.Keyframe.Id, datums[at.Second.Frame].OnEarth(at.Second.Pose)))));
+        }
+
+        ILookup<int, int> oldestFirst = map.RowsOldestFirst().ToLookup(row => poses[row].Frame);
         foreach (var (number, part) in MapPart.Of(poses).Index())
         {
             string suffix = number == 0 ? "" : $"-{number + 1}";
-            List<(int Row, Pose2 Pose)> placed = [.. part.Rows.Select(row => (row, poses[row].Pose))];
+            List<(int Row, Pose2 Pose)> placed = [.. oldestFirst[part.Frame].Select(row => (row, poses[row].Pose))];
             folder.Write($"trajectory{suffix}.tum", text => TrajectoryFile.WriteTum(
-                text, placed.Select(at => new StampedPose(rows[at.Row].Keyframe.Id.StampNs, at.Pose))
-                    .OrderBy(at => at.StampNs)));
+                text, placed.Select(at => new StampedPose(rows[at.Row].Keyframe.Id.StampNs, at.Pose)).OrderBy(at => at.StampNs)));
 
-            RadarMap occupancy = RadarMap.DrawOccupancy(map, placed, metresPerPixel);
-            if (occupancy.MetresPerPixel > metresPerPixel)
+            var window = RadarMap.Grid.Around(placed, metresPerPixel, RadarMap.LargestSide);
+            if (window.MetresPerPixel > metresPerPixel)
                 Log.Warning("map{Suffix}.png is drawn at {Step} m a pixel, to fit {Side} pixels.", suffix,
-                    occupancy.MetresPerPixel, RadarMap.LargestSide);
-            folder.WriteBytes($"map{suffix}.png", stream => stream.Write(Png(occupancy)));
-            folder.Write($"map{suffix}.yaml", text => text.Write(Nav2Yaml($"map{suffix}.png", occupancy)));
+                    window.MetresPerPixel, RadarMap.LargestSide);
+            var grid = new OccupancyGrid(window);
+            foreach (var (row, pose) in placed) grid.Add(map.Read(row), pose);
+            WriteGrid(folder, $"map{suffix}", grid);
             folder.WriteBytes($"radar{suffix}.png", stream => stream.Write(Png(RadarMap.Draw(map, placed, metresPerPixel))));
+
+            if (!datums.TryGetValue(part.Frame, out Datum datum)) continue;
+            foreach (string name in (string[])[$"map{suffix}", $"radar{suffix}"])
+            {
+                folder.Write($"{name}.pgw", text => text.Write(GeoFiles.WorldFile(window, datum)));
+                folder.Write($"{name}.png.aux.xml", text => text.Write(GeoFiles.Projection(datum)));
+            }
         }
+    }
+
+    private static void WriteGrid(ResultFolder folder, string name, OccupancyGrid grid)
+    {
+        var (cells, points) = grid.Finish();
+        RadarMap picture = grid.Window.Picture([.. cells.Chunk(grid.Window.Width).Reverse().SelectMany(row => Array.ConvertAll(
+            row, cell => cell switch { Occupancy.Occupied => (byte)0, Occupancy.Free => (byte)254, _ => (byte)205 }))]);
+        folder.WriteBytes($"{name}.png", stream => stream.Write(Png(picture)));
+        folder.Write($"{name}.yaml", text => text.Write(Nav2Yaml($"{name}.png", picture)));
+        folder.WriteBytes($"{name}.pcd", stream =>
+        {
+            stream.Write(Encoding.ASCII.GetBytes($"""
+                VERSION 0.7
+                FIELDS x y z intensity
+                SIZE 4 4 4 4
+                TYPE F F F F
+                COUNT 1 1 1 1
+                WIDTH {points.Count}
+                HEIGHT 1
+                VIEWPOINT 0 0 0 1 0 0 0
+                POINTS {points.Count}
+                DATA binary
+
+                """));
+            stream.Write(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(points)));
+        });
     }
 
     private static byte[] Png(RadarMap picture)

@@ -11,12 +11,10 @@ namespace RadLoc.Storage.Exports;
 /// <param name="MetresPerPixel">As asked for, or coarser where the picture would be too large.</param>
 internal sealed record RadarMap(GreyImage Image, double OriginX, double OriginY, double MetresPerPixel)
 {
-    public const byte Occupied = 0, Unknown = 205, Free = 254;
     public const int LargestSide = 8000;
 
     // Further out the beam is metres wide, and only blurs what nearer keyframes saw sharply.
-    private const double Reach = 60;
-    private const int Bearings = 400;
+    public const double Reach = 60;
 
     /// <summary>Bright on black, by the summed strength of the returns.</summary>
     public static RadarMap Draw(
@@ -33,38 +31,6 @@ internal sealed record RadarMap(GreyImage Image, double OriginX, double OriginY,
         return grid.Picture(Array.ConvertAll(sums, sum => (byte)(255 * MathF.Sqrt(Math.Min(1, sum / white)))));
     }
 
-    /// <summary>
-    /// In nav2's three shades. A cell is occupied where returns recur and few beams passed through, which clears
-    /// speckle and passing cars. It is free where beams passed before their first return.
-    /// </summary>
-    public static RadarMap DrawOccupancy(
-        IKeyframeStore store, IReadOnlyList<(int Row, Pose2 Pose)> keyframes, double metresPerPixel)
-    {
-        var grid = Grid.Around(keyframes, metresPerPixel, LargestSide);
-        float[] hits = new float[grid.Width * grid.Height], passes = new float[hits.Length];
-        var clear = new double[Bearings];
-        foreach (var (radar, peaks) in Sweeps(store, keyframes))
-        {
-            Array.Fill(clear, Reach / 2);
-            foreach (Peak peak in peaks)
-            {
-                grid.Add(hits, radar * new Pose2(peak.X, peak.Y, 0), 1);
-                // De-skewed peaks lie between the bearings, so each one stops the beams on both sides.
-                int before = (int)((Math.Atan2(peak.Y, peak.X) / Math.Tau + 1) * Bearings);
-                foreach (int bearing in (ReadOnlySpan<int>)[before % Bearings, (before + 1) % Bearings])
-                    clear[bearing] = Math.Min(clear[bearing], double.Hypot(peak.X, peak.Y) - grid.MetresPerPixel);
-            }
-            for (int bearing = 0; bearing < Bearings; bearing++)
-            {
-                var (sin, cos) = Math.SinCos(radar.Yaw + Math.Tau * bearing / Bearings);
-                for (double range = 0; range < clear[bearing]; range += grid.MetresPerPixel)
-                    grid.Add(passes, new Pose2(radar.X + range * cos, radar.Y + range * sin, 0), 1);
-            }
-        }
-        return grid.Picture(
-            [.. hits.Zip(passes, (hit, passed) => hit >= 4 && hit >= passed / 2 ? Occupied : passed > 0 ? Free : Unknown)]);
-    }
-
     private static IEnumerable<(Pose2 Radar, IEnumerable<Peak> Peaks)> Sweeps(
         IKeyframeStore store, IEnumerable<(int Row, Pose2 Pose)> keyframes) =>
         from keyframe in keyframes
@@ -72,7 +38,8 @@ internal sealed record RadarMap(GreyImage Image, double OriginX, double OriginY,
         let peaks = Enumerable.Range(0, Peak.CountIn(place.Peaks)).Select(index => Peak.Unpack(place.Peaks, index))
         select (keyframe.Pose * place.Mount, peaks.Where(peak => peak.X * peak.X + peak.Y * peak.Y <= Reach * Reach));
 
-    private sealed record Grid(double Left, double Bottom, double MetresPerPixel, int Width, int Height)
+    /// <summary>The part of the plane that a picture of these keyframes shows, and its pixels.</summary>
+    internal sealed record Grid(double Left, double Bottom, double MetresPerPixel, int Width, int Height)
     {
         public static Grid Around(IEnumerable<(int Row, Pose2 Pose)> keyframes, double metresPerPixel, int maxSide)
         {

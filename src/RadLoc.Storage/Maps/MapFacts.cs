@@ -21,6 +21,13 @@ internal static class MapFacts
         if (map.ReadLoops().Count() - loops.Count is > 0 and var withdrawn) yield return ("withdrawn", $"{withdrawn} more loops");
         yield return ("sessions", $"{map.Sessions.Count}");
         yield return ("parts", parts.Count <= 1 ? $"{parts.Count}" : $"{parts.Count}, which share no place and stay apart");
+        foreach (var (frame, datum) in map.ReadDatums())
+        {
+            var (origin, at) = (datum.Origin, datum.InMap(datum.Origin));
+            yield return ("datum",
+                $"latitude {origin.Latitude:F8} longitude {origin.Longitude:F8} is at x {at.X:F3} y {at.Y:F3} in part " +
+                $"{parts.FindIndex(part => part.Frame == frame) + 1}, and east at yaw {at.Yaw:F5}");
+        }
         foreach (var (number, session) in map.Sessions.Index())
         {
             List<Keyframe> own = [.. map.RowsOf(session).Select(row => keyframes[row])];

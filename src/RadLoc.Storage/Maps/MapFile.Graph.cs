@@ -1,3 +1,4 @@
+using RadLoc.Gnss;
 using RadLoc.Graph;
 using Serilog;
 
@@ -53,7 +54,7 @@ internal sealed partial class MapFile
 
     /// <summary>
     /// Optimises the whole graph, withdraws the loops that it leaves out and, in a named map that is open for writing,
-    /// saves the poses. Hosts call it when they end. The result has the loops that stand.
+    /// saves the poses. Hosts call it when they end, and it then prunes too. The result has the loops that stand.
     /// </summary>
     /// <param name="reconsider">
     /// Whether the loops that were left out before get another chance. Not while a detector is at work on the map,
@@ -61,9 +62,11 @@ internal sealed partial class MapFile
     /// </param>
     public SolvedGraph Optimize(bool reconsider = true)
     {
+        if (reconsider && KeepVisits > 0) Prune(KeepVisits);
         List<LoopStatus> tried = [.. ReadLoops().Where(status => status.IsAccepted || (reconsider && status.Reason == LeftOut))];
         SolvedGraph solved = GraphOf(tried.Select(status => status.Loop)).Solve().WithTrustedLoopsOnly();
         if (solved.Doubt is { } doubt) Log.Warning("{Doubt}", doubt);
+        if (reconsider && solved.DoubtOfFixes is { } ofFixes) Log.Warning("{Doubt}", ofFixes);
 
         HashSet<LoopConstraint> trusted = [.. solved.Loops];
         List<LoopStatus> changes = [.. tried.Where(status => status.IsAccepted != trusted.Contains(status.Loop))
@@ -77,13 +80,21 @@ internal sealed partial class MapFile
         return solved;
     }
 
-    private KeyframeGraph GraphOf(IEnumerable<LoopConstraint> loops) => new(ReadKeyframes(), loops) { IsWhole = true };
+    private KeyframeGraph GraphOf(IEnumerable<LoopConstraint> loops)
+    {
+        var graph = new KeyframeGraph(ReadKeyframes(), loops);
+        foreach (KeyframeFix fix in ReadFixes()) graph.Add(fix);
+        graph.Prune(ReadPruned());
+        return graph;
+    }
 
     private void Save(SolvedGraph solved, List<LoopStatus> changes)
     {
         changes.ForEach(Insert);
         if (_writerLock is null) return;
-        _database.Run("DELETE FROM poses");
+        _database.Run("DELETE FROM poses; DELETE FROM datums");
+        foreach (var (origin, ((latitude, longitude), at)) in solved.Solution.Datums)
+            _database.Insert("datums", _rows.KeyOf(solved.Keyframes[origin].Id.Session), latitude, longitude, at.X, at.Y, at.Yaw);
         foreach (var (row, (frame, pose)) in PosesOf(solved).Index())
             _database.Insert("poses", _rows.KeyOf(row), _rows.KeyOf(Sessions[frame].Id), pose.X, pose.Y, pose.Yaw);
     }

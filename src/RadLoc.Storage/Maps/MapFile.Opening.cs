@@ -14,7 +14,12 @@ internal sealed partial class MapFile
     public static MapFile Open(Settings settings)
     {
         string path = settings.Map.Path;
-        if (!settings.Map.Localize) return path == "" ? Temporary(settings.Detector) : OpenToWrite(path, settings.Detector);
+        if (!settings.Map.Localize)
+        {
+            MapFile map = path == "" ? Temporary(settings.Detector) : OpenToWrite(path, settings.Detector);
+            map.KeepVisits = settings.Map.KeepVisits;
+            return map;
+        }
         if (path == "") throw new BadInputException("'localize' needs a map to localise in. Set 'map' to its file.");
         return Over(OpenToRead(path, settings.Detector), map => map.Settled(map.Format == 1));
     }

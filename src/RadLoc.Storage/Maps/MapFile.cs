@@ -30,6 +30,7 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
         Format = (int)database.Number("PRAGMA user_version");
         if (Format == 1) FormatOne.Present(database);
         _rows = new MapRows(database);
+        _countWhenPruned = Count;
         _lastLoopRow = isReadOnly ? database.Number("SELECT ifnull(max(rowid), 0) FROM loops") : long.MaxValue;
     }
 
@@ -53,6 +54,12 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
 
     /// <summary>The number of keyframes.</summary>
     public int Count => _rows.Count;
+
+    public LoopDetector CreateDetector(DetectorOptions options)
+    {
+        MapSettings.RequireSame(options, Options, Name);
+        return new LoopDetector(options, this, Guid.NewGuid);
+    }
 
     public bool Has(KeyframeId id) => _rows.Has(id);
 
@@ -98,6 +105,7 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
             if (changes.Count > 0) MarkPosesStale();
         });
         _hasUnposedKeyframes = _writerLock is not null;
+        _hasNewLoops |= changes.Count > 0;
     }
 
     /// <summary>Stores the scan of a keyframe that came with its search keys alone, as those of another robot do.</summary>
@@ -116,6 +124,7 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
     {
         if (_isClosed) return;
         _isClosed = true;
+        if (_writerLock is not null) ShrinkIfPruned();
         // At rest a map is one plain file, which can be copied, and read from a read-only disk.
         if (_writerLock is not null) _database.RunIfPossible("PRAGMA wal_checkpoint(PASSIVE); PRAGMA journal_mode = MEMORY");
         _database.Dispose();

@@ -1,3 +1,4 @@
+using RadLoc.Gnss;
 using RadLoc.Graph;
 using RadLoc.Loops;
 using RadLoc.Places;
@@ -32,6 +33,7 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
             .ToLookup(end => end.Value, end => end.Key);
         bool IsCopied(LoopStatus status) => merged.Has(status.Loop.Match) && merged.Has(status.Loop.Query);
 
+        ILookup<KeyframeId, KeyframeFix> fixesAt = source.ReadFixes().ToLookup(fix => fix.Keyframe);
         List<LoopStatus> changes = [];
         int earlierRows = merged.Count;
         foreach (MapSession session in sessions)
@@ -40,11 +42,13 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
             foreach (Place place in source.RowsOf(session).Select(source.Read))
             {
                 LoopSearch search = finder.Add(place, earlierRows);
+                finder.Add(fixesAt[place.Keyframe.Id]);
                 if (earlierRows > 0) Searched?.Invoke(search);
                 changes.AddRange(search.Changes);
                 foreach (LoopStatus status in ownAt[place.Keyframe.Id].Where(IsCopied)) finder.Graph.Adopt(status);
             }
         }
+        merged.CopyPruned(source, sessions.Select(session => session.Id).ToHashSet());
 
         // A new loop that did not last was never published, so it leaves no trace.
         Dictionary<(KeyframeId, KeyframeId), uint> stored = merged.ReadLoops().ToDictionary(at => at.Ends, at => at.Revision);
@@ -74,6 +78,10 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
         public IEnumerable<PlaceKeys> ReadKeys() => store.ReadKeys();
 
         public IEnumerable<LoopStatus> ReadLoops() => store.ReadLoops();
+
+        public IEnumerable<KeyframeFix> ReadFixes() => store.ReadFixes();
+
+        public void Add(KeyframeFix fix) => store.Add(fix);
 
         public Place Read(int row) => store.Read(row);
 

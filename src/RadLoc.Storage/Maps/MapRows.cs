@@ -1,4 +1,5 @@
 using RadLoc.Calibration;
+using RadLoc.Graph;
 
 namespace RadLoc.Storage.Maps;
 
@@ -72,6 +73,19 @@ internal sealed class MapRows
 
     /// <summary>Negative if there is no such session.</summary>
     public int NumberAt(long sessionKey) => _sessionKeys.BinarySearch(sessionKey);
+
+    public IEnumerable<uint> IndicesOf(Guid session) => Has(session) ? _rowsByIndex[_numbers[session]].Keys : [];
+
+    /// <summary>The indices up to <paramref name="highest"/> that a session does not have.</summary>
+    public IEnumerable<KeyframeRange> GapsIn(Guid session, uint highest)
+    {
+        long next = 0;
+        foreach (long index in IndicesOf(session).Select(index => (long)index).Append(highest + 1L))
+        {
+            if (index > next) yield return new KeyframeRange(session, (uint)next, (uint)(index - 1));
+            next = index + 1;
+        }
+    }
 
     public void Open(MapSession session, long key)
     {

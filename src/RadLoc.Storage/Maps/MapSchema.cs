@@ -49,7 +49,7 @@ internal static class MapSchema
             keyframe INTEGER NOT NULL, x REAL NOT NULL, y REAL NOT NULL,
             latitude REAL NOT NULL, longitude REAL NOT NULL, sigma REAL NOT NULL
             """,
-        ["datums"] = "frame INTEGER PRIMARY KEY, latitude REAL NOT NULL, longitude REAL NOT NULL, yaw REAL NOT NULL",
+        ["datums"] = $"frame INTEGER PRIMARY KEY, latitude REAL NOT NULL, longitude REAL NOT NULL, {Pose}",
         ["constraints"] = $"from_keyframe INTEGER NOT NULL, to_keyframe INTEGER NOT NULL, {Pose}, {Covariance}",
         ["anchors"] = $"keyframe INTEGER PRIMARY KEY, frame TEXT NOT NULL, {Pose}",
     };

@@ -39,6 +39,8 @@ internal sealed class Drive : IDisposable
     /// <summary>The file given for the odometry, if one was.</summary>
     public TrajectoryFile? Odometry { get; }
 
+    public List<GnssFix> Fixes { get; private set; } = [];
+
     public bool HasOdometry => Odometry is not null || Recording.HasOdometry;
 
     /// <summary>The odometry's child frame with z up, on the keyframes' clock. Null if none was given or found.</summary>
@@ -61,9 +63,18 @@ internal sealed class Drive : IDisposable
         : Directory.Exists(Path) ? Path : System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(Path))!;
 
     /// <summary>Scans and odometry, in the odometry's own frames. A file's poses are merged in by their stamps.</summary>
-    public IEnumerable<Reading> Read() => Odometry is null
-        ? Recording.Read(Settings)
-        : OdometryMerge.Of(Recording.Read(Settings).OfType<ScanReading>(), Odometry, Settings.Detector);
+    public IEnumerable<Reading> Read()
+    {
+        IEnumerable<Reading> readings = Odometry is null
+            ? Recording.Read(Settings)
+            : OdometryMerge.Of(Recording.Read(Settings).OfType<ScanReading>(), Odometry, Settings.Detector);
+        return Fixes.Count == 0 ? readings : GnssMerge.Of(readings, Fixes, MiddleOf);
+    }
+
+    /// <summary>Adds the GNSS fixes of this file to the readings, or else those of the recording.</summary>
+    public void UseGnss(string? path) => Fixes = path is not null ? GnssFile.Read(path)
+        : Settings.Input.UseGnss ? [.. Recording.ReadFixes(Settings).OrderBy(fix => fix.StampNs)]
+        : [];
 
     /// <summary>The instant of a sweep's middle, on the odometry's clock.</summary>
     public long MiddleOf(long scanStampNs)

@@ -29,6 +29,9 @@ internal interface IRecording : IDisposable
 
     /// <summary>Streams the content in recorded order. A scan's memory is valid until the next reading is taken.</summary>
     IEnumerable<Reading> Read(Settings settings);
+
+    /// <summary>All of its GNSS fixes.</summary>
+    IEnumerable<GnssFix> ReadFixes(Settings settings) => [];
 }
 
 internal abstract record Reading;

@@ -40,6 +40,11 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
     {
         foreach (Reading reading in drive.Read().TakeWhile(_ => !stop.IsCancellationRequested))
         {
+            if (reading is FixReading { Fix: var fix })
+            {
+                detector.Add(fix);
+                continue;
+            }
             foreach (Detection detection in reading is ScanReading scan ? Add(scan.Scan) : Add((OdometryReading)reading))
                 yield return Noted(detection);
         }

@@ -47,7 +47,7 @@ internal static class CsvFiles
             $"{c.XX:G9},{c.XY:G9},{c.XYaw:G9},{c.YY:G9},{c.YYaw:G9},{c.YawYaw:G9},{loop.Probability:F6}");
     }
 
-    private static string Cell(string text) =>
+    public static string Cell(string text) =>
         text.AsSpan().ContainsAny(",\"\n\r") ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
 
     private static string Cells(Pose2 pose) =>

@@ -1,3 +1,5 @@
+using RadLoc.Gnss;
+
 namespace RadLoc.Storage.Trajectories;
 
 /// <summary>Takes positions on the WGS 84 ellipsoid to metres east and north.</summary>
@@ -25,21 +27,9 @@ internal static class Earth
     /// </summary>
     public static Pose2[] Flattened(IReadOnlyList<(double Latitude, double Longitude)> places)
     {
-        double originLatitude = double.DegreesToRadians(Math.Round(places[0].Latitude));
-        double originLongitude = Math.Round(places[0].Longitude);
-        (double originOut, double originUp) = InMeridian(originLatitude);
-        return [.. places.Select(place =>
-        {
-            (double outwards, double up) = InMeridian(double.DegreesToRadians(place.Latitude));
-            (double sin, double cos) = Math.SinCos(double.DegreesToRadians(place.Longitude - originLongitude));
-            double north = (up - originUp) * Math.Cos(originLatitude) - (outwards * cos - originOut) * Math.Sin(originLatitude);
-            return new Pose2(outwards * sin, north, 0);
-        })];
+        var origin = new Geodetic(Math.Round(places[0].Latitude), Math.Round(places[0].Longitude));
+        return [.. places.Select(place => origin.ToPlane(new Geodetic(place.Latitude, place.Longitude)))];
     }
-
-    /// <summary>The distance from the axis, and along it.</summary>
-    private static (double, double) InMeridian(double latitude) =>
-        (Normal(latitude) * Math.Cos(latitude), Normal(latitude) * (1 - EccentricitySquared) * Math.Sin(latitude));
 
     private static double Normal(double latitude) =>
         Radius / Math.Sqrt(1 - EccentricitySquared * Math.Pow(Math.Sin(latitude), 2));

@@ -4,13 +4,14 @@ namespace RadLoc.Cli.Tests.Shipping;
 
 internal sealed class PublicApiTests
 {
-    [Test]
-    public void Public_api_is_the_approved_one()
+    [TestCase(typeof(LoopDetector))]
+    [TestCase(typeof(Storage.SiteMap))]
+    public void Public_api_is_the_approved_one(Type ofLibrary)
     {
-        string approved = Repository.At("src/RadLoc/PublicApi.txt"),
-            received = Path.Combine(AppContext.BaseDirectory, "PublicApi.txt");
+        string library = ofLibrary.Assembly.GetName().Name!, approved = Repository.At($"src/{library}/PublicApi.txt"),
+            received = Path.Combine(AppContext.BaseDirectory, $"{library}.PublicApi.txt");
         File.WriteAllText(
-            received, typeof(LoopDetector).Assembly.GeneratePublicApi(new() { IncludeAssemblyAttributes = false }) + "\n");
+            received, ofLibrary.Assembly.GeneratePublicApi(new() { IncludeAssemblyAttributes = false }) + "\n");
 
         Assert.That(
             File.ReadAllText(received),
