@@ -13,10 +13,15 @@ endif()
 find_package(rosidl_default_generators REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/Anchor.msg
+  msg/Constraint.msg
   msg/Keyframe.msg
+  msg/KeyframeFix.msg
   msg/KeyframeId.msg
+  msg/KeyframeRange.msg
   msg/LoopConstraint.msg
   msg/LoopStatus.msg
+  msg/PrunedGraph.msg
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
 
 ament_export_dependencies(rosidl_default_runtime)

@@ -96,6 +96,26 @@ internal sealed class BagRecording : IRecording
         if (pass.Finish() is { } last) yield return last;
     }
 
+    public IEnumerable<GnssFix> ReadFixes(Settings settings)
+    {
+        if (TopicChoice.Gnss(_bag, settings.Input.BagGnssTopic, _log) is not { } topic) return [];
+        List<GnssFix> fixes = [];
+        foreach (BagMessage message in _bag.Read(topic))
+        {
+            try
+            {
+                if (message.As<NavSatFix>().ToFix() is { } fix)
+                    fixes.Add(fix.StampNs == 0 ? fix with { StampNs = message.RecordedNs } : fix);
+            }
+            catch (BadInputException error)
+            {
+                WarnOfSkip($"the message on {topic.Name} recorded at {message.RecordedNs} ns: {error.Message}");
+            }
+        }
+        if (fixes.Count == 0) _log.Warning("No message on {Topic} holds a fix, so GNSS is not used", topic.Name);
+        return fixes;
+    }
+
     public void Dispose() => _bag.Dispose();
 
     private string? MountText(Settings asked)

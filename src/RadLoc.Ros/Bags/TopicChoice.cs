@@ -41,6 +41,19 @@ internal static class TopicChoice
         return isNeeded || fitting.Count == 1 ? Only(bag, fitting, Parameter, "odometry") : null;
     }
 
+    /// <summary>Null if the bag has none. Several are only a warning, since a run can do without.</summary>
+    public static BagTopic? Gnss(Bag bag, string named, Serilog.ILogger log)
+    {
+        const string Parameter = "bag_gnss_topic";
+        List<BagTopic> fitting = [.. bag.Topics.Keys.Where(topic => topic.Type == MessageType.Of<NavSatFix>().Name)];
+        if (named.Length > 0) return Named(bag, fitting, Parameter, named);
+        if (fitting.Count <= 1) return fitting.SingleOrDefault();
+        log.Warning(
+            "GNSS is not used, since several topics have fixes: {Topics}. Set {Parameter}, or use_gnss:=false",
+            List(fitting), Parameter);
+        return null;
+    }
+
     public static BagTopic? Configuration(Bag bag, BagTopic scans)
     {
         List<BagTopic> fitting = [.. bag.Topics.Keys.Where(topic => RadarTypes.IsConfiguration(topic.Type))];

@@ -82,6 +82,8 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
         foreach (OdometrySample sample in _recent) _detector.Add(sample);
     }
 
+    public void Add(GnssFix fix) => _detector.Add(fix);
+
     public void StartSession() => _detector.StartSession();
 
     /// <summary>Stops waiting for the odometry of the last scans.</summary>

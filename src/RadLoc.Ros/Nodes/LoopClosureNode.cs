@@ -30,12 +30,13 @@ internal sealed class LoopClosureNode : IDisposable
         var log = new DetectionLog(node, _detector);
         _detector.Outputs.AddRange(
             _graph, new OdometryOutput(node), new MarkerOutput(node), new LoopImageOutput(node, _map), tally, log);
-        _detector.Outputs.Add(new DialectOutput(node));
+        _detector.Outputs.AddRange(new DialectOutput(node), new GridOutput(node, _map, () => _detector.Frames));
         _detector.Outputs.AddRange(others);
         if (_map.IsReadOnly) _detector.Outputs.Add(new LocalizationOutput(node, _map));
 
         // Inputs come last: a player starts as soon as it sees them.
         node.Subscribe<EmptyMessage>("~/new_session", Qos.Default, _ => _detector.StartSession());
+        if (node.Settings.Input.UseGnss) node.Subscribe<NavSatFix>("fix", new Qos(100, Reliable: false), Receive);
         var odometry = new OdometryInput(node, _detector);
         _radar = new RadarInput(node, _detector);
         EndOfInput.Watch(node, _radar.Scans, odometry, Finish);
@@ -63,6 +64,11 @@ internal sealed class LoopClosureNode : IDisposable
         _graph.Dispose();
         _detector.Dispose();
         _map.Dispose();
+    }
+
+    private void Receive(NavSatFix message)
+    {
+        if (message.ToFix() is { } fix) _detector.Add(fix);
     }
 
     private void Finish()

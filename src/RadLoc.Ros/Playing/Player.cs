@@ -19,12 +19,15 @@ internal sealed class Player
     private readonly Settings _settings;
     private readonly Publisher<ImageMessage> _scans;
     private readonly Publisher<OdometryMessage>? _odometry;
+    private readonly Publisher<NavSatFix>? _fixes;
 
     /// <param name="node">Gives the topics their names.</param>
     /// <param name="settings">Those that the readings are read with.</param>
     /// <param name="hasOdometry">Whether the readings include odometry.</param>
-    public Player(RosNode node, Settings settings, bool hasOdometry)
+    /// <param name="hasFixes">Whether they include GNSS fixes.</param>
+    public Player(RosNode node, Settings settings, bool hasOdometry, bool hasFixes = false)
     {
+        _fixes = hasFixes ? node.Advertise<NavSatFix>("fix", new Qos(1000)) : null;
         (_node, _settings) = (node, settings);
         _scans = node.Advertise<ImageMessage>("radar/polar", new Qos(16, KeepAll: true));
         _odometry = hasOdometry ? node.Advertise<OdometryMessage>("odom", new Qos(10_000, KeepAll: true)) : null;
@@ -75,6 +78,10 @@ internal sealed class Player
             {
                 stop.WaitHandle.WaitOne(pace.UntilOdometry(Checked(pose.StampNs)));
                 Send(_odometry, OdometryMessage.From(pose), stop);
+            }
+            else if (reading is FixReading { Fix: var fix })
+            {
+                _fixes?.Publish(NavSatFix.From(fix));
             }
         }
         Confirm(_scans, stop);

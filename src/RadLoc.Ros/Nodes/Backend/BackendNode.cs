@@ -49,6 +49,8 @@ internal sealed class BackendNode
         node.Subscribe<KeyframeMessage>($"{LoopClosureNode.DefaultName}/keyframes", qos, Receive, QueueBytes);
         node.Subscribe<LoopConstraintMessage>($"{LoopClosureNode.DefaultName}/loops", qos, Receive, QueueBytes);
         node.Subscribe<LoopStatusMessage>($"{LoopClosureNode.DefaultName}/loop_status", qos, Receive, QueueBytes);
+        node.Subscribe<KeyframeFixMessage>($"{LoopClosureNode.DefaultName}/fixes", qos, Receive, QueueBytes);
+        node.Subscribe<PrunedGraphMessage>($"{LoopClosureNode.DefaultName}/pruned", Qos.Latched(1), Receive, QueueBytes);
     }
 
     /// <summary>When told to stop, it publishes the path of everything that has arrived.</summary>
@@ -100,6 +102,22 @@ internal sealed class BackendNode
         _resender.Heard(message);
         _trajectory.Revise(message.ToEnds(), message.Revision, message.Accepted);
     });
+
+    private void Receive(KeyframeFixMessage message)
+    {
+        var fix = message.ToFix();
+        _arrivals.Enqueue(() =>
+        {
+            _resender.Heard(message);
+            _trajectory.Add(fix);
+        });
+    }
+
+    private void Receive(PrunedGraphMessage message)
+    {
+        PrunedGraph pruned = message.ToPruned();
+        _arrivals.Enqueue(() => _trajectory.Prune(pruned));
+    }
 
     private static void RequireUsable(RosPose pose)
     {

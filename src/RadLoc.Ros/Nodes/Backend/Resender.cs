@@ -17,7 +17,7 @@ internal sealed class Resender(RosNode node, string topic)
     private readonly Publisher<EmptyMessage> _resend = node.Advertise<EmptyMessage>(topic, Qos.Default);
     private readonly Stopwatch _sinceProgress = Stopwatch.StartNew();
     private TimeSpan _patience = FirstPatience, _timeForResend;
-    private long _keyframesHeard, _loopsHeard, _statusesHeard, _missing;
+    private long _keyframesHeard, _loopsHeard, _statusesHeard, _fixesHeard, _missing;
     private long? _askedAt;
     private KeyframeId _newest;
     private bool _hasAsked;
@@ -25,6 +25,8 @@ internal sealed class Resender(RosNode node, string topic)
     public void Heard(LoopConstraint _) => _loopsHeard++;
 
     public void Heard(LoopStatusMessage _) => _statusesHeard++;
+
+    public void Heard(KeyframeFixMessage _) => _fixesHeard++;
 
     /// <summary>
     /// Returns whether the keyframe is history that was asked for. A resend goes from the oldest session to the one being
@@ -56,7 +58,7 @@ internal sealed class Resender(RosNode node, string topic)
 
         // A full history may have lost old loops or whole sessions, and those leave no gap.
         bool mayHaveOverflowed =
-            !_hasAsked && Math.Max(_keyframesHeard, Math.Max(_loopsHeard, _statusesHeard)) >= GraphOutput.Depth;
+            !_hasAsked && new[] { _keyframesHeard, _loopsHeard, _statusesHeard, _fixesHeard }.Max() >= GraphOutput.Depth;
         if ((_missing == 0 && !mayHaveOverflowed) || _sinceProgress.Elapsed < _patience || _resend.Subscribers == 0) return;
 
         node.Log.Information(

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using RadLoc.Gnss;
 using RadLoc.Graph;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
@@ -21,6 +22,8 @@ internal sealed class GraphOutput : IOutput, IDisposable
     private readonly Publisher<KeyframeMessage> _keyframes;
     private readonly Publisher<LoopConstraintMessage> _loops;
     private readonly Publisher<LoopStatusMessage> _statuses;
+    private readonly Publisher<KeyframeFixMessage> _fixes;
+    private readonly Publisher<PrunedGraphMessage> _pruned;
     private volatile IEnumerator<object>? _resending;
     private bool _askedAgain;
     private long _batchSentAt;
@@ -34,6 +37,13 @@ internal sealed class GraphOutput : IOutput, IDisposable
         _keyframes = node.Advertise<KeyframeMessage>("~/keyframes", Qos.Latched(Depth));
         _loops = node.Advertise<LoopConstraintMessage>("~/loops", Qos.Latched(Depth));
         _statuses = node.Advertise<LoopStatusMessage>("~/loop_status", Qos.Latched(Depth));
+        _fixes = node.Advertise<KeyframeFixMessage>("~/fixes", Qos.Latched(Depth));
+        _pruned = node.Advertise<PrunedGraphMessage>("~/pruned", Qos.Latched(1));
+        map.Pruned += change =>
+        {
+            Publish(change.Fixes(), frames());
+            PublishPruned();
+        };
         map.Revised += changes => Publish(changes, frames());
         node.Subscribe<EmptyMessage>("~/resend", Qos.Default, _ => Resend());
 
@@ -50,6 +60,7 @@ internal sealed class GraphOutput : IOutput, IDisposable
     {
         if (detection.Keyframe is { } keyframe) _keyframes.Publish(KeyframeMessage.From(keyframe, frames));
         Publish(detection.Changes, frames);
+        Publish(detection.Fixes, frames);
     }
 
     public void Dispose()
@@ -68,16 +79,29 @@ internal sealed class GraphOutput : IOutput, IDisposable
         }
     }
 
+    private void Publish(IEnumerable<KeyframeFix> fixes, RosFrames frames)
+    {
+        foreach (KeyframeFix fix in fixes) _fixes.Publish(KeyframeFixMessage.From(fix, frames.Axes));
+    }
+
+    private void PublishPruned()
+    {
+        if (_map.ReadPruned() is var pruned && pruned.Removed.Count + pruned.Anchors.Count > 0)
+            _pruned.Publish(PrunedGraphMessage.From(pruned, _frames()));
+    }
+
     private void Resend()
     {
+        if (_resending is null) PublishPruned();
         _askedAgain = _resending is not null;
-        _resending ??= _map.ReadKeyframes().Concat<object>(_map.ReadLoops()).GetEnumerator();
+        _resending ??= _map.ReadKeyframes().Concat<object>(_map.ReadLoops()).Concat(_map.ReadFixes().Cast<object>())
+            .GetEnumerator();
     }
 
     private void SendBatch()
     {
         bool confirmed = _keyframes.WaitForAcknowledgement(default) && _loops.WaitForAcknowledgement(default)
-            && _statuses.WaitForAcknowledgement(default);
+            && _statuses.WaitForAcknowledgement(default) && _fixes.WaitForAcknowledgement(default);
         if (_resending is not { } rest || (!confirmed && Stopwatch.GetElapsedTime(_batchSentAt) < Patience)) return;
 
         _batchSentAt = Stopwatch.GetTimestamp();
@@ -90,6 +114,7 @@ internal sealed class GraphOutput : IOutput, IDisposable
                 return;
             }
             if (rest.Current is Keyframe keyframe) _keyframes.Publish(KeyframeMessage.From(keyframe, _frames()));
+            else if (rest.Current is KeyframeFix fix) Publish([fix], _frames());
             else Publish([(LoopStatus)rest.Current], _frames());
         }
     }

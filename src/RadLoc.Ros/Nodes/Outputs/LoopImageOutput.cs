@@ -46,6 +46,7 @@ internal sealed class LoopImageOutput : IOutput
     {
         if (_undrawn is not var (loop, query, frameId)) return;
         _undrawn = null;
+        if (!_map.Has(loop.Match)) return;
 
         Place match = _map.Read(_map.RowOf(loop.Match));
         _pixels ??= new byte[Side * Side * 3];
