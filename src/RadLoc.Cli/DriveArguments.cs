@@ -21,13 +21,21 @@ internal sealed class DriveArguments
         Description = "The true trajectory. Without it: the dataset's own, if it is there.",
     };
 
-    private readonly SettingsArguments _settings;
+    private readonly Option<string> _gnss = new("--gnss")
+    {
+        HelpName = "FILE",
+        Description = "CSV with a time, latitude, longitude and perhaps sigma. Without it: the bag's NavSatFix, if it has one.",
+    };
 
-    public DriveArguments(Command command, bool takesTruth = true)
+    private readonly SettingsArguments _settings;
+    private readonly bool _takesGnss;
+
+    public DriveArguments(Command command, bool takesTruth = true, bool takesGnss = false)
     {
         command.Add(_input);
         command.Add(_odometry);
         if (takesTruth) command.Add(_truth);
+        if (_takesGnss = takesGnss) command.Add(_gnss);
         _settings = new SettingsArguments(command);
     }
 
@@ -37,6 +45,16 @@ internal sealed class DriveArguments
     {
         UserSettings user = _settings.Read(parsed);
         user = amend?.Invoke(user) ?? user;
-        return Inputs.Open(parsed.GetRequiredValue(_input), user, parsed.GetValue(_odometry), parsed.GetValue(_truth));
+        Drive drive = Inputs.Open(parsed.GetRequiredValue(_input), user, parsed.GetValue(_odometry), parsed.GetValue(_truth));
+        try
+        {
+            if (_takesGnss) drive.UseGnss(parsed.GetValue(_gnss));
+            return drive;
+        }
+        catch
+        {
+            drive.Dispose();
+            throw;
+        }
     }
 }

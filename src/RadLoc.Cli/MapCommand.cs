@@ -5,16 +5,22 @@ using RadLoc.Storage.Results;
 
 namespace RadLoc.Cli;
 
-/// <summary><c>radloc map</c>, with the two subcommands that only read a map.</summary>
+/// <summary><c>radloc map</c>, with the subcommands that only read a map.</summary>
 internal static class MapCommand
 {
     public static Command Create() =>
-        new("map", "Describes, merges, optimises, repairs and exports maps.")
+        new("map", "Describes, merges, optimises, prunes, repairs and exports maps.")
         {
-            Info(),
+            Reading(
+                "info", "Checks a map, and says what it holds and which of its sessions are linked.",
+                map => Print(MapFacts.Of(map))),
+            Reading("sessions", "Lists a map's sessions as CSV.", map => Write(text => MapTables.WriteSessions(text, map))),
+            Reading("loops", "Lists all of a map's loops as CSV.", map => Write(text => MapTables.WriteLoops(text, map))),
             MapMergeCommand.Create(),
             MapOptimizeCommand.Create(),
             MapRepairCommand.Create(),
+            MapEditCommands.Prune(),
+            MapEditCommands.Remove(),
             Export(),
         };
 
@@ -23,14 +29,20 @@ internal static class MapCommand
         foreach (var (name, value) in facts) Console.WriteLine($"{name + ":",-11} {value}");
     }
 
-    private static Command Info()
+    private static void Write(Action<TextWriter> write)
+    {
+        using var text = new StreamWriter(Console.OpenStandardOutput());
+        write(text);
+    }
+
+    private static Command Reading(string name, string description, Action<MapFile> show)
     {
         Argument<string> path = new("MAP") { Description = "A map file." };
-        Command command = new("info", "Checks a map, and says what it holds and which of its sessions are linked.") { path };
+        Command command = new(name, description) { path };
         command.SetAction(parsed =>
         {
             using var map = MapFile.OpenToRead(parsed.GetRequiredValue(path));
-            Print(MapFacts.Of(map));
+            show(map);
         });
         return command;
     }
@@ -45,7 +57,7 @@ internal static class MapCommand
             Description = "The side of a pixel.",
             DefaultValueFactory = _ => 0.25,
         };
-        Command command = new("export", "Writes a map as g2o, TUM, CSV, NumPy descriptors, and a PNG with a nav2 map YAML.")
+        Command command = new("export", "Writes a map as g2o, TUM, CSV, NumPy descriptors, a grid for nav2, PCD and GeoJSON.")
         {
             path,
             output,

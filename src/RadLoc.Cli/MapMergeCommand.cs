@@ -4,7 +4,6 @@ using RadLoc.Evaluation.Reports;
 using RadLoc.Graph;
 using RadLoc.Loops;
 using RadLoc.Ros.Hosting;
-using RadLoc.Storage;
 using RadLoc.Storage.Maps;
 using RadLoc.Storage.Results;
 using Serilog;
@@ -37,9 +36,6 @@ internal static class MapMergeCommand
             string[] paths = parsed.GetRequiredValue(inputs);
             string target = parsed.GetRequiredValue(output);
             if (paths.Length < 2) throw new BadInputException($"Only {paths[0]} is given. Name two or more maps to merge.");
-            if (Path.GetFileName(target) == "" || Path.Exists(target))
-                throw new BadInputException(
-                    $"--out '{target}' exists already or is no file's name, and merging overwrites nothing. Name a new file.");
 
             using StopSignal stop = new();
             List<MapFile> sources = [];
@@ -64,24 +60,19 @@ internal static class MapMergeCommand
 
     private static void Merge(List<MapFile> sources, string target, CancellationToken stop)
     {
+        StagedMap.RequireNew(target);
         using ResultFolder report = new($"{target}.report");
-        string staged = $"{target}.{Environment.ProcessId}.part";
-        try
+        List<(string, string)> outcomes = [];
+        StagedMap.Write(target, staged =>
         {
-            List<(string, string)> outcomes;
-            using (var merged = MapFile.OpenToWrite(staged, sources[0].Options))
-                outcomes = MergeInto(merged, sources, report, target, stop);
+            using var merged = MapFile.OpenToWrite(staged, sources[0].Options);
+            outcomes = MergeInto(merged, sources, report, target, stop);
             stop.ThrowIfCancellationRequested();
-            FileErrors.Writing(target, () => File.Move(staged, target));
-            report.Commit();
-            using var result = MapFile.OpenToRead(target);
-            MapCommand.Print(
-                [.. outcomes, .. MapFacts.Of(result), ("report", Path.Combine($"{target}.report", ReportPage.FileName))]);
-        }
-        finally
-        {
-            foreach (string part in new[] { staged, $"{staged}-wal", $"{staged}-shm" }) File.Delete(part);
-        }
+        });
+        report.Commit();
+        using var result = MapFile.OpenToRead(target);
+        MapCommand.Print(
+            [.. outcomes, .. MapFacts.Of(result), ("report", Path.Combine($"{target}.report", ReportPage.FileName))]);
     }
 
     private static List<(string, string)> MergeInto(

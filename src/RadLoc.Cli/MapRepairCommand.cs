@@ -18,26 +18,13 @@ internal static class MapRepairCommand
 
     private static void Repair(string path, string target)
     {
-        if (Path.GetFileName(target) == "" || Path.Exists(target))
-            throw new BadInputException(
-                $"--out '{target}' exists already or is no file's name, and repairing overwrites nothing. Name a new file.");
-
-        string staged = $"{target}.{Environment.ProcessId}.part";
         List<string> losses = [];
-        FileErrors.Writing(target, () =>
+        StagedMap.Write(target, staged => FileErrors.Writing(target, () =>
         {
-            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(target))!);
-            try
-            {
-                losses = MapRepair.Copy(path, staged);
-                using (var repaired = MapFile.OpenToWrite(staged)) repaired.Optimize();
-                File.Move(staged, target);
-            }
-            finally
-            {
-                foreach (string part in new[] { staged, $"{staged}-wal", $"{staged}-shm" }) File.Delete(part);
-            }
-        });
+            losses = MapRepair.Copy(path, staged);
+            using var repaired = MapFile.OpenToWrite(staged);
+            repaired.Optimize();
+        }));
 
         using var map = MapFile.OpenToRead(target);
         MapCommand.Print(

@@ -21,7 +21,7 @@ internal static class PlayCommand
     public static Command Create()
     {
         Command command = new("play", "Publishes a dataset folder or a bag on radar/polar and odom, once there is a subscriber.");
-        var input = new DriveArguments(command, takesTruth: false);
+        var input = new DriveArguments(command, takesTruth: false, takesGnss: true);
         Option<double> rate =
             new("--rate") { HelpName = "R", Description = "How many times faster than recorded.", DefaultValueFactory = _ => 1 };
         command.Add(rate);
@@ -49,7 +49,7 @@ internal static class PlayCommand
         node.Log.Information(
             "The node for it: radloc node --ros-args {Parameters}", string.Join(' ', ParametersFor(drive.Settings)));
 
-        var player = new Player(node, drive.Settings, drive.HasOdometry);
+        var player = new Player(node, drive.Settings, drive.HasOdometry, hasFixes: drive.Fixes.Count > 0);
         player.WaitForSubscriber(stop);
         player.Play(drive.Read(), rate, stop);
         node.Log.Information("Played {Scans} scans.", player.ScansSent);

@@ -24,7 +24,7 @@ internal static class RunCommand
         command.Add(explain);
         command.Add(output);
         command.Add(map);
-        DriveArguments input = new(command);
+        DriveArguments input = new(command, takesGnss: true);
         command.SetAction(parsed =>
         {
             // As a parameter, an empty name asks for a temporary map. Here it is a shell variable that was not set.
@@ -47,7 +47,7 @@ internal static class RunCommand
 
         Replay replay = new(drive, detector);
         RunLog log = new() { Candidates = explain ? [] : null };
-        map.Revised += log.Changes.AddRange;
+        log.Follow(map);
         ProgressBar.Show("scans", drive.Recording.ScanCount, advance =>
         {
             foreach (Detection detection in replay.Detections(stop.Token))

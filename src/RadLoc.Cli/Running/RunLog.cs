@@ -2,6 +2,7 @@ using System.Diagnostics;
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Graph;
 using RadLoc.Loops;
+using RadLoc.Storage.Maps;
 
 namespace RadLoc.Cli.Running;
 
@@ -10,7 +11,13 @@ internal sealed class RunLog
 {
     private readonly Stopwatch _clock = Stopwatch.StartNew();
 
+    /// <summary>For each keyframe that was pruned, the one that took its place, and its pose in that one's frame.</summary>
+    private readonly Dictionary<KeyframeId, (KeyframeId Id, Pose2 Pose)> _hosts = [];
+
     public List<Keyframe> Keyframes { get; } = [];
+
+    /// <summary>Those that left the map during the run, of any session.</summary>
+    public List<Keyframe> Pruned { get; } = [];
 
     /// <summary>Every acceptance and withdrawal, in order.</summary>
     public List<LoopStatus> Changes { get; } = [];
@@ -34,8 +41,33 @@ internal sealed class RunLog
     /// <summary>Up to the last detection.</summary>
     public TimeSpan Elapsed { get; private set; }
 
+    public int Fixes { get; private set; }
+
+    /// <summary>Takes note of what the map does by itself.</summary>
+    public void Follow(MapFile map)
+    {
+        map.Revised += Changes.AddRange;
+        map.Pruned += change =>
+        {
+            foreach (var (keyframe, host) in change.Removed)
+            {
+                _hosts[keyframe.Id] = host!.Value;
+                Pruned.Add(keyframe);
+            }
+        };
+    }
+
+    /// <summary>A keyframe that is still in the map, and the scan's pose in its frame.</summary>
+    public (KeyframeId Id, Pose2 Pose) Carrier(ScanPose scan)
+    {
+        var (id, pose) = (scan.Anchor.Id, scan.FromAnchor);
+        while (_hosts.TryGetValue(id, out var host)) (id, pose) = (host.Id, host.Pose * pose);
+        return (id, pose);
+    }
+
     public void Add(Detection detection)
     {
+        Fixes += detection.Fixes.Count;
         if (detection.Keyframe is { } keyframe) Keyframes.Add(keyframe);
         if (detection.Pose is { } pose) Scans.Add(pose);
         Changes.AddRange(detection.Changes);

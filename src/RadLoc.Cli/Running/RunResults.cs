@@ -7,7 +7,6 @@ using RadLoc.Storage.Health;
 using RadLoc.Storage.Maps;
 using RadLoc.Storage.Recordings;
 using RadLoc.Storage.Results;
-using RadLoc.Storage.Trajectories;
 using Serilog;
 
 namespace RadLoc.Cli.Running;
@@ -28,7 +27,7 @@ internal sealed class RunResults
     {
         (_drive, _replay, _log, _map) = (drive, replay, log, map);
         _solved = map.IsReadOnly ? BesideTheMap(map, log) : map.Optimize();
-        _graph = new RunGraph(_solved.Keyframes, _solved.Loops, _solved.Poses);
+        _graph = new RunGraph(_solved.Keyframes, _solved.Loops, _solved.Poses, _solved.Graph.Constraints);
         _truth = TruthAlongTheRun();
     }
 
@@ -72,9 +71,7 @@ internal sealed class RunResults
             files.Write(CandidateFile.Name, text => CandidateFile.Write(text, candidates, _log.Changes, frames));
         files.Write("keyframes.csv", text => CsvFiles.WriteKeyframes(text, _solved.Keyframes.Zip(_solved.Poses), frames));
         files.Write("graph.g2o", text => G2oFile.Write(text, _solved, frames));
-        files.Write("trajectory.tum", text =>
-            TrajectoryFile.WriteTum(text, _log.Scans.Select(scan => new StampedPose(scan.StampNs, _solved.PoseOf(scan))),
-                frames));
+        new RunTrajectory(_drive, _log, _solved).WriteTo(files, frames);
         files.Write("summary.json", text => text.WriteLine(Json.Of(Summary, indented: true)));
         files.Write(ReportPage.FileName, text => text.Write(ReportPage.Render(Report())));
     }
@@ -115,6 +112,8 @@ internal sealed class RunResults
         if (check.Truth is not { } truth) return null;
 
         var scans = _log.Scans.Select(scan => new ScanInstant(scan.Anchor.Id.Session, scan.StampNs));
-        return new GroundTruth(truth.HasHeading).Add(truth.At, _solved.Keyframes, scans);
+        var keyframes = _log.Pruned.Concat(_solved.Keyframes).GroupBy(keyframe => keyframe.Id.Session)
+            .SelectMany(session => session.OrderBy(keyframe => keyframe.Id.Index));
+        return new GroundTruth(truth.HasHeading).Add(truth.At, keyframes, scans);
     }
 }

@@ -1,0 +1,43 @@
+using RadLoc.Gnss;
+using RadLoc.Graph;
+using RadLoc.Odometry;
+using RadLoc.Storage;
+using RadLoc.Storage.Exports;
+using RadLoc.Storage.Recordings;
+using RadLoc.Storage.Results;
+using RadLoc.Storage.Trajectories;
+using Serilog;
+
+namespace RadLoc.Cli.Running;
+
+/// <summary>The poses of a run's scans, in the map and, where GNSS places that, on the earth.</summary>
+internal sealed class RunTrajectory(Drive drive, RunLog log, SolvedGraph solved)
+{
+    public void WriteTo(ResultFolder files, OdometryFrames frames)
+    {
+        List<Placed> scans = [.. Optimised()];
+        files.Write("trajectory.tum", text =>
+            TrajectoryFile.WriteTum(text, scans.Select(scan => new StampedPose(scan.Id.StampNs, scan.Pose)), frames));
+
+        if (drive.Fixes.Count > 0 && log.Fixes == 0 && log.Scans.Count > 0)
+        {
+            Log.Warning(
+                "No GNSS fix is stamped near a scan, so none is used. They run from {From} to {To}, the scans from {First} to " +
+                "{Last}. Stamp them on the odometry's clock",
+                Stamps.Format(drive.Fixes[0].StampNs), Stamps.Format(drive.Fixes[^1].StampNs),
+                Stamps.Format(log.Scans[0].StampNs), Stamps.Format(log.Scans[^1].StampNs));
+        }
+        var onEarth = scans.Where(scan => scan.Datum is not null).Select(scan => (scan.Id, scan.Datum!.Value.OnEarth(scan.Pose)));
+        if (drive.Fixes.Count > 0 || onEarth.Any())
+            files.WriteBytes("trajectory.geojson", stream => GeoFiles.WriteGeoJson(stream, onEarth));
+    }
+
+    private IEnumerable<Placed> Optimised() =>
+        from scan in log.Scans
+        let carrier = log.Carrier(scan)
+        select new Placed(
+            scan.Anchor.Id with { StampNs = scan.StampNs }, solved.PoseOf(carrier.Id) * carrier.Pose, solved.DatumOf(carrier.Id));
+
+    /// <summary>Its id is its keyframe's, with its own stamp.</summary>
+    private readonly record struct Placed(KeyframeId Id, Pose2 Pose, Datum? Datum);
+}
