@@ -23,20 +23,17 @@ if(NOT DOTNET)
   message(FATAL_ERROR "dotnet was not found. Install the .NET 10 SDK, and put it on PATH or set DOTNET_ROOT.")
 endif()
 
-ament_index_has_resource(rcldotnet_prefix packages rcldotnet)
-if(rcldotnet_prefix)
-  set(rcldotnet_assemblies "${rcldotnet_prefix}/lib/rcldotnet/dotnet")
-  message(STATUS "Building the ros2_dotnet transport against ${rcldotnet_prefix}")
-endif()
-
 add_custom_target(publish ALL
-  COMMAND "${CMAKE_COMMAND}" -E env "DOTNET=${DOTNET}" "RCLDOTNET_ASSEMBLIES=${rcldotnet_assemblies}"
+  COMMAND "${CMAKE_COMMAND}" -E env "DOTNET=${DOTNET}"
     "${checkout}/scripts/publish" "${CMAKE_CURRENT_BINARY_DIR}/app" "${CMAKE_CURRENT_BINARY_DIR}/artifacts"
+  # The launch files take their arguments from this list.
+  COMMAND "${CMAKE_CURRENT_BINARY_DIR}/app/RadLoc.Cli" config > "${CMAKE_CURRENT_BINARY_DIR}/parameters.yaml"
   VERBATIM)
 
 # Not in lib/radloc, where 'ros2 run' would offer each of the runtime's files as an executable.
 install(DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/app/" DESTINATION opt/radloc USE_SOURCE_PERMISSIONS)
 install(DIRECTORY "${checkout}/config" "${checkout}/launch" DESTINATION share/radloc PATTERN __pycache__ EXCLUDE)
+install(FILES "${CMAKE_CURRENT_BINARY_DIR}/parameters.yaml" DESTINATION share/radloc)
 
 function(install_command folder name subcommand)
   set(script "${CMAKE_CURRENT_BINARY_DIR}/commands/${folder}/${name}")

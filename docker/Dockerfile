@@ -1,23 +1,30 @@
-# From the root of the checkout: docker build -f docker/Dockerfile -t radloc .
-FROM ros:humble-ros-base AS build
+# From the root of the checkout: docker build -f docker/Dockerfile --build-arg ROS_DISTRO=jazzy -t radloc .
+ARG ROS_DISTRO=humble
+
+FROM ros:${ROS_DISTRO}-ros-base AS build
+# Ubuntu 22.04 has .NET 10 only as a backport.
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends gpg-agent software-properties-common \
-    && add-apt-repository --yes ppa:dotnet/backports \
+    && if ! apt-cache show dotnet-sdk-10.0 >/dev/null 2>&1; then \
+        apt-get install --yes --no-install-recommends gpg-agent software-properties-common \
+        && add-apt-repository --yes ppa:dotnet/backports; \
+    fi \
     && apt-get install --yes --no-install-recommends dotnet-sdk-10.0
 COPY . /src
-RUN . /opt/ros/humble/setup.sh && /src/docker/build /opt/radloc /tmp/build
+RUN . "/opt/ros/${ROS_DISTRO}/setup.sh" && /src/docker/build /opt/radloc /tmp/build
 
-FROM ros:humble-ros-core
+FROM ros:${ROS_DISTRO}-ros-core
+# Ubuntu 24.04 comes with a user 1000, and 22.04 does not.
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends \
-        libatomic1 libgtk-3-0 ros-humble-rmw-cyclonedds-cpp ros-humble-rosbag2 ros-humble-rosbag2-storage-mcap \
+    && apt-get install --yes --no-install-recommends libatomic1 libgtk-3-0 \
+        "ros-${ROS_DISTRO}-rmw-cyclonedds-cpp" "ros-${ROS_DISTRO}-rosbag2" "ros-${ROS_DISTRO}-rosbag2-storage-mcap" \
+        "ros-${ROS_DISTRO}-tf2-msgs" \
     && rm -rf /var/lib/apt/lists/* \
-    && useradd --create-home --uid 1000 radloc \
-    && install --directory --owner radloc /maps
+    && { getent passwd 1000 || useradd --create-home --uid 1000 radloc; } \
+    && install --directory --owner 1000 /maps
 COPY --from=build /opt/radloc /opt/radloc
 USER 1000
 WORKDIR /maps
-# So that 'ros2 param' works in the container: the Cyclone transport answers only Cyclone clients.
-ENV RMW_IMPLEMENTATION=rmw_cyclonedds_cpp
+# With the host's network, Fast DDS would also count on the host's shared memory, and no message would arrive.
+ENV FASTDDS_BUILTIN_TRANSPORTS=UDPv4
 ENTRYPOINT ["/opt/radloc/entrypoint"]
 CMD ["radloc", "node"]

@@ -8,6 +8,8 @@ x-common: &common
   init: true
   environment:
     ROS_LOCALHOST_ONLY: "1"
+    # On localhost Fast DDS uses shared memory, which the containers do not share.
+    RMW_IMPLEMENTATION: rmw_cyclonedds_cpp
 
 services:
   radloc:
@@ -15,6 +17,8 @@ services:
     build:
       context: ..
       dockerfile: docker/Dockerfile
+      args:
+        ROS_DISTRO: ${ROS_DISTRO:-humble}
     # A network with nothing but loopback, which the other services join.
     network_mode: none
     volumes:

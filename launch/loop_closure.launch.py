@@ -1,15 +1,19 @@
 """Close loops beside someone's odometry. The other launch files include this one."""
+import difflib
+import re
+import sys
 from pathlib import Path
 
-from ament_index_python import has_resource
+from ament_index_python import get_package_share_directory, has_resource
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction, Shutdown
 from launch.conditions import evaluate_condition_expression
+from launch.logging import get_logger
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
-CONFIG = Path(__file__).resolve().parents[1] / "config"
+LAUNCH = Path(__file__).resolve().parent
+CONFIG = LAUNCH.parent / "config"
 
 # Name: default and meaning.
 ARGUMENTS = {
@@ -21,16 +25,33 @@ ARGUMENTS = {
     "rviz": ("false", "Whether to start RViz."),
 }
 
-# Arguments that set the parameter of the same name, with its type. Empty ones leave it to the parameter file.
-PARAMETERS = {
-    "sensor": (str, "The preset of a public dataset's radar."),
-    "range_resolution": (float, "The length of a range bin in metres, for any other radar."),
-    "map": (str, "The map file to create or continue."),
-    "localize": (bool, "Whether to find the vehicle in the map and leave the map as it is."),
-    "odometry_tf": (bool, "Whether to publish the built-in odometry on /tf, for a vehicle that has none."),
-    "transport": (str, "cyclone or ros2_dotnet."),
-    "use_sim_time": (bool, "Whether to take the time from /clock."),
-}
+# What launch itself reads from the command line.
+STANDARD = {"launch-prefix", "launch-prefix-filter", "sigterm_timeout", "sigkill_timeout", "emulate_tty", "ros_namespace"}
+
+
+def parameters() -> dict[str, str]:
+    """Give each parameter's name and description, from what 'radloc config' printed when the package was built."""
+    listing = Path(get_package_share_directory("radloc"), "parameters.yaml").read_text(encoding="utf-8")
+    rows = re.findall(r"^    # (.+)\n    # (.+)\n    (?:# )?(\w+):", listing, re.MULTILINE)
+    return {name: f"{meaning} {facts}" for meaning, facts, name in rows}
+
+
+def report_unknown_arguments(context: LaunchContext, known: set[str]) -> None:
+    """Launch takes any argument in silence. Under someone else's launch file, most of them are not meant for us."""
+    files = [Path(word) for word in sys.argv if word.endswith(".launch.py") and ":=" not in word]
+    started = next((file.name for file in files if (LAUNCH / file.name).is_file()
+                    and (file.resolve().parent == LAUNCH or "radloc" in sys.argv)), None)
+    if started is None:
+        for name in context.launch_configurations.keys() - known:
+            for meant in difflib.get_close_matches(name, known, n=1, cutoff=0.85):
+                get_logger("radloc").warning(f"The argument '{name}' is not passed on to RadLoc. Did you mean '{meant}'?")
+        return
+
+    known = known | set(re.findall(r'DeclareLaunchArgument\("(\w+)"', (LAUNCH / started).read_text(encoding="utf-8")))
+    for name in (word.split(":=")[0] for word in context.argv):
+        if name not in known | STANDARD:
+            meant = difflib.get_close_matches(name, known, n=1, cutoff=0)[0]
+            raise ValueError(f"{started} has no argument '{name}'. Did you mean '{meant}'? --show-args lists them all.")
 
 
 def parameter_file(name: str) -> Path:
@@ -44,6 +65,8 @@ def parameter_file(name: str) -> Path:
 
 def start(context: LaunchContext) -> list[Action]:
     given: dict[str, str] = context.launch_configurations
+    names = parameters().keys()
+    report_unknown_arguments(context, {*ARGUMENTS, *names})
 
     def is_on(name: str) -> bool:
         return bool(given[name] and evaluate_condition_expression(context, [LaunchConfiguration(name)]))
@@ -53,24 +76,29 @@ def start(context: LaunchContext) -> list[Action]:
         raise LookupError("rviz:=true needs the package rviz2. Install it, or leave the argument out.")
     if is_on("backend") and is_on("localize"):
         raise ValueError("A back end and a localising node would both publish map to odom. Drop backend:=true or localize:=true.")
-    if given["map"]:
-        given["map"] = str(Path(given["map"]).expanduser())
-    values = {name: ParameterValue(LaunchConfiguration(name), value_type=kind)
-              for name, (kind, _) in PARAMETERS.items() if given[name]}
     files = [parameter_file(given["config"])] if given["config"] else []
+
+    # The node reads each value by its parameter's type. An empty one leaves the parameter to the file.
+    values = {name: given[name] for name in names if given[name]}
+    values.update({name: str(is_on(name)) for name in ("localize", "use_sim_time") if name in values})
+
+    # SetParameter in a file above ours goes to every node as -p, and ours refuses a -p that it does not know.
+    shared = [item for item in context.launch_configurations.get("global_params", [])
+              if not isinstance(item, tuple) or (item[0] in names and item[0] not in values)]
 
     def node(executable: str, name: str) -> Node:
         return Node(
             package="radloc", executable=executable, name=name, namespace=given["namespace"], output="screen",
-            parameters=[*files, *([values] if values else [])],
+            parameters=files,
+            ros_arguments=[word for name, value in values.items() for word in ("-p", f"{name}:={value}")],
             remappings=[("radar/polar", given["scan_topic"]), ("odom", given["odom_topic"])],
             # The node drains its queue and optimises the map as it stops.
             sigterm_timeout="120",
             on_exit=lambda event, context: None if context.is_shutdown else Shutdown(reason=f"{name} ended"))
 
-    actions = [node("node", "radloc")]
-    if is_on("backend"):
-        actions.append(node("backend", "radloc_backend"))
+    ours = [node("node", "radloc"), *([node("backend", "radloc_backend")] if is_on("backend") else [])]
+    share = OpaqueFunction(function=lambda scope: scope.launch_configurations.update(global_params=shared))
+    actions = [GroupAction([share, *ours])]
     if is_on("rviz"):
         frame = "map" if is_on("backend") or is_on("localize") else "odom"
         actions.append(Node(
@@ -85,6 +113,6 @@ def generate_launch_description() -> LaunchDescription:
         *(DeclareLaunchArgument(name, default_value=default, description=meaning)
           for name, (default, meaning) in ARGUMENTS.items()),
         *(DeclareLaunchArgument(name, default_value="", description=meaning)
-          for name, (_, meaning) in PARAMETERS.items()),
+          for name, meaning in parameters().items()),
         OpaqueFunction(function=start),
     ])

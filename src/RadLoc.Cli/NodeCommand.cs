@@ -1,8 +1,8 @@
 using System.CommandLine;
-using RadLoc.Ros.Cyclone;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Nodes;
 using RadLoc.Ros.Nodes.Health;
+using RadLoc.Ros.Transport;
 
 namespace RadLoc.Cli;
 
@@ -16,7 +16,7 @@ internal static class NodeCommand
         RosOption.RefuseOthers(command);
         command.SetAction(parsed => NodeProcess.Run(() => ros.Read(parsed, LoopClosureNode.DefaultName), (node, stop) =>
         {
-            if (DdsNetwork.GrantedBufferBytes() is < DdsNetwork.WantedBufferBytes and var granted)
+            if (ReceiveBuffers.GrantedBytes() is < ReceiveBuffers.WantedBytes and var granted)
             {
                 node.Log.Warning(
                     "The system grants a receive buffer of only {Granted} KiB, so large scans may be late or lost. {Advice}",

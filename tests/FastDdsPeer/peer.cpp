@@ -4,7 +4,7 @@
 //
 // Each reading is a letter and a 64-bit stamp: 'S' with the pixels of a scan, or 'O' with x, y and yaw as doubles.
 // It publishes them, the odometry big-endian. It prints a line for each loop constraint that it receives,
-// and ends when its input does.
+// and ends when its input does. It logs each service that comes or goes, and each participant that says goodbye.
 
 #include <chrono>
 #include <cmath>
@@ -15,6 +15,7 @@
 #include <fastcdr/Cdr.h>
 #include <fastdds/dds/domain/DomainParticipant.hpp>
 #include <fastdds/dds/domain/DomainParticipantFactory.hpp>
+#include <fastdds/dds/domain/DomainParticipantListener.hpp>
 #include <fastdds/dds/publisher/DataWriter.hpp>
 #include <fastdds/dds/publisher/Publisher.hpp>
 #include <fastdds/dds/subscriber/DataReader.hpp>
@@ -112,6 +113,21 @@ struct LoopPrinter : DataReaderListener
     }
 };
 
+struct GraphLogger : DomainParticipantListener
+{
+    void on_subscriber_discovery(DomainParticipant*, rtps::ReaderDiscoveryInfo&& reader) override
+    {
+        std::string name = reader.info.topicName().to_string();
+        bool is_gone = reader.status == rtps::ReaderDiscoveryInfo::REMOVED_READER;
+        if (name.rfind("rq/", 0) == 0) std::fprintf(stderr, "%s %s\n", is_gone ? "withdrawn" : "offered", name.c_str());
+    }
+
+    void on_participant_discovery(DomainParticipant*, rtps::ParticipantDiscoveryInfo&& other) override
+    {
+        if (other.status == rtps::ParticipantDiscoveryInfo::REMOVED_PARTICIPANT) std::fprintf(stderr, "a participant said goodbye\n");
+    }
+};
+
 static DomainParticipant* join_on_loopback(int domain)
 {
     auto udp = std::make_shared<eprosima::fastdds::rtps::UDPv4TransportDescriptor>();
@@ -126,7 +142,7 @@ static DomainParticipant* join_on_loopback(int domain)
     // Naming a unicast locator turns multicast off.
     qos.wire_protocol().builtin.metatrafficUnicastLocatorList.push_back(loopback);
     qos.wire_protocol().builtin.initialPeersList.push_back(loopback);
-    return DomainParticipantFactory::get_instance()->create_participant(domain, qos);
+    return DomainParticipantFactory::get_instance()->create_participant(domain, qos, new GraphLogger, StatusMask::none());
 }
 
 static Topic* topic(DomainParticipant* participant, const char* name, const char* type, uint32_t most_bytes,

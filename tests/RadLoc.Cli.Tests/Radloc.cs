@@ -10,7 +10,9 @@ internal static class Radloc
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,
-            Environment = { ["ROS_LOCALHOST_ONLY"] = "1" },
+
+            // Only the Cyclone transport can join a test's private network, so a sourced ROS 2 is hidden.
+            Environment = { ["ROS_LOCALHOST_ONLY"] = "1", ["AMENT_PREFIX_PATH"] = "" },
         };
 
     public static Outcome Run(params string[] arguments) => Run(StartInfo(arguments));

@@ -3,22 +3,30 @@ using static RadLoc.Ros.Cyclone.Ddsc;
 
 namespace RadLoc.Ros.Cyclone;
 
-/// <summary>A DDS reader that holds its next sample, so that a <see cref="Receiver"/> can choose among several.</summary>
+/// <summary>A DDS reader of serialised samples.</summary>
 internal sealed unsafe class CycloneReader(
     int handle, string ddsTopic, Action<CycloneReader, ReadOnlyMemory<byte>> receive, Action<CycloneReader> close)
-    : ISubscription
+    : IReader, ISubscription
 {
     private Serdata* _next;
     private SampleInfo _info;
     private long _malformed;
+    private byte[] _buffer = [];
 
     public int Handle => handle;
+
+    public string DdsTopic => ddsTopic;
+
+    /// <summary>Its type, if it wants every message that is published from now on, and none from before.</summary>
+    public TopicType? Reliably { get; init; }
+
+    /// <summary>For the waitset.</summary>
+    public bool IsWatched { get; set; }
 
     public int Publishers => Math.Max(0, dds_get_matched_publications(handle, null, 0));
 
     public long Malformed => Interlocked.Read(ref _malformed);
 
-    /// <summary>When the held sample was sent, by its sender's clock. Null if none is held.</summary>
     public long? NextSentNs => _next is null ? null : _info.SourceTimeNs;
 
     /// <summary>The participant that sent the sample being delivered. Null if it has left.</summary>
@@ -34,7 +42,6 @@ internal sealed unsafe class CycloneReader(
         }
     }
 
-    /// <summary>Returns whether it took a sample. It takes none while it holds one.</summary>
     public bool TakeNext()
     {
         Serdata* data;
@@ -53,13 +60,13 @@ internal sealed unsafe class CycloneReader(
         return false;
     }
 
-    public void Deliver(ref byte[] buffer)
+    public void Deliver()
     {
         int size = (int)ddsi_serdata_size(_next);
-        if (buffer.Length < size) buffer = GC.AllocateUninitializedArray<byte>(size + size / 8);
-        ddsi_serdata_to_ser(_next, 0, (nuint)size, buffer);
+        if (_buffer.Length < size) _buffer = GC.AllocateUninitializedArray<byte>(size + size / 8);
+        ddsi_serdata_to_ser(_next, 0, (nuint)size, _buffer);
         Release();
-        receive(this, buffer.AsMemory(0, size));
+        receive(this, _buffer.AsMemory(0, size));
     }
 
     /// <summary>
@@ -72,11 +79,17 @@ internal sealed unsafe class CycloneReader(
         return true;
     }
 
-    public void Release()
+    public void Close()
+    {
+        Release();
+        _ = dds_delete(handle);
+    }
+
+    public void Dispose() => close(this);
+
+    private void Release()
     {
         if (_next is not null) ddsi_serdata_unref(_next);
         _next = null;
     }
-
-    public void Dispose() => close(this);
 }

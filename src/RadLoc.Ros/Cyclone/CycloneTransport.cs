@@ -1,4 +1,3 @@
-using RadLoc.Ros.Cdr;
 using RadLoc.Ros.Transport;
 using Serilog;
 
@@ -9,8 +8,15 @@ internal sealed class CycloneTransport : ITransport
 {
     private readonly Participant _participant;
     private readonly RosGraph _graph;
-    private readonly Receiver _topics, _services;
+    private readonly Receiver<CycloneReader> _topics;
+    private readonly CycloneServices _services;
+    private readonly HeartbeatPrompt _prompt;
+    private readonly Discovery _discovery;
+
+    // Cyclone logs from within its own calls, where nothing may be published, so this is the log from before the node's.
     private readonly RareLog _log = new(Log.Logger);
+    private Neighbours _neighbours = Neighbours.None;
+    private volatile RemotePublisher[] _publishers = [];
 
     public CycloneTransport(NodeName node, DdsNetwork network)
     {
@@ -27,10 +33,10 @@ internal sealed class CycloneTransport : ITransport
             throw;
         }
         _graph = new RosGraph(_participant, node, network.GidBytes);
-        _topics = new Receiver(_participant, "radloc receive");
-
-        // A reply may have to wait for its client, and scans must not wait with it.
-        _services = new Receiver(_participant, "radloc services");
+        _topics = new(new CycloneWaitSet(_participant), "radloc receive");
+        _services = new CycloneServices(_participant, _graph);
+        _prompt = new HeartbeatPrompt(_participant, _graph);
+        _discovery = new Discovery(_participant, Follow);
     }
 
     public string Description { get; }
@@ -45,71 +51,56 @@ internal sealed class CycloneTransport : ITransport
     public ISubscription Subscribe(string topic, TopicType type, Qos qos, Action<ReadOnlyMemory<byte>> receive)
     {
         string name = DdsNames.TopicOf(topic);
-        int handle = _participant.CreateReader(name, type, qos, type.Layout is null ? TypeOps.Opaque : TypeOps.Of(type.Layout));
-        return Listen(_topics, handle, name, (_, message) => receive(message));
+        int handle = _participant.CreateReader(name, type, qos, TypeOps.Of(type));
+        var reader = new CycloneReader(handle, name, (_, message) => receive(message), Unsubscribe)
+        {
+            Reliably = qos is { Reliable: true, TransientLocal: false } ? type : null,
+        };
+        _topics.Add(reader);
+        _graph.AddReader(handle);
+        return reader;
     }
 
-    public void Serve(string service, ServiceType type, Func<ReadOnlyMemory<byte>, byte[]?> answer)
-    {
-        // A client counts the service as there once it has matched a reader and a writer with the same id.
-        string id = $"serviceid={Guid.NewGuid():N};", name = DdsNames.RequestsOf(service);
-        CycloneWriter replies = _participant.CreateWriter(
-            DdsNames.RepliesOf(service), new(type.Response.Name, type.Response), Qos.Default, id);
-        _graph.AddWriter(replies.Handle);
-        int handle = _participant.CreateReader(name, new(type.Request.Name, type.Request), Qos.Default, TypeOps.Opaque, id);
-        Listen(_services, handle, name, (reader, request) => Reply(reader.Sender, request, replies, answer));
-    }
+    public void Serve(string service, ServiceType type, Func<ReadOnlyMemory<byte>, byte[]?> answer) =>
+        _services.Add(service, type, answer);
 
-    public IReadOnlyList<RemotePublisher> Publishers() => _graph.Publishers();
+    public IReadOnlyList<RemotePublisher> Publishers() => _publishers;
 
     public void Dispose()
     {
         CycloneLibrary.Logged -= OnLog;
+        _discovery.Dispose();
         _services.Dispose();
         _topics.Dispose();
         _participant.Dispose();
     }
 
-    private CycloneReader Listen(
-        Receiver receiver, int handle, string ddsTopic, Action<CycloneReader, ReadOnlyMemory<byte>> receive)
+    private void Unsubscribe(CycloneReader reader)
     {
-        var reader = new CycloneReader(handle, ddsTopic, receive, closing =>
-        {
-            if (!receiver.Readers.Contains(closing)) return;
-            receiver.Remove(closing);
-            _graph.RemoveReader(handle);
-        });
-        receiver.Add(reader);
-        _graph.AddReader(handle);
-        return reader;
+        if (!_topics.Readers.Contains(reader)) return;
+        _topics.Remove(reader);
+        _graph.Remove(reader.Handle);
     }
 
-    /// <summary>
-    /// rmw_cyclonedds puts 16 bytes that name the call ahead of a request's fields, and wants them back ahead of the reply's.
-    /// </summary>
-    private void Reply(
-        Guid? client, ReadOnlyMemory<byte> request, CycloneWriter replies, Func<ReadOnlyMemory<byte>, byte[]?> answer)
+    private void Follow(Neighbours neighbours)
     {
-        const int FieldsStart = CdrReader.HeaderBytes + 16;
-        if (client is not { } participant) return;
-        if (participant.ToByteArray() is not [0x01, 0x10, ..]) // An id starts with its vendor's.
-        {
-            _log.Warn("client", "A service call came from another DDS than Cyclone, and cannot be answered. "
-                + "Make the call with RMW_IMPLEMENTATION=rmw_cyclonedds_cpp.");
-            return;
-        }
-        if (request.Length <= FieldsStart) return;
-
-        byte[] fields = [.. request.Span[..CdrReader.HeaderBytes], .. request.Span[FieldsStart..]];
-        if (answer(fields) is not { } response) return;
-        SpinWait.SpinUntil(() => replies.Reaches(participant), TimeSpan.FromSeconds(1));
-        ReadOnlySpan<byte> call = request.Span[CdrReader.HeaderBytes..FieldsStart];
-        replies.Publish([.. response[..CdrReader.HeaderBytes], .. call, .. response[CdrReader.HeaderBytes..]]);
+        _prompt.Tidy();
+        if (ReferenceEquals(neighbours, _neighbours)) return;
+        _neighbours = neighbours;
+        _prompt.Greet(neighbours, _topics.Readers);
+        _services.Follow(neighbours);
+        _publishers =
+        [
+            .. from writer in neighbours.Writers
+               let topic = DdsNames.RosTopicOf(writer.Topic)
+               where topic is not null
+               select new RemotePublisher(topic, DdsNames.RosTypeOf(writer.Type), writer.Reliable, writer.TransientLocal),
+        ];
     }
 
     private void OnLog(string line)
     {
-        // Cyclone logs before the constructor has made the receivers. That loopback has no multicast is no news.
+        // Cyclone logs before the constructor has made the receiver. That loopback has no multicast is no news.
         if (_topics?.Readers.Any(reader => reader.CountIfMalformed(line)) == true)
             _log.Warn("malformed", $"Skipped a message that is cut short or not of its topic's type. Cyclone DDS says: {line}");
         else if (!line.Contains("is not multicast-capable", StringComparison.Ordinal))

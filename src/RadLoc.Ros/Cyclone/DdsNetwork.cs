@@ -1,7 +1,7 @@
 using System.Globalization;
-using System.Net.Sockets;
 using System.Security;
 using System.Text.RegularExpressions;
+using RadLoc.Ros.Transport;
 
 namespace RadLoc.Ros.Cyclone;
 
@@ -10,8 +10,13 @@ namespace RadLoc.Ros.Cyclone;
 /// </summary>
 internal sealed partial record DdsNetwork(int Domain, bool LocalhostOnly)
 {
-    public const int WantedBufferBytes = 4 << 20;
     private const int MaxDomain = 232;
+
+    private static readonly string[] OtherVendorsSettings =
+    [
+        "ROS_DISCOVERY_SERVER", "ROS2_EASY_MODE", "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE",
+        "FASTDDS_ENVIRONMENT_FILE", "FASTDDS_BUILTIN_TRANSPORTS", "NDDS_DISCOVERY_PEERS", "NDDS_QOS_PROFILES",
+    ];
 
     /// <summary>Only Cyclone participants with the same tag find each other.</summary>
     public string Tag { get; init; } = "";
@@ -26,6 +31,9 @@ internal sealed partial record DdsNetwork(int Domain, bool LocalhostOnly)
     /// on a long one.
     /// </summary>
     public int GidBytes { get; init; } = 24;
+
+    /// <summary>A warning for each setting of the environment that other nodes follow, and this transport does not.</summary>
+    public IReadOnlyList<string> Unhonoured { get; init; } = [];
 
     /// <summary>A network on loopback that only transports given this same value are on.</summary>
     public static DdsNetwork Private() =>
@@ -47,24 +55,17 @@ internal sealed partial record DdsNetwork(int Domain, bool LocalhostOnly)
         if (Read("ROS_SECURITY_ENABLE") == "true" && Read("ROS_SECURITY_STRATEGY") == "Enforce")
             throw new BadInputException(
                 "ROS_SECURITY_STRATEGY is 'Enforce', but the Cyclone transport cannot use a ROS keystore. "
-                + "Set transport:=ros2_dotnet.");
+                + "Source ROS 2 and set transport:=auto.");
 
-        return new DdsNetwork(domain, localhost == "1" || range is "LOCALHOST" or "OFF")
+        bool localhostOnly = localhost == "1" || range is "LOCALHOST" or "OFF";
+        return new DdsNetwork(domain, localhostOnly)
         {
+            Unhonoured = [.. UnhonouredIn(Read, localhostOnly)],
             Tag = range == "OFF" ? Guid.NewGuid().ToString("N") : "",
             Peers = Read("ROS_STATIC_PEERS").Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries),
             UserConfig = Read("CYCLONEDDS_URI"),
             GidBytes = Read("ROS_DISTRO") is "" or "foxy" or "galactic" or "humble" ? 24 : 16,
         };
-    }
-
-    /// <summary>What the system gives a socket that asks for <see cref="WantedBufferBytes"/>.</summary>
-    public static int GrantedBufferBytes()
-    {
-        using var socket = new Socket(
-            AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp)
-        { ReceiveBufferSize = WantedBufferBytes };
-        return socket.ReceiveBufferSize / 2; // Linux reports twice the size, for its own bookkeeping.
     }
 
     /// <summary>The configuration for <c>dds_create_domain</c>.</summary>
@@ -83,8 +84,27 @@ internal sealed partial record DdsNetwork(int Domain, bool LocalhostOnly)
                 + $"<Peers>{string.Concat(peers)}</Peers>"
                 + "<SPDPInterval>500ms</SPDPInterval>"
             : "";
+
+        // Fast DDS understands that an endpoint or a participant has left only if the message names it by a key hash.
         return $"<CycloneDDS><Domain>{loopback}<Discovery>{unicast}{(Tag == "" ? "" : $"<Tag>{Tag}</Tag>")}</Discovery>"
-            + $"<Internal><SocketReceiveBufferSize max=\"{WantedBufferBytes}B\"/></Internal></Domain></CycloneDDS>,{UserConfig}";
+            + $"<Internal><SocketReceiveBufferSize max=\"{ReceiveBuffers.WantedBytes}B\"/>"
+            + $"<GenerateKeyhash>true</GenerateKeyhash></Internal></Domain></CycloneDDS>,{UserConfig}";
+    }
+
+    private static IEnumerable<string> UnhonouredIn(Func<string, string> read, bool localhostOnly)
+    {
+        string Warning(string name, string effect) =>
+            $"{name} is '{read(name)}', but the Cyclone transport {effect}. Source ROS 2 and set transport:=auto to follow it.";
+
+        // UDP is what Cyclone speaks anyway.
+        foreach (string name in OtherVendorsSettings.Where(name => read(name) is not ("" or "DEFAULT" or "UDPv4")))
+            yield return Warning(name, "ignores that, and may not find the nodes that use it");
+        if (read("RMW_IMPLEMENTATION") is not "" and var middleware && !DdsMiddleware().IsMatch(middleware))
+            yield return Warning("RMW_IMPLEMENTATION", "speaks only DDS, and will find no node on that middleware");
+        if (localhostOnly && read("ROS_STATIC_PEERS") != "")
+            yield return Warning("ROS_STATIC_PEERS", "seeks no other host while it is kept to this one");
+        if (read("ROS_SECURITY_ENABLE") == "true")
+            yield return Warning("ROS_SECURITY_ENABLE", "runs unsecured, and will find no secured node");
     }
 
     // Cyclone refuses to start if an interface is named twice.
@@ -96,6 +116,9 @@ internal sealed partial record DdsNetwork(int Domain, bool LocalhostOnly)
         """<NetworkInterface[^>]*["'](127\.0\.0\.1|lo)["']|<NetworkInterfaceAddress>\s*(127\.0\.0\.1|lo)\s*<""",
         RegexOptions.IgnoreCase)]
     private static partial Regex LoopbackInterface();
+
+    [GeneratedRegex("dds|rtps|connext")]
+    private static partial Regex DdsMiddleware();
 
     [GeneratedRegex("<!--.*?-->", RegexOptions.Singleline)]
     private static partial Regex XmlComment();

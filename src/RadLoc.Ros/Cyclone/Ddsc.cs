@@ -9,7 +9,7 @@ internal static unsafe partial class Ddsc
 {
     public const string Library = "ddsc";
     public const int PreconditionNotMet = -4, Timeout = -10;
-    public const int PublicationsTopic = 0x7fff0003;
+    public const int ParticipantsTopic = 0x7fff0001, PublicationsTopic = 0x7fff0003;
     public const uint AnyState = 0x7F;
     public const int Alive = 16;
     public const long Forever = long.MaxValue;
@@ -53,6 +53,8 @@ internal static unsafe partial class Ddsc
     [LibraryImport(Library)]
     public static partial void dds_qset_data_representation(nint qos, uint count, ReadOnlySpan<short> values);
     [LibraryImport(Library)] public static partial byte dds_qget_reliability(nint qos, int* kind, long* maxBlockingNs);
+    [LibraryImport(Library)] public static partial byte dds_qget_userdata(nint qos, out byte* data, out nuint size);
+    [LibraryImport(Library)] public static partial void dds_free(void* memory);
     [LibraryImport(Library)] public static partial byte dds_qget_durability(nint qos, int* kind);
 
     [LibraryImport(Library)]
@@ -122,6 +124,13 @@ internal static unsafe partial class Ddsc
         [FieldOffset(40)] public byte* TopicName;
         [FieldOffset(48)] public byte* TypeName;
         [FieldOffset(56)] public nint Qos;
+    }
+
+    [StructLayout(LayoutKind.Explicit)]
+    public struct RemoteParticipant
+    {
+        [FieldOffset(0)] public Guid Key;
+        [FieldOffset(16)] public nint Qos;
     }
 
     [StructLayout(LayoutKind.Explicit)]

@@ -10,6 +10,9 @@ namespace RadLoc.Ros.Cyclone;
 /// </summary>
 internal sealed unsafe class Participant : IDisposable
 {
+    /// <summary>In the user data of our participants, and of our endpoints that have nothing else to say.</summary>
+    public const string Mark = "radloc=1;";
+
     private const long MaxBlockingNs = 200_000_000;
     private static int s_spareDomainId = 1000;
 
@@ -32,10 +35,13 @@ internal sealed unsafe class Participant : IDisposable
             throw new BadInputException($"Cyclone DDS could not join domain {network.Domain}, for the reason logged above. "
                 + (network.UserConfig == "" ? "Check the network, or set ROS_LOCALHOST_ONLY=1." : "Check CYCLONEDDS_URI."));
         }
-        Handle = WithQos("enclave=/;", qos => Check(dds_create_participant(id, qos, 0), "create a participant"));
+        Handle = WithQos($"enclave=/;{Mark}", qos => Check(dds_create_participant(id, qos, 0), "create a participant"));
     }
 
     public int Handle { get; }
+
+    /// <summary>The id of a participant or an endpoint starts with its vendor's.</summary>
+    public static bool IsCyclone(Guid id) => id.ToByteArray() is [0x01, 0x10, ..];
 
     public static Guid GuidOf(int entity)
     {
@@ -56,7 +62,7 @@ internal sealed unsafe class Participant : IDisposable
     public void Dispose() => _ = dds_delete(_domain);
 
     private int CreateEndpoint(int topic, TopicType type, Qos wanted, string userData, Func<int, int, nint, nint, int> create) =>
-        WithQos(userData + (type.Layout is null ? "radloc=1;" : $"typehash={TypeHash.Of(type.Layout)};"), qos =>
+        WithQos(userData + (type.Layout is null ? Mark : $"typehash={TypeHash.Of(type.Layout)};"), qos =>
         {
             dds_qset_reliability(qos, wanted.Reliable ? 1 : 0, MaxBlockingNs);
             dds_qset_durability(qos, wanted.TransientLocal ? 1 : 0);

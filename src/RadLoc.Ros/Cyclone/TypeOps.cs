@@ -1,4 +1,5 @@
 using RadLoc.Ros.Cdr;
+using RadLoc.Ros.Transport;
 
 namespace RadLoc.Ros.Cyclone;
 
@@ -13,6 +14,8 @@ internal static class TypeOps
 
     /// <summary>Lets any bytes through unchanged.</summary>
     public static uint[] Opaque => [Field | OneByte << 16, 0, Return];
+
+    public static uint[] Of(TopicType type) => type.Layout is null ? Opaque : Of(type.Layout);
 
     public static uint[] Of(MessageType type) => [.. type.Fields.SelectMany(Of), Return];
 

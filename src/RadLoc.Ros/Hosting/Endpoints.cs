@@ -34,8 +34,10 @@ internal sealed class Publisher<T>(string topic, IPublisher transport) where T :
 internal sealed class Subscription : IDisposable
 {
     private readonly WorkQueue.Lane _lane;
-    private readonly ISubscription _transport;
-    private long _refused;
+    private readonly Func<ISubscription> _subscribe;
+    private readonly Lock _changing = new();
+    private volatile ISubscription _transport;
+    private long _refused, _malformedEarlier;
 
     public Subscription(
         ITransport transport, WorkQueue queue, RareLog log, string topic, TopicType type, Qos qos, long queueBytes,
@@ -55,14 +57,15 @@ internal sealed class Subscription : IDisposable
                 log.Warn(topic + RareLog.KindOf(error.Message), $"Skipped a message on {topic}. {error.Message}");
             }
         });
-        _transport = transport.Subscribe(topic, type, qos, _lane.Add);
+        _subscribe = () => transport.Subscribe(topic, type, Qos, _lane.Add);
+        _transport = _subscribe();
     }
 
     public string Topic { get; }
 
     public TopicType Type { get; }
 
-    public Qos Qos { get; }
+    public Qos Qos { get; private set; }
 
     public int Publishers => _transport.Publishers;
 
@@ -72,21 +75,39 @@ internal sealed class Subscription : IDisposable
         get
         {
             WorkQueue.Counts counts = _lane.Counts;
-            return counts with { Received = counts.Received + _transport.Malformed };
+            return counts with { Received = counts.Received + Malformed };
         }
     }
 
     /// <summary>Messages that were malformed or could not be used.</summary>
-    public long Refused => Interlocked.Read(ref _refused) + _transport.Malformed;
+    public long Refused => Interlocked.Read(ref _refused) + Malformed;
 
     public bool HasEnded => _lane.IsRetired;
 
     public string? LastRefusal { get; private set; }
 
+    private long Malformed => _malformedEarlier + _transport.Malformed;
+
+    /// <summary>Subscribes anew if the reliability differs. The counts and the queue carry on.</summary>
+    public void Adjust(bool reliable, long? queueBytes = null)
+    {
+        lock (_changing)
+        {
+            _lane.BudgetBytes = queueBytes ?? _lane.BudgetBytes;
+            if (HasEnded || reliable == Qos.Reliable) return;
+            _transport.Dispose();
+            Qos = Qos with { Reliable = reliable };
+            (_transport, _malformedEarlier) = (_subscribe(), Malformed);
+        }
+    }
+
     /// <summary>Ends the subscription. What has arrived is still handled.</summary>
     public void Dispose()
     {
-        _transport.Dispose();
-        _lane.IsRetired = true;
+        lock (_changing)
+        {
+            _transport.Dispose();
+            _lane.IsRetired = true;
+        }
     }
 }

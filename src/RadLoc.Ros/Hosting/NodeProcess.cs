@@ -11,12 +11,16 @@ internal static class NodeProcess
     public static void Run(Func<RosArguments> parse, Action<RosNode, CancellationToken> body)
     {
         using var signal = new StopSignal();
-        using RosNode node = RosNode.Open(parse());
+        RosArguments arguments = parse();
+        var connection = Connection.Open(arguments, Environment.GetEnvironmentVariable);
+        using var node = new RosNode(arguments, connection.Transport);
         ILogger console = Log.Logger;
         Log.Logger = node.Log;
         try
         {
-            Log.Information("{Node} is on {Transport}.", node.Name.FullName, node.Transport.Description);
+            Log.Information(
+                "{Node} is on {Transport}, because {Reason}.", node.Name.FullName, node.Transport.Description, connection.Reason);
+            foreach (string warning in connection.Warnings.Concat(arguments.Settings.Warnings)) Log.Warning("{Warning}", warning);
             body(node, signal.Token);
         }
         finally

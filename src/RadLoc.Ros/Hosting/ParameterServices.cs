@@ -4,15 +4,10 @@ using Option = RadLoc.Storage.Configuration.Parameter;
 
 namespace RadLoc.Ros.Hosting;
 
-/// <summary>
-/// The six services behind <c>ros2 param</c>. Every parameter is read-only, so no message can point the node at a file.
-/// </summary>
+/// <summary>The six services behind <c>ros2 param</c>.</summary>
 internal static class ParameterServices
 {
-    private static readonly SetParametersResult ReadOnly = new(
-        false, "RadLoc's parameters are read-only. Set them when the node starts.");
-
-    public static void Serve(RosNode node)
+    public static void Serve(RosNode node, NodeParameters parameters)
     {
         ParameterValue ValueOf(string name) =>
             Find(name) is { } option ? ParameterValue.Of(option.ValueIn(node.Settings)) : ParameterValue.NotSet;
@@ -27,18 +22,21 @@ internal static class ParameterServices
             new GetParameterTypesResponse([.. request.Names.Select(name => ValueOf(name).Type)]));
         node.Serve("~/describe_parameters", (DescribeParametersRequest request) =>
             new DescribeParametersResponse([.. request.Names.Select(name => Describe(name, node.Settings))]));
-        node.Serve(
-            "~/set_parameters",
-            (SetParametersRequest request) => new SetParametersResponse([.. request.Parameters.Select(_ => ReadOnly)]));
-        node.Serve(
-            "~/set_parameters_atomically", (SetParametersAtomicallyRequest _) => new SetParametersAtomicallyResponse(ReadOnly));
+        node.Serve("~/set_parameters", (SetParametersRequest request) =>
+            new SetParametersResponse([.. request.Parameters.Select(one => parameters.Set([one]))]));
+        node.Serve("~/set_parameters_atomically", (SetParametersAtomicallyRequest request) =>
+            new SetParametersAtomicallyResponse(parameters.Set(request.Parameters)));
     }
 
     private static Option? Find(string name) => Option.All.FirstOrDefault(option => option.Name == name);
 
-    private static ParameterDescriptor Describe(string name, Settings settings) => Find(name) is { } option
-        ? new(
-            name, ParameterValue.Of(option.ValueIn(settings)).Type, option.Meaning, $"{option.Allowed} {option.Unit}".Trim(),
-            true, false, [], [])
-        : new(name, ParameterValue.NotSet.Type, "", "", false, false, [], []);
+    private static ParameterDescriptor Describe(string name, Settings settings)
+    {
+        if (Find(name) is not { } option) return new(name, ParameterValue.NotSet.Type, "", "", false, false, [], []);
+        object value = option.ValueIn(settings);
+        return new(
+            name, ParameterValue.Of(value).Type, option.Meaning, $"{option.Allowed} {option.Unit}".Trim(), !option.IsLive, false,
+            (value, option.Range) is (double, var (from, to)) ? [new(from, to, 0)] : [],
+            (value, option.Range) is (long, var (least, most)) ? [new((long)least, (long)most, 1)] : []);
+    }
 }

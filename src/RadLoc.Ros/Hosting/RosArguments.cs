@@ -25,6 +25,9 @@ internal sealed record RosArguments(RosNames Names, UserSettings Settings)
 
     public bool LogToConsole { get; init; } = true;
 
+    /// <summary>The security enclave, if one is named.</summary>
+    public string? Enclave { get; init; }
+
     /// <summary>Splits a command line. ROS's part runs from each <c>--ros-args</c> to the next <c>--</c> or the end.</summary>
     public static (string[] Own, string[] Ros) Split(IEnumerable<string> commandLine)
     {
@@ -60,6 +63,7 @@ internal sealed record RosArguments(RosNames Names, UserSettings Settings)
             LogLevel = LevelOf(names.Node, ValuesOf("--log-level")),
             LogToRosout = IsOn("rosout"),
             LogToConsole = IsOn("stdout"),
+            Enclave = ValuesOf("-e", "--enclave").LastOrDefault(),
         };
     }
 

@@ -28,13 +28,16 @@ internal sealed class RosNode : IDisposable
     private readonly RareLog _rareLog;
     private readonly List<Subscription> _subscriptions = [];
     private readonly List<IPublisher> _publishers = [];
+    private readonly RosArguments _arguments;
+    private readonly NodeParameters _parameters;
+    private readonly RosClock _clock;
+    private readonly Triggers _triggers;
     private ExceptionDispatchInfo? _timerFailure;
-    private long _simulatedNs;
 
     /// <summary>The node owns the transport.</summary>
     public RosNode(RosArguments arguments, ITransport transport)
     {
-        (Arguments, Transport, Settings) = (arguments, transport, arguments.Settings.Resolve());
+        (_arguments, Transport, _parameters) = (arguments, transport, new NodeParameters(this, arguments.Settings));
         _ticker = new Ticker(error =>
         {
             _timerFailure = ExceptionDispatchInfo.Capture(error);
@@ -50,21 +53,31 @@ internal sealed class RosNode : IDisposable
         _log = log.CreateLogger();
         _rareLog = new RareLog(_log);
 
-        if (Settings.Node.UseSimTime)
-            transport.Subscribe(Resolve("/clock"), TopicType.Of<ClockMessage>(), new Qos(1, Reliable: false), SetClock);
-        ParameterServices.Serve(this);
+        _clock = new RosClock(this);
+        _clock.FollowSettings();
+        _parameters.WereSet += _clock.FollowSettings;
+        Every(RosClock.CheckPeriod, () => _clock.Check(HasInput()));
+
+        _triggers = new Triggers(this);
+        _parameters.Announce();
+        ParameterServices.Serve(this, _parameters);
     }
 
     public static long WallClockNs => (DateTime.UtcNow - DateTime.UnixEpoch).Ticks * TimeSpan.NanosecondsPerTick;
 
-    public RosArguments Arguments { get; }
+    /// <summary>Its settings include what has been set since the start.</summary>
+    public RosArguments Arguments => _arguments with { Settings = _parameters.User };
 
     public ITransport Transport { get; }
 
-    public NodeName Name => Arguments.Names.Node;
+    public NodeName Name => _arguments.Names.Node;
 
     /// <summary>What <c>ros2 param</c> shows. A node replaces it when a driver's message implies more.</summary>
-    public Settings Settings { get; set; }
+    public Settings Settings
+    {
+        get => _parameters.Current;
+        set => _parameters.Replace(value);
+    }
 
     /// <summary>Goes to the process's log and to /rosout.</summary>
     public ILogger Log => _log;
@@ -73,20 +86,16 @@ internal sealed class RosNode : IDisposable
     public WarningLog Warnings { get; } = new();
 
     /// <summary>The last /clock under <c>use_sim_time</c>, and otherwise the wall clock.</summary>
-    public long NowNs => Settings.Node.UseSimTime ? Interlocked.Read(ref _simulatedNs) : WallClockNs;
+    public long NowNs => _clock.NowNs;
 
-    /// <summary>Joins the network that is given, or else the one that the ROS environment variables name.</summary>
-    public static RosNode Open(RosArguments arguments, DdsNetwork? network = null) => new(
-        arguments,
-        arguments.Settings.Resolve().Node.Transport == TransportKind.Ros2Dotnet
-            ? RclDotnetPlugin.Open(arguments.Names.Node)
-            : new CycloneTransport(
-                arguments.Names.Node, network ?? DdsNetwork.FromEnvironment(Environment.GetEnvironmentVariable)));
+    /// <summary>Joins this network on Cyclone, whatever the environment says.</summary>
+    public static RosNode Open(RosArguments arguments, DdsNetwork network) =>
+        new(arguments, new CycloneTransport(arguments.Names.Node, network));
 
     /// <summary>Logs a health check's warning, if there is one, and shows it on /diagnostics.</summary>
     public void Report(Warning? warning) => Warnings.Report(warning, _log);
 
-    public string Resolve(string name) => Arguments.Names.Resolve(name);
+    public string Resolve(string name) => _arguments.Names.Resolve(name);
 
     public Publisher<T> Advertise<T>(string name, Qos qos) where T : notnull
     {
@@ -133,6 +142,19 @@ internal sealed class RosNode : IDisposable
             }
         });
 
+    /// <summary>Offers a std_srvs/Trigger service. The worker does the work, which returns what it did in a sentence.</summary>
+    public void ServeTrigger(string name, Func<string> work) => _triggers.Add(name, work);
+
+    /// <summary>The same, and also for a std_msgs/Empty on the topic of that name.</summary>
+    public void ServeCommand(string name, Func<string> work)
+    {
+        ServeTrigger(name, work);
+        Subscribe<EmptyMessage>(name, Qos.Default, _ => Log.Information("{Done}", work()));
+    }
+
+    /// <summary>Has the worker run <paramref name="follow"/> after a client has set parameters.</summary>
+    public void OnParametersSet(Action follow) => _parameters.WereSet += OnWorker(follow);
+
     /// <summary>
     /// Returns a call, for any thread, that has the worker run <paramref name="work"/>. Calls made while one waits are
     /// merged.
@@ -162,6 +184,7 @@ internal sealed class RosNode : IDisposable
         }
         finally
         {
+            _triggers.Close();
             _ticker.Stop();
         }
         _timerFailure?.Throw();
@@ -170,6 +193,7 @@ internal sealed class RosNode : IDisposable
     /// <summary>Gives subscribers a few seconds to confirm the last messages, and leaves the network.</summary>
     public void Dispose()
     {
+        _triggers.Close();
         var waited = Stopwatch.StartNew();
         foreach (IPublisher publisher in _publishers)
             publisher.WaitForAcknowledgement(TimeSpan.FromTicks(Math.Max(0, (DeliveryTime - waited.Elapsed).Ticks)));
@@ -185,16 +209,9 @@ internal sealed class RosNode : IDisposable
         _queue.Close();
     }
 
-    private void SetClock(ReadOnlyMemory<byte> message)
+    private bool HasInput()
     {
-        try
-        {
-            Interlocked.Exchange(ref _simulatedNs, Serialization.Decode<ClockMessage>(message).Clock.Ns);
-        }
-        catch (BadInputException error)
-        {
-            _rareLog.Warn("/clock", $"Skipped a message on /clock. {error.Message}");
-        }
+        lock (_subscriptions) return _subscriptions.Any(topic => !topic.Qos.TransientLocal && topic.Counts.Received > 0);
     }
 
     /// <summary>Keeps the node's logger from disposing of the process's.</summary>

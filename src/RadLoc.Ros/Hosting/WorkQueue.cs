@@ -75,6 +75,8 @@ internal sealed class WorkQueue
             }
         }
 
+        public long BudgetBytes { get; set; } = budgetBytes;
+
         /// <summary>Set when its source has ended. The queue lets go of it and its buffers once it is empty.</summary>
         public bool IsRetired { get; set; }
 
@@ -86,7 +88,7 @@ internal sealed class WorkQueue
             lock (queue._gate)
             {
                 if (queue._closed) return;
-                for (; _entries.Count > 0 && _bytes + message.Length + Overhead > budgetBytes; _dropped++)
+                for (; _entries.Count > 0 && _bytes + message.Length + Overhead > BudgetBytes; _dropped++)
                     _spare.Push(Dequeue().Buffer);
                 byte[] buffer = BufferFor(message.Length);
                 message.CopyTo(buffer);

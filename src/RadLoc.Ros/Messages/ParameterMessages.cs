@@ -24,10 +24,17 @@ internal sealed record ParameterValue(
         string[] texts => NotSet with { Type = 9, StringArrayValue = texts },
         _ => throw new ArgumentException($"No ROS parameter is a {value.GetType()}."),
     };
+
+    /// <summary>The value if it is a single one. Null for a list, and for none.</summary>
+    public object? Content() => Type switch { 1 => BoolValue, 2 => IntegerValue, 3 => DoubleValue, 4 => StringValue, _ => null };
 }
 
 [Message("rcl_interfaces/msg/Parameter")]
 internal sealed record Parameter(string Name, ParameterValue Value);
+
+[Message("rcl_interfaces/msg/ParameterEvent")]
+internal sealed record ParameterEvent(
+    RosTime Stamp, string Node, Parameter[] NewParameters, Parameter[] ChangedParameters, Parameter[] DeletedParameters);
 
 [Message("rcl_interfaces/msg/ParameterDescriptor")]
 internal sealed record ParameterDescriptor(

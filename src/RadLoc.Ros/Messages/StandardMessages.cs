@@ -39,6 +39,12 @@ internal sealed record EmptyMessage;
 [Message("std_msgs/msg/ColorRGBA")]
 internal readonly record struct ColorRgba(float R, float G, float B, float A);
 
+[Message("std_srvs/srv/Trigger_Request")]
+internal sealed record TriggerRequest;
+
+[Message("std_srvs/srv/Trigger_Response")]
+internal sealed record TriggerResponse(bool Success, string Message);
+
 [Message("rosgraph_msgs/msg/Clock")]
 internal sealed record ClockMessage(RosTime Clock);
 

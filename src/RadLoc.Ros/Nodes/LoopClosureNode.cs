@@ -35,8 +35,9 @@ internal sealed class LoopClosureNode : IDisposable
         if (_map.IsReadOnly) _detector.Outputs.Add(new LocalizationOutput(node, _map));
 
         // Inputs come last: a player starts as soon as it sees them.
-        node.Subscribe<EmptyMessage>("~/new_session", Qos.Default, _ => _detector.StartSession());
         if (node.Settings.Input.UseGnss) node.Subscribe<NavSatFix>("fix", new Qos(100, Reliable: false), Receive);
+        node.ServeCommand("~/new_session", StartSession);
+        node.ServeTrigger("~/save_map", SaveMap);
         var odometry = new OdometryInput(node, _detector);
         _radar = new RadarInput(node, _detector);
         EndOfInput.Watch(node, _radar.Scans, odometry, Finish);
@@ -69,6 +70,20 @@ internal sealed class LoopClosureNode : IDisposable
     private void Receive(NavSatFix message)
     {
         if (message.ToFix() is { } fix) _detector.Add(fix);
+    }
+
+    private string StartSession()
+    {
+        _detector.StartSession();
+        return "The next keyframe starts a new session.";
+    }
+
+    private string SaveMap()
+    {
+        if (_map.IsReadOnly) throw new BadInputException("The node is localising, and leaves the map as it is.");
+        if (_node.Settings.Map.Path == "") throw new BadInputException("The map is temporary. Start the node with map:=FILE.");
+        _map.Optimize();
+        return $"Saved {_map.Name}: {_map.Count} keyframes in {_map.Sessions.Count} sessions, with optimised poses.";
     }
 
     private void Finish()

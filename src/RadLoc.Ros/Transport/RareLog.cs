@@ -6,7 +6,8 @@ namespace RadLoc.Ros.Transport;
 /// <summary>
 /// Warns of what others can make happen many times a second: at once the first time, then at most once a minute.
 /// </summary>
-internal sealed class RareLog(ILogger log)
+/// <param name="log">Without one, it is whichever the process has when it warns.</param>
+internal sealed class RareLog(ILogger? log = null)
 {
     private const int MostKinds = 256;
     private static readonly TimeSpan Pause = TimeSpan.FromMinutes(1);
@@ -27,6 +28,6 @@ internal sealed class RareLog(ILogger log)
             if (quiet) return;
             since = last.Since;
         }
-        log.Warning("{Message:l}", since == 0 ? message : $"{message} ({since} more like this were not logged.)");
+        (log ?? Log.Logger).Warning("{Message:l}", since == 0 ? message : $"{message} ({since} more like this were not logged.)");
     }
 }

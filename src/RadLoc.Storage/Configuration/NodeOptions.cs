@@ -5,29 +5,35 @@ namespace RadLoc.Storage.Configuration;
 /// <summary>How the nodes behave on ROS 2.</summary>
 internal sealed record NodeOptions
 {
-    [Option("transport", "How to reach ROS 2: Cyclone DDS directly, or any RMW through an installed ros2_dotnet.")]
+    [Option("transport",
+        "How to reach ROS 2. 'auto' uses the sourced ROS 2's own middleware, and Cyclone DDS directly if there is none.")]
     public TransportKind Transport { get; init; }
 
-    [Option("use_sim_time", "Take the time from /clock.")]
+    [Option("use_sim_time", "Take the time from /clock.", IsLive = true)]
     public bool UseSimTime { get; init; }
 
     [Option("scan_qos",
-        "The reliability asked of the scans' publisher. 'best_effort' hears any publisher, but loses large scans.")]
+        "The reliability asked of the scans' publisher. 'best_effort' hears any publisher, but loses large scans.",
+        IsLive = true)]
     public Reliability ScanQos { get; init; }
 
-    [Option("odometry_qos", "The reliability asked of the odometry's publisher. 'best_effort' hears any publisher.")]
+    [Option("odometry_qos",
+        "The reliability asked of the odometry's publisher. 'best_effort' hears any publisher.", IsLive = true)]
     public Reliability OdometryQos { get; init; }
 
     [Option("queue_megabytes",
-        "How much of scans may wait for the worker. Beyond it, the oldest is dropped.", Unit = "MiB", Min = 1, Max = 65536)]
+        "How much of scans may wait for the worker. Beyond it, the oldest is dropped.",
+        Unit = "MiB", Min = 1, Max = 65536, IsLive = true)]
     public int QueueMegabytes { get; init; } = 64;
 
-    [Option("odometry_tf", "Also publish the built-in odometry on /tf.")]
+    [Option("odometry_tf", "Also publish the built-in odometry on /tf.", IsLive = true)]
     public bool OdometryTf { get; init; }
 }
 
 internal enum TransportKind
 {
+    Auto,
+    Rcl,
     Cyclone,
     Ros2Dotnet,
 }

@@ -36,6 +36,12 @@ internal sealed class Parameter
 
     public bool ShapesMap => _option.ShapesMap;
 
+    public bool IsLive => _option.IsLive;
+
+    /// <summary>Its least and greatest value, if it has both.</summary>
+    public (double Min, double Max)? Range =>
+        _option is { Min: > double.MinValue, Max: < double.MaxValue } ? (_option.Min, _option.Max) : null;
+
     /// <summary>The name of the member of <see cref="Settings"/> that holds it.</summary>
     public string Group => _group.Name;
 
@@ -46,16 +52,19 @@ internal sealed class Parameter
     /// <summary>Its choices or its range in words, or nothing if its type says it all.</summary>
     public string Allowed =>
         Choices.Count > 0 ? string.Join(", ", Choices)
-        : _option is { Min: > double.MinValue, Max: < double.MaxValue } ? $"{Format(_option.Min)} to {Format(_option.Max)}"
+        : Range is var (min, max) ? $"{Format(min)} to {Format(max)}"
         : _option.Min > double.MinValue ? $"at least {Format(_option.Min)}"
         : _option.Max < double.MaxValue ? $"at most {Format(_option.Max)}"
         : "";
 
     private Type Type => _property.PropertyType;
 
+    /// <summary>Ignores case.</summary>
+    public static Parameter? Find(string name) =>
+        All.FirstOrDefault(parameter => parameter.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+
     /// <summary>Ignores case. The error for an unknown name suggests the nearest.</summary>
-    public static Parameter Named(string name) =>
-        All.FirstOrDefault(parameter => parameter.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+    public static Parameter Named(string name) => Find(name)
         ?? throw new BadInputException($"There is no parameter '{name}'. Did you mean " +
             $"'{Spelling.Nearest(name, All.Select(parameter => parameter.Name))}'? 'radloc config' lists them all.");
 
@@ -92,8 +101,19 @@ internal sealed class Parameter
     /// <summary>Changes settings that nobody else holds yet.</summary>
     public void Set(Settings settings, string text) => _property.SetValue(_group.GetValue(settings), Parse(text));
 
+    /// <summary>A copy of the settings with this parameter changed.</summary>
+    public Settings With(Settings settings, string text)
+    {
+        Settings copy = settings with { };
+        _group.SetValue(
+            copy, typeof(object).GetMethod(nameof(MemberwiseClone), AnyInstance)!.Invoke(_group.GetValue(copy), null));
+        Set(copy, text);
+        return copy;
+    }
+
     public object Parse(string text)
     {
+        if (_option.IsPath) return HomeFolder.Expand(text);
         if (Type == typeof(string)) return Choices.Count == 0 || text.Length == 0 ? text : Choices[IndexOfChoice(text)];
         if (Type.IsEnum) return Enum.GetValues(Type).GetValue(IndexOfChoice(text))!;
         if (Type == typeof(double)) return ParseNumber(text);

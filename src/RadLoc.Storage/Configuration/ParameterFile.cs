@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Serilog;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
 
@@ -13,7 +12,8 @@ internal static class ParameterFile
     private const string Marker = "ros__parameters";
 
     /// <summary>The values for one node, weakest first. Without a name, the node is 'radloc' in any namespace.</summary>
-    public static IEnumerable<(string Name, string Value, long Line)> Read(string path, string? nodeName)
+    public static IEnumerable<(string Name, string Value, long Line)> Read(
+        string path, string? nodeName, Action<string>? warn = null)
     {
         List<Entry> entries = Parse(path);
         List<Entry> ours = [.. entries.Where(entry => entry.Node is null || Names(entry.Node, nodeName))];
@@ -23,8 +23,24 @@ internal static class ParameterFile
                 $"{path} has parameters only for {string.Join(", ", entries.Select(entry => entry.Node).Distinct())}, " +
                 $"not for {nodeName ?? "radloc"}. Put them under '/**'.";
             if (nodeName is null) throw new BadInputException(problem);
-            Log.Warning("{Problem}", problem);
+            warn?.Invoke(problem);
         }
+        else if (nodeName?.Split('/')[^1] is { } baseName && ours.All(entry => entry.IsShared)
+            && entries.Find(entry => entry.Node?.Split('/')[^1] == baseName) is { } namesake)
+        {
+            warn?.Invoke(
+                $"{path}, line {namesake.Line}: the section '{namesake.Node}' is ignored, because this node is {nodeName}. " +
+                $"Call it '/**/{baseName}' to have it apply in any namespace.");
+        }
+
+        // As in any ROS node, what a wildcard sets for the others is passed over. Only a likely slip is worth a word.
+        Entry[] foreign = [.. ours.Where(entry => entry.IsShared && Parameter.Find(entry.Name) is null)];
+        foreach (Entry entry in foreign)
+        {
+            if (Spelling.SlipOf(entry.Name, Parameter.All.Select(parameter => parameter.Name)) is { } meant)
+                warn?.Invoke($"{path}, line {entry.Line}: '{entry.Name}' is ignored, as another node's. Did you mean '{meant}'?");
+        }
+        ours = [.. ours.Except(foreign)];
 
         foreach (var twins in ours.GroupBy(entry => (entry.Node, entry.Name.ToLowerInvariant())))
         {
@@ -36,7 +52,8 @@ internal static class ParameterFile
         if (nodeName is null && named is [var a, var b, ..])
             throw new BadInputException($"{path} has parameters for both {a} and {b}. Give a file with only one of them.");
 
-        return ours.OrderBy(entry => entry.Node?.Contains('*') == false).Select(entry => (entry.Name, entry.Value, entry.Line));
+        return ours.OrderBy(entry => (entry.Node?.Contains('*') == false, entry is { Node: not null, IsShared: false }))
+            .Select(entry => (entry.Name, entry.Value, entry.Line));
     }
 
     private static bool Names(string pattern, string? nodeName)
@@ -127,5 +144,9 @@ internal static class ParameterFile
         return line[..indent].Replace("\t", "    ") + line[indent..];
     }
 
-    private sealed record Entry(string? Node, string Name, string Value, long Line);
+    private sealed record Entry(string? Node, string Name, string Value, long Line)
+    {
+        /// <summary>Whether its section is for nodes of any name.</summary>
+        public bool IsShared => Node?.TrimEnd('/').EndsWith('*') == true;
+    }
 }

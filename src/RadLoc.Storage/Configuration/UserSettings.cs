@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using RadLoc.Storage.Sensors;
+using Serilog;
 
 namespace RadLoc.Storage.Configuration;
 
@@ -13,19 +14,28 @@ internal sealed record UserSettings
 
     private ImmutableDictionary<string, string> Assigned { get; init; } = [];
 
+    /// <summary>What a node was given and ignores, for when it has a log. A command logs the same at once.</summary>
+    public ImmutableList<string> Warnings { get; private init; } = [];
+
     /// <summary>Adds a YAML file, flat or in the form of a ROS parameter file.</summary>
     /// <param name="path">The file.</param>
     /// <param name="nodeName">The full name, such as /robot/radloc, that picks the file's sections. Null outside ROS.</param>
     public UserSettings WithFile(string path, string? nodeName = null)
     {
-        ImmutableDictionary<string, string> values = FromFiles;
-        foreach ((string name, string value, long line) in ParameterFile.Read(path, nodeName))
-            values = values.SetItem(Parameter.Checked(name, value, path, line), value);
-        return this with { FromFiles = values };
+        List<string> warnings = [];
+        UserSettings user = this;
+        foreach ((string name, string value, long line) in ParameterFile.Read(HomeFolder.Expand(path), nodeName, warnings.Add))
+        {
+            user = user.PassingOver(name)
+                ?? user with { FromFiles = user.FromFiles.SetItem(Parameter.Checked(name, value, path, line), value) };
+        }
+        if (nodeName is not null) return user with { Warnings = user.Warnings.AddRange(warnings) };
+        foreach (string warning in warnings) Log.Warning("{Warning}", warning);
+        return user;
     }
 
     public UserSettings With(string name, string value) =>
-        this with { Assigned = Assigned.SetItem(Parameter.Checked(name, value), value) };
+        PassingOver(name) ?? this with { Assigned = Assigned.SetItem(Parameter.Checked(name, value), value) };
 
     /// <summary>Adds <c>name:=value</c>. The value may be in quotes, as ROS allows.</summary>
     public UserSettings With(string assignment)
@@ -65,6 +75,15 @@ internal sealed record UserSettings
             }
             : settings;
     }
+
+    /// <summary>Null unless the name is one that ROS's client libraries give every node.</summary>
+    private UserSettings? PassingOver(string name) => name.Split('.') switch
+    {
+        ["qos_overrides", .., "subscription", "reliability"] =>
+            this with { Warnings = Warnings.Add($"'{name}' is ignored. RadLoc's inputs follow scan_qos and odometry_qos.") },
+        ["qos_overrides", _, ..] or ["start_type_description_service"] => this,
+        _ => null,
+    };
 
     private static bool AsksForDefault(string name, string value) =>
         name is "sensor" or "range_resolution" && Parameter.Named(name).Parse(value) is "" or 0.0;

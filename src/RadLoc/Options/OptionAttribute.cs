@@ -16,4 +16,10 @@ internal sealed class OptionAttribute(string name, string meaning) : Attribute
 
     /// <summary>Whether it changes what is stored for a keyframe, so that all sessions of a map must agree on it.</summary>
     public bool ShapesMap { get; init; }
+
+    /// <summary>Whether a running node follows a change. Anyone on the network can make one, so no path may be live.</summary>
+    public bool IsLive { get; init; }
+
+    /// <summary>Whether it names a file or a folder, so that a leading <c>~</c> is the home folder.</summary>
+    public bool IsPath { get; init; }
 }

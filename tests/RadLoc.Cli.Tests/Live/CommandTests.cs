@@ -42,7 +42,7 @@ internal sealed class CommandTests
         Child node = bench.Start(
             new ProcessStartInfo("sh", ["-c", "trap '' INT; exec \"$@\"", "sh", radloc.FileName, .. radloc.ArgumentList])
             {
-                Environment = { ["ROS_LOCALHOST_ONLY"] = "1" },
+                Environment = { ["ROS_LOCALHOST_ONLY"] = "1", ["AMENT_PREFIX_PATH"] = "" },
             });
         bench.Play(Roundabout.Small.Readings, rate: 1e6);
         node.Signal(signal);

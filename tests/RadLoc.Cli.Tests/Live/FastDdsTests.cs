@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using RadLoc.Ros.Cyclone;
+using RadLoc.Ros.Messages;
 using RadLoc.Storage.Recordings;
 
 namespace RadLoc.Cli.Tests.Live;
@@ -54,6 +55,33 @@ internal sealed class FastDdsTests
                 bench.Loops.Take(lines.Length).Select(
                     loop => ("base_link", Math.Round(loop.Pose.Yaw, 9), loop.Covariance.YawYaw, loop.Score))));
         Assert.That(bench.Value("scans", "received"), Is.EqualTo(circle.Drive.Count));
+    }
+
+    [Test]
+    public void Fast_dds_sees_a_service_only_while_a_client_on_cyclone_calls_it_and_hears_who_leaves()
+    {
+        string program = BuildPeer();
+        using var bench = new Bench(new DdsNetwork(Random.Shared.Next(1, 20), LocalhostOnly: true));
+        bench.StartNode();
+        Child peer = bench.Start(
+            new ProcessStartInfo(program, [$"{bench.Network.Domain}", "64", "64"]) { RedirectStandardInput = true });
+
+        // The peer makes this publisher once it has found the node's subscription to the scans.
+        Eventually.True(
+            () => bench.Listener.Transport.Publishers().Any(publisher => publisher.Topic == "/odom"), () => peer.Errors);
+        using (var client = new ServiceClient(bench.Network))
+        {
+            Assert.That(client.Call<TriggerRequest, TriggerResponse>("/radloc/resend", new()).Success);
+            Eventually.True(() => peer.Errors.Contains("offered"));
+        }
+
+        Eventually.True(() => peer.Errors.Contains("withdrawn"), () => peer.Errors);
+        Assert.That(
+            peer.Errors.Split('\n').Where(line => line.Contains("rq/")),
+            Is.EqualTo(new[] { "offered rq/radloc/resendRequest", "withdrawn rq/radloc/resendRequest" }));
+
+        // One that is not heard to leave is dropped instead, when its lease runs out.
+        Eventually.True(() => peer.Errors.Contains("said goodbye"), () => peer.Errors);
     }
 
     private static bool Write(BinaryWriter input, Reading reading)

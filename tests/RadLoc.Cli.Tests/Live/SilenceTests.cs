@@ -21,11 +21,32 @@ internal sealed class SilenceTests
     {
         var check = new TopicCheck(
             "radar/polar", "/radar/polar", "scan_qos", "an image", RadarTypes.CarriesScans)
-        { IsLarge = true };
+        { IsLarge = true, BufferBytes = 208 << 10 };
 
         Assert.That(
             check.Explain([new RemotePublisher(topic, type, reliable, false)], reliable: true, received),
             Does.Match(explanation));
+    }
+
+    [Test]
+    public void Buffer_that_is_large_enough_is_not_blamed()
+    {
+        var check =
+            new TopicCheck("scans", "/scans", "scan_qos", "an image", _ => true) { IsLarge = true, BufferBytes = 4 << 20 };
+
+        Assert.That(
+            check.Explain([new RemotePublisher("/scans", Image, true, false)], reliable: true, received: 0),
+            Is.EqualTo("/scans has a publisher, but no message has arrived."));
+    }
+
+    [Test]
+    public void Simulated_clock_that_never_starts_is_warned_of()
+    {
+        using var bench = new Bench();
+
+        bench.StartNode("-p use_sim_time:=true");
+
+        bench.WaitForLog("use_sim_time is set, but no time has come on /clock");
     }
 
     [Test]

@@ -56,6 +56,7 @@ internal sealed class ImageTests
         Assert.That(
             Directory.GetFiles($"{Prefix}/share/radloc/launch"),
             Has.Length.EqualTo(Directory.GetFiles(Repository.At("launch")).Length));
+        Assert.That(File.ReadAllText($"{Prefix}/share/radloc/parameters.yaml"), Is.EqualTo(Radloc.Run("config").Output));
 
         // A shell fills in the variables as compose does.
         Child Start(string service)

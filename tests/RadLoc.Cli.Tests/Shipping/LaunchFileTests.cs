@@ -9,23 +9,26 @@ internal sealed partial class LaunchFileTests
     private static readonly string[] Sources = [.. Directory.GetFiles(Folder, "*.py").Select(File.ReadAllText)];
 
     [Test]
-    public void Parameters_exist_with_the_types_that_launch_gives_them()
+    public void Every_parameter_becomes_an_argument_with_its_meaning()
     {
-        Dictionary<string, Type> types = new() { ["str"] = typeof(string), ["float"] = typeof(double), ["bool"] = typeof(bool) };
-        List<Match> rows = [.. Sources.SelectMany(source => ParameterRow().Matches(source))];
+        Regex row = new(ListingPattern().Match(string.Concat(Sources)).Groups[1].Value, RegexOptions.Multiline);
 
-        Assert.That(rows, Is.Not.Empty);
-        foreach (Match row in rows)
-            Assert.That(
-                Parameter.Named(row.Groups[1].Value).ValueIn(new Settings()),
-                Is.TypeOf(types[row.Groups[2].Value]),
-                row.Value);
+        MatchCollection found = row.Matches(Radloc.Run("config").Output);
+
+        Assert.That(
+            found.Select(one => (one.Groups[3].Value, one.Groups[1].Value)),
+            Is.EqualTo(Parameter.All.Select(parameter => (parameter.Name, parameter.Meaning))));
     }
+
+    [Test]
+    public void No_other_argument_has_the_name_of_a_parameter() =>
+        Assert.That(NamesIn(Declaration()).Where(name => Parameter.Find(name) is not null), Is.EqualTo(new[] { "map" }));
 
     [Test]
     public void Every_name_that_is_read_or_passed_on_is_a_declared_argument()
     {
-        HashSet<string> declared = [.. NamesIn(Declaration())], used = [.. NamesIn(Use())];
+        HashSet<string> declared = [.. NamesIn(Declaration()), .. Parameter.All.Select(one => one.Name)],
+            used = [.. NamesIn(Use())];
 
         Assert.That(used, Does.Contain("localize").And.Contain("bag").And.SubsetOf(declared));
     }
@@ -49,8 +52,8 @@ internal sealed partial class LaunchFileTests
     private static IEnumerable<string> NamesIn(Regex pattern) =>
         Sources.SelectMany(source => pattern.Matches(source)).Select(match => match.Groups["name"].Value);
 
-    [GeneratedRegex("""^    "(\w+)": \((\w+),""", RegexOptions.Multiline)]
-    private static partial Regex ParameterRow();
+    [GeneratedRegex("""rows = re\.findall\(r"(.+)", listing""")]
+    private static partial Regex ListingPattern();
 
     [GeneratedRegex("""^    "(?<name>\w+)": \(|DeclareLaunchArgument\("(?<name>\w+)""", RegexOptions.Multiline)]
     private static partial Regex Declaration();

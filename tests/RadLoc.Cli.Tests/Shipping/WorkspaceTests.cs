@@ -2,6 +2,8 @@ using System.Diagnostics;
 using System.Reflection;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
+using RadLoc.Ros.Cdr;
+using RadLoc.Ros.Messages;
 
 namespace RadLoc.Cli.Tests.Shipping;
 
@@ -51,6 +53,38 @@ internal sealed class WorkspaceTests
     public void Ros_package_has_the_version_of_the_library(string manifest) => Assert.That(
         XDocument.Load(Repository.At(manifest)).Root!.Element("version")!.Value,
         Is.EqualTo(Assembly.GetAssembly(typeof(PolarScan))!.GetName().Version!.ToString(3)));
+
+    [Test]
+    public void Package_depends_on_every_standard_message_and_python_module_that_it_uses()
+    {
+        // A driver's or a back end's package is for those who run that driver or back end.
+        IEnumerable<string> messages = typeof(MessageType).Assembly.GetTypes()
+            .Where(type => type.Namespace == typeof(Header).Namespace)
+            .Select(type => type.GetCustomAttribute<MessageAttribute>()?.Name.Split('/')[0])
+            .OfType<string>().Except(["pose_graph_tools_msgs"]);
+        IEnumerable<string> modules = Directory.GetFiles(Repository.At("launch"), "*.py")
+            .SelectMany(file => Regex.Matches(File.ReadAllText(file), @"^from (launch\w*|ament\w*)", RegexOptions.Multiline))
+            .Select(import => import.Groups[1].Value);
+
+        Assert.That(
+            XDocument.Load(Repository.At("package.xml")).Root!.Elements()
+                .Where(element => element.Name.LocalName is "depend" or "exec_depend").Select(element => element.Value),
+            Is.SupersetOf(messages.Concat(modules).Distinct()));
+    }
+
+    [Test]
+    public void Shell_scripts_pass_shellcheck()
+    {
+        string[] scripts =
+        [
+            .. ((string[])["scripts", "docker", ".ci"]).SelectMany(folder => Directory.GetFiles(Repository.At(folder)))
+                .Where(file => Regex.IsMatch(File.ReadLines(file).First(), "^#!.*sh$")),
+        ];
+
+        Tool.NeedDebian();
+        Assert.That(scripts, Does.Contain(Repository.At("scripts/test")));
+        Tool.Succeed(Repository.At("scripts"), "shellcheck", scripts);
+    }
 
     private static string[] List(string folder, params string[] arguments) => Tool
         .Succeed(folder, "colcon", ["--log-base", "/dev/null", "list", "--names-only", "--topological-order", .. arguments])

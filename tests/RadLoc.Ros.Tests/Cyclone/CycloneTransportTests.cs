@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Net.Sockets;
 using System.Text.Json.Nodes;
 using RadLoc.Ros.Cdr;
 using RadLoc.Ros.Cyclone;
@@ -144,6 +145,39 @@ internal sealed class CycloneTransportTests
         Assert.That(() => DdsNetwork.FromEnvironment(environment.GetValueOrDefault), Throws.TypeOf<BadInputException>());
     }
 
+    [TestCase("ROS_DISCOVERY_SERVER", "127.0.0.1:11811", true)]
+    [TestCase("FASTRTPS_DEFAULT_PROFILES_FILE", "profile.xml", true)]
+    [TestCase("FASTDDS_BUILTIN_TRANSPORTS", "LARGE_DATA", true)]
+    [TestCase("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4", false)]
+    [TestCase("RMW_IMPLEMENTATION", "rmw_zenoh_cpp", true)]
+    [TestCase("RMW_IMPLEMENTATION", "rmw_fastrtps_cpp", false)]
+    [TestCase("RMW_IMPLEMENTATION", "rmw_cyclonedds_cpp", false)]
+    [TestCase("ROS_STATIC_PEERS", "127.0.0.2", true)]
+    [TestCase("ROS_SECURITY_ENABLE", "true", true)]
+    public void Setting_that_cannot_be_honoured_is_named(string name, string value, bool isNamed)
+    {
+        Dictionary<string, string> environment = new() { ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST", [name] = value };
+
+        IReadOnlyList<string> warnings = DdsNetwork.FromEnvironment(environment.GetValueOrDefault).Unhonoured;
+
+        Assert.That(warnings, isNamed ? Has.Count.EqualTo(1).And.All.StartsWith($"{name} is '{value}'") : Is.Empty);
+    }
+
+    [TestCase(false, false, null, false)]
+    [TestCase(true, false, null, true)]
+    [TestCase(false, true, null, false)]
+    [TestCase(true, true, null, false)]
+    [TestCase(true, true, "010f", false)]
+    [TestCase(true, true, "0110", true)]
+    public void Service_is_kept_from_other_vendors(bool cyclone, bool others, string? clientsVendor, bool isOffered)
+    {
+        RemoteWriter[] clients = clientsVendor is null
+            ? []
+            : [new(new Guid(Convert.FromHexString(clientsVendor.PadRight(32, '7'))), "rq/n/saveRequest", "", true, false)];
+
+        Assert.That(CycloneServices.IsOffered("/n/save", new Neighbours(clients, cyclone, others)), Is.EqualTo(isOffered));
+    }
+
     [Test]
     public void Transport_whose_subscriber_has_fallen_behind_can_still_leave()
     {
@@ -188,7 +222,18 @@ internal sealed class CycloneTransportTests
         const string Limit = "/proc/sys/net/core/rmem_max";
         Assume.That(File.Exists(Limit));
 
-        Assert.That(DdsNetwork.GrantedBufferBytes(), Is.EqualTo(Math.Min(4 << 20, long.Parse(File.ReadAllText(Limit), null))));
+        Assert.That(ReceiveBuffers.GrantedBytes(), Is.EqualTo(Math.Min(4 << 20, long.Parse(File.ReadAllText(Limit), null))));
+    }
+
+    [Test]
+    public void Sockets_that_are_already_open_get_the_larger_buffer()
+    {
+        using var socket =
+            new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp) { ReceiveBufferSize = 8192 };
+
+        ReceiveBuffers.Enlarge();
+
+        Assert.That(socket.ReceiveBufferSize / 2, Is.EqualTo(ReceiveBuffers.GrantedBytes()));
     }
 
     private (IPublisher, ISubscription, ConcurrentQueue<byte[]>) Connect(string topic, TopicType type, Qos qos)

@@ -7,29 +7,24 @@ using RadLoc.Ros.Transport;
 
 namespace RadLoc.Ros.Tests.Hosting;
 
-/// <summary>Calls a node's services as rmw_cyclonedds does.</summary>
 internal sealed class ParameterServiceTests
 {
-    private static readonly byte[] CallId = Convert.FromHexString("48DBB511B9DC22230100000000000000");
-
+    private DdsNetwork _network;
     private RosNode _node;
-    private Participant _client;
-    private Receiver _receiver;
+    private ServiceClient _client;
 
-    [OneTimeSetUp]
+    [SetUp]
     public void Join()
     {
-        var network = DdsNetwork.Private();
+        _network = DdsNetwork.Private();
         _node = RosNode.Open(
-            RosArguments.Parse("radloc", ["-r", "__ns:=/a", "-p", "sensor:=radiate", "-p", "mount:=[1.5, 0, 0.5]"]), network);
-        _client = new Participant(network);
-        _receiver = new Receiver(_client, "replies");
+            RosArguments.Parse("radloc", ["-r", "__ns:=/a", "-p", "sensor:=radiate", "-p", "mount:=[1.5, 0, 0.5]"]), _network);
+        _client = new ServiceClient(_network) { SendsDamagedCallFirst = true };
     }
 
-    [OneTimeTearDown]
+    [TearDown]
     public void Leave()
     {
-        _receiver.Dispose();
         _client.Dispose();
         _node.Dispose();
     }
@@ -49,7 +44,7 @@ internal sealed class ParameterServiceTests
     }
 
     [Test]
-    public void Every_listed_parameter_is_described_as_read_only()
+    public void Every_listed_parameter_is_described()
     {
         string[] names = Call<ListParametersRequest, ListParametersResponse>("list_parameters", new([], 0)).Result.Names;
 
@@ -57,9 +52,11 @@ internal sealed class ParameterServiceTests
             "describe_parameters", new(names)).Descriptors;
 
         Assert.That(names, Is.SupersetOf(new[] { "map", "use_sim_time", "scan_qos" }));
-        Assert.That(
-            described.Where(one => one is { ReadOnly: true, Description.Length: > 0 }).Select(one => one.Name),
-            Is.EqualTo(names));
+        Assert.That(described.Where(one => one.Description != "").Select(one => one.Name), Is.EqualTo(names));
+        var byName = described.ToDictionary(one => one.Name);
+        Assert.That((byName["map"].ReadOnly, byName["odometry_tf"].ReadOnly), Is.EqualTo((true, false)));
+        Assert.That(byName["range_offset"].FloatingPointRange, Is.EqualTo(new[] { new FloatingPointRange(-10, 100, 0) }));
+        Assert.That(byName["threads"].IntegerRange, Is.EqualTo(new[] { new IntegerRange(1, 256, 1) }));
     }
 
     [Test]
@@ -74,21 +71,82 @@ internal sealed class ParameterServiceTests
             (each.Results.Single().Successful, all.Result.Successful, _node.Settings.Map.Path), Is.EqualTo((false, false, "")));
     }
 
-    private TResponse Call<TRequest, TResponse>(string service, TRequest request) where TRequest : notnull
+    [Test]
+    public void Live_parameter_changes_and_the_change_is_published()
     {
-        ConcurrentQueue<byte[]> replies = [];
-        int handle = _client.CreateReader($"rr/a/radloc/{service}Reply", TopicType.Of<TResponse>(), Qos.Default, TypeOps.Opaque);
-        var reader = new CycloneReader(handle, "", (_, reply) => replies.Enqueue(reply.ToArray()), _receiver.Remove);
-        _receiver.Add(reader);
-        CycloneWriter writer = _client.CreateWriter($"rq/a/radloc/{service}Request", TopicType.Of<TRequest>(), Qos.Default);
-        Eventually.True(() => writer.Subscribers == 1 && reader.Publishers == 1);
+        using var listener = new CycloneTransport(new NodeName("/", "listener"), _network);
+        ConcurrentQueue<ParameterEvent> events = [];
+        ISubscription heard = listener.Subscribe(
+            "/parameter_events", TopicType.Of<ParameterEvent>(), Qos.Default,
+            bytes => events.Enqueue(Serialization.Decode<ParameterEvent>(bytes)));
+        bool value = false;
 
-        byte[] fields = Serialization.Encode(request);
-        writer.Publish([.. fields[..4], .. CallId, 0xFF, 0xFF, 0xFF, 0x7F]); // Cut short: it must be survived.
-        writer.Publish([.. fields[..4], .. CallId, .. fields[4..]]);
+        // The node may not have found the listener at the first try.
+        Eventually.True(() => Set(("odometry_tf", value = !value)).Single().Successful && value && !events.IsEmpty);
 
-        Eventually.True(() => !replies.IsEmpty);
-        Assert.That(replies.Single()[4..20], Is.EqualTo(CallId));
-        return Serialization.Decode<TResponse>((byte[])[.. replies.Single()[..4], .. replies.Single()[20..]]);
+        Assert.That((heard.Publishers, _node.Settings.Node.OdometryTf), Is.EqualTo((1, true)));
+        Eventually.True(() => events.Last() is
+        {
+            Node: "/a/radloc", ChangedParameters: [{ Name: "odometry_tf", Value: { Type: 1, BoolValue: true } }],
+        });
     }
+
+    [TestCase("odometry_tf", 1L, "takes true or false")]
+    [TestCase("odometry_tv", true, "Did you mean 'odometry_tf'?")]
+    [TestCase("band_width", 4.0, "read-only")]
+    public void Wrong_change_is_refused_with_its_reason(string name, object value, string reason)
+    {
+        var before = _node.Settings;
+
+        SetParametersResult result = Set((name, value)).Single();
+
+        Assert.That((result.Successful, _node.Settings), Is.EqualTo((false, before)));
+        Assert.That(result.Reason, Does.Contain(reason));
+    }
+
+    [Test]
+    public void Atomic_change_is_made_whole_or_not_at_all()
+    {
+        Parameter[] change = [new("odometry_tf", ParameterValue.Of(true)), new("localize", ParameterValue.Of(true))];
+
+        var all = Call<SetParametersAtomicallyRequest, SetParametersAtomicallyResponse>("set_parameters_atomically", new(change));
+        Assert.That((all.Result.Successful, _node.Settings.Node.OdometryTf), Is.EqualTo((false, false)));
+
+        Assert.That(
+            Set(("odometry_tf", true), ("localize", true)).Select(one => one.Successful), Is.EqualTo(new[] { true, false }));
+        Assert.That(_node.Settings.Node.OdometryTf);
+    }
+
+    [Test]
+    public void Change_outlasts_what_a_driver_implies()
+    {
+        var implied = _node.Arguments.Settings.Resolve(new Dictionary<string, string> { ["stamp_at"] = "end" });
+        Set(("odometry_tf", true));
+
+        _node.Settings = implied;
+
+        Assert.That((_node.Settings.Node.OdometryTf, _node.Settings.Detector.StampAt), Is.EqualTo((true, SweepInstant.End)));
+        Assert.That(_node.Arguments.Settings.Resolve().Node.OdometryTf);
+    }
+
+    [Test]
+    public void Clock_follows_use_sim_time()
+    {
+        using var player = new CycloneTransport(new NodeName("/", "player"), _network);
+        IPublisher clock = player.Advertise("/clock", TopicType.Of<ClockMessage>(), Qos.Default);
+
+        Set(("use_sim_time", true));
+        Eventually.True(() => clock.Publish(Serialization.Encode(new ClockMessage(new(7, 0)))) && _node.NowNs == 7_000_000_000);
+        Set(("use_sim_time", false));
+
+        Assert.That(_node.NowNs, Is.EqualTo(RosNode.WallClockNs).Within(60_000_000_000));
+        Eventually.True(() => clock.Subscribers == 0);
+    }
+
+    private SetParametersResult[] Set(params (string Name, object Value)[] changes) =>
+        Call<SetParametersRequest, SetParametersResponse>(
+            "set_parameters", new([.. changes.Select(one => new Parameter(one.Name, ParameterValue.Of(one.Value)))])).Results;
+
+    private TResponse Call<TRequest, TResponse>(string service, TRequest request) where TRequest : notnull =>
+        _client.Call<TRequest, TResponse>($"/a/radloc/{service}", request);
 }

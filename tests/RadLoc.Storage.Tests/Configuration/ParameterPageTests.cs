@@ -27,5 +27,6 @@ public sealed class ParameterPageTests
 
     private static string Row(Parameter parameter) =>
         $"| `{parameter.Name}` | `{parameter.TextIn(new Settings())}` | {parameter.Unit} | {parameter.Allowed} | " +
-        $"{parameter.Meaning}{(parameter.ShapesMap ? " All sessions of a map must agree on it." : "")} |\n";
+        $"{parameter.Meaning}{(parameter.ShapesMap ? " All sessions of a map must agree on it." : "")}" +
+        $"{(parameter.IsLive ? " **Live.**" : "")} |\n";
 }

@@ -100,6 +100,72 @@ public sealed class SettingsTests
     public void A_faulty_file_is_refused_with_its_cause(string yaml, string cause) =>
         Assert.That(() => FromYaml(yaml), Throws.TypeOf<BadInputException>().With.Message.Contains(cause));
 
+    [TestCase("/**", "/radloc")]
+    [TestCase("/*", "/radloc")]
+    [TestCase("/robot/**", "/robot/radloc")]
+    [TestCase("/**", null)]
+    public void Keys_of_other_nodes_under_a_wildcard_are_passed_over(string section, string? node)
+    {
+        UserSettings user = FromYaml(
+            $"{section}: {{ros__parameters: {{wheel_base: 2.5, costmap: {{layers: [a, b]}}, threads: 3}}}}", node: node);
+
+        Assert.That((user.Resolve().Detector.Threads, user.Warnings.Count), Is.EqualTo((3, 0)));
+    }
+
+    [Test]
+    public void A_likely_slip_under_a_wildcard_is_warned_of() => Assert.That(
+        FromYaml("/**:\n  ros__parameters:\n    keyframe_distanse: 3", node: "/radloc").Warnings.Single(),
+        Does.Contain("line 3").And.Contain("Did you mean 'keyframe_distance'?"));
+
+    [TestCase("radloc")]
+    [TestCase("/**/radloc")]
+    public void An_unknown_key_in_our_own_section_is_an_error(string section) => Assert.That(
+        () => FromYaml($"{section}: {{ros__parameters: {{wheel_base: 2.5}}}}", node: "/radloc"),
+        Throws.TypeOf<BadInputException>().With.Message.Contains("no parameter 'wheel_base'"));
+
+    [Test]
+    public void Standard_parameters_of_ros_are_accepted_anywhere()
+    {
+        const string Yaml = """
+            radloc:
+              ros__parameters:
+                start_type_description_service: true
+                qos_overrides: {/parameter_events: {publisher: {depth: 1000}}}
+            """;
+
+        UserSettings user =
+            FromYaml(Yaml, node: "/radloc").With("qos_overrides./radar/polar.subscription.reliability:=best_effort");
+
+        Assert.That(user.Resolve().Node, Is.EqualTo(new NodeOptions()));
+        Assert.That(user.Warnings.Single(), Does.Contain("scan_qos"));
+    }
+
+    [TestCase("/robot/radloc", "radloc", true)]
+    [TestCase("/radloc", "/robot/radloc", true)]
+    [TestCase("/robot/radloc", "/**/radloc", false)]
+    [TestCase("/robot/radloc_backend", "radloc", false)]
+    public void A_section_that_misses_the_node_by_its_namespace_is_warned_of(string node, string section, bool warns)
+    {
+        UserSettings user =
+            FromYaml($"/**: {{ros__parameters: {{threads: 2}}}}\n{section}: {{ros__parameters: {{threads: 3}}}}", node: node);
+
+        Assert.That(user.Warnings, warns ? Has.One.Contains($"'{section}' is ignored") : Is.Empty);
+    }
+
+    [Test]
+    public void A_section_for_our_name_in_any_namespace_beats_a_later_wildcard() => Assert.That(
+        FromYaml("/**/radloc: {ros__parameters: {threads: 2}}\n/**: {ros__parameters: {threads: 3}}", node: "/a/radloc")
+            .Resolve().Detector.Threads,
+        Is.EqualTo(2));
+
+    [TestCase("~/town.radloc", true)]
+    [TestCase("~town.radloc", false)]
+    [TestCase("maps/~/town.radloc", false)]
+    public void A_leading_tilde_is_the_home_folder(string path, bool expands) => Assert.That(
+        new UserSettings().With($"map:={path}").Resolve().Map.Path,
+        Is.EqualTo(
+            expands ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), "town.radloc") : path));
+
     private static UserSettings FromYaml(string yaml, UserSettings? user = null, string? node = null)
     {
         using var folder = new TemporaryFolder();

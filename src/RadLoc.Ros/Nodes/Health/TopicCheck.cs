@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using RadLoc.Ros.Cyclone;
 using RadLoc.Ros.Transport;
 
 namespace RadLoc.Ros.Nodes.Health;
@@ -13,15 +12,21 @@ namespace RadLoc.Ros.Nodes.Health;
 internal sealed class TopicCheck(string name, string topic, string qosParameter, string wanted, Func<string, bool> accepts)
 {
     public static readonly string BufferAdvice =
-        $"Run 'sudo sysctl -w net.core.rmem_max={DdsNetwork.WantedBufferBytes}' and start the node again.";
+        $"Run 'sudo sysctl -w net.core.rmem_max={ReceiveBuffers.WantedBytes}' and start the node again.";
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+
+    // A player fills its queue and waits out its delay first, and a radar spins up.
+    private static readonly TimeSpan TimeToStart = TimeSpan.FromSeconds(15);
 
     private long _received, _changedAt = Stopwatch.GetTimestamp();
     private int _publishers;
 
     /// <summary>Whether its messages are too large for one UDP packet.</summary>
     public bool IsLarge { get; init; }
+
+    /// <summary>The receive buffer that the system grants.</summary>
+    public int BufferBytes { get; init; } = ReceiveBuffers.GrantedBytes();
 
     /// <summary>Whether it is fine for it never to have a publisher.</summary>
     public bool IsOptional { get; init; }
@@ -32,7 +37,10 @@ internal sealed class TopicCheck(string name, string topic, string qosParameter,
         int publishers = everyone.Count(publisher => publisher.Topic == topic);
         if (received != _received || publishers > _publishers) _changedAt = Stopwatch.GetTimestamp();
         (_received, _publishers) = (received, publishers);
-        return Stopwatch.GetElapsedTime(_changedAt) < Patience ? null : Explain(everyone, reliable, received);
+        bool isStarting = received == 0 && everyone.Any(publisher => publisher.Topic == topic && CanBeHeard(publisher, reliable));
+        return Stopwatch.GetElapsedTime(_changedAt) < (isStarting ? TimeToStart : Patience)
+            ? null
+            : Explain(everyone, reliable, received);
     }
 
     /// <summary>Why the topic is quiet.</summary>
@@ -52,9 +60,14 @@ internal sealed class TopicCheck(string name, string topic, string qosParameter,
         if (received > 0)
             return $"Messages on {topic} have stopped, though its publisher is still there.";
         return $"{topic} has a publisher, but no message has arrived."
-            + (IsLarge ? $" If it is sending, its large messages may not fit into the receive buffer. {BufferAdvice}" : "")
+            + (IsLarge && BufferBytes < ReceiveBuffers.WantedBytes
+                ? $" If it is sending, its large messages may not fit into the receive buffer. {BufferAdvice}"
+                : "")
             + (IsLarge && !reliable ? $" Large messages also need a reliable publisher and {qosParameter}:=reliable." : "");
     }
+
+    private bool CanBeHeard(RemotePublisher publisher, bool reliable) =>
+        accepts(publisher.Type) && (publisher.Reliable || !reliable);
 
     private string Elsewhere(IReadOnlyList<RemotePublisher> everyone)
     {

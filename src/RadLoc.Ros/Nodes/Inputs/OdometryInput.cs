@@ -14,13 +14,15 @@ internal sealed class OdometryInput
     public OdometryInput(RosNode node, LiveDetector detector)
     {
         if (node.Settings.Detector.Odometry == OdometrySource.Internal) return;
-        var qos = new Qos(10_000, node.Settings.Node.OdometryQos == Reliability.Reliable);
+        bool IsReliable() => node.Settings.Node.OdometryQos == Reliability.Reliable;
+        var qos = new Qos(10_000, IsReliable());
         OdometryChoice choice = new(text => node.Log.Warning("{Warning}.", text));
         Subscription = node.Subscribe<OdometryMessage>(Topic, qos, message =>
         {
             OdometryReading reading = Checked(message.ToReading());
             if (choice.Takes(reading)) detector.Add(reading);
         });
+        node.OnParametersSet(() => Subscription.Adjust(IsReliable()));
     }
 
     public Subscription? Subscription { get; }

@@ -29,9 +29,14 @@ internal sealed class RadarInput
             node, ScanPublishers, publisher => SubscribeToScans(publisher.Type),
             SubscribeToScans(TopicType.Of<ImageMessage>().Name));
         _ = new DriverTopic(node, ConfigurationPublishers, SubscribeToConfiguration);
+        node.OnParametersSet(() => Scans.Current!.Adjust(IsReliable, QueueBytes));
     }
 
     public DriverTopic Scans { get; }
+
+    private bool IsReliable => _node.Settings.Node.ScanQos == Reliability.Reliable;
+
+    private long QueueBytes => (long)_node.Settings.Node.QueueMegabytes << 20;
 
     /// <summary>Passes on the sweep that no further spoke will close.</summary>
     public void Finish()
@@ -76,7 +81,6 @@ internal sealed class RadarInput
 
     private Subscription SubscribeToScans(string type)
     {
-        NodeOptions options = _node.Settings.Node;
         TopicType known =
             new[] { TopicType.Of<ImageMessage>(), TopicType.Of<CompressedImageMessage>(), TopicType.Of<RadarBScanMsg>() }
             .FirstOrDefault(candidate => candidate.Name == type) ?? new TopicType(type);
@@ -84,8 +88,8 @@ internal sealed class RadarInput
         // The receiving thread empties this history as it fills. It is deep so that only our own queue drops, where it is
         // counted.
         bool mayBeSpokes = RadarTypes.KindOf(type) is RadarKind.Spoke or RadarKind.None;
-        var qos = new Qos(mayBeSpokes ? 10_000 : 500, options.ScanQos == Reliability.Reliable);
-        return _node.SubscribeTo(_scanTopic, known, qos, message => Take(type, message), (long)options.QueueMegabytes << 20);
+        var qos = new Qos(mayBeSpokes ? 10_000 : 500, IsReliable);
+        return _node.SubscribeTo(_scanTopic, known, qos, message => Take(type, message), QueueBytes);
     }
 
     private void Take(string type, ReadOnlyMemory<byte> message)

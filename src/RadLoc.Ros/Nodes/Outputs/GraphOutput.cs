@@ -45,7 +45,11 @@ internal sealed class GraphOutput : IOutput, IDisposable
             PublishPruned();
         };
         map.Revised += changes => Publish(changes, frames());
-        node.Subscribe<EmptyMessage>("~/resend", Qos.Default, _ => Resend());
+        node.ServeCommand("~/resend", () =>
+        {
+            Resend();
+            return $"Publishing the map's {map.Count} keyframes and their loops again.";
+        });
 
         // In batches between scans, so that a large map neither holds them up nor overruns a subscriber.
         Action sendBatch = node.OnWorker(SendBatch);

@@ -9,9 +9,7 @@ namespace RadLoc.Ros.Nodes.Outputs;
 internal sealed class OdometryOutput(RosNode node) : IOutput
 {
     private readonly Publisher<OdometryMessage> _odometry = node.Advertise<OdometryMessage>("~/odom", new Qos(100));
-    private readonly Publisher<TfMessage>? _tf = node.Settings.Node.OdometryTf
-        ? node.Advertise<TfMessage>("/tf", new Qos(100))
-        : null;
+    private Publisher<TfMessage>? _tf = node.Settings.Node.OdometryTf ? AdvertiseTf(node) : null;
 
     public void Add(Detection detection, RosFrames frames)
     {
@@ -22,6 +20,10 @@ internal sealed class OdometryOutput(RosNode node) : IOutput
         var message = OdometryMessage.From(
             new OdometryReading(scan.StampNs, pose) { FrameId = frames.FrameId, ChildFrameId = frames.ChildFrameId }, velocity);
         _odometry.Publish(message);
-        _tf?.Publish(new TfMessage([new TransformStamped(message.Header, frames.ChildFrameId, RosTransform.From(pose))]));
+        if (!node.Settings.Node.OdometryTf) return;
+        _tf ??= AdvertiseTf(node);
+        _tf.Publish(new TfMessage([new TransformStamped(message.Header, frames.ChildFrameId, RosTransform.From(pose))]));
     }
+
+    private static Publisher<TfMessage> AdvertiseTf(RosNode node) => node.Advertise<TfMessage>("/tf", new Qos(100));
 }
