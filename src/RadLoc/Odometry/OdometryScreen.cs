@@ -105,6 +105,9 @@ internal sealed class OdometryScreen(Action<OdometrySample> pass)
         }
         else if (nearest is not null)
         {
+            // A gap in the rival's own stream does not show that the followed one has fallen silent.
+            nearest.HeldSeconds += nearest.Held.Count == 0 ? 0
+                : nearest.Stream.HasGapBefore(sample) ? nearest.Stream.Period : Seconds(nearest.Stream.Last, sample);
             nearest.Stream.Add(sample);
             nearest.Held.Add(sample);
 
@@ -126,9 +129,9 @@ internal sealed class OdometryScreen(Action<OdometrySample> pass)
 
     private static bool HasOutlasted(Rival rival, OdometryStream followed)
     {
-        double span = Seconds(rival.Held[0], rival.Held[^1]), silence = rival.Dropped > 0 ? 1 : 0.4;
+        double silence = rival.Dropped == 0 && rival.Held.Count >= 4 ? 0.4 : 1;
         return rival.OnlySkipped || rival.Held.Count >= MostHeld
-            || span >= Math.Max(rival.Held.Count >= 4 ? silence : 1, 1.5 * followed.Period);
+            || rival.HeldSeconds >= Math.Max(silence, 1.5 * followed.Period);
     }
 
     /// <summary>Samples of which none follows on from another are in a wrong unit, or else very rare.</summary>
@@ -170,7 +173,7 @@ internal sealed class OdometryScreen(Action<OdometrySample> pass)
             Rival rival = _rivals[at];
             if (rival.Held.Count > 0) (rival.Dropped, rival.HeardAt) = (rival.Dropped + rival.Held.Count, now);
             rival.Held.Clear();
-            rival.OnlySkipped = false;
+            (rival.HeldSeconds, rival.OnlySkipped) = (0, false);
             if (rival.HasLasted)
             {
                 Warn("odometry_two_sources", $"At {Warning.Time(now.StampNs)} the odometry has two sources, " +
@@ -200,6 +203,8 @@ internal sealed class OdometryScreen(Action<OdometrySample> pass)
 
         /// <summary>Its samples since the followed stream's last.</summary>
         public List<OdometrySample> Held { get; } = [];
+
+        public double HeldSeconds { get; set; }
 
         /// <summary>The followed stream's sample when this one last had any. Their clocks may differ.</summary>
         public OdometrySample HeardAt { get; set; } = heardAt;

@@ -90,14 +90,18 @@ internal sealed class OdometryScreenTests
 
     [Test]
     public void The_same_source_is_followed_after_both_fall_silent(
-        [Values(4, 50)] double hertz, [Values(4, 20)] double otherHertz, [Values(0.5, 1.3, 10)] double clockStep)
+        [Values(4, 50)] double hertz, [Values(4, 20)] double otherHertz, [Values(0.5, 1.3, 10)] double seconds,
+        [Values] bool isClockStep)
     {
-        OdometrySample[] Source(double rate, double aside, long lateNs) => [.. Drive(rate).Select((sample, i) =>
-            new OdometrySample(
-                sample.StampNs + lateNs + (i >= 15 * rate ? (long)(clockStep * Second) : 0), sample.Pose * new Pose2(0, aside, 0)))];
+        long fromNs = Scene.StartNs + 15 * Second, gapNs = (long)(seconds * Second);
+        OdometrySample[] Source(double rate, double aside, long lateNs) => [.. Drive(rate)
+            .Where(sample => isClockStep || sample.StampNs < fromNs || sample.StampNs >= fromNs + gapNs)
+            .Select(sample => new OdometrySample(
+                sample.StampNs + lateNs + (isClockStep && sample.StampNs >= fromNs ? gapNs : 0),
+                new Pose2(0, aside, 0) * sample.Pose))];
         OdometrySample[] own = Source(hertz, 0, 0);
 
-        var (passed, _) = Screen(own.Concat(Source(otherHertz, 12, 7_000_000)).OrderBy(sample => sample.StampNs));
+        var (passed, _) = Screen(own.Concat(Source(otherHertz, seconds > 5 ? 400 : 30, 7_000_000)).OrderBy(sample => sample.StampNs));
 
         Assert.That(passed, Is.EqualTo(own));
     }
