@@ -84,6 +84,13 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
 
     public void Add(GnssFix fix) => _detector.Add(fix);
 
+    /// <summary>Follows the parameters that a client has set. The map records them with its next session.</summary>
+    public void Tune()
+    {
+        _detector.Tune(node.Settings.Detector);
+        if (store is MapFile map) map.Options = node.Settings.Detector;
+    }
+
     public void StartSession() => _detector.StartSession();
 
     /// <summary>Stops waiting for the odometry of the last scans.</summary>

@@ -33,6 +33,7 @@ internal sealed class LoopClosureNode : IDisposable
         _detector.Outputs.AddRange(new DialectOutput(node), new GridOutput(node, _map, () => _detector.Frames));
         _detector.Outputs.AddRange(others);
         if (_map.IsReadOnly) _detector.Outputs.Add(new LocalizationOutput(node, _map));
+        node.OnParametersSet(_detector.Tune);
 
         // Inputs come last: a player starts as soon as it sees them.
         if (node.Settings.Input.UseGnss) node.Subscribe<NavSatFix>("fix", new Qos(100, Reliable: false), Receive);

@@ -13,6 +13,8 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
 
     public Keyframe? Last { get; private set; }
 
+    public double SpacingMetres { get; set; } = options.KeyframeDistance;
+
     public void RequestSession() => _sessionRequested = true;
 
     /// <summary>Why a keyframe with this motion would open a session, if it would.</summary>
@@ -28,8 +30,8 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
         Pose2 step = _sample.Pose.To(motion.Nearest.Pose);
 
         // This sweep is taken if the next one would overshoot the spacing by more than this one falls short.
-        double lead = Math.Min(motion.Velocity.Speed * options.SweepPeriod, options.KeyframeDistance / 2) / 2;
-        return step.Length + lead >= options.KeyframeDistance || Math.Abs(step.Yaw) >= LargeTurnRadians;
+        double lead = Math.Min(motion.Velocity.Speed * options.SweepPeriod, SpacingMetres / 2) / 2;
+        return step.Length + lead >= SpacingMetres || Math.Abs(step.Yaw) >= LargeTurnRadians;
     }
 
     public Keyframe Append(long scanStampNs, Motion motion)

@@ -89,6 +89,10 @@ public sealed class LoopDetector : IDisposable
     /// <summary>The next keyframe opens a session.</summary>
     internal void StartSession() => _keyframes.RequestSession();
 
+    /// <summary>Takes new values of the live options, from the next scan on and within the same session.</summary>
+    internal void Tune(DetectorOptions options) =>
+        (_keyframes.SpacingMetres, _finder.ExclusionMetres) = (options.KeyframeDistance, options.ExclusionDistance);
+
     private List<Detection> DetectPaired()
     {
         List<Detection> detections = [];

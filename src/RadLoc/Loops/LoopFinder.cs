@@ -26,8 +26,11 @@ internal sealed class LoopFinder : IDisposable
     {
         FloatImage.LimitThreads(options.Threads);
         (_store, _options, Registrar) = (store, options, new Registrar(options.Additions));
+        ExclusionMetres = options.ExclusionDistance;
         Load();
     }
+
+    public double ExclusionMetres { get; set; }
 
     /// <summary>Shared with whoever describes the places, so that a query's spectrum is computed once.</summary>
     public Registrar Registrar { get; }
@@ -50,7 +53,7 @@ internal sealed class LoopFinder : IDisposable
         if (_store.PruneIfDue()) Load();
         long start = Stopwatch.GetTimestamp();
         Node node = Graph.Add(place.Keyframe, isStored: !_store.IsReadOnly);
-        var query = new Query(place, node, Math.Min(rowLimit, Graph.RowLimit(node, _options.ExclusionDistance)));
+        var query = new Query(place, node, Math.Min(rowLimit, Graph.RowLimit(node, ExclusionMetres)));
         List<Candidate> shortlist = _places.Shortlist(place, query.RowLimit, _closer.Begin(query));
 
         long listed = Stopwatch.GetTimestamp();

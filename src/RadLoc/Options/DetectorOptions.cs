@@ -45,11 +45,12 @@ public sealed record DetectorOptions
     public double DopplerBeta { get; init; }
 
     /// <summary>Metres of travel between keyframes.</summary>
-    [Option("keyframe_distance", "Travel between keyframes.", Unit = "m", Min = 0.1, Max = 20)]
+    [Option("keyframe_distance", "Travel between keyframes.", Unit = "m", Min = 0.1, Max = 20, IsLive = true)]
     public double KeyframeDistance { get; init; } = 2;
 
     /// <summary>Metres of the most recent travel in which no loop is sought.</summary>
-    [Option("exclusion_distance", "The most recent travel in which no loop is sought.", Unit = "m", Min = 0, Max = 1e6)]
+    [Option("exclusion_distance",
+        "The most recent travel in which no loop is sought.", Unit = "m", Min = 0, Max = 1e6, IsLive = true)]
     public double ExclusionDistance { get; init; } = 50;
 
     /// <summary>

@@ -61,6 +61,25 @@ internal sealed class ServiceTests
             && bench.Value("scans", "received") > 0);
     }
 
+    [Test]
+    public void Detector_follows_the_distances_that_are_set()
+    {
+        using var bench = new Bench();
+        using var client = new ServiceClient(bench.Network);
+        Roundabout drive = Roundabout.Small;
+        List<Detection> expected = Roundabout.Detect(drive.Readings, new() { KeyframeDistance = 6 });
+        bench.StartNode("-p sensor:=radiate -p exclusion_distance:=1000");
+
+        Set(client, "keyframe_distance", 6L);
+        Set(client, "exclusion_distance", 50.0);
+        bench.Play(drive.Readings);
+
+        bench.WaitFor("scans", "processed", drive.Drive.Count);
+        int keyframes = expected.Count(detection => detection.Outcome == ScanOutcome.Keyframe);
+        Assert.That(bench.Value("loops", "keyframes"), Is.EqualTo(keyframes).And.LessThan(drive.Drive.Count));
+        Assert.That(bench.Value("loops", "loops"), Is.Positive);
+    }
+
     // The map's own reader would work out the poses that are not there.
     private static object? StoredPoses(string path)
     {
