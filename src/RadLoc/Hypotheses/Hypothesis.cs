@@ -23,6 +23,7 @@ internal sealed class Hypothesis
 
     private readonly List<Loop> _loops = [];
     private double _recent, _best, _length, _disagreeingMetres;
+    private double _viewMetres, _viewLogOdds, _recentBefore;
     private Node? _judgedAt;
 
     public IReadOnlyList<Loop> Loops => _loops;
@@ -61,14 +62,26 @@ internal sealed class Hypothesis
         _loops.Add(loop);
         if (!loop.IsNewView) return;
 
-        // An ambiguous place says nothing against it, so the average does not go below zero.
-        double metres = Advance(loop.Query);
-        _recent = Math.Max(0, _recent + Math.Min(loop.LogOdds, MostPerView) * (1 - Math.Exp(-metres / MemoryMetres)));
-        _best = Math.Max(_best, _recent);
-        double clearMetres = metres * Math.Clamp((loop.LogOdds - ClearFrom) / (ClearTo - ClearFrom), 0, 1);
-        _length += clearMetres / MetresPerLogOdds;
-        _disagreeingMetres = Math.Max(0, _disagreeingMetres - 2 * clearMetres);
-        LastView = loop;
+        _viewMetres = Advance(loop.Query);
+        (_recentBefore, LastView) = (_recent, loop);
+        Credit(loop.LogOdds);
+    }
+
+    /// <summary>
+    /// Takes another loop of the last view's query, which agrees with it. Where part of the view is hidden, a keyframe further
+    /// along the road may share more of it than the nearest does.
+    /// </summary>
+    public void Corroborate(Loop loop)
+    {
+        if (loop.IsNewView && loop.Query == LastView.Query && loop.LogOdds > _viewLogOdds) Credit(loop.LogOdds);
+    }
+
+    /// <summary>How many metres of clear agreement it has had after this query.</summary>
+    public double ClearMetresAfter(Node query)
+    {
+        double metres = 0;
+        for (int at = _loops.Count - 1; at >= 0 && _loops[at].Query.Index > query.Index; at--) metres += _loops[at].ClearMetres;
+        return metres;
     }
 
     /// <summary>Records a test at this query that gave no loop.</summary>
@@ -98,6 +111,19 @@ internal sealed class Hypothesis
         List<Loop> old = [.. _loops.SkipLast(1).TakeWhile(loop => loop.Query.Travelled < travelled)];
         _loops.RemoveRange(0, old.Count);
         return old;
+    }
+
+    /// <summary>Sets what the last view is worth.</summary>
+    private void Credit(double logOdds)
+    {
+        // An ambiguous place says nothing against it, so the average does not go below zero.
+        _viewLogOdds = logOdds;
+        _recent = Math.Max(0, _recentBefore + Math.Min(logOdds, MostPerView) * (1 - Math.Exp(-_viewMetres / MemoryMetres)));
+        _best = Math.Max(_best, _recent);
+        double more = _viewMetres * Math.Clamp((logOdds - ClearFrom) / (ClearTo - ClearFrom), 0, 1) - LastView.ClearMetres;
+        LastView.ClearMetres += (float)more;
+        _length += more / MetresPerLogOdds;
+        _disagreeingMetres = Math.Max(0, _disagreeingMetres - 2 * more);
     }
 
     /// <summary>Returns the metres that a view at this query stands for. However sparse the keyframes, it is one view.</summary>

@@ -211,10 +211,9 @@ internal sealed class HypothesisTracker(LoopGraph graph)
         if (logOdds < AcceptLogOdds || hypothesis.SpanMetres < LeastSpanMetres) return false;
 
         // Of the hypotheses that cannot all be true, each gets its share of the probability.
-        logOdds -= Math.Log(1 + _waiting.Where(other => AreRivals(hypothesis, other)).Sum(rival => Math.Exp(Clout(rival))));
-        hypothesis.Doubt = Math.Min(logOdds, logOdds - hypothesis.LogOdds + Clout(hypothesis)) < AcceptLogOdds
-            ? Doubt.Rival
-            : Doubt.None;
+        logOdds -= Math.Log(1 + _waiting.Sum(other => Rivalry.OddsAgainst(hypothesis, other)));
+        double lead = logOdds - Math.Max(0, hypothesis.LogOdds - Rivalry.MostClout);
+        hypothesis.Doubt = lead < AcceptLogOdds ? Doubt.Rival : Doubt.None;
         if (hypothesis.Doubt != Doubt.None) return false;
 
         foreach (Hypothesis opponent in judgement.Opponents) Withdraw(opponent, "stronger loops contradict it");
@@ -231,19 +230,6 @@ internal sealed class HypothesisTracker(LoopGraph graph)
         }
         _accepted.Insert(_accepted.FindLastIndex(other => other.Last.Query.Index <= hypothesis.Last.Query.Index) + 1, hypothesis);
         return true;
-    }
-
-    /// <summary>Between two that both fit well, it is chance which fits better, and no length of driving settles it.</summary>
-    private static double Clout(Hypothesis hypothesis) => Math.Min(hypothesis.LogOdds, 2 * AcceptLogOdds);
-
-    /// <summary>Whether the two put the same stretch of the drive in places that the graph knows to be different.</summary>
-    private static bool AreRivals(Hypothesis a, Hypothesis b)
-    {
-        if (a == b || b.LogOdds < -AcceptLogOdds || b.Last.Query.Travelled < a.Last.Query.Travelled - PendingReachMetres
-            || b.Loops[0].Query.Travelled > a.Last.Query.Travelled)
-            return false;
-        return new PathSearch(a.Last.Match, _ => true).From(b.Last.Match) is { } matches
-            && !Agreement.Holds(matches.Pose * a.Last.Predict(a.Last.Match, b.Last.Query), b.Last.Measured);
     }
 
     private void Publish(Loop loop, double logOdds)

@@ -35,6 +35,9 @@ internal sealed class Loop(Node match, Node query, LoopConstraint constraint)
     /// <summary>The chance that it is true if its hypothesis is.</summary>
     public float GivenHypothesis { get; set; }
 
+    /// <summary>The path that its view stands for, as far as the scans agree clearly.</summary>
+    public float ClearMetres { get; set; }
+
     public LoopState State { get; private set; }
 
     public uint Revision { get; private set; }

@@ -9,7 +9,7 @@ namespace RadLoc.Loops;
 internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, double maxLoopOffset)
 {
     /// <summary>A fit that is less sure than this in some direction is of no use to a back end.</summary>
-    private const double MostSigmaMetres = 0.25;
+    private const double MostSigmaMetres = 0.5;
 
     /// <summary>Of a scan's cells. In rain and snow about half of them last.</summary>
     private const float LeastLastingShare = 0.2f;
@@ -58,7 +58,7 @@ internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, do
         (candidate.Rejection, candidate.ScanLogOdds) = (belief.WorstFault(), belief.LogOdds);
         bool disagrees = belief.Disagrees && Math.Min(around.Count, behind.Count) >= LeastCells
             && expected is { Pose.Length: <= SameRoadMetres, Covariance.WorstSigma: <= SureMetres };
-        return (belief.Disagrees && prediction is null ? null : LoopOf(candidate, node, belief.LogOdds), disagrees);
+        return (belief.Disagrees && (disagrees || prediction is null) ? null : LoopOf(candidate, node, belief.LogOdds), disagrees);
     }
 
     /// <summary>The scans know their own rotation better than odometry does, as the radar's azimuth zero jitters.</summary>

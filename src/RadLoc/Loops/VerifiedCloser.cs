@@ -116,9 +116,10 @@ internal sealed class VerifiedCloser(
         if (loop is null) return scansDisagree;
 
         // Two keyframes of one visit often give the same answer.
-        if (_found.Exists(other => LoopGraph.IsNear(other, loop.Match, loop.Query)
-            && Agreement.Holds(other.Predict(loop.Match, loop.Query), loop.Registered)))
+        if (_found.Find(other => LoopGraph.IsNear(other, loop.Match, loop.Query)
+            && Agreement.Holds(other.Predict(loop.Match, loop.Query), loop.Registered)) is { } same)
         {
+            same.Hypothesis.Corroborate(loop);
             candidate.Rejection = Rejection.Outscored;
         }
         else if (_tracker.Extend(loop) || (loop.IsNewView && _tracker.Open(loop)))

@@ -5,8 +5,8 @@ internal sealed partial record LoopModel
     /// <summary>Written by scripts/fit-loop-model, from simulated drives alone.</summary>
     public static LoopModel Fitted { get; } = new(
     [
-        [-3.72, 5.39, 8.22, 4.14],
-        [5.65, 2.73, -14.8, -6.08, 0.53, -1.5],
-        [-6.36, 28.66, 25.67, 1.82],
+        [-5.4, 5.93, 11.77, 5.2],
+        [6.04, 3.28, -15.35, -5.99, 0.29, -1.47],
+        [-6.09, 28.24, 20.85, 1.82],
     ]);
 }

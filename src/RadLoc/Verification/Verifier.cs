@@ -73,7 +73,7 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
     {
         // The odometry between a submap's views adds to the error of its fit.
         UncertainPose fine = _submaps.Refine(match.Peaks, coarse.Pose).Estimate;
-        fine = fine with { Covariance = fine.Covariance.Plus(Covariance3.FromSigmas(0.05, 0.003)) };
+        fine = fine with { Covariance = fine.Covariance.Plus(Covariance3.FromSigmas(0.2, 0.008)) };
         return new Alignment(fine, coarse.Score, Weigh(match, query, coarse, fine.Pose));
     }
 
