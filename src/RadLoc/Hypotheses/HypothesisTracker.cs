@@ -27,7 +27,7 @@ internal sealed class HypothesisTracker(LoopGraph graph)
     public const double AcceptLogOdds = 4.6;
 
     /// <summary>A loop of an accepted hypothesis is published from this probability on.</summary>
-    private const double LeastProbability = 0.9;
+    public const double LeastProbability = 0.9;
 
     /// <summary>No single view is believed, however good.</summary>
     private const double LeastSpanMetres = Hypothesis.ViewMetres / 2;
@@ -96,7 +96,8 @@ internal sealed class HypothesisTracker(LoopGraph graph)
             foreach (Hypothesis hypothesis in Recent(list, AcceptedReachMetres))
             {
                 if (LoopGraph.Continues(hypothesis, loop) is not { } expected) continue;
-                double logOdds = loop.LogOdds + Prior.Of(expected, loop.Registered, graph.MappedMetres).LogOdds;
+                double logOdds = (Prior.Places(expected) ? loop.LogOddsIfPlaced : loop.LogOdds)
+                    + Prior.Of(expected, loop.Registered, graph.MappedMetres).LogOdds;
                 if (logOdds < 0) return false;
                 loop.GivenHypothesis = (float)Prior.Probability(logOdds);
                 list.Remove(hypothesis);

@@ -24,6 +24,9 @@ internal sealed class Loop(Node match, Node query, LoopConstraint constraint)
     /// <summary>That the two ends are one place, by the scans alone.</summary>
     public float LogOdds { get; init; }
 
+    /// <summary>The same, if a shifted fit is ruled out.</summary>
+    public float LogOddsIfPlaced { get; init; }
+
     /// <summary>Whether that was judged on this loop's own submaps, and not carried over from the loop before it.</summary>
     public bool IsNewView { get; init; }
 

@@ -50,6 +50,9 @@ internal readonly record struct Prior(double LogOdds)
         : fixes == Impossible ? AgainstFixes
         : new Prior(Math.Max(LogOdds, fixes.LogOdds));
 
+    /// <summary>Whether a pose is known so closely that only one peak of a correlation can agree with it.</summary>
+    public static bool Places(UncertainPose expected) => expected.Covariance.WorstSigma <= 0.75;
+
     public static double Probability(double logOdds) => 1 / (1 + Math.Exp(-logOdds));
 
     private static double Among(double places) => -PerLogPlaces * Math.Log(places / FittedPlaces);

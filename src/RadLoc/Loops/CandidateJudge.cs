@@ -43,10 +43,15 @@ internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, do
         candidate.Rejection = Rejection.WeakCorrelation;
         if (!scansFit && prediction is null) return default;
         if (scansFit && LastViewServes(prediction, candidate.Registered) is { } view)
-            return (LoopOf(candidate, node, view.LogOdds), false);
+            return (LoopOf(candidate, node, view.LogOdds, view.LogOddsIfPlaced), false);
 
         Submap around = _submaps.Around(node, match, _query.RowLimit), behind = _submaps.OfQuery;
         found = scansFit ? verifier.Compare(around, behind, found) : verifier.Register(around, behind, sureYaw);
+
+        // Along a wall, or in a yard, the best fit of all is often not the right one.
+        if (expected is { } near && prediction!.By?.State == LoopState.Accepted && Prior.Places(near)
+            && !Agreement.Holds(near, found.Pose) && LoopModel.Fitted.Judge(found.Evidence!.Value).LogOdds < 0)
+            found = verifier.Follow(around, behind, near.Pose);
         candidate.Register(match, query, found);
         if (Math.Min(around.LastingShare, behind.LastingShare) < LeastLastingShare)
         {
@@ -58,7 +63,8 @@ internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, do
         (candidate.Rejection, candidate.ScanLogOdds) = (belief.WorstFault(), belief.LogOdds);
         bool disagrees = belief.Disagrees && Math.Min(around.Count, behind.Count) >= LeastCells
             && expected is { Pose.Length: <= SameRoadMetres, Covariance.WorstSigma: <= SureMetres };
-        return (belief.Disagrees && (disagrees || prediction is null) ? null : LoopOf(candidate, node, belief.LogOdds), disagrees);
+        bool isNoLoop = belief.Disagrees && (disagrees || prediction is null);
+        return (isNoLoop ? null : LoopOf(candidate, node, belief.LogOdds, belief.LogOddsIfPlaced), disagrees);
     }
 
     /// <summary>The scans know their own rotation better than odometry does, as the radar's azimuth zero jitters.</summary>
@@ -76,17 +82,18 @@ internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, do
             ? view
             : null;
 
-    private Loop LoopOf(Candidate candidate, Node node, double logOdds)
+    private Loop LoopOf(Candidate candidate, Node node, double logOdds, double ifPlaced)
     {
         UncertainPose loop = candidate.Registered;
         candidate.ScanLogOdds = logOdds;
         bool isNear = loop.Pose.Length <= maxLoopOffset, isSure = loop.Covariance.WorstSigma <= MostSigmaMetres;
-        if (logOdds > 0 && !(isNear && isSure))
+        if (ifPlaced > 0 && !(isNear && isSure))
             candidate.Rejection = isNear ? Rejection.Unconstrained : Rejection.TooFarApart;
         return new Loop(node, _query.Node, candidate.Constraint!)
         {
             Noise = loop.Covariance,
             LogOdds = (float)logOdds,
+            LogOddsIfPlaced = (float)ifPlaced,
             IsNewView = candidate.Evidence is not null,
             MayBePublished = isNear && isSure,
         };

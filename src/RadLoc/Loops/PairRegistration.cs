@@ -57,7 +57,7 @@ internal sealed record PairRegistration(Pose2 Pose, Covariance3 Covariance, floa
 
         Alignment judged = verifier.Compare(submaps.Build([new(match, default)]), submaps.Build([new(query, default)]), scans);
         Belief belief = LoopModel.Fitted.Judge(judged.Evidence!.Value);
-        bool isSure = belief.LogOdds >= HypothesisTracker.AcceptLogOdds;
+        bool isSure = belief.Probability >= HypothesisTracker.LeastProbability;
         return Result(judged.Pose, judged.Score, isSure ? Rejection.None : belief.WorstFault());
     }
 }

@@ -69,6 +69,15 @@ internal sealed class Registrar(Additions additions) : IDisposable
         return Locate(yaw, halfTurn: false);
     }
 
+    /// <summary>Scores a pose that is given. Its runner-up is the best of all, unless that is the pose itself.</summary>
+    public CoarsePose ScoreAt(ReadOnlySpan<byte> matchPeaks, Pose2 pose)
+    {
+        CoarsePose best = CorrelateAt(matchPeaks, pose.Yaw);
+        Pose2 shift = new Pose2(0, 0, pose.Yaw).To(pose);
+        float score = _correlator.HeightNear(shift.X / Spectrum.MetresPerPixel, shift.Y / Spectrum.MetresPerPixel);
+        return new CoarsePose(pose, score, score < best.Score ? best.Score : best.RunnerUp);
+    }
+
     public FinePose Refine(ReadOnlySpan<byte> matchPeaks, Pose2 guess)
     {
         if (!_queryGridIsBuilt) _queryGrid.Build(_queryPeaks);

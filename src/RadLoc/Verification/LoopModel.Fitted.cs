@@ -5,8 +5,8 @@ internal sealed partial record LoopModel
     /// <summary>Written by scripts/fit-loop-model, from simulated drives alone.</summary>
     public static LoopModel Fitted { get; } = new(
     [
-        [-5.4, 5.93, 11.77, 5.2],
-        [6.04, 3.28, -15.35, -5.99, 0.29, -1.47],
-        [-6.09, 28.24, 20.85, 1.82],
+        [-5.42, 5.92, 12.77, 5.1],
+        [5.54, 3.15, -14.77, -5.88, 0.36, -1.35],
+        [-6.04, 28.87, 24.5, 1.65],
     ]);
 }

@@ -8,10 +8,15 @@ internal readonly record struct Belief(double Aligned, double Unique, double Sam
 {
     public double Probability => Aligned * Unique * SameFarAway;
 
-    public double LogOdds => Math.Clamp(Math.Log(Probability / (1 - Probability)), -20, 20);
+    public double LogOdds => LogOddsOf(Probability);
+
+    /// <summary>Where the pose is known so closely that no shifted one comes into it.</summary>
+    public double LogOddsIfPlaced => LogOddsOf(Aligned * SameFarAway);
 
     /// <summary>Whether the two are plainly different places. A place that is only ambiguous is not.</summary>
     public bool Disagrees => Aligned * SameFarAway < 0.1;
+
+    private static double LogOddsOf(double probability) => Math.Clamp(Math.Log(probability / (1 - probability)), -20, 20);
 }
 
 /// <summary>

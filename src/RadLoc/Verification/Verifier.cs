@@ -67,6 +67,13 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
         return OnSubmaps(match, query, _submaps.Search(match.Peaks, matchRings, queryRings));
     }
 
+    /// <summary>Registers the submaps from a pose that is known closely, even if they fit better at another.</summary>
+    public Alignment Follow(Submap match, Submap query, Pose2 expected)
+    {
+        SetQuery(query);
+        return OnSubmaps(match, query, _submaps.ScoreAt(match.Peaks, expected));
+    }
+
     public void Dispose() => _submaps.Dispose();
 
     private Alignment OnSubmaps(Submap match, Submap query, CoarsePose coarse)
