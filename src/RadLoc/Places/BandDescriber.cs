@@ -14,8 +14,7 @@ internal sealed class BandDescriber(DetectorOptions options)
     internal const int AzimuthGuard = 2, AzimuthReference = 84;
 
     private (int Spokes, int Bins, double MetresPerBin) _shape;
-    private RangeCfar _cfar = new(0, 0, 0);
-    private float _rangeFactor;
+    private RangeFilter? _rangeFilter;
     private ushort[] _even = [], _odd = [];
     private int[] _columns = [], _spokeSums = [];
 
@@ -27,7 +26,7 @@ internal sealed class BandDescriber(DetectorOptions options)
     {
         Prepare(scan);
         Array.Clear(_columns);
-        int spokes = options.Cfar == BandCfar.Range ? SumRangeResponses(scan) : SumUnsaturatedSpokes(scan);
+        int spokes = _rangeFilter?.SumInto(_columns, scan) ?? SumUnsaturatedSpokes(scan);
 
         // Half a per cent of slack, or a radar that reaches 99.99 m would lose its twentieth band.
         double reach = Math.Min(scan.Bins * scan.MetresPerBin * 1.005 + scan.RangeOffset, FarthestMetres);
@@ -49,32 +48,13 @@ internal sealed class BandDescriber(DetectorOptions options)
         if (_shape == (scan.Spokes, scan.Bins, scan.MetresPerBin)) return;
         _shape = (scan.Spokes, scan.Bins, scan.MetresPerBin);
         int reference = (int)Math.Round(RangeReferenceMetres / scan.MetresPerBin);
-        _cfar = new RangeCfar(scan.Bins, (int)Math.Round(RangeGuardMetres / scan.MetresPerBin), reference);
-        _rangeFactor = (float)ThresholdFactor(2 * reference);
+        int guard = (int)Math.Round(RangeGuardMetres / scan.MetresPerBin);
+        if (options.Cfar == BandCfar.Range)
+            _rangeFilter = new RangeFilter(scan.Bins, guard, reference, ThresholdFactor(2 * reference));
         _even = new ushort[scan.Bins / 2 + 1];
         _odd = new ushort[_even.Length];
         _columns = new int[2 * _even.Length + Vector<int>.Count];
         _spokeSums = new int[scan.Spokes];
-    }
-
-    /// <summary>The paper's filter: a bin keeps its power if that passes the threshold, and is zero otherwise.</summary>
-    private int SumRangeResponses(PolarScan scan)
-    {
-        int measured = 0;
-        for (int spoke = 0; spoke < scan.Spokes; spoke++)
-        {
-            if (!scan.Spoke(spoke).ContainsAnyExcept((byte)0)) continue;
-            measured++;
-            _cfar.Load(scan.Spoke(spoke), step: 1);
-            for (int bin = 0; bin < scan.Bins; bin += Vector<float>.Count)
-            {
-                Vector<float> power = _cfar.Sums(bin, radius: 0);
-                Vector<int> response =
-                    Vector.ConvertToInt32Native(power) & Vector.GreaterThan(power, _cfar.Noise(bin) * _rangeFactor);
-                (new Vector<int>(_columns, bin) + response).CopyTo(_columns, bin);
-            }
-        }
-        return measured;
     }
 
     /// <summary>
