@@ -48,7 +48,7 @@ internal static class DemoCommand
             Truth = truth,
             Facts = [("Input", drive.Description), ("Sensor", drive.Radar.Sensor), ("Odometry", "simulated, with drift")],
         };
-        results.Write(ReportPage.FileName, writer => writer.Write(ReportPage.Render(report)));
+        foreach (var (name, text) in ReportPage.Files(report)) results.Write(name, writer => writer.Write(text));
         results.Commit();
         DemoPrinter.Conclude(graph, truth, report.Withdrawn.Count, Path.GetFullPath(Path.Combine(folder, ReportPage.FileName)));
     }

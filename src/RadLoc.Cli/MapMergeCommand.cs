@@ -100,7 +100,7 @@ internal static class MapMergeCommand
             Tally = tally,
             Facts = outcomes,
         };
-        report.Write(ReportPage.FileName, text => text.Write(ReportPage.Render(page)));
+        foreach (var (name, content) in ReportPage.Files(page)) report.Write(name, text => text.Write(content));
         return outcomes;
     }
 

@@ -73,7 +73,7 @@ internal sealed class RunResults
         files.Write("graph.g2o", text => G2oFile.Write(text, _solved, frames));
         new RunTrajectory(_drive, _log, _solved).WriteTo(files, frames);
         files.Write("summary.json", text => text.WriteLine(Json.Of(Summary, indented: true)));
-        files.Write(ReportPage.FileName, text => text.Write(ReportPage.Render(Report())));
+        foreach (var (name, content) in ReportPage.Files(Report())) files.Write(name, text => text.Write(content));
     }
 
     private static SolvedGraph BesideTheMap(MapFile map, RunLog log)
@@ -90,6 +90,7 @@ internal sealed class RunResults
         Store = _map.IsReadOnly ? null : _map,
         Warnings = WarningLog.OfProcess.All,
         Tally = _log.Tally,
+        Settings = _drive.Settings,
         Withdrawn = Withdrawn,
         Truth = _truth,
         Facts =

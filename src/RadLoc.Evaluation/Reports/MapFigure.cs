@@ -41,7 +41,7 @@ internal sealed class MapFigure
     }
 
     // Each session's odometry has a frame of its own, so it is drawn from where the session's first keyframe ended up.
-    private static Pose2[] Odometry(RunGraph graph)
+    public static Pose2[] Odometry(RunGraph graph)
     {
         var poses = new Pose2[graph.Keyframes.Count];
         foreach (int[] rows in graph.Sessions)
@@ -98,7 +98,7 @@ internal sealed class MapFigure
 
     private IEnumerable<Html> Legend()
     {
-        foreach (var (index, rows) in OwnSessions().Take(2 * Svg.SeriesColours))
+        foreach (var (index, rows) in OwnSessions().Take(2 * Svg.SessionColours))
         {
             string name = Graph.Sessions.Count == 1 ? "trajectory"
                 : $"session {index + 1} ({Graph.Keyframes[rows[0]].Id.Session.ToString()[..8]})";
@@ -122,5 +122,5 @@ internal sealed class MapFigure
     private IEnumerable<int> Thinned(int[] session) =>
         Svg.Thinned(session, 2 + (int)((long)MostPoints * session.Length / _rows.Length));
 
-    private static string SessionClass(int index) => $"session{index % Svg.SeriesColours}";
+    private static string SessionClass(int index) => $"session{index % Svg.SessionColours}";
 }

@@ -1,9 +1,21 @@
+using System.Reflection;
+using RadLoc.Storage.Configuration;
+
 namespace RadLoc.Evaluation.Reports;
 
 /// <summary>Makes <c>report.html</c>: one file that loads nothing else.</summary>
 internal static class ReportPage
 {
     public const string FileName = "report.html";
+
+    private static string Version =>
+        typeof(ReportPage).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
+
+    /// <summary>The page, and its charts as SVG files.</summary>
+    public static IEnumerable<(string Name, string Text)> Files(RunReport report) =>
+        new[] { PathCharts.Trajectory(report), PathCharts.Error(report) }.OfType<Chart>().Concat(report.Charts)
+            .Select(chart => ($"{chart.Name}.svg", chart.ToSvg(report.IsSimulated).ToString()))
+            .Prepend((FileName, Render(report)));
 
     public static string Render(RunReport report)
     {
@@ -19,14 +31,28 @@ internal static class ReportPage
             {Summary.Draw(report, review)}
             {WithdrawalNotice.Draw(report)}
             {MapFigure.Draw(report, review)}
+            {PathCharts.Error(report)?.ToHtml(width: 1160)}
             {LoopFigures.Draw(report, review)}
             {(report.Tally is null ? null : TallyFigures.Draw(report.Tally))}
             {Evaluation(report)}
-            <footer><dl>{report.Facts.Select(fact => Html.Of($"<dt>{fact.Name}</dt><dd>{fact.Value}</dd>"))}</dl></footer>
+            {Footer(report)}
             <script>{Html.Resource("report.js")}</script></body></html>
 
             """;
         return page.ToString();
+    }
+
+    private static Html Footer(RunReport report)
+    {
+        static Html List(IEnumerable<(string Name, string Value)> facts) =>
+            $"<dl>{facts.Select(fact => Html.Of($"<dt>{fact.Name}</dt><dd>{fact.Value}</dd>"))}</dl>";
+
+        Html? settings = report.Settings is not { } used ? null : Html.Of($"""
+            <details id="settings"><summary>Settings</summary>
+            {List(Parameter.All.Where(one => one.Group != nameof(Settings.Node)).Select(one => (one.Name, one.TextIn(used))))}
+            </details>
+            """);
+        return $"<footer>{List(report.Facts.Append(("Version", $"RadLoc {Version}")))}{settings}</footer>";
     }
 
     private static Html Evaluation(RunReport report) => report.Tables.Count + report.Charts.Count == 0 ? Html.Empty : Html.Of($"""

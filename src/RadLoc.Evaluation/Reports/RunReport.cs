@@ -1,6 +1,7 @@
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Graph;
 using RadLoc.Places;
+using RadLoc.Storage.Configuration;
 
 namespace RadLoc.Evaluation.Reports;
 
@@ -30,6 +31,9 @@ internal sealed record RunReport(string Title, RunGraph Graph)
 
     /// <summary>How the run was set up, such as the sensor and the odometry.</summary>
     public IReadOnlyList<(string Name, string Value)> Facts { get; init; } = [];
+
+    /// <summary>Those that the run used.</summary>
+    public Settings? Settings { get; init; }
 
     public IReadOnlyList<Table> Tables { get; init; } = [];
 

@@ -74,6 +74,13 @@ internal static class Summary
                 ? ($"{before:0.00} → {graph.ErrorAfter(truth):0.00} m", "trajectory error (ATE), before and after")
                 : ($"{graph.ErrorAfter(truth):0.00} m", "trajectory error (ATE) of the joined sessions");
         }
+        if (report.Truth is { } path && RelativePoseError.Of(graph, path, row => graph.Optimised[row]) is { } after)
+        {
+            RelativePoseError drift = RelativePoseError.Of(graph, path, row => graph.Keyframes[row].Pose)!;
+            yield return (
+                $"{drift.Percent:0.00} → {after.Percent:0.00} %",
+                $"relative pose error (RPE), and {drift.DegreesPer100Metres:0.00} → {after.DegreesPer100Metres:0.00}° in 100 m");
+        }
         if (review.Score?.Accuracy is { RteMetres: { } rte, RreDegrees: { } rre })
             yield return ($"{rte:0.00} m, {rre:0.00}°", "mean difference of a true loop from the truth");
         if (graph.MedianCycleGap(graph.Loops) is { } gap)

@@ -3,8 +3,8 @@ namespace RadLoc.Evaluation.Reports;
 /// <summary>Path data and other small parts that the figures share.</summary>
 internal static class Svg
 {
-    /// <summary>How many <c>series</c> and <c>session</c> classes the style sheet has.</summary>
-    public const int SeriesColours = 6;
+    /// <summary>How many <c>session</c> classes the style sheet has.</summary>
+    public const int SessionColours = 6;
 
     public static Html Line(IEnumerable<(double X, double Y)> points) =>
         $"{points.Select((point, i) => Html.Of($"{(i == 0 ? "M" : "L")}{point.X:0.#} {point.Y:0.#}"))}";
