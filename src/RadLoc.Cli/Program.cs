@@ -26,6 +26,7 @@ root.Add(NodeCommand.Create());
 root.Add(BackendCommand.Create());
 root.Add(PlayCommand.Create());
 root.Add(EvalCommand.Create());
+root.Add(PaperCommand.Create());
 root.Add(MapCommand.Create());
 root.Add(InfoCommand.Create());
 root.Add(ConfigCommand.Create());

@@ -1,4 +1,6 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
+using RadLoc.Storage.Exports;
 
 namespace RadLoc.Cli.Tests;
 
@@ -79,6 +81,51 @@ internal sealed class EvalCommandTests
     }
 
     [Test]
+    public void Baselines_are_scored_on_the_same_keyframes()
+    {
+        var (rows, _) = Evaluate("baselines", _folder.At("street"), "--exclusion", "1", "--baselines");
+
+        // So short a window leaves each keyframe the one before it to find.
+        string[] counts = ["queries", "positives_10m"];
+        foreach (string method in new[] { "raplace", "radvlad", "radfftvlad", "referee", "authors code" })
+        {
+            Assert.That(Figures(rows, method, counts), Is.EqualTo(Figures(rows, "default", counts)), method);
+            Assert.That(Figures(rows, method, "recall_1_10m"), Is.All.AtLeast(0.6), method);
+        }
+        foreach (string method in new[] { "authors code", "features gicp" })
+            Assert.That(Figures(rows, method, "success"), Is.All.AtLeast(0.5), method);
+        Assert.That(File.ReadAllText(_folder.At("baselines/recall-at-n.svg")), Does.Contain("radfftvlad"));
+    }
+
+    [Test]
+    public void Outside_descriptors_are_scored_by_their_distances()
+    {
+        // The true position is the perfect descriptor, and in reverse order it is a useless one.
+        string Positions(string drive, string name, Func<IEnumerable<float[]>, IEnumerable<float[]>> change)
+        {
+            using FileStream file = File.Create(_folder.At(name));
+            NpyFile.Write(file, [.. change(File.ReadLines(_folder.At($"{drive}/truth.tum")).Where(line => line[0] != '#')
+                .Select(line => Array.ConvertAll(line.Split(' ')[1..3], cell => float.Parse(cell, CultureInfo.InvariantCulture))))]);
+            return _folder.At(name);
+        }
+        string[] Arguments(string queries) =>
+        [
+            _folder.At("=again"), "--descriptors", queries,
+            "--database", _folder.At("street"), "--database-descriptors", Positions("street", "street.npy", rows => rows),
+        ];
+        double? Recall(string queries) => Figures(Evaluate("outside", Arguments(queries)).Rows, "descriptors", "recall_1_10m")[0];
+
+        Assert.That(Recall(Positions("=again", "right.npy", rows => rows)), Is.EqualTo(1));
+        Assert.That(Recall(Positions("=again", "reversed.npy", rows => rows.Reverse())), Is.LessThan(0.3));
+        Assert.That(
+            Radloc.Run(["eval", .. Arguments(Positions("=again", "few.npy", rows => rows.Take(3)))]).Errors,
+            Does.Contain("few.npy has 3 rows"));
+        Assert.That(
+            Radloc.Run(["eval", .. Arguments(Positions("=again", "nan.npy", rows => rows.Prepend([1])))]).Errors,
+            Does.Contain("Row 0 of").And.Contain("NaN"));
+    }
+
+    [Test]
     public void Exclusion_window_is_an_option()
     {
         double? Queries(string metres) =>
@@ -104,6 +151,8 @@ internal sealed class EvalCommandTests
 
     [TestCase("--truth a --truth b", "There are 2 --truth for 1 INPUT")]
     [TestCase("--database-truth a", "Add --database")]
+    [TestCase("--database-descriptors a", "Add --database")]
+    [TestCase("--descriptors nowhere.npy", "nowhere.npy")]
     [TestCase("--exclusion -5", "exclusion_distance")]
     [TestCase("--ablation", "no option --ablation")]
     public void Bad_arguments_say_what_is_wrong(string arguments, string message)

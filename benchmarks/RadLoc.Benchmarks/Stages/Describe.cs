@@ -1,7 +1,7 @@
 using BenchmarkDotNet.Attributes;
-using OpenCvSharp;
 using RadLoc.Benchmarks.Baseline;
 using RadLoc.Benchmarks.Inputs;
+using RadLoc.Evaluation.Baselines;
 using RadLoc.Places;
 using RadLoc.Registration;
 using RadLoc.Scans;
@@ -17,7 +17,6 @@ public class Describe : IDisposable
     private readonly Sweep _sweep = new();
     private Describer _describer = null!;
     private PolarScan _scan = null!;
-    private Mat _image = null!;
     private byte[] _copy = [];
 
     [Params("oxford", "mulran")]
@@ -27,12 +26,14 @@ public class Describe : IDisposable
     public void Load()
     {
         _scan = RealScans.Of(Sensor)[0];
-        (_image, _copy, _describer) =
-            (AuthorsDescriptor.ImageOf(_scan), _scan.Power.ToArray(), new Describer(new DetectorOptions(), _registrar));
+        (_copy, _describer) = (_scan.Power.ToArray(), new Describer(new DetectorOptions(), _registrar));
     }
 
     [Benchmark]
-    public float[] Authors() => _authors.Describe(_image);
+    public float[] Authors() => _authors.Describe(_scan);
+
+    [Benchmark]
+    public object AuthorsFeatures() => CenFeatures.Of(_scan);
 
     [Benchmark]
     public void Copy() => _scan.Power.CopyTo(_copy);
@@ -50,9 +51,7 @@ public class Describe : IDisposable
     [GlobalCleanup]
     public void Dispose()
     {
-        _authors.Dispose();
         _registrar.Dispose();
-        _image.Dispose();
         GC.SuppressFinalize(this);
     }
 }

@@ -1,18 +1,20 @@
+using System.Numerics;
 using BenchmarkDotNet.Attributes;
-using RadLoc.Benchmarks.Baseline;
 using RadLoc.Benchmarks.Inputs;
+using RadLoc.Evaluation.Baselines;
 using RadLoc.Places;
 using RadLoc.Registration;
 using RadLoc.Scans;
 
 namespace RadLoc.Benchmarks.Stages;
 
-/// <summary>Both start from two stored sets of peaks, and neither reuses anything from one call to the next.</summary>
+/// <summary>Both start from two stored sets of points, and neither reuses anything from one call to the next.</summary>
 public class Register : IDisposable
 {
     private readonly AuthorsRegistration _authors = new();
     private readonly Registrar _registrar = new(Additions.All);
     private Place _match = null!, _query = null!;
+    private Vector2[][] _landmarks = [];
 
     [Params("oxford", "mulran")]
     public string Sensor { get; set; } = "";
@@ -21,13 +23,14 @@ public class Register : IDisposable
     public void Load()
     {
         (_match, _query) = PairOf(Sensor, _registrar);
+        _landmarks = [.. ScansOf(Sensor).Select(CenFeatures.Of)];
         Pose2 difference = Ours().To(Authors());
         if (difference.Length > 1.5 || Math.Abs(difference.Yaw) > 0.03)
             throw new InvalidOperationException($"The two differ by {difference}.");
     }
 
     [Benchmark]
-    public Pose2 Authors() => _authors.Register(_match.Peaks, _query.Peaks);
+    public Pose2 Authors() => _authors.Register(_landmarks[0], _landmarks[1]).Pose;
 
     [Benchmark]
     public Pose2 Ours()
@@ -46,11 +49,15 @@ public class Register : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    internal static (Place Match, Place Query) PairOf(string sensor, Registrar registrar)
+    /// <summary>Two scans a few metres apart.</summary>
+    internal static PolarScan[] ScansOf(string sensor) =>
+        RealScans.Of(sensor) is var scans && sensor == "oxford" ? [scans[0], scans[3]] : scans[..2];
+
+    private static (Place Match, Place Query) PairOf(string sensor, Registrar registrar)
     {
-        PolarScan[] scans = RealScans.Of(sensor);
+        PolarScan[] scans = ScansOf(sensor);
         var describer = new Describer(new DetectorOptions(), registrar);
         Place Described(PolarScan scan) => describer.Describe(describer.Reduce(scan, new Sweep()), default, null!);
-        return (Described(scans[0]), Described(scans[sensor == "oxford" ? 3 : 1]));
+        return (Described(scans[0]), Described(scans[1]));
     }
 }

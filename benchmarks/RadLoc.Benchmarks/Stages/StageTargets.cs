@@ -24,6 +24,9 @@ internal sealed class StageTargets
         {
             Row.Faster(work, 20, "the baseline", Seconds(nameof(Describe.Authors)), Seconds(nameof(Describe.Bands))),
             Row.Within(work, 5, "a copy of the scan", Seconds(nameof(Describe.Copy)), Seconds(nameof(Describe.Bands))),
+            Row.Within(
+                $"The paper's range CFAR, {sensor}", 10, "a copy of the scan",
+                Seconds(nameof(Describe.Copy)), Seconds(nameof(Describe.BandsWithRangeCfar))),
         };
     });
 
@@ -36,7 +39,7 @@ internal sealed class StageTargets
 
     public IEnumerable<Row> Keyframes() => Sensors.Select(sensor => Row.Faster(
         $"A keyframe among 10,000 places, {sensor}",
-        6,
+        20,
         "the baseline",
         Median<WholeKeyframe>(nameof(WholeKeyframe.Authors), sensor),
         Median<WholeKeyframe>(nameof(WholeKeyframe.Ours), sensor)));

@@ -1,9 +1,9 @@
+using System.Numerics;
 using BenchmarkDotNet.Attributes;
-using OpenCvSharp;
 using RadLoc.Benchmarks.Baseline;
 using RadLoc.Benchmarks.Inputs;
+using RadLoc.Evaluation.Baselines;
 using RadLoc.Places;
-using RadLoc.Registration;
 using RadLoc.Storage.Maps;
 
 namespace RadLoc.Benchmarks.Stages;
@@ -16,8 +16,8 @@ public class WholeKeyframe : IDisposable
     private readonly AuthorsDescriptor _descriptor = new();
     private readonly AuthorsRegistration _registration = new();
     private AuthorsSearch _search = null!;
-    private Mat _image = null!;
-    private (Place Match, Place Query) _pair;
+    private PolarScan _scan = null!;
+    private Vector2[] _matchLandmarks = [];
     private MapFile _map = null!;
     private LoopDetector _detector = null!;
     private EndlessDrive _drive = null!;
@@ -29,8 +29,8 @@ public class WholeKeyframe : IDisposable
     public void Load()
     {
         Place[] places = [.. FilledMap.Places(Places)];
-        using var registrar = new Registrar(Additions.All);
-        (_pair, _image) = (Register.PairOf(Sensor, registrar), AuthorsDescriptor.ImageOf(RealScans.Of(Sensor)[0]));
+        PolarScan[] pair = Register.ScansOf(Sensor);
+        (_matchLandmarks, _scan) = (CenFeatures.Of(pair[0]), pair[1]);
         (_search, _map) = (new AuthorsSearch([.. places.Select(place => place.Bands)]), FilledMap.Of(places));
         _detector = new LoopDetector(EndlessDrive.Options, _map, Guid.NewGuid);
         _drive = new EndlessDrive(Sensor, _detector);
@@ -41,12 +41,11 @@ public class WholeKeyframe : IDisposable
                 $"200 {Sensor} scans made {_drive.Keyframes} keyframes and {_drive.Loops} loops.");
     }
 
-    /// <summary>Its feature points come for free, which favours it.</summary>
     [Benchmark]
     public Pose2 Authors()
     {
-        _search.RebuildAndSearch(_descriptor.Describe(_image));
-        return _registration.Register(_pair.Match.Peaks, _pair.Query.Peaks);
+        _search.RebuildAndSearch(_descriptor.Describe(_scan));
+        return _registration.Register(_matchLandmarks, CenFeatures.Of(_scan)).Pose;
     }
 
     [Benchmark]
@@ -55,7 +54,7 @@ public class WholeKeyframe : IDisposable
     [GlobalCleanup]
     public void Dispose()
     {
-        foreach (IDisposable part in (IDisposable[])[_descriptor, _registration, _image, _detector, _map]) part.Dispose();
+        foreach (IDisposable part in (IDisposable[])[_registration, _detector, _map]) part.Dispose();
         GC.SuppressFinalize(this);
     }
 }

@@ -39,6 +39,8 @@ internal sealed record Figure(string Key, string Heading, string Format = "0.000
         CycleGap = new("median_cycle_gap_m", "Cycle gap m"),
         AteBefore = new("ate_before_m", "ATE before m", "0.00"),
         AteAfter = new("ate_after_m", "ATE after m", "0.00"),
+        RpePercent = new("rpe_percent", "RPE %", "0.00"),
+        RpeDegrees = new("rpe_deg_per_100m", "RPE deg/100 m", "0.00"),
         DescriptorBytes = new("descriptor_bytes", "Descriptor bytes", "0"),
         DescribeTime = new("describe_ms", "Describe ms"),
         SearchTime = new("search_ms", "Search ms"),
@@ -51,6 +53,6 @@ internal sealed record Figure(string Key, string Heading, string Format = "0.000
         RecallAtFullPrecision, KsPositive, KsNegative, Pairs, Success,
         Rte, Rre, AcceptedLoops, FalseLoops, TrivialLoops, UncheckedLoops,
         Precision, Revisits, Closed, InsideEllipsoid, CycleGap, AteBefore, AteAfter,
-        DescriptorBytes, DescribeTime, SearchTime, RegisterTime, WithdrawnLoops, FalseEverPublished,
+        DescriptorBytes, DescribeTime, SearchTime, RegisterTime, WithdrawnLoops, FalseEverPublished, RpePercent, RpeDegrees,
     ];
 }

@@ -5,7 +5,7 @@ namespace RadLoc.Evaluation.Results;
 /// <summary>The question that a row of results answers.</summary>
 internal enum Study
 {
-    /// <summary>The default method, the paper's and the baseline.</summary>
+    /// <summary>The default method, the paper's and the baselines.</summary>
     Methods,
 
     /// <summary>Quoted from the paper, not measured.</summary>
@@ -25,6 +25,7 @@ internal enum Study
 internal sealed class MethodResult(Study study, string method)
 {
     public const string Default = "default", AppearanceOnly = "appearance only", Paper = "paper", ScanContext = "scan context";
+    public const string AuthorsCode = "authors code", FeaturesGicp = "features gicp", Descriptors = "descriptors";
 
     private readonly Dictionary<Figure, double?> _figures = [];
 

@@ -41,16 +41,25 @@ internal static class PublishedFigures
         new("hercules", "Parking 04", Poses, [0.698, 3.6, 1.000], []),
     ];
 
+    /// <summary>Every sequence that the paper's tables have.</summary>
+    public static IEnumerable<(string Sensor, string Name, bool IsMultiSession)> Sequences =>
+        Entries.Select(entry => (entry.Sensor, entry.Sequence, entry.IsMultiSession)).Distinct();
+
+    /// <summary>The last name in the path decides, since a folder further up may be named after anything.</summary>
+    public static string? SequenceAt(string sensor, string fullPath)
+    {
+        Match Find(string name) => Regex.Match(fullPath, Pattern(name), RegexOptions.IgnoreCase | RegexOptions.RightToLeft);
+        return Entries.Where(entry => entry.Sensor == sensor).Select(entry => entry.Sequence)
+            .Where(name => Find(name).Success)
+            .MaxBy(name => Find(name).Index);
+    }
+
     /// <summary>A row for each method that the paper ran on this sequence, which is known by its sensor and its path.</summary>
     public static IEnumerable<MethodResult> For(string sensor, string fullPath, bool againstDatabase)
     {
-        // The last name in the path decides, since a folder further up may be named after anything.
-        Entry[] ofSensor = Array.FindAll(Entries, entry => entry.Sensor == sensor);
-        Match Find(string name) => Regex.Match(fullPath, Pattern(name), RegexOptions.IgnoreCase | RegexOptions.RightToLeft);
-        string? sequence = ofSensor.Select(entry => entry.Sequence)
-            .Where(name => Find(name).Success)
-            .MaxBy(name => Find(name).Index);
-        Entry[] entries = Array.FindAll(ofSensor, entry => entry.Sequence == sequence && entry.IsMultiSession == againstDatabase);
+        string? sequence = SequenceAt(sensor, fullPath);
+        Entry[] entries = Array.FindAll(
+            Entries, entry => entry.Sensor == sensor && entry.Sequence == sequence && entry.IsMultiSession == againstDatabase);
 
         MethodResult Row(string method, Func<Entry, double[]> values)
         {

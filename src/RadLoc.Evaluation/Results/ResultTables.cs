@@ -9,7 +9,9 @@ internal static class ResultTables
     public static IEnumerable<Table> Of(IReadOnlyList<SequenceResult> sequences)
     {
         static bool IsMain(MethodResult row) => row.Study == Study.Methods;
-        static bool IsDetector(MethodResult row) => row.Method is MethodResult.Default or MethodResult.Paper;
+        static bool IsDetector(MethodResult row) =>
+            row.Method is MethodResult.Default or MethodResult.Paper or MethodResult.AuthorsCode;
+        static bool OnlyRegisters(MethodResult row) => row.Method == MethodResult.FeaturesGicp;
 
         Table Lay(string title, Func<MethodResult, bool> shows, params Figure[] figures)
         {
@@ -27,12 +29,13 @@ internal static class ResultTables
 
         bool Has(Study study) => sequences.Any(sequence => sequence.Methods.Any(row => row.Study == study));
 
-        yield return Lay("Places within 10 m", IsMain,
+        yield return Lay("Places within 10 m", row => IsMain(row) && !OnlyRegisters(row),
             Queries, Positives, Recall1, Recall1Far, Recall5, Recall10, RecallRegistered, Auc, MaxF1, RecallAtFullPrecision);
-        yield return Lay("Poses of the places found", IsDetector, Pairs, Success, Rte, Rre, InsideEllipsoid);
+        yield return Lay("Poses of the places found", row => IsDetector(row) || OnlyRegisters(row),
+            Pairs, Success, Rte, Rre, InsideEllipsoid);
         yield return Lay("Loops and trajectory", IsDetector,
             AcceptedLoops, FalseLoops, FalseEverPublished, WithdrawnLoops, TrivialLoops, Precision, Revisits, Closed, CycleGap,
-            AteBefore, AteAfter);
+            AteBefore, AteAfter, RpePercent, RpeDegrees);
         yield return Lay("Cost of a keyframe", row => IsMain(row) && row.Method != MethodResult.AppearanceOnly,
             DescriptorBytes, DescribeTime, SearchTime, RegisterTime);
         if (Has(Study.Published))
@@ -53,16 +56,16 @@ internal static class ResultTables
     public static IEnumerable<Chart> Charts(SequenceResult sequence)
     {
         MethodResult[] Of(Study study) => [.. sequence.Methods.Where(row => row.Study == study && row.Curve is not null)];
-        static Chart Curves(string title, IEnumerable<MethodResult> rows) =>
-            new(title, "recall", "precision", [.. rows.Select(row => new Series(row.Method, row.Curve!.Points))]);
+        static Chart Curves(string name, string title, IEnumerable<MethodResult> rows) =>
+            new(title, "recall", "precision", [.. rows.Select(row => new Series(row.Method, row.Curve!.Points))]) { Name = name };
 
         if (Of(Study.Methods) is not { Length: > 0 } methods) yield break;
-        yield return Curves("Best candidate within 10 m, before registration", methods);
+        yield return Curves("precision-recall", "Best candidate within 10 m, before registration", methods);
         yield return new Chart("One of the best N candidates within 10 m", "N", "recall",
             [.. methods.Select(row => new Series(row.Method, [.. row.RecallAtN.Select((recall, i) => (i + 1.0, recall))]))])
-        { Reach = (4, 1) };
+        { Name = "recall-at-n", Reach = (4, 1) };
 
         if (Of(Study.Search) is [.., var hierarchical, var flat])
-            yield return Curves("The paper's search against a flat one", [hierarchical, flat]);
+            yield return Curves("flat-search", "The paper's search against a flat one", [hierarchical, flat]);
     }
 }

@@ -19,12 +19,13 @@ internal sealed class DescriptorTrial<T>(Func<PolarScan, T[]> describe)
     public IReadOnlyList<T[]> Descriptors => _descriptors;
 
     /// <summary>Takes every scan, because its memory is gone by the time the detector has decided on it.</summary>
-    public void Add(PolarScan scan)
-    {
-        long start = Stopwatch.GetTimestamp();
-        _undecided.Enqueue(describe(scan));
-        _describing.Add(Stopwatch.GetElapsedTime(start));
-    }
+    public void Add(PolarScan scan) => _undecided.Enqueue(Timed(scan));
+
+    /// <summary>Takes a scan that is known to be the next keyframe.</summary>
+    public void AddKeyframe(PolarScan scan) => _descriptors.Add(Timed(scan));
+
+    /// <summary>Takes the next keyframes' descriptors ready made.</summary>
+    public void AddKeyframes(IEnumerable<T[]> descriptors) => _descriptors.AddRange(descriptors);
 
     public void Add(Detection detection)
     {
@@ -49,5 +50,21 @@ internal sealed class DescriptorTrial<T>(Func<PolarScan, T[]> describe)
         result[Figure.DescribeTime] = _describing.QuantileMilliseconds(0.5);
         result[Figure.SearchTime] = searching.QuantileMilliseconds(0.5);
         return result;
+    }
+
+    /// <summary>Compares each query with every row that it may be matched with.</summary>
+    public MethodResult Score(MethodResult result, PlaceProtocol protocol, int count, Func<T[], Func<T[], float>> distanceFrom) =>
+        Score(result, protocol, _ => { }, (query, limit) =>
+        {
+            Func<T[], float> distanceTo = distanceFrom(query);
+            return [.. Enumerable.Range(0, limit).Select(row => new Neighbour(row, distanceTo(_descriptors[row]))).Order().Take(count)];
+        });
+
+    private T[] Timed(PolarScan scan)
+    {
+        long start = Stopwatch.GetTimestamp();
+        T[] descriptor = describe(scan);
+        _describing.Add(Stopwatch.GetElapsedTime(start));
+        return descriptor;
     }
 }

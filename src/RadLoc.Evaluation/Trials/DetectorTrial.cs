@@ -16,6 +16,7 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options) : 
 
     private readonly List<Keyframe> _keyframes = [];
     private readonly List<(Shortlist Shortlist, Pose2 Registered)> _answers = [];
+    private readonly List<Pose2> _mounts = [];
     private readonly List<ScanInstant> _scans = [];
     private readonly DurationHistogram _describing = new();
     private readonly MapFile _map = MapFile.Temporary(variant.Apply(options));
@@ -27,6 +28,21 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options) : 
 
     /// <summary>Ask for it once the last drive has ended.</summary>
     public PlaceProtocol Protocol => field ??= new PlaceProtocol(_keyframes, _databaseRows, options.ExclusionDistance, _truth);
+
+    public bool TruthHasHeading => _truth.HasHeading;
+
+    /// <summary>
+    /// Each query's best registered candidate, if it is the right place. Whether verification then accepted it does not
+    /// count, as choosing among the poses would flatter them.
+    /// </summary>
+    public IEnumerable<(int Row, int Query)> Pairs =>
+        from query in Protocol.Queries
+        let row = _answers[query].Shortlist.RegisteredRow
+        where row is not null && Protocol.TruePose(row.Value, query)?.Length < PlaceRecall.Near
+        select (row.Value, query);
+
+    private double RevisitPath =>
+        _databaseRows > 0 ? double.PositiveInfinity : Math.Max(LoopScore.RevisitPath, options.ExclusionDistance);
 
     /// <summary>
     /// Starts a drive, with the options that describe its radar and odometry. A drive before it is the database.
@@ -53,6 +69,7 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options) : 
         Neighbour[] candidates =
             [.. detection.Verdicts.Select(verdict => new Neighbour(_map.RowOf(verdict.Match), verdict.Distance))];
         _keyframes.Add(place.Keyframe);
+        _mounts.Add(place.Mount);
         _answers.Add((new Shortlist(candidates, best is null ? null : _map.RowOf(best.Match)), best?.Pose ?? default));
         _descriptorBytes = Buffer.ByteLength(place.Bands) + place.Signature.Length + place.Rings.Length;
         _describing.Add(detection.Times.Describe);
@@ -72,10 +89,7 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options) : 
     {
         SolvedGraph solved = _map.Solve();
         var graph = new RunGraph(solved.Keyframes, solved.Loops, solved.Poses);
-        double revisitPath = _databaseRows > 0
-            ? double.PositiveInfinity
-            : Math.Max(LoopScore.RevisitPath, options.ExclusionDistance);
-        var loops = LoopScore.Of(graph.Loops.Where(loop => _map.RowOf(loop.Query) >= _databaseRows), _truth, revisitPath);
+        LoopScore loops = ScoreOf(graph.Loops);
         PlaceRecall places = Protocol.Score(query => _answers[query].Shortlist);
 
         MethodResult result = new MethodResult(variant.Study, variant.Name).With(places).With(loops);
@@ -89,13 +103,29 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options) : 
             graph.MedianCycleGap(loops.Loops.Where(loop => loop.Kind == LoopKind.True).Select(loop => loop.Loop));
         result[Figure.AteBefore] = graph.ErrorBefore(_truth);
         result[Figure.AteAfter] = graph.ErrorAfter(_truth);
+        var drift = RelativePoseError.Of(graph, _truth, row => graph.Optimised[row]);
+        (result[Figure.RpePercent], result[Figure.RpeDegrees]) = (drift?.Percent, drift?.DegreesPer100Metres);
         result[Figure.DescriptorBytes] = _descriptorBytes;
         result[Figure.DescribeTime] = _describing.QuantileMilliseconds(0.5);
         result[Figure.SearchTime] = _tally.Search.QuantileMilliseconds(0.5);
         result[Figure.RegisterTime] = _tally.Register.QuantileMilliseconds(0.5);
         var report = new RunReport(variant.Name, graph) { Store = _map, Tally = _tally, Truth = _truth, Withdrawn = withdrawn };
-        return (result, report with { RevisitPath = revisitPath });
+        return (result, report with { RevisitPath = RevisitPath });
     }
+
+    /// <summary>Of those loops whose query is the last drive's.</summary>
+    public LoopScore ScoreOf(IEnumerable<LoopConstraint> loops) =>
+        LoopScore.Of(loops.Where(loop => _map.RowOf(loop.Query) >= _databaseRows), _truth, RevisitPath);
+
+    /// <summary>Another method's loop between two of these keyframes, from the pose between their radars.</summary>
+    public LoopConstraint LoopBetween(int row, int query, Pose2 radars, float score) => new()
+    {
+        Match = _keyframes[row].Id,
+        Query = _keyframes[query].Id,
+        Pose = _mounts[row] * radars * _mounts[query].Inverse(),
+        Covariance = Registration.PaperRegistrar.Covariance,
+        Score = score,
+    };
 
     public void Dispose()
     {
@@ -103,10 +133,6 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options) : 
         _map.Dispose();
     }
 
-    // Whether or not verification then accepted the pose: choosing among the poses would flatter them.
     private IEnumerable<PoseError> PoseErrors() =>
-        from query in Protocol.Queries
-        let expected = _answers[query].Shortlist.RegisteredRow is { } row ? Protocol.TruePose(row, query) : null
-        where expected?.Length < PlaceRecall.Near
-        select PoseError.Between(expected.Value, _answers[query].Registered);
+        Pairs.Select(pair => PoseError.Between(Protocol.TruePose(pair.Row, pair.Query)!.Value, _answers[pair.Query].Registered));
 }

@@ -16,6 +16,8 @@ internal sealed class Sequence(Drive drive)
 
     public Drive Drive => drive;
 
+    public OutsideDescriptors? Descriptors { get; init; }
+
     public Trajectory Truth { get; } = drive.Truth ?? throw new BadInputException(
         $"{drive.Path} has no usable truth file, which an evaluation needs. "
         + "Give --truth FILE, or --database-truth for a database.");

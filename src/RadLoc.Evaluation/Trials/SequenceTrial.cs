@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+using RadLoc.Evaluation.Baselines;
 using RadLoc.Evaluation.Reports;
 using RadLoc.Evaluation.Results;
 using RadLoc.Odometry;
@@ -11,26 +13,33 @@ namespace RadLoc.Evaluation.Trials;
 /// <param name="Result">Every method's figures.</param>
 /// <param name="Loops">The default method's, with z up.</param>
 /// <param name="Frames">Converts them to the odometry's own frames.</param>
-/// <param name="Page">The report.</param>
+/// <param name="Report">Its files, by name.</param>
 internal sealed record SequenceOutcome(
-    SequenceResult Result, IReadOnlyList<LoopConstraint> Loops, OdometryFrames Frames, string Page);
+    SequenceResult Result, IReadOnlyList<LoopConstraint> Loops, OdometryFrames Frames, (string Name, string Text)[] Report);
 
-/// <summary>Runs every method on one sequence. Each scan is read once, for all of them.</summary>
+/// <summary>Runs every method on one sequence. All but the rivals share one reading of the scans.</summary>
 internal sealed class SequenceTrial : IDisposable
 {
+    private const int SurveyStep = 4;
+
     private readonly DetectorOptions _options;
     private readonly int _threads;
     private readonly DetectorTrial[] _detectors;
     private readonly DescriptorTrial<byte> _scanContext;
     private readonly SearchAblations? _search;
+    private readonly RivalTrial? _rivals;
+    private readonly DescriptorTrial<float> _outside = new(_ => []);
+    private readonly Sequence _searched;
     private OdometryFrames _frames;
 
-    private SequenceTrial(DetectorOptions options, bool ablations, int threads)
+    private SequenceTrial(DetectorOptions options, EvaluationJob job, int threads)
     {
         (_options, _threads) = (options, threads);
-        Variant[] variants = [Variant.Default, Variant.AppearanceOnly, Variant.Paper, .. ablations ? Variant.Ablations : []];
+        Variant[] variants = [Variant.Default, Variant.AppearanceOnly, Variant.Paper, .. job.Ablations ? Variant.Ablations : []];
         _detectors = [.. variants.Select(variant => new DetectorTrial(variant, options))];
-        _search = ablations ? new SearchAblations(Variant.Paper.Apply(options)) : null;
+        _search = job.Ablations ? new SearchAblations(Variant.Paper.Apply(options)) : null;
+        _rivals = job.Baselines ? new RivalTrial(options, threads) : null;
+        _searched = job.Database ?? job.Query;
 
         // The rings must lie at the same ranges in a database and a query from different radars.
         double? reach = null;
@@ -39,13 +48,12 @@ internal sealed class SequenceTrial : IDisposable
 
     private IEnumerable<DescriptorTrial<float>> BandTrials => _search?.Trials ?? [];
 
-    /// <param name="query">The sequence whose keyframes are the queries.</param>
-    /// <param name="database">What they search. Without one they search their own past.</param>
-    /// <param name="ablations">Whether to run those too.</param>
+    /// <param name="job">The sequences and the methods.</param>
     /// <param name="threads">How many methods may run side by side.</param>
-    public static SequenceOutcome Run(Sequence query, Sequence? database, bool ablations, int threads)
+    public static SequenceOutcome Run(EvaluationJob job, int threads)
     {
-        using var trial = new SequenceTrial(query.Drive.Settings.Detector, ablations, threads);
+        var (query, database) = job;
+        using var trial = new SequenceTrial(query.Drive.Settings.Detector, job, threads);
         if (database is not null) trial.Play(database);
         trial.Play(query);
         return trial.Score(query, database);
@@ -70,6 +78,7 @@ internal sealed class SequenceTrial : IDisposable
         }
 
         int scans = 0;
+        List<bool> isKeyframe = [];
         List<ScanPose> run = [];
         var replay = new Replay(drive, detectors[0])
         {
@@ -78,6 +87,7 @@ internal sealed class SequenceTrial : IDisposable
             {
                 if (scans++ == 0) sequence.RefuseTruthOfAnotherTime(scan.StampNs);
                 if (scans % 1000 == 0) Log.Information("{Sequence}: {Scans} scans done", sequence.Name, scans);
+                if (sequence == _searched && scans % SurveyStep == 1) _rivals?.Survey(scan);
                 _scanContext.Add(scan);
                 foreach (DescriptorTrial<float> bands in BandTrials) bands.Add(scan);
                 FeedOthers(detector => detector.Add(scan));
@@ -89,6 +99,7 @@ internal sealed class SequenceTrial : IDisposable
 
             // The searches that run alone take the default method's keyframes.
             _detectors[0].Add(detection);
+            isKeyframe.Add(detection.Keyframe is not null);
             _scanContext.Add(detection);
             foreach (DescriptorTrial<float> bands in BandTrials) bands.Add(detection);
         }
@@ -98,6 +109,14 @@ internal sealed class SequenceTrial : IDisposable
         Trajectory truth = sequence.TruthFor(run);
         var coverage = Array.ConvertAll(_detectors, trial => trial.End(truth));
         sequence.CheckCoverage(coverage[0].Keyframes, coverage[0].WithTruth);
+
+        _outside.AddKeyframes(sequence.Descriptors?.OfKeyframes(isKeyframe) ?? []);
+        if (_rivals is null) return;
+        Log.Information("{Sequence}: reading it again for the baselines", sequence.Name);
+        foreach (var (reading, isWanted) in drive.Read().OfType<ScanReading>().Zip(isKeyframe))
+        {
+            if (isWanted) _rivals.Add(reading.Scan);
+        }
     }
 
     private SequenceOutcome Score(Sequence query, Sequence? database)
@@ -111,6 +130,8 @@ internal sealed class SequenceTrial : IDisposable
             .. scored.Select(trial => trial.Result),
             _scanContext.Score(
                 new MethodResult(Study.Methods, MethodResult.ScanContext), protocol, baseline.Add, baseline.Search),
+            .. _rivals?.Score(_detectors[0]) ?? [],
+            .. query.Descriptors is null ? [] : (MethodResult[])[ScoreOutside(protocol)],
             .. isSimulated ? [] : PublishedFigures.For(query.Drive.Settings.Input.Sensor, query.Folder, database is not null),
             .. _search?.Score(protocol) ?? [],
         ];
@@ -122,6 +143,7 @@ internal sealed class SequenceTrial : IDisposable
         {
             Title = result.Title,
             IsSimulated = isSimulated,
+            Settings = query.Drive.Settings,
             Tables = [.. ResultTables.Of([result])],
             Charts = [.. ResultTables.Charts(result)],
             Facts =
@@ -133,8 +155,14 @@ internal sealed class SequenceTrial : IDisposable
                     : $"{database.Name}: {database.Drive.Description}; truth from {database.Truth.Description}"),
             ],
         };
-        return new SequenceOutcome(result, report.Graph.Loops, _frames, ReportPage.Render(report));
+        return new SequenceOutcome(result, report.Graph.Loops, _frames, [.. ReportPage.Files(report)]);
     }
+
+    private MethodResult ScoreOutside(PlaceProtocol protocol) => _outside.Score(
+        new MethodResult(Study.Methods, MethodResult.Descriptors),
+        protocol,
+        _options.Candidates,
+        query => match => TensorPrimitives.Distance(query, match));
 
     private static void WarnOfDoubtfulFigures(SequenceResult sequence)
     {

@@ -20,6 +20,15 @@ internal sealed record Variant(Study Study, string Name, Func<DetectorOptions, D
     public static Variant Paper { get; } =
         new(Study.Methods, MethodResult.Paper, options => options with { Method = LoopMethod.Paper });
 
+    public static Variant AuthorsChoices { get; } = OfPaper("as its authors' code", options => options with
+    {
+        Cfar = BandCfar.Azimuth,
+        BandWeighting = BandWeighting.Linear,
+        BandDistance = BandDistance.MeanAbsolute,
+        PaperRotation = PaperRotation.Spectrum,
+        PaperImage = PaperImage.Peaks,
+    });
+
     public static IEnumerable<Variant> Ablations =>
     [
         .. Enum.GetValues<Additions>().Where(addition => int.IsPow2((int)addition)).Select(addition => new Variant(
@@ -32,14 +41,7 @@ internal sealed record Variant(Study Study, string Name, Func<DetectorOptions, D
             Default.Apply(options) with { Additions = AppearanceOnly.Apply(options).Additions & ~Additions.Signature }),
         OfPaper("paper_rotation spectrum", options => options with { PaperRotation = PaperRotation.Spectrum }),
         OfPaper("paper_image peaks", options => options with { PaperImage = PaperImage.Peaks }),
-        OfPaper("as its authors' code", options => options with
-        {
-            Cfar = BandCfar.Azimuth,
-            BandWeighting = BandWeighting.Linear,
-            BandDistance = BandDistance.MeanAbsolute,
-            PaperRotation = PaperRotation.Spectrum,
-            PaperImage = PaperImage.Peaks,
-        }),
+        AuthorsChoices,
     ];
 
     private static Variant OfPaper(string name, Func<DetectorOptions, DetectorOptions> change) =>

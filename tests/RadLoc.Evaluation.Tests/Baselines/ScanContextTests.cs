@@ -1,6 +1,6 @@
-using RadLoc.Evaluation.Trials;
+using RadLoc.Evaluation.Baselines;
 
-namespace RadLoc.Evaluation.Tests.Trials;
+namespace RadLoc.Evaluation.Tests.Baselines;
 
 internal sealed class ScanContextTests
 {

@@ -1,14 +1,17 @@
+using System.Numerics;
 using OpenCvSharp;
-using RadLoc.Scans;
 
-namespace RadLoc.Benchmarks.Baseline;
+namespace RadLoc.Evaluation.Baselines;
 
 /// <summary>
-/// The authors' registration: feature points on 672 pixels, rotation from the log-polar FFT magnitude, and translation for
-/// both half-turns. To be fair to it, it runs in single precision and reuses its buffers.
+/// The registration that the paper's authors released: landmarks on 672 pixels, rotation from the log-polar spectrum, and
+/// translation for both half-turns. It reuses its buffers, so that the benchmark is fair to it.
 /// </summary>
 internal sealed class AuthorsRegistration : IDisposable
 {
+    /// <summary>Their gate: a weaker correlation peak makes no loop.</summary>
+    public const double MinResponse = 0.3;
+
     private const int Size = 672, Half = Size / 2;
     private const float MetresPerPixel = 0.596f;
 
@@ -16,12 +19,12 @@ internal sealed class AuthorsRegistration : IDisposable
     private readonly Mat _spectrum = new(), _real = new(), _imaginary = new(),
         _magnitude = new(), _matchPolar = new(), _queryPolar = new();
 
-    public Pose2 Register(byte[] matchPeaks, byte[] queryPeaks)
+    public (Pose2 Pose, double Response) Register(Vector2[] match, Vector2[] query)
     {
-        Prepare(matchPeaks, _match, _matchPolar);
-        Prepare(queryPeaks, _query, _queryPolar);
+        Prepare(match, _match, _matchPolar);
+        Prepare(query, _query, _queryPolar);
         double degrees = Cv2.PhaseCorrelate(_queryPolar, _matchPolar, _window, out _).Y * 360 / Size;
-        return new[] { degrees, degrees + 180 }.Select(Translate).MaxBy(found => found.Response).Pose;
+        return new[] { degrees, degrees + 180 }.Select(Translate).MaxBy(found => found.Response);
     }
 
     public void Dispose()
@@ -43,19 +46,22 @@ internal sealed class AuthorsRegistration : IDisposable
             response);
     }
 
-    private void Prepare(byte[] peaks, Mat image, Mat logPolar)
+    private void Prepare(Vector2[] landmarks, Mat image, Mat logPolar)
     {
         Span<float> pixels = image.AsSpan<float>();
         pixels.Clear();
-        for (int i = 0; i < Peak.CountIn(peaks); i++)
+        foreach (Vector2 landmark in landmarks)
         {
-            Peak peak = Peak.Unpack(peaks, i);
-            pixels[(int)(peak.Y / MetresPerPixel + Half + 0.5f) * Size + (int)(peak.X / MetresPerPixel + Half + 0.5f)] = 1;
+            Vector2 pixel = landmark / MetresPerPixel + new Vector2(Half + 0.5f);
+            if (pixel is { X: >= 0 and < Size, Y: >= 0 and < Size }) pixels[(int)pixel.Y * Size + (int)pixel.X]++;
         }
+        Cv2.GaussianBlur(image, image, new Size(5, 5), sigmaX: 1);
         Cv2.Dft(image, _spectrum, DftFlags.ComplexOutput);
         Cv2.ExtractChannel(_spectrum, _real, 0);
         Cv2.ExtractChannel(_spectrum, _imaginary, 1);
         Cv2.Magnitude(_real, _imaginary, _magnitude);
+        Cv2.Add(_magnitude, Scalar.All(1), _magnitude);
+        Cv2.Log(_magnitude, _magnitude);
         foreach (var (x, y) in new[] { (0, 0), (0, Half), (Half, 0), (Half, Half) })
         {
             using Mat from = _magnitude[new Rect(x, y, Half, Half)], to = _centred[new Rect(Half - x, Half - y, Half, Half)];

@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using RadLoc.Places;
 
-namespace RadLoc.Evaluation.Trials;
+namespace RadLoc.Evaluation.Baselines;
 
 /// <summary>
 /// The baseline, Radar Scan Context (Kim et al., "MulRan", ICRA 2020): the polar image shrunk to rings and sectors. A KD-tree
