@@ -22,11 +22,19 @@ internal static class Stamps
     /// Nanoseconds in the unit of a series: s, ms, µs or ns. Dates give it away by their size. A clock that starts near
     /// zero does by its steps, as scans and poses come less than ten seconds apart.
     /// </summary>
-    public static long UnitOf(IEnumerable<decimal> series)
+    /// <exception cref="BadInputException">They are a spreadsheet's dates.</exception>
+    public static long UnitOf(IEnumerable<decimal> series, string path)
     {
         decimal[] stamps = [.. series.Order()];
         decimal[] steps = [.. stamps.Zip(stamps.Skip(1), (a, b) => b - a).Where(step => step > 0).Order()];
         decimal usual = steps.Length > 0 ? steps[steps.Length / 2] : 0;
+
+        // Days since 1900, between 1998 and 2103. As seconds they would come 5,000 times a second.
+        if (stamps[0] is > 36_000 and < 74_000 && usual is > 0 and < 0.0002m)
+        {
+            throw new BadInputException($"{path} has stamps such as {stamps[0]}, which count days as a spreadsheet does. " +
+                "Give Unix seconds, or dates as in 2019-02-12T15:49:07.551Z.");
+        }
         return UnixUnitOf(stamps[stamps.Length / 2]) is { } unix && usual < 5_000m * Second / unix
             ? unix
             : Units.FirstOrDefault(unit => usual < 10m * Second / unit, 1);

@@ -33,6 +33,11 @@ public sealed class DamagedInputTests
     });
 
     [Test]
+    public Task Gnss_tables() => ReadDamaged(
+        "time,latitude,longitude,sigma\n1549986547.5,55.9,-3.3,1.5\n1549986548.5,55.9001,-3.3,2\n",
+        path => Assert.That(GnssFile.Read(path).TrueForAll(fix => fix.IsValid)));
+
+    [Test]
     public Task Pose_graphs() => ReadDamaged(
         "VERTEX_SE2 1 0 0 0\nVERTEX_SE2 2 1 0 0\nVERTEX_SE2 3 1 1 1.5\nEDGE_SE2 1 2 1 0 0 9 0 0 9 0 99\n" +
         "EDGE_SE2 2 3 0 1 1.5 9 0 0 9 0 99\nEDGE_SE2 1 3 1 1 1.5 9 0 0 9 0 99 # a loop\n",

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Serilog;
 
 namespace RadLoc.Storage.Datasets;
 
@@ -27,6 +28,8 @@ internal static partial class RadiateIndex
         Dictionary<decimal, long> stamps = [];
         foreach ((decimal frame, long seconds, string fraction) in entries)
             stamps.TryAdd(frame, seconds * Stamps.Second + Whole(isDecimal ? fraction.PadRight(9, '0')[..9] : "0" + fraction));
+        if (stamps.Count < entries.Count)
+            Log.Warning("{Path}: left out {Count} row(s) that repeat an earlier row's frame", path, entries.Count - stamps.Count);
         return stamps;
     }
 

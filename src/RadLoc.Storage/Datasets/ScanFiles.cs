@@ -35,7 +35,7 @@ internal static partial class ScanFiles
         if (files[^1].Number < MaxFrameNumber && files.All(file => file.Number.Scale == 0))
             return [.. files.Select(file => new ScanFile(file.Path, file.Number, null))];
 
-        long unit = Stamps.UnitOf(files.Select(file => file.Number));
+        long unit = Stamps.UnitOf(files.Select(file => file.Number), files[0].Path);
         long StampOf(decimal number, string path) => Stamps.ToNanoseconds(number, unit)
             ?? throw new BadInputException($"{path} is not named in the other scans' unit of time. Rename or remove it.");
         return [.. files.Select(file => new ScanFile(file.Path, file.Number, StampOf(file.Number, file.Path)))];

@@ -104,7 +104,7 @@ internal static partial class Cells
     [GeneratedRegex("""^\s*"?(?!#(N/A|[A-Z/0]+[!?])"?[,;\t])(#+|%+|//+)""")]
     private static partial Regex Comment();
 
-    [GeneratedRegex(@"^([0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})([.,][0-9]+)?(Z|[+-][0-9:]{2,5})?$")]
+    [GeneratedRegex(@"^([0-9]{4}[-/][0-9]{2}[-/][0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2})([.,][0-9]+)?(Z|[+-][0-9:]{2,5})?$")]
     private static partial Regex Date();
 
     /// <summary>Gives the parser one line at a time.</summary>

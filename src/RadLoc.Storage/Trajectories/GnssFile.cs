@@ -30,7 +30,7 @@ internal static partial class GnssFile
                 "{Path}: left out {Count} row(s) that hold no fix. The first is line {Line}", path, leftOut.Count, leftOut.Line);
         }
 
-        long unit = Stamps.UnitOf(rows.Select(row => row.Stamp));
+        long unit = Stamps.UnitOf(rows.Select(row => row.Stamp), path);
         return [.. rows.OrderBy(row => row.Stamp).Select(row => row.Fix with
         {
             StampNs = Stamps.ToNanoseconds(row.Stamp, unit)

@@ -148,7 +148,7 @@ internal sealed class PoseTable
         if (Cells.DateOf(cells[index]) is >= 0 and decimal date) return date;
         return Cells.TryRead(Checked(cells[index]), out decimal time) && time is >= 0 and < 1e19m
             ? time
-            : throw Unreadable(cells, index, "a stamp in s, ms, µs or ns");
+            : throw Unreadable(cells, index, "a stamp in s, ms, µs or ns, or a date as in 2019-02-12T15:49:07.551Z");
     }
 
     /// <summary>A file that has both marks uses one of them for thousands, and 1,234 could be either.</summary>

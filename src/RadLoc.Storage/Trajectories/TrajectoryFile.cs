@@ -106,7 +106,7 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
             PoseRow first = rows.MinBy(row => row.Stamp);
             rows = [new PoseRow(first.Line, first.EarlierStamp, Pose3.From(default)), .. rows];
         }
-        long unit = columns.StampUnit ?? Stamps.UnitOf(rows.Select(row => row.Stamp));
+        long unit = columns.StampUnit ?? Stamps.UnitOf(rows.Select(row => row.Stamp), path);
         return rows.Select(row => (Stamps.ToNanoseconds(row.Stamp, unit) ?? throw new BadInputException(
             $"{path}, line {row.Line}: the stamp {row.Stamp} is too large for the file's unit of time. " +
             "Use one unit throughout, and name it rightly."), row));

@@ -125,6 +125,19 @@ public sealed class DatasetFolderTests
             .Select(reading => reading is OdometryReading odometry ? $"{odometry.Pose.X}" : "s")), Is.EqualTo("12s3s4s5"));
     }
 
+    [TestCase(1.4, 1000, true)]
+    [TestCase(12, 100, true)]
+    [TestCase(70, 1, false)]
+    public void Odometry_file_in_a_smaller_unit_is_refused_although_it_mostly_stands(double speed, int perMetre, bool isRefused)
+    {
+        WriteScans(3);
+        File.WriteAllLines(_folder.At("odometry.csv"), Enumerable.Range(0, 400)
+            .Select(i => FormattableString.Invariant($"{i * 0.1:F1} {Math.Max(0, i - 340) * 0.1 * speed * perMetre} 0 0")));
+
+        Assert.That(() => Open(odometry: _folder.At("odometry.csv")).Dispose(),
+            isRefused ? Throws.TypeOf<BadInputException>().With.Message.Contains("millimetres") : Throws.Nothing);
+    }
+
     private Drive Open(string setting = "threads:=1", string? odometry = null) =>
         new(_folder.Root, DatasetFolder.TryOpen(_folder.Root)!, new UserSettings().With(setting), odometry);
 

@@ -36,6 +36,9 @@ public sealed class OddTableTests
         ["pandas"] = (",0,1,2,3,4,5,6,7", i => $"{i},{Tum(i).Replace(' ', ',')}"),
         ["dates"] = ("time,x,y,yaw",
             i => $"{DateTimeOffset.FromUnixTimeMilliseconds((long)(Seconds(i) * 1000)):O},{At(i).X},{At(i).Y},{At(i).Yaw}"),
+        ["dates with slashes"] = ("time,x,y,yaw", i =>
+            $"{DateTimeOffset.FromUnixTimeMilliseconds((long)(Seconds(i) * 1000)):yyyy'/'MM'/'dd HH:mm:ss.fff}," +
+            $"{At(i).X},{At(i).Y},{At(i).Yaw}"),
         ["KITTI after a counter"] = ("", i => $"{i} {Kitti(i)}"),
         ["KITTI after a counter from 400"] = ("", i => $"{i + 400:0.00000e+00} {Kitti(i)}"),
         ["frames by name"] = ("frame,x,y,yaw", i => $"{i + 1},{At(i).X},{At(i).Y},{At(i).Yaw}"),
@@ -124,6 +127,21 @@ public sealed class OddTableTests
     private static Pose2 At(int i) => new Twist2(8, 0, 0.08).Over(i * 0.25);
 
     private static decimal Seconds(int i) => (StartNs + i * StepNs) / 1e9m;
+
+    [Test]
+    public void A_spreadsheets_dates_do_not_pass_for_seconds([Values(0.01, 1, 9)] double step) => Assert.That(
+        () => Read(Table("time,x,y,yaw", i => $"{43509.65 + i * step / 86400:F10},{At(i).X},{At(i).Y},{At(i).Yaw}")),
+        Throws.TypeOf<BadInputException>().With.Message.Contains("count days"));
+
+    [Test]
+    public void A_frame_that_an_index_lists_twice_is_counted()
+    {
+        using var folder = new TemporaryFolder();
+        File.WriteAllText(folder.At("index.txt"), "Frame: 1 Time: 5.5\nFrame: 2 Time: 6.5\nFrame: 1 Time: 7.5\n");
+
+        Assert.That(Storage.Datasets.RadiateIndex.Read(folder.At("index.txt")), Has.Count.EqualTo(2));
+        Assert.That(_warnings.Lines, Has.One.Contains("1 row(s) that repeat"));
+    }
 
     private static long[] Stamps() => [.. Enumerable.Range(0, Count).Select(i => StartNs + i * StepNs)];
 
