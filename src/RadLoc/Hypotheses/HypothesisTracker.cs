@@ -212,15 +212,14 @@ internal sealed class HypothesisTracker(LoopGraph graph)
         if (logOdds < AcceptLogOdds || hypothesis.SpanMetres < LeastSpanMetres) return false;
 
         // Of the hypotheses that cannot all be true, each gets its share of the probability.
-        logOdds -= Math.Log(1 + _waiting.Sum(other => Rivalry.OddsAgainst(hypothesis, other)));
-        double lead = logOdds - Math.Max(0, hypothesis.LogOdds - Rivalry.MostClout);
-        hypothesis.Doubt = lead < AcceptLogOdds ? Doubt.Rival : Doubt.None;
+        double againstRivals = Math.Log(1 + _waiting.Sum(other => Rivalry.OddsAgainst(hypothesis, other)));
+        hypothesis.Doubt = Math.Min(logOdds, Rivalry.MostClout) - againstRivals < AcceptLogOdds ? Doubt.Rival : Doubt.None;
         if (hypothesis.Doubt != Doubt.None) return false;
 
         foreach (Hypothesis opponent in judgement.Opponents) Withdraw(opponent, "stronger loops contradict it");
         _waiting.Remove(hypothesis);
         hypothesis.State = LoopState.Accepted;
-        foreach (Loop loop in hypothesis.Loops) Publish(loop, logOdds);
+        foreach (Loop loop in hypothesis.Loops) Publish(loop, logOdds - againstRivals);
 
         // One that only follows from another makes the same claim, and stands or falls with it.
         if (hypothesis.Prior.IsTight && _accepted.FindLast(judgement.Basis.Contains) is { } parent)

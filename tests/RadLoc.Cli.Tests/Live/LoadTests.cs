@@ -83,7 +83,8 @@ internal sealed class LoadTests
         Child node = StartNode(bench, "sensor:=radiate");
         bench.Listener.Subscribe<MarkerArray>("/radloc/markers", Qos.Default, _ => { });
         List<(double Megabytes, int Handles, double CpuMs)> marks = [];
-        int FalseLoops() => bench.Loops.Count(loop => loop.Pose.To(drive.TruthOf(loop)).Length > 3);
+        var statuses = bench.Collect<LoopStatusMessage>("/radloc/loop_status", Qos.Latched(10_000));
+        IEnumerable<LoopConstraint> FalseLoops() => bench.Loops.Where(loop => loop.Pose.To(drive.TruthOf(loop)).Length > 3);
 
         bench.Play(drive.Read(new()).Select(reading =>
         {
@@ -92,7 +93,7 @@ internal sealed class LoadTests
             if (++sent % each != 0) return reading;
             marks.Add((node.ResidentMegabytes, node.Process.HandleCount, node.Process.TotalProcessorTime.TotalMilliseconds));
             Report(
-                $"{sent,7} scans, {bench.LoopMessages.Count,6} loops, {FalseLoops()} false: "
+                $"{sent,7} scans, {bench.LoopMessages.Count,6} loops, {FalseLoops().Count()} false: "
                 + $"{marks[^1].Megabytes:0} MB resident, {marks[^1].Handles} handles, "
                 + $"{(marks[^1].CpuMs - (marks.Count > 1 ? marks[^2].CpuMs : 0)) / each:0.0} ms of CPU a scan");
             return reading;
@@ -108,8 +109,12 @@ internal sealed class LoadTests
         Assert.That(end.Megabytes - half.Megabytes, Is.LessThan(30 + Parts / 2 * each * 1e-3));
         if (Full) Assert.That(end.CpuMs - marks[^2].CpuMs, Is.LessThan(1.5 * (marks[1].CpuMs - marks[0].CpuMs)));
 
-        // The simulator's terraces are exact twins, which nothing tells apart once odometry has drifted by kilometres.
-        if (!Full) Assert.That(FalseLoops(), Is.Zero);
+        // The route repeats its bends among like terraces, and odometry rules out little after kilometres.
+        var ofLoop = statuses.ToLookup(status => status.ToEnds());
+        Assert.That(
+            FalseLoops().Where(loop => ofLoop[(loop.Match, loop.Query)].MaxBy(status => status.Revision)?.Accepted != false),
+            Is.Empty);
+        Assert.That(FalseLoops().Count(), Is.AtMost(bench.LoopMessages.Count / 1000));
     }
 
     private static Child StartNode(Bench bench, params string[] parameters)

@@ -17,6 +17,18 @@ internal sealed class NodeTests
     private static Roundabout Circle => Roundabout.Small;
 
     [Test]
+    public void Debug_log_gives_each_candidates_evidence()
+    {
+        using var bench = new Bench();
+        bench.StartNode("-p sensor:=radiate --log-level debug");
+
+        bench.Play(Circle.Readings);
+
+        Eventually.True(() => bench.Log.Contains(": Accepted. Score"), () => bench.Log);
+        Assert.That(bench.Log, Does.Match(@"against \d+: \w+\. Score \d+; submaps \d+, runner-up .* far 0\.\d\d; log-odds"));
+    }
+
+    [Test]
     public void Node_finds_exactly_what_the_library_finds([Values] bool withOdometry)
     {
         IEnumerable<Reading> readings = withOdometry ? Circle.Readings : Circle.Scans;

@@ -71,6 +71,19 @@ public sealed class RunCommandTests
     }
 
     [Test]
+    public void Explain_lists_each_registered_candidate_with_its_evidence_and_its_fate()
+    {
+        Radloc.Run("run", Scans, "--out", Out, "--explain", "--odometry", WritePoses("odometry.csv", Lap.Drive.Odometry));
+
+        var byFate = Table("candidates.csv").ToLookup(candidate => candidate["fate"]);
+        Assert.That(
+            byFate["accepted"].Select(row => (row["match_index"], row["query_index"])),
+            Is.Not.Empty.And.EquivalentTo(Table("loops.csv").Select(row => (row["match_index"], row["query_index"]))));
+        Assert.That(byFate["accepted"].Where(row => row["far"] != "").Max(row => Number(row["log_odds"])), Is.GreaterThan(2));
+        Assert.That(byFate["weak_correlation"].Count(), Is.Positive.And.EqualTo(Count("rejected", "weak_correlation")));
+    }
+
+    [Test]
     public void A_second_run_into_a_map_closes_loops_with_the_first()
     {
         string[] run = ["run", Scans, "--out", Out, "--map", _folder.At("lap.radloc"), "--odometry",

@@ -26,6 +26,10 @@ internal sealed class DetectorRun
 
     public IEnumerable<LoopConstraint> Loops => _detections.SelectMany(detection => detection.Loops);
 
+    public IEnumerable<LoopStatus> Changes => _detections.SelectMany(detection => detection.Changes);
+
+    public Keyframe? FirstToPublish => _detections.Find(detection => detection.Loops.Count > 0)?.Keyframe;
+
     public GroundTruth Truth(Func<long, Pose2?> poseAt) => new GroundTruth().Add(
         poseAt,
         Places.Select(place => place.Keyframe),
