@@ -11,7 +11,8 @@ internal static class ConfigCommand
     private static readonly HashSet<string> OftenImplied =
     [
         .. Sensor.All.SelectMany(sensor => sensor.Preset.Keys),
-        "sweep_period", "spokes_in", "row_header", "clockwise", "mount", "threads", "cfar", "band_weighting", "band_distance",
+        "sweep_period", "spokes_in", "row_header", "clockwise", "mount", "time_offset", "threads",
+        "cfar", "band_weighting", "band_distance",
     ];
 
     public static Command Create()
@@ -26,7 +27,8 @@ internal static class ConfigCommand
     {
         Settings settings = user.Resolve(), defaults = new();
         output.WriteLine("# Give this file to --config, or to a node's --params-file.");
-        output.WriteLine("# What is commented out is left to the sensor's preset, the recording, the method or the command.");
+        output.WriteLine(
+            "# What is commented out is left to the sensor's preset, the recording, an estimate, the method or the command.");
         output.WriteLine("/**:");
         output.WriteLine("  ros__parameters:");
         foreach (Parameter parameter in Parameter.All)

@@ -68,7 +68,6 @@ internal static class RunCommand
         }
 
         map.DeleteIfEmpty = false;
-        if (log.OdometryCheck.Fault() is { } fault) Log.Warning("{Fault}", fault);
         results.WriteTo(files);
         files.Commit();
         foreach (string line in results.Summary.Lines(results.JoinsSessions)) Console.WriteLine(line);

@@ -36,8 +36,6 @@ internal sealed class RunLog
 
     public DetectionTally Tally { get; } = new();
 
-    public OdometryCheck OdometryCheck { get; } = new();
-
     /// <summary>Up to the last detection.</summary>
     public TimeSpan Elapsed { get; private set; }
 
@@ -73,7 +71,6 @@ internal sealed class RunLog
         Changes.AddRange(detection.Changes);
         Candidates?.AddRange(detection.Verdicts.Where(verdict => verdict.Loop is not null));
         Tally.Add(detection);
-        OdometryCheck.Add(detection);
         Elapsed = _clock.Elapsed;
     }
 }

@@ -64,16 +64,9 @@ internal sealed record UserSettings
         foreach ((string name, string value) in (sensor?.Preset ?? ImmutableDictionary<string, string>.Empty).Concat(values))
             Parameter.Named(name).Set(settings, value);
 
-        return settings.Input.ZDown
-            ? settings with
-            {
-                Detector = settings.Detector with
-                {
-                    Mount = settings.Detector.Mount.Mirrored(),
-                    GnssAntenna = settings.Detector.GnssAntenna.Mirrored(),
-                },
-            }
-            : settings;
+        if (!settings.Input.ZDown) return settings;
+        DetectorOptions mirrored = settings.Detector with { GnssAntenna = settings.Detector.GnssAntenna.Mirrored() };
+        return settings with { Detector = mirrored.GivesMount ? mirrored with { Mount = mirrored.Mount.Mirrored() } : mirrored };
     }
 
     /// <summary>Null unless the name is one that ROS's client libraries give every node.</summary>

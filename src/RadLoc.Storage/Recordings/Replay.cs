@@ -12,7 +12,7 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
     private OdometryFrames? _frames = drive.Odometry?.Frames;
     private long? _firstScanNs, _firstOdometryNs;
     private long _lastScanNs, _lastOdometryNs;
-    private int _byBuiltInOdometry;
+    private int _byBuiltInOdometry, _bridged;
 
     /// <summary>Converts results back to the odometry's own frames. Known once odometry has been read.</summary>
     public OdometryFrames Frames => _frames ?? new OdometryFrames(drive.Settings.Input.ZDown, drive.Settings.Input.ZDown);
@@ -85,6 +85,7 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
         }
 
         if (detection.Outcome == ScanOutcome.NoOdometry) ScansWithoutOdometry++;
+        if (detection is { Outcome: ScanOutcome.NoOdometry, Pose: not null }) _bridged++;
         if (detection.Pose is { FromBuiltInOdometry: true }) _byBuiltInOdometry++;
         string? cause = detection.NewSession switch
         {
@@ -123,7 +124,8 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
             $"({Stamps.Format(from - _firstScanNs ?? 0)} would start them together), or set odometry:=internal.";
         Log.Warning("The odometry does not cover {Missed} of {Scans} scans, so {Consequence}. " +
             "It runs from {From} to {To}, the scans from {First} to {Last}.{Advice}",
-            missed, Scans, _byBuiltInOdometry > 0 ? "motion came from the scans" : "they were skipped",
+            missed, Scans, _byBuiltInOdometry > 0 ? "motion came from the scans"
+            : _bridged == ScansWithoutOdometry ? "they are no keyframes, and the radar bridged them" : "they were skipped",
             Stamps.Format(from), Stamps.Format(to), Stamps.Format(_firstScanNs ?? 0), Stamps.Format(_lastScanNs), advice);
     }
 }

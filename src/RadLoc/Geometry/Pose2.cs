@@ -36,5 +36,13 @@ public readonly record struct Pose2(double X, double Y, double Yaw)
     /// <summary>The pose a fraction of the way to <paramref name="other"/>, along a circular arc.</summary>
     internal Pose2 Towards(Pose2 other, double fraction) => this * Twist2.Of(To(other), 1).Over(fraction);
 
+    /// <summary>The sum, taking both as vectors (x, y, yaw), and the other so many times.</summary>
+    internal Pose2 Plus(Pose2 other, double times = 1) => new(X + times * other.X, Y + times * other.Y, Yaw + times * other.Yaw);
+
+    /// <summary>The difference as a vector, along the axes of the frame that both are given in.</summary>
+    internal Pose2 Minus(Pose2 other) => new(X - other.X, Y - other.Y, Wrap(Yaw - other.Yaw));
+
+    internal double Dot(Pose2 other) => X * other.X + Y * other.Y + Yaw * other.Yaw;
+
     internal static double Wrap(double angle) => Math.Abs(angle) <= Math.PI ? angle : Math.IEEERemainder(angle, Math.Tau);
 }

@@ -23,6 +23,10 @@ internal readonly record struct Twist2(double X, double Y, double Yaw)
         return new Pose2((sin * X - (1 - cos) * Y) / Yaw, ((1 - cos) * X + sin * Y) / Yaw, Pose2.Wrap(turn));
     }
 
+    /// <summary>The velocity a fraction of the way to <paramref name="other"/>.</summary>
+    public Twist2 Towards(Twist2 other, double fraction) =>
+        new(X + fraction * (other.X - X), Y + fraction * (other.Y - Y), Yaw + fraction * (other.Yaw - Yaw));
+
     /// <summary>The velocity of a frame that is fixed to the moving one at <paramref name="mount"/>.</summary>
     public Twist2 At(Pose2 mount)
     {

@@ -16,9 +16,9 @@ internal sealed class HealthChecks(DetectorOptions options)
         if (sweep.HasBadStamp)
         {
             _missing.AddUnstamped();
-            return detection;
+            return detection with { Warnings = [.. sweep.Warnings] };
         }
-        List<Warning> warnings = [.. detection.Warnings];
+        List<Warning> warnings = [.. sweep.Warnings];
         int missing = _missing.Add(sweep.StampNs, warnings);
 
         _emptyInARow = sweep.IsEmpty ? _emptyInARow + 1 : 0;

@@ -7,46 +7,62 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
 {
     private const double LargeTurnRadians = 15 * Math.PI / 180;
 
-    private OdometrySample _sample;
+    // The samples of the last keyframe and of the last sweep that had one, and the motion between the two.
+    private OdometrySample _atKeyframe;
+    private Motion _latest;
+    private UncertainPose _since;
+    private bool _isUnchecked, _sessionRequested;
     private Stretch? _stretch;
-    private bool _sessionRequested;
 
     public Keyframe? Last { get; private set; }
 
     public double SpacingMetres { get; set; } = options.KeyframeDistance;
 
-    public void RequestSession() => _sessionRequested = true;
-
-    /// <summary>Why a keyframe with this motion would open a session, if it would.</summary>
-    public SessionCause? CauseOfSession(Motion motion) =>
+    /// <summary>Why a keyframe at the latest sample would open a session, if it would.</summary>
+    public SessionCause? CauseOfSession =>
         Last is null ? SessionCause.Start
-        : motion.Stretch != _stretch ? motion.Stretch.Cause
+        : _latest.Stretch != _stretch ? _latest.Stretch.Cause
         : _sessionRequested ? SessionCause.Requested
         : null;
 
-    public bool Admits(Motion motion)
+    public void RequestSession() => _sessionRequested = true;
+
+    /// <summary>Follows the vehicle to the next sweep, and returns whether that is to be a keyframe.</summary>
+    public bool Advance(FusedMotion motion)
     {
-        if (CauseOfSession(motion) is not null) return true;
-        Pose2 step = _sample.Pose.To(motion.Nearest.Pose);
+        if (motion.Odometry is not { } odometry) return false;
+        (_latest, _since, _isUnchecked) = (odometry, _since * motion.Step, _isUnchecked || motion.IsUnchecked);
+        if (CauseOfSession is not null) return true;
+        if (odometry.Nearest.StampNs <= _atKeyframe.StampNs) return false;
 
         // This sweep is taken if the next one would overshoot the spacing by more than this one falls short.
         double lead = Math.Min(motion.Velocity.Speed * options.SweepPeriod, SpacingMetres / 2) / 2;
-        return step.Length + lead >= SpacingMetres || Math.Abs(step.Yaw) >= LargeTurnRadians;
+        return _since.Pose.Length + lead >= SpacingMetres || Math.Abs(_since.Pose.Yaw) >= LargeTurnRadians;
     }
 
-    public Keyframe Append(long scanStampNs, Motion motion)
+    public Keyframe Append(long scanStampNs)
     {
-        Keyframe? previous = CauseOfSession(motion) is null ? Last : null;
-        OdometrySample sample = motion.Nearest;
+        Keyframe? previous = CauseOfSession is null ? Last : null;
+        OdometrySample sample = _latest.Nearest;
+        Covariance3 covariance = _isUnchecked
+            ? _since.Covariance.Plus(DriftModel.Between(_atKeyframe, sample))
+            : _since.Covariance;
         Last = new Keyframe
         {
             Id = new KeyframeId(previous?.Id.Session ?? newSession(), previous?.Id.Index + 1 ?? 0, sample.StampNs),
             ScanStampNs = scanStampNs,
             Pose = sample.Pose,
-            FromPrevious = previous?.Pose.To(sample.Pose) ?? default,
-            FromPreviousCovariance = previous is null ? default : DriftModel.Between(_sample, sample),
+            FromPrevious = previous is null ? default : _since.Pose,
+            FromPreviousCovariance = previous is null ? default : covariance,
         };
-        (_sample, _stretch, _sessionRequested) = (sample, motion.Stretch, false);
+        (_atKeyframe, _stretch, _since, _isUnchecked, _sessionRequested) = (sample, _latest.Stretch, default, false, false);
         return Last;
     }
+
+    /// <summary>The vehicle at the middle of the latest sweep.</summary>
+    public ScanPose Locate(long middleNs, FusedMotion motion) =>
+        new(middleNs, _latest.Nearest.Pose * motion.ToMiddle, motion.Velocity, Last!, _latest.Stretch.IsBuiltIn)
+        {
+            FromAnchor = _since.Pose * motion.ToMiddle,
+        };
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using RadLoc.Calibration;
 using RadLoc.Gnss;
 using RadLoc.Health;
 using RadLoc.Loops;
@@ -15,9 +16,7 @@ namespace RadLoc;
 /// </summary>
 public sealed class LoopDetector : IDisposable
 {
-    private readonly DetectorOptions _options;
     private readonly Describer _describer;
-    private readonly OdometryScreen _screen;
     private readonly Pairing _pairing;
     private readonly KeyframeChain _keyframes;
     private readonly LoopFinder _finder;
@@ -35,15 +34,16 @@ public sealed class LoopDetector : IDisposable
 
     internal LoopDetector(DetectorOptions options, IKeyframeStore store, Func<Guid> newSession)
     {
-        _options = OptionRanges.Checked(options);
+        OptionRanges.Checked(options);
         _finder = new LoopFinder(options, store);
         _describer = new Describer(options, _finder.Registrar);
         _pairing = new Pairing(options, _finder.Registrar);
-        _screen = new OdometryScreen(_pairing.Add);
         _keyframes = new KeyframeChain(options, newSession);
         _health = new HealthChecks(options);
         _fixes = new FixPairing(options.GnssAntenna);
     }
+
+    internal Calibrator Calibrator => _pairing.Calibrator;
 
     /// <summary>Takes the next scan, and returns the detections that are now complete.</summary>
     public IReadOnlyList<Detection> Add(PolarScan scan)
@@ -61,7 +61,7 @@ public sealed class LoopDetector : IDisposable
         ObjectDisposedException.ThrowIf(_disposed, this);
         if (!sample.Pose.IsFinite)
             throw new ArgumentException($"The odometry stamped {sample.StampNs} is not finite.", nameof(sample));
-        _screen.Add(sample);
+        _pairing.Add(sample);
         return DetectPaired();
     }
 
@@ -74,7 +74,6 @@ public sealed class LoopDetector : IDisposable
     public IReadOnlyList<Detection> Flush()
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
-        _screen.Flush();
         _pairing.Flush();
         return DetectPaired();
     }
@@ -104,7 +103,6 @@ public sealed class LoopDetector : IDisposable
                 {
                     Times = pair.Sweep.Times,
                 };
-            detection = detection with { Warnings = [.. _screen.TakeWarnings(), .. detection.Warnings] };
             detection = _fixes.Tie(detection);
             _finder.Add(detection.Fixes);
             detections.Add(_health.Check(detection, pair.Sweep));
@@ -113,17 +111,22 @@ public sealed class LoopDetector : IDisposable
         return detections;
     }
 
-    private Detection Detect(Sweep sweep, Motion motion)
+    private Detection Detect(Sweep sweep, FusedMotion motion)
     {
-        ScanPose Locate() =>
-            new(sweep.MiddleNs, motion.PoseAtMiddle, motion.Velocity, _keyframes.Last!, motion.Stretch.IsBuiltIn);
-        if (!_keyframes.Admits(motion))
-            return new Detection(sweep.StampNs, ScanOutcome.NotMoved) { Pose = Locate(), Times = sweep.Times };
+        ScanPose Locate() => _keyframes.Locate(sweep.MiddleNs, motion);
+        if (!_keyframes.Advance(motion))
+        {
+            return new Detection(sweep.StampNs, motion.Odometry is null ? ScanOutcome.NoOdometry : ScanOutcome.NotMoved)
+            {
+                Pose = Locate(),
+                Times = sweep.Times,
+            };
+        }
 
         long start = Stopwatch.GetTimestamp();
-        SessionCause? newSession = _keyframes.CauseOfSession(motion);
-        var radarMotion = new SweepMotion(motion.Velocity.At(_options.Mount), motion.SecondsAfterMiddle);
-        Place place = _describer.Describe(sweep, radarMotion, _keyframes.Append(sweep.StampNs, motion));
+        SessionCause? newSession = _keyframes.CauseOfSession;
+        var radarMotion = new SweepMotion(motion.RadarVelocity, motion.Odometry!.Value.SecondsAfterMiddle);
+        Place place = _describer.Describe(sweep, radarMotion, _keyframes.Append(sweep.StampNs));
         TimeSpan describing = sweep.Times.Describe + Stopwatch.GetElapsedTime(start);
 
         LoopSearch search = _finder.Add(place);

@@ -24,7 +24,7 @@ internal sealed class OdometryTrack(double sweepPeriod)
     /// <summary>Bounds the memory when odometry arrives and scans do not: half an hour at 100 Hz.</summary>
     private const int MaxSamples = 200_000;
 
-    private const long KeptNs = 3_000_000_000;
+    private const long KeptNs = 20_000_000_000;
     private const double FastestMetresPerSecond = 70;
 
     private readonly List<(OdometrySample Sample, Stretch Stretch)> _samples = [];
@@ -43,7 +43,7 @@ internal sealed class OdometryTrack(double sweepPeriod)
     public void Add(OdometrySample sample)
     {
         if (sample.StampNs <= LastNs) return;
-        if (!_stretch.IsBuiltIn && (sample.FollowsLoss || IsReset(sample)))
+        if (sample.FollowsLoss || IsReset(sample))
             Break(new Stretch(SessionCause.OdometryReset, isBuiltIn: false));
         if (_samples.Count == MaxSamples) _samples.RemoveRange(0, MaxSamples / 8);
         _samples.Add((sample, _stretch));
@@ -62,6 +62,17 @@ internal sealed class OdometryTrack(double sweepPeriod)
         double afterMiddle = Seconds(StampOf(nearest) - middleNs);
         if (Math.Abs(afterMiddle) > 0.75 * sweepPeriod) return null;
         return new Motion(_samples[nearest].Sample, afterMiddle, VelocityAt(nearest, afterMiddle), _samples[nearest].Stretch);
+    }
+
+    /// <summary>
+    /// The samples from one instant to another and the next on either side, up to a latest. Empty across a break.
+    /// </summary>
+    public List<OdometrySample> Around(long fromNs, long toNs, long latestNs)
+    {
+        int first = Math.Max(FirstFrom(fromNs + 1) - 1, 0), end = Math.Min(FirstFrom(toNs) + 1, FirstFrom(latestNs + 1));
+        return end > first && _samples[first].Stretch == _samples[end - 1].Stretch
+            ? _samples[first..end].ConvertAll(entry => entry.Sample)
+            : [];
     }
 
     /// <summary>

@@ -1,125 +1,155 @@
-using System.Diagnostics;
+using RadLoc.Calibration;
 using RadLoc.Registration;
 using RadLoc.Scans;
 
 namespace RadLoc.Odometry;
 
 /// <summary>
-/// Holds sweeps until the odometry around them is known. Only stamps drive it, so the result does not depend on how the
-/// two streams interleave, as long as the odometry is less than the timeout late.
+/// Holds sweeps until the motion around them is known: the odometry's, and the radar's to the next sweep. Only stamps drive
+/// it, so the result does not depend on how the two streams interleave, as long as the odometry is less than the timeout late.
 /// </summary>
-internal sealed class Pairing(DetectorOptions options, Registrar registrar)
+internal sealed class Pairing
 {
     /// <summary>A stamp further back than this is a replay that started again. A nearer one is a message out of order.</summary>
     private const long RewindNs = 1_000_000_000;
 
     private const int MaxWaiting = 512;
 
-    private readonly OdometryTrack _track = new(options.SweepPeriod);
-    private readonly Queue<Sweep> _waiting = [];
-    private readonly Queue<(Sweep, Motion?)> _paired = [];
-    private readonly long _toMiddleNs =
-        (long)Math.Round(options.TimeOffset * 1e9) + (long)Math.Round(options.SweepPeriod * 1e9 * options.StampAt switch
-        {
-            SweepInstant.Start => 0.5,
-            SweepInstant.End => -0.5,
-            _ => 0,
-        });
+    private readonly DetectorOptions _options;
+    private readonly OdometryTrack _track;
+    private readonly MotionEstimator _motion;
+    private readonly OdometryScreen _screen;
+    private readonly List<Sweep> _waiting = [];
+    private readonly Queue<(Sweep, FusedMotion?)> _paired = [];
+    private readonly List<Health.Warning> _warnings = [];
+    private bool _isExternal, _odometryRewoundFirst;
+    private long? _lastStampNs;
 
-    private ScanOdometry? _builtIn;
-    private bool _isExternal = options.Odometry == OdometrySource.External;
-    private bool _odometryRewoundFirst;
-    private long? _lastMiddleNs;
+    public Pairing(DetectorOptions options, Registrar registrar)
+    {
+        (_options, _track, _screen) = (options, new OdometryTrack(options.SweepPeriod), new OdometryScreen(Accept));
+        _motion = new MotionEstimator(options, registrar, _track);
+        _isExternal = options.Odometry == OdometrySource.External;
+    }
+
+    public Calibrator Calibrator => _motion.Calibrator;
 
     public void Add(Sweep sweep, long stampNs)
     {
-        (sweep.StampNs, sweep.MiddleNs) = (stampNs, stampNs + _toMiddleNs);
-        if (stampNs != 0 && sweep.MiddleNs < _lastMiddleNs - RewindNs) RewindScans();
-        sweep.HasBadStamp = stampNs == 0 || sweep.MiddleNs <= _lastMiddleNs;
-        if (!sweep.HasBadStamp) _lastMiddleNs = sweep.MiddleNs;
+        sweep.Begin(stampNs);
+        if (stampNs != 0 && stampNs < _lastStampNs - RewindNs) RewindScans(sweep);
+        sweep.HasBadStamp = stampNs == 0 || stampNs <= _lastStampNs;
+        if (!sweep.HasBadStamp) _lastStampNs = stampNs;
 
-        _waiting.Enqueue(sweep);
-        if (_builtIn is not null) Track(sweep, _builtIn);
-        else if (options.Odometry == OdometrySource.Internal || IsOverdue(_waiting.Peek())) FallBackOnBuiltIn();
-        Release(next => IsOverdue(next) || IsSettled(next));
+        _waiting.Add(sweep);
+        if (_options.Odometry == OdometrySource.Internal || IsOverdue(_waiting[0])) FallBackOnBuiltIn();
+        Release(isFinal: false);
     }
 
     public void Add(OdometrySample sample)
     {
-        if (options.Odometry == OdometrySource.Internal) return;
-        if (_builtIn is not null)
-        {
-            Flush();
-            _builtIn = null;
-            Restart(SessionCause.OdometryAppeared);
-        }
-        _isExternal = true;
-        if (sample.StampNs < _track.LastNs - RewindNs)
-        {
-            bool scansAreOld = _lastMiddleNs > sample.StampNs + RewindNs;
-            if (scansAreOld) Flush();
-            _odometryRewoundFirst = scansAreOld;
-            Restart(SessionCause.TimeJumpedBack);
-        }
-        _track.Add(sample);
-        Release(IsSettled);
+        if (_options.Odometry == OdometrySource.Internal) return;
+        _motion.Clocks.Watch(sample);
+        _screen.Add(sample);
     }
 
     /// <summary>Pairs every waiting sweep with the odometry that there is.</summary>
     public void Flush()
     {
-        FallBackOnBuiltIn();
-        Release(_ => true);
+        _screen.Flush();
+        ReleaseAll();
     }
 
-    public bool TryTake(out (Sweep Sweep, Motion? Motion) pair) => _paired.TryDequeue(out pair);
+    public bool TryTake(out (Sweep Sweep, FusedMotion? Motion) pair) => _paired.TryDequeue(out pair);
 
-    private bool IsOverdue(Sweep sweep) =>
-        _waiting.Count > MaxWaiting || (!sweep.HasBadStamp && (_lastMiddleNs - sweep.MiddleNs) * 1e-9 > options.OdometryTimeout);
-
-    // Odometry that starts well after the sweep may be left over from before a rewind.
-    private bool IsSettled(Sweep sweep) => _track.Settles(sweep.MiddleNs) && _track.FirstNs < sweep.MiddleNs + RewindNs;
-
-    private void Release(Func<Sweep, bool> isReady)
+    private void Accept(OdometrySample sample)
     {
-        while (_waiting.TryPeek(out Sweep? sweep) && (sweep.HasBadStamp || isReady(sweep)))
+        if (_motion.IsBuiltIn)
         {
-            _paired.Enqueue((_waiting.Dequeue(), sweep.HasBadStamp ? null : _track.MotionAt(sweep.MiddleNs)));
-            if (!sweep.HasBadStamp) _track.Forget(sweep.MiddleNs);
+            ReleaseAll();
+            _motion.Restart(SessionCause.OdometryAppeared, isBuiltIn: false);
         }
+        _isExternal = true;
+        if (_track.LastNs is { } lastNs && sample.StampNs < lastNs - RewindNs) RewindOdometry(lastNs, sample.StampNs);
+        _track.Add(sample);
+        Release(isFinal: false);
     }
 
-    private void RewindScans()
+    private void RewindOdometry(long fromNs, long toNs)
     {
-        Flush();
-        if (!_odometryRewoundFirst) Restart(SessionCause.TimeJumpedBack);
-        (_odometryRewoundFirst, _lastMiddleNs) = (false, null);
+        bool scansAreOld = _lastStampNs is { } scanNs && _motion.MiddleOf(scanNs) > toNs + RewindNs;
+        StampLeap? step = _motion.Clocks.SeamlessBackFrom(fromNs);
+
+        // If only the clock stepped, the scans after the last old sample belong to the new ones.
+        if (step is not null) Release(isFinal: true, upToNs: fromNs);
+        else if (scansAreOld) ReleaseAll();
+        if (step is not null) _warnings.Add(_motion.Clocks.Adopt(step));
+        _odometryRewoundFirst = scansAreOld;
+        _motion.Restart(SessionCause.TimeJumpedBack, isBuiltIn: false);
     }
 
-    private void Restart(SessionCause cause)
+    private void RewindScans(Sweep sweep)
     {
-        _builtIn?.Reset();
-        _track.Clear();
-        _track.Break(new Stretch(cause, isBuiltIn: _builtIn is not null));
+        FallBackOnBuiltIn();
+        Release(isFinal: true);
+        if (!_motion.IsBuiltIn && !_odometryRewoundFirst && _motion.GoesOn(sweep))
+        {
+            double seconds = (sweep.StampNs - _lastStampNs!.Value) * 1e-9 - _options.SweepPeriod;
+            _warnings.Add(
+                _motion.Clocks.Adopt(new StampLeap(seconds, _motion.MiddleOf(_lastStampNs.Value), isOfOdometry: false)));
+        }
+        else
+        {
+            _motion.Clocks.ForgetSteps();
+            if (!_odometryRewoundFirst) _motion.Restart(SessionCause.TimeJumpedBack, _motion.IsBuiltIn);
+        }
+        (_odometryRewoundFirst, _lastStampNs) = (false, null);
     }
 
     private void FallBackOnBuiltIn()
     {
-        if (_isExternal || _builtIn is not null || _waiting.Count == 0) return;
-        _builtIn = new ScanOdometry(options, registrar);
-        Restart(SessionCause.Start);
-        foreach (Sweep sweep in _waiting) Track(sweep, _builtIn);
+        if (!_isExternal && !_motion.IsBuiltIn && _waiting.Count > 0) _motion.Restart(SessionCause.Start, isBuiltIn: true);
     }
 
-    private void Track(Sweep sweep, ScanOdometry odometry)
+    private bool IsOverdue(Sweep sweep) =>
+        _waiting.Count > MaxWaiting || (!sweep.HasBadStamp && (_lastStampNs - sweep.StampNs) * 1e-9 > _options.OdometryTimeout);
+
+    // Odometry that starts well after the sweep may be left over from before a rewind.
+    private bool IsSettled(long middleNs) => _track.Settles(middleNs) && _track.FirstNs < middleNs + RewindNs;
+
+    private void ReleaseAll()
     {
-        if (sweep.HasBadStamp) return;
-        long start = Stopwatch.GetTimestamp();
-        if (odometry.Track(sweep) is var (pose, restarted))
+        FallBackOnBuiltIn();
+        Release(isFinal: true);
+    }
+
+    private void Release(bool isFinal, long upToNs = long.MaxValue)
+    {
+        bool IsReady(Sweep sweep, long middleNs) => isFinal || _motion.IsBuiltIn || IsOverdue(sweep) || IsSettled(middleNs);
+        bool IsTracked(Sweep sweep)
         {
-            if (restarted) _track.Break(new Stretch(SessionCause.OdometryReset, isBuiltIn: true));
-            _track.Add(new OdometrySample(sweep.MiddleNs, options.Mount * pose * options.Mount.Inverse()));
+            if (!sweep.IsTracked && IsReady(sweep, _motion.MiddleOf(sweep.StampNs))) _motion.Track(sweep);
+            return sweep.IsTracked;
         }
-        sweep.Times = sweep.Times with { Odometry = Stopwatch.GetElapsedTime(start) };
+
+        while (_waiting is [var sweep, ..] && (sweep.HasBadStamp || _motion.MiddleOf(sweep.StampNs) <= upToNs))
+        {
+            FusedMotion? motion = null;
+            if (sweep.HasBadStamp)
+            {
+                _motion.Skip();
+            }
+            else
+            {
+                if (!IsTracked(sweep)) return;
+                Sweep? next = sweep.Fix is not null && _waiting is [_, { HasBadStamp: false } second, ..] ? second : null;
+                if (next is null ? sweep.Fix is not null && _waiting.Count == 1 && !isFinal : !IsTracked(next)) return;
+                if (!_motion.TryFinish(sweep, next, middleNs => IsReady(sweep, middleNs), out motion)) return;
+            }
+            sweep.Warnings.InsertRange(0, [.. _screen.TakeWarnings(), .. _warnings]);
+            _warnings.Clear();
+            _paired.Enqueue((sweep, motion));
+            _waiting.RemoveAt(0);
+        }
     }
 }

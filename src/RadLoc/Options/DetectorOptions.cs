@@ -10,6 +10,10 @@ public sealed record DetectorOptions
     private readonly BandWeighting? _bandWeighting;
     private readonly BandDistance? _bandDistance;
 
+    // Unless they are set, these are estimated.
+    private readonly double? _timeOffset, _dopplerBeta;
+    private readonly Pose2? _mount;
+
     /// <summary>Which pipeline finds the loops.</summary>
     [Option("method",
         "Which pipeline finds the loops. 'paper' reports its best candidate unverified, and defaults to the paper's variants.",
@@ -24,25 +28,30 @@ public sealed record DetectorOptions
     [Option("stamp_at", "Which instant of the sweep a scan's stamp marks.")]
     public SweepInstant StampAt { get; init; } = SweepInstant.Middle;
 
-    /// <summary>Seconds added to a scan's stamp to put it on the odometry's clock.</summary>
-    [Option("time_offset", "Added to a scan's stamp to put it on the odometry's clock.", Unit = "s", Min = -4e9, Max = 4e9)]
-    public double TimeOffset { get; init; }
+    /// <summary>Seconds added to a scan's stamp to put it on the odometry's clock. Estimated unless it is set.</summary>
+    [Option("time_offset", "Added to a scan's stamp to put it on the odometry's clock. Estimated if unset.",
+        Unit = "s", Min = -4e9, Max = 4e9)]
+    public double TimeOffset { get => _timeOffset ?? 0; init => _timeOffset = value; }
 
     /// <summary>Seconds that the radar takes for one turn.</summary>
     [Option("sweep_period", "The time that the radar takes for one turn.", Unit = "s", Min = 0.02, Max = 2)]
     public double SweepPeriod { get; init; } = 0.25;
 
-    /// <summary>The radar's pose in the odometry's child frame.</summary>
-    [Option("mount", "The radar's pose [x, y, yaw] in the odometry's child frame.", Unit = "m, m, rad", Min = -100, Max = 100)]
-    public Pose2 Mount { get; init; }
+    /// <summary>The radar's pose in the odometry's child frame. Estimated unless it is set.</summary>
+    [Option("mount", "The radar's pose [x, y, yaw] in the odometry's child frame. Estimated if unset.",
+        Unit = "m, m, rad", Min = -100, Max = 100)]
+    public Pose2 Mount { get => _mount ?? default; init => _mount = value; }
 
     /// <summary>The GNSS antenna's place in the odometry's child frame. Its yaw is unused.</summary>
     [Option("gnss_antenna", "The GNSS antenna's place [x, y, 0] in that frame.", Unit = "m", Min = -100, Max = 100)]
     public Pose2 GnssAntenna { get; init; }
 
-    /// <summary>Metres by which a target appears nearer for each metre a second of closing speed.</summary>
-    [Option("doppler_beta", "How much nearer a target appears for each m/s of closing speed.", Unit = "s", Min = -0.5, Max = 0.5)]
-    public double DopplerBeta { get; init; }
+    /// <summary>
+    /// Metres by which a target appears nearer for each metre a second of closing speed. Estimated unless it is set.
+    /// </summary>
+    [Option("doppler_beta", "How much nearer a target appears for each m/s of closing speed. Estimated if unset.",
+        Unit = "s", Min = -0.5, Max = 0.5)]
+    public double DopplerBeta { get => _dopplerBeta ?? 0; init => _dopplerBeta = value; }
 
     /// <summary>Metres of travel between keyframes.</summary>
     [Option("keyframe_distance", "Travel between keyframes.", Unit = "m", Min = 0.1, Max = 20, IsLive = true)]
@@ -112,6 +121,12 @@ public sealed record DetectorOptions
     internal PaperImage PaperImage { get; init; }
 
     internal Additions Additions { get; init; } = Additions.All;
+
+    internal bool GivesTimeOffset => _timeOffset is not null;
+
+    internal bool GivesMount => _mount is not null;
+
+    internal bool GivesDopplerBeta => _dopplerBeta is not null;
 
     internal bool IsPaper => Method == LoopMethod.Paper;
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using RadLoc.Calibration;
 using RadLoc.Registration;
 using RadLoc.Scans;
 
@@ -24,26 +25,29 @@ internal sealed class Describer(DetectorOptions options, Registrar registrar)
         if (options.IsPaper) _echoes.Find(scan, sweep.Echoes);
         sweep.Bands = _bands.Describe(options.IsPaper ? scan : _mask.Apply(scan, sweep));
         if (_cartesian is not null && options.PaperImage == PaperImage.Scan) sweep.Image = _cartesian.OfScan(scan);
+        sweep.AlternatesChirp = scan.DownChirps.Span.Contains(true);
         sweep.Times = new StageTimes { Describe = Stopwatch.GetElapsedTime(start) };
         return sweep;
     }
 
     public Place Describe(Sweep sweep, SweepMotion motion, Keyframe keyframe)
     {
-        if (_cartesian is not null)
-        {
-            byte[] image = options.PaperImage == PaperImage.Scan
-                ? sweep.Image
-                : _cartesian.OfPeaks(Deskew.Into(_packed, sweep, default, options));
-            EchoFinder.KeepStrongest(sweep.Echoes, PaperEchoes);
-            return new Place(
-                keyframe, options.Mount, sweep.Bands, [], [], Deskew.Into(_packed, sweep, motion, options).ToArray(), image);
-        }
-        byte[] peaks = Deskew.Into(_packed, sweep, motion, options).ToArray();
-        byte[] rings = registrar.Describe(peaks);
-        return new Place(keyframe, options.Mount, sweep.Bands, SpectrumRings.Signature(rings), rings, peaks, [])
+        RadarCalibration calibration = sweep.Calibration;
+        var deskewing = new Deskewing(motion.Velocity, calibration.TimeOffset, calibration.DopplerBeta);
+        motion = options.Additions.HasFlag(Additions.Deskew) ? motion with { DopplerBeta = calibration.DopplerBeta } : default;
+        byte[] image = _cartesian is null ? []
+            : options.PaperImage == PaperImage.Scan ? sweep.Image
+            : _cartesian.OfPeaks(Deskew.Into(_packed, sweep.Echoes, default, options.SweepPeriod));
+        if (options.IsPaper) EchoFinder.KeepStrongest(sweep.Echoes, PaperEchoes);
+        byte[] peaks = Deskew.Into(_packed, sweep.Echoes, motion, options.SweepPeriod).ToArray();
+        byte[] rings = options.IsPaper ? [] : registrar.Describe(peaks), signature = options.IsPaper
+            ? []
+            : SpectrumRings.Signature(rings);
+        return new Place(keyframe, calibration.Mount, sweep.Bands, signature, rings, peaks, image)
         {
             HiddenSectors = sweep.HiddenSectors,
+            Calibration = calibration,
+            Deskewing = deskewing,
         };
     }
 }

@@ -4,18 +4,18 @@ namespace RadLoc.Scans;
 internal static class Deskew
 {
     /// <summary>Writes packed <see cref="Peak"/>s, and returns the part of the buffer that they fill.</summary>
-    public static Span<byte> Into(Span<byte> packed, Sweep sweep, SweepMotion motion, DetectorOptions options)
+    public static Span<byte> Into(Span<byte> packed, List<Echo> echoes, SweepMotion motion, double sweepPeriod)
     {
-        Twist2 velocity = options.Additions.HasFlag(Additions.Deskew) ? motion.Velocity : default;
-        float shiftX = (float)(options.DopplerBeta * velocity.X), shiftY = (float)(options.DopplerBeta * velocity.Y);
+        Twist2 velocity = motion.Velocity;
+        float shiftX = (float)(motion.DopplerBeta * velocity.X), shiftY = (float)(motion.DopplerBeta * velocity.Y);
         float turns = float.NaN, x = 0, y = 0, cos = 1, sin = 0;
         int count = 0;
-        foreach (Echo echo in sweep.Echoes)
+        foreach (Echo echo in echoes)
         {
             if (echo.Turns != turns)
             {
                 turns = echo.Turns;
-                Pose2 radar = velocity.Over(turns * options.SweepPeriod - motion.SecondsAfterMiddle);
+                Pose2 radar = velocity.Over(turns * sweepPeriod - motion.SecondsAfterMiddle);
                 (x, y) = ((float)radar.X, (float)radar.Y);
                 (sin, cos) = MathF.SinCos((float)radar.Yaw);
             }

@@ -12,4 +12,5 @@ internal readonly record struct Echo(float Cos, float Sin, float Range, float St
 /// <summary>How the radar moved while it turned.</summary>
 /// <param name="Velocity">Of the radar, in its own frame.</param>
 /// <param name="SecondsAfterMiddle">The instant that the peaks are moved to, counted from the middle of the sweep.</param>
-internal readonly record struct SweepMotion(Twist2 Velocity, double SecondsAfterMiddle = 0);
+/// <param name="DopplerBeta">The coefficient of the Doppler shift that is taken out.</param>
+internal readonly record struct SweepMotion(Twist2 Velocity, double SecondsAfterMiddle = 0, double DopplerBeta = 0);

@@ -1,0 +1,239 @@
+using RadLoc.Calibration;
+using RadLoc.Health;
+
+namespace RadLoc.Odometry;
+
+/// <summary>What is known of the vehicle's motion at one sweep.</summary>
+/// <param name="Odometry">
+/// Null if no sample is stamped near the sweep. Its stretch is the session, which outlasts a bridged reset.
+/// </param>
+/// <param name="Step">To that sample from the last one that a sweep had.</param>
+/// <param name="ToMiddle">From the newest such sample to the middle of this sweep.</param>
+/// <param name="Velocity">Of the vehicle.</param>
+/// <param name="RadarVelocity">Of the radar, in its own frame.</param>
+internal readonly record struct FusedMotion(
+    Motion? Odometry, UncertainPose Step, Pose2 ToMiddle, Twist2 Velocity, Twist2 RadarVelocity)
+{
+    /// <summary>Whether the odometry has never been held against the radar, so that the step has no covariance.</summary>
+    public bool IsUnchecked { get; init; }
+}
+
+/// <summary>A sweep as scan matching saw it.</summary>
+/// <param name="Fix">Null if it did not fit.</param>
+/// <param name="Velocity">Over the steps on either side, or on one. Null if there is neither.</param>
+/// <param name="IsAsExpected">Whether the odometry gave the same for those steps.</param>
+internal readonly record struct RadarView(RadarFix? Fix, Twist2? Velocity, bool IsAsExpected);
+
+/// <summary>
+/// Makes one motion of the radar's and the odometry's. Where they agree, each counts by its covariance. Where they do not, the
+/// radar is believed, and where the radar cannot tell, the odometry.
+/// </summary>
+internal sealed class MotionFusion(Calibrator calibrator)
+{
+    /// <summary>A radar that has come this far while the odometry stood still is not what has failed.</summary>
+    private const double SelfEvidentMetres = 5;
+
+    /// <summary>By now the two should have agreed.</summary>
+    private const double UnalignedMetres = 80;
+
+    /// <summary>A reset is bridged only by a radar that is at least this sure of the step.</summary>
+    private const double BridgeSigmaMetres = 2;
+
+    // The radar's own steady errors, for each metre. A smaller one of the odometry cannot be told from them.
+    private const double RadarScaleSigma = 0.002, RadarTurnSigma = 3e-5;
+
+    private readonly OdometryFaults _faults = new();
+    private Anchor? _anchor;
+
+    // From the sweep that had the anchor's sample to the last fix. Null if the radar has been lost since.
+    private UncertainPose? _radarSince;
+    private Stretch _session = null!;
+    private bool _expectsJump;
+
+    // How far each has come before the two were aligned.
+    private (double Radar, double Odometry) _metres;
+
+    /// <summary>Until then a radar that stands still may be one that sees only its own vehicle.</summary>
+    private bool CanOverrule => calibrator.IsAligned || _metres.Radar > SelfEvidentMetres + 10 * _metres.Odometry;
+
+    /// <summary>The sweeps are paired by another clock from here on, so the odometry's next step is not the radar's.</summary>
+    public void ExpectJump() => _expectsJump = true;
+
+    /// <summary>Null if neither knows where the vehicle is.</summary>
+    public FusedMotion? Add(RadarView radar, Motion? motion, List<Warning> warnings)
+    {
+        if (motion is not { } odometry) return Bridge(radar, null);
+        if (odometry.Stretch == _anchor?.Motion.Stretch && odometry.Nearest.StampNs <= _anchor.StampNs)
+            return Bridge(radar, odometry.Nearest.StampNs == _anchor.StampNs ? odometry : null);
+        if (!calibrator.IsAligned && _anchor is not null) CompareDistances(radar, odometry.Nearest, warnings);
+
+        Anchor now = AnchorAt(radar, odometry);
+        StepPair? pair = CanOverrule ? Pair(radar, now) : null;
+        UncertainPose step = default;
+        if (odometry.Stretch != _anchor?.Motion.Stretch)
+        {
+            _faults.Clear();
+            if (odometry.Stretch.Cause == SessionCause.OdometryReset && pair?.Radar.Covariance.WorstSigma < BridgeSigmaMetres)
+            {
+                step = WithDoubt(pair);
+                string what = odometry.Nearest.FollowsLoss || pair.Error.Length < 1 ? "resumes after a loss"
+                    : odometry.Nearest.Pose.Length < 1 + now.Velocity.Speed / 2 ? "restarts from its origin"
+                    : $"restarts or jumps, {pair.Error.Length:F0} m from where it was";
+                warnings.Add(new Warning("odometry_restart",
+                    $"At {Warning.Time(now.StampNs)} the odometry {what}. The radar's own motion bridges that."));
+            }
+            else
+            {
+                _session = odometry.Stretch;
+            }
+        }
+        else if (pair is not null)
+        {
+            if (_expectsJump) _faults.Clear();
+            step = _expectsJump ? WithDoubt(pair) : Fuse(pair, radar, warnings);
+        }
+        else
+        {
+            _faults.Clear();
+            step = calibrator.IsAligned ? Believed(_anchor.Motion.Nearest, odometry.Nearest) : _anchor.Pose.To(now.Pose);
+        }
+
+        (_anchor, _radarSince, _expectsJump) = (now, radar.Fix is null ? null : default(UncertainPose), false);
+        return new FusedMotion(
+            odometry with { Stretch =
+                _session }, step, now.Velocity.Over(-odometry.SecondsAfterMiddle), now.Velocity, now.RadarVelocity)
+        {
+            IsUnchecked = step.Covariance == default,
+        };
+    }
+
+    private void CompareDistances(RadarView radar, OdometrySample sample, List<Warning> warnings)
+    {
+        if (radar.Fix is not { IsFirm: true } || RadarStep(radar) is not { } step) return;
+        bool WasShort() => Math.Max(_metres.Radar, _metres.Odometry) < UnalignedMetres;
+        double byOdometry = _anchor!.Pose.To(sample.Pose).Length;
+        if (!WasShort() || Math.Max(step.Pose.Length, byOdometry) < 0.1) return;
+        _metres = (_metres.Radar + step.Pose.Length, _metres.Odometry + byOdometry);
+        if (WasShort() || CanOverrule || _metres.Radar / _metres.Odometry is > 0.7 and < 1.4) return;
+        warnings.Add(new Warning("odometry_disagrees", $"By {Warning.Time(sample.StampNs)} the odometry has moved " +
+            $"{_metres.Odometry:F0} m and the scans {_metres.Radar:F0} m. The odometry is believed. Check its unit, " +
+            "range_resolution, and that the radar sees more than its own vehicle."));
+    }
+
+    /// <summary>A sweep without a sample of its own.</summary>
+    private FusedMotion? Bridge(RadarView radar, Motion? motion)
+    {
+        if (radar.Fix is not null) _radarSince = RadarStep(radar);
+        if (_anchor is null) return null;
+        if (motion is { } odometry)
+        {
+            Anchor now = AnchorAt(radar, odometry);
+            Pose2 back = now.Velocity.Over(-odometry.SecondsAfterMiddle);
+            return new FusedMotion(odometry with { Stretch = _session }, default, back, now.Velocity, now.RadarVelocity);
+        }
+        if (!calibrator.IsAligned || radar.Velocity is not { } velocity || _radarSince is not { } since) return null;
+        OdometryModel model = calibrator.Working;
+        Pose2 toMiddle = _anchor.Velocity.Over(-_anchor.Motion.SecondsAfterMiddle) * model.OfVehicle(since).Pose;
+        return new FusedMotion(null, default, toMiddle, velocity.At(model.Mount.Inverse()), velocity);
+    }
+
+    private UncertainPose? RadarStep(RadarView radar) => radar.Fix is { Sweeps: > 0 } fix ? _radarSince * fix.Step : null;
+
+    /// <summary>The odometry's velocity is of a shorter while than the radar's, and so the better one if it is sound.</summary>
+    private Anchor AnchorAt(RadarView radar, Motion odometry)
+    {
+        OdometryModel model = calibrator.Working;
+        double late = model.Values[OdometryModel.Late], after = odometry.SecondsAfterMiddle + calibrator.UsedLate - late;
+        if (radar is { Velocity: { } seen, Fix: { } fix } && (fix.IsFirm || fix.Sweeps == 0)
+            && !(radar.IsAsExpected && late == calibrator.UsedLate) && (CanOverrule || seen.Speed > 0.3))
+            return new Anchor(odometry, after, late, CanOverrule ? seen.At(model.Mount.Inverse()) : odometry.Velocity, seen);
+
+        const double Moment = 0.01;
+        Twist2 velocity = calibrator.IsAligned
+            ? Twist2.Of(model.Corrected(odometry.Velocity.Over(Moment), Moment), Moment)
+            : odometry.Velocity;
+        return new Anchor(odometry, after, late, velocity, velocity.At(model.Mount));
+    }
+
+    private StepPair? Pair(RadarView radar, Anchor now)
+    {
+        // Just after the offset has changed much, the anchor's sample is too far from its sweep to compare.
+        if (_anchor is not { } last || RadarStep(radar) is not { } radarStep || Math.Abs(now.Late - last.Late) > 0.05)
+            return null;
+        OdometryModel model = calibrator.Working;
+        double lastAfter = last.SecondsAfterMiddle + last.Late - now.Late, after = now.SecondsAfterMiddle;
+        double seconds = Math.Max((now.StampNs - last.StampNs) * 1e-9, 1e-3);
+        radarStep = last.RadarVelocity.Over(lastAfter).Inverse() * radarStep * now.RadarVelocity.Over(after);
+        UncertainPose seen = model.OfVehicle(radarStep);
+
+        Pose2 raw = last.Pose.To(now.Pose), later = last.Velocity.Over(0.01).Inverse() * seen.Pose * now.Velocity.Over(0.01);
+        Pose2 change = default(Pose2).Plus(later.Minus(seen.Pose), 1 / 0.01);
+        var jacobian = new Pose2[OdometryModel.Count];
+        model.Jacobian(seen.Pose, radarStep.Pose, seconds, change, jacobian);
+
+        // Both ends were carried to their samples at a steady velocity.
+        double carried = (Math.Abs(lastAfter) + Math.Abs(after)) / 2;
+        Covariance3 noise = seen.Covariance.Plus(Covariance3.Outer(change).Times(carried * carried));
+        var odometry =
+            new UncertainPose(model.Corrected(raw, seconds), model.Noise.Times(OdometryModel.Extent(seen.Pose, seconds)));
+        return new StepPair(last.Motion.Nearest, now.Motion.Nearest, odometry, seen with { Covariance = noise }, model, jacobian);
+    }
+
+    private UncertainPose Fuse(StepPair pair, RadarView radar, List<Warning> warnings)
+    {
+        OdometryModel model = calibrator.Working;
+        UncertainPose odometry = Believed(pair.From, pair.To);
+
+        // A poor fit does not overrule odometry that goes on as it went.
+        if (radar.Fix is { IsPoor: true } && !pair.Agrees)
+        {
+            Pose2 steady = _anchor!.Velocity.Over((pair.To.StampNs - pair.From.StampNs) * 1e-9);
+            if (OdometryModel.Extent(steady.To(odometry.Pose), 0) < OdometryModel.Extent(steady.To(pair.Radar.Pose), 0))
+                return odometry;
+        }
+
+        UncertainPose seen = WithDoubt(pair);
+        Covariance3 ofOdometry = pair.Odometry.Covariance.Plus(model.Doubt(pair.Jacobian, from: OdometryModel.Scale));
+        Pose2 Blend(Covariance3 doubt) =>
+            odometry.Pose.Plus(doubt.Times(doubt.Plus(seen.Covariance).Inverse().Times(seen.Pose.Minus(odometry.Pose))));
+        var fused = new UncertainPose(Blend(ofOdometry), ofOdometry.Inverse().Plus(seen.Covariance.Inverse()).Inverse());
+        if (radar.Fix is { IsBlind: true })
+        {
+            // The radar's step along a tunnel is only what the odometry led it to expect.
+            _faults.Clear();
+            return fused;
+        }
+        UncertainPose taken = _faults.Check(pair, fused, warnings);
+        return taken == fused
+            ? fused
+            : taken with { Covariance = taken.Covariance.Plus(model.Doubt(pair.Jacobian, to: OdometryModel.Scale)) };
+    }
+
+    private UncertainPose WithDoubt(StepPair pair) => pair.Radar with
+    {
+        Covariance = pair.Radar.Covariance.Plus(calibrator.Working.Doubt(pair.Jacobian, to: OdometryModel.Scale)),
+    };
+
+    /// <summary>The odometry's step, corrected as far as its steady errors exceed what the radar's own could feign.</summary>
+    private UncertainPose Believed(OdometrySample from, OdometrySample to)
+    {
+        static double Clear(double error, double sigma) => error == 0 ? 0 : error * error / (error * error + sigma * sigma);
+        OdometryModel model = calibrator.Working;
+        double seconds = (to.StampNs - from.StampNs) * 1e-9;
+        Pose2 raw = from.Pose.To(to.Pose), by = model.Corrected(raw, seconds).Minus(raw);
+        double moves = Clear(by.Length, RadarScaleSigma * raw.Length), turns = Clear(by.Yaw, RadarTurnSigma * raw.Length);
+        return new UncertainPose(
+            raw.Plus(new Pose2(moves * by.X, moves * by.Y, turns * by.Yaw)),
+                model.Noise.Times(OdometryModel.Extent(raw, seconds)));
+    }
+
+    /// <summary>
+    /// The last sweep that had a sample. Its seconds after the middle are under the working offset, <c>Late</c>.
+    /// </summary>
+    private sealed record Anchor(Motion Motion, double SecondsAfterMiddle, double Late, Twist2 Velocity, Twist2 RadarVelocity)
+    {
+        public long StampNs => Motion.Nearest.StampNs;
+
+        public Pose2 Pose => Motion.Nearest.Pose;
+    }
+}
