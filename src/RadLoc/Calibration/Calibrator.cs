@@ -54,11 +54,14 @@ internal sealed class Calibrator
     /// <summary>What the scans are matched with.</summary>
     public double WorkingDopplerBeta { get; private set; }
 
-    /// <summary>Whether the two have moved together far enough to say which way the radar faces.</summary>
-    public bool IsAligned => Fitted.Sigma(Yaw) < 0.05;
+    /// <summary>Whether the two have moved together far enough to say roughly which way the radar faces.</summary>
+    public bool IsAligned => Fitted.Sigma(Yaw) < 0.3;
 
     /// <summary>The mean of the windows that are kept, in metres a second.</summary>
     public double MeanSpeed { get; private set; }
+
+    /// <summary>How many times as far the radar has moved in them as the odometry.</summary>
+    public double DistanceRatio { get; private set; }
 
     /// <summary>
     /// Whether there is other odometry. If not, the mount and the offset only name the frame and clock of the results.
@@ -99,7 +102,9 @@ internal sealed class Calibrator
         if (_news < 0.12) return false;
         List<MotionWindow> windows = [.. _turning, .. _straight];
         (Fitted, _news) = (_fit.Fit(windows, WorkingDopplerBeta, Fitted), 0);
-        MeanSpeed = windows.Sum(each => each.Radar(WorkingDopplerBeta).Pose.Length) / windows.Sum(each => each.Seconds);
+        double metres = windows.Sum(each => each.Radar(WorkingDopplerBeta).Pose.Length);
+        MeanSpeed = metres / windows.Sum(each => each.Seconds);
+        DistanceRatio = metres / windows.Sum(each => each.Odometry(Fitted.Values[Late]).Length);
         Decide();
         return true;
     }

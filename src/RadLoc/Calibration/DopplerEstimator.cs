@@ -81,8 +81,8 @@ internal sealed class DopplerEstimator
 
                 // How the gap between the two changes with x, y, yaw and the coefficient.
                 double otherShift = ShiftOf(other, newerVelocity), weight = own.Mass * other.Mass * Math.Exp(-squared / 2);
-                ReadOnlySpan<double> jx = [1, 0, -y, shift * x - otherShift * other.X], jy =
-                    [0, 1, x, shift * y - otherShift * other.Y];
+                ReadOnlySpan<double> jx = [1, 0, -y, shift * x - otherShift * other.X];
+                ReadOnlySpan<double> jy = [0, 1, x, shift * y - otherShift * other.Y];
                 for (int i = 0; i < 4; i++)
                 {
                     double pull = jx[i] * fx + jy[i] * fy;

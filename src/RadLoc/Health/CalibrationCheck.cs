@@ -17,6 +17,8 @@ internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calib
     /// <summary>The better value in a warning must be worth copying.</summary>
     private const double SureMetres = 0.15, SureRadians = 0.005, SureSeconds = 0.015;
 
+    private const double WidestMetres = 4;
+
     private readonly HashSet<string> _named = [];
     private RadarCalibration? _checked;
     private int _turns, _mirroredTurns;
@@ -54,10 +56,16 @@ internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calib
 
         OdometryModel model = calibrator.Fitted;
         double scale = model.Values[Scale], turnScale = model.Values[TurnScale];
-        if (IsOff(scale, model.Sigma(Scale), ScaleError) && model.Sigma(Scale) < ScaleError / 3)
+
+        // On one long bend a wrong scale looks just like a radar that is far out to the side.
+        bool isSure = model.Sigma(Scale) < ScaleError / 3;
+        if (isSure
+            ? IsOff(scale, model.Sigma(Scale), ScaleError)
+            : Math.Abs(scale) > 0.25 || Math.Abs(model.Mount.Y) > WidestMetres)
         {
-            yield return new("odometry_scale", $"{when} the scans move {1 + scale:F2} times as far as the odometry, whose " +
-                "scale is corrected to fit. Check the wheels' size and range_resolution, and that the odometry is in metres.");
+            double ratio = isSure ? 1 + scale : calibrator.DistanceRatio;
+            yield return new("odometry_scale", $"{when} the scans move {ratio:F2} times as far as the odometry, which is " +
+                "corrected to fit. Check the wheels' size and range_resolution, and that the odometry is in metres.");
         }
         if (IsOff(turnScale, model.Sigma(TurnScale), TurnScaleError))
         {
@@ -82,7 +90,7 @@ internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calib
         const string Advice = "The given value is still used. Leave it out, or see 'radloc calibrate'.";
         double turn = Pose2.Wrap(found.Mount.Yaw - options.Mount.Yaw), sigmaYaw = found.Sigma(RadarCalibration.Yaw);
         double sigmaX = found.Sigma(RadarCalibration.X), sigmaY = found.Sigma(RadarCalibration.Y);
-        if (options.GivesMount && IsOff(turn, sigmaYaw, Radians) && sigmaYaw < SureRadians)
+        if (options.GivesMount && IsOff(turn, sigmaYaw, Radians) && (sigmaYaw < SureRadians || Math.Abs(turn) > 0.5))
         {
             yield return new("wrong_mount_yaw", $"{when} the scans move at an angle to the odometry, so the loops are wrong. " +
                 $"Add about {turn:F3} rad, anticlockwise, to the yaw of mount. {Advice}");

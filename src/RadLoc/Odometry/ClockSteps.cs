@@ -65,9 +65,9 @@ internal sealed class ClockSteps(double sweepPeriod)
         double leap = seconds - _usualSeconds, speed = _usualMetres / _usualSeconds;
         if (_usualSeconds == 0 || Math.Abs(leap) < LeastSeconds || ++_leapsInARow > 3)
         {
-            double share = _usualSeconds == 0 || _leapsInARow > 3 ? 1 : 0.2;
-            if (seconds > 0)
-                (_usualSeconds, _usualMetres) = (double.Lerp(_usualSeconds, seconds, share), double.Lerp(_usualMetres, metres, share));
+            double share = seconds <= 0 ? 0 : _usualSeconds == 0 || _leapsInARow > 3 ? 1 : 0.2;
+            _usualSeconds = double.Lerp(_usualSeconds, seconds, share);
+            _usualMetres = double.Lerp(_usualMetres, metres, share);
             _leapsInARow = 0;
         }
         else if (_leapsInARow == 2 && _ofOdometry is [.., var stray]

@@ -24,8 +24,8 @@ internal static class Corridor
         for (short i = 0; i < shared.Length; i++)
         {
             var (blob, surface) = (query.Blobs[i], query.Surfaces[i]);
-            float x = cos * blob.X - sin * blob.Y + (float)matchFromQuery.X, y =
-                sin * blob.X + cos * blob.Y + (float)matchFromQuery.Y;
+            float x = cos * blob.X - sin * blob.Y + (float)matchFromQuery.X;
+            float y = sin * blob.X + cos * blob.Y + (float)matchFromQuery.Y;
             if (match.Near(x, y) is not (>= 0 and var other)
                 || Squared(match.Blobs[other].X - x, match.Blobs[other].Y - y) > MaxSquaredMetres)
                 continue;

@@ -99,9 +99,8 @@ internal sealed class MotionFusion(Calibrator calibrator)
         }
 
         (_anchor, _radarSince, _expectsJump) = (now, radar.Fix is null ? null : default(UncertainPose), false);
-        return new FusedMotion(
-            odometry with { Stretch =
-                _session }, step, now.Velocity.Over(-odometry.SecondsAfterMiddle), now.Velocity, now.RadarVelocity)
+        Pose2 toMiddle = now.Velocity.Over(-odometry.SecondsAfterMiddle);
+        return new FusedMotion(odometry with { Stretch = _session }, step, toMiddle, now.Velocity, now.RadarVelocity)
         {
             IsUnchecked = step.Covariance == default,
         };
@@ -224,7 +223,7 @@ internal sealed class MotionFusion(Calibrator calibrator)
         double moves = Clear(by.Length, RadarScaleSigma * raw.Length), turns = Clear(by.Yaw, RadarTurnSigma * raw.Length);
         return new UncertainPose(
             raw.Plus(new Pose2(moves * by.X, moves * by.Y, turns * by.Yaw)),
-                model.Noise.Times(OdometryModel.Extent(raw, seconds)));
+            model.Noise.Times(OdometryModel.Extent(raw, seconds)));
     }
 
     /// <summary>

@@ -240,9 +240,8 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
         {
             // The newest reference now has a step on either side, which gives its velocity better than one did.
             Twist2 after = Twist2.Of(_pose.To(fit.Pose), seconds);
-            _map.SetVelocity(^1, last.Velocity.Towards(after, last.Sweeps == 0
-                ? 1
-                : (double)last.Sweeps / (last.Sweeps + fit.Sweeps)));
+            double later = last.Sweeps == 0 ? 1 : (double)last.Sweeps / (last.Sweeps + fit.Sweeps);
+            _map.SetVelocity(^1, last.Velocity.Towards(after, later));
             if (last.IsFirm && !sweep.AlternatesChirp) doppler.Add(_map);
         }
 
@@ -264,8 +263,8 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
         }
         Pose2 step = _pose.To(pose);
         var measured = new UncertainPose(step, covariance.Rotated(step.Yaw));
-        return (pose, new RadarFix(measured, Twist2.Of(step, seconds), fit.Sweeps) { IsPoor = isPoor, IsBlind =
-            axis is not null });
+        var fix = new RadarFix(measured, Twist2.Of(step, seconds), fit.Sweeps) { IsPoor = isPoor, IsBlind = axis is not null };
+        return (pose, fix);
     }
 
     private void Build(Sweep sweep, Pose2 pose, int sweeps) =>

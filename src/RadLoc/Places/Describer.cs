@@ -40,9 +40,8 @@ internal sealed class Describer(DetectorOptions options, Registrar registrar)
             : _cartesian.OfPeaks(Deskew.Into(_packed, sweep.Echoes, default, options.SweepPeriod));
         if (options.IsPaper) EchoFinder.KeepStrongest(sweep.Echoes, PaperEchoes);
         byte[] peaks = Deskew.Into(_packed, sweep.Echoes, motion, options.SweepPeriod).ToArray();
-        byte[] rings = options.IsPaper ? [] : registrar.Describe(peaks), signature = options.IsPaper
-            ? []
-            : SpectrumRings.Signature(rings);
+        byte[] rings = options.IsPaper ? [] : registrar.Describe(peaks);
+        byte[] signature = options.IsPaper ? [] : SpectrumRings.Signature(rings);
         return new Place(keyframe, calibration.Mount, sweep.Bands, signature, rings, peaks, image)
         {
             HiddenSectors = sweep.HiddenSectors,

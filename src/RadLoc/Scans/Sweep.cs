@@ -48,7 +48,7 @@ internal sealed class Sweep
     public double DopplerBeta { get; set; }
 
     /// <summary>The one that gave <see cref="MiddleNs"/>.</summary>
-    public RadarCalibration Calibration { get; set; } = null!;
+    public RadarCalibration Calibration { get; set; } = new(default, 0, 0);
 
     /// <summary>What was found amiss while its motion was sought.</summary>
     public List<Warning> Warnings { get; } = [];
