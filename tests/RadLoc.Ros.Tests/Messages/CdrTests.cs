@@ -103,19 +103,6 @@ internal sealed class CdrTests
         }));
     }
 
-    private static Exception? Record(Action action)
-    {
-        try
-        {
-            action();
-            return null;
-        }
-        catch (Exception error)
-        {
-            return error;
-        }
-    }
-
     private static void WriteAny(CdrWriter cdr, MessageType type, Random random)
     {
         foreach (MessageField field in type.Fields)

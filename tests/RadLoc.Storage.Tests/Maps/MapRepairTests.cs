@@ -101,6 +101,8 @@ internal sealed class MapRepairTests
     [Test]
     public void One_flipped_bit_costs_a_page_of_keyframes_at_most([Values] bool isFormatOne)
     {
+        // Of the table 'keyframes', whose rows have 224 bytes of blobs and at least 50 of numbers.
+        const int RowsOnAPage = MapSchema.PageBytes / 274;
         byte[] whole = File.ReadAllBytes(isFormatOne ? FormatOneMap : Map);
         List<string> sound;
         int loops;
@@ -118,7 +120,7 @@ internal sealed class MapRepairTests
             List<string> losses = MapRepair.Copy(Map, Repaired);
 
             using var map = MapFile.OpenToRead(Repaired);
-            Assert.That(Digests(map), Is.SubsetOf(sound).And.Count.GreaterThanOrEqualTo(sound.Count - 6), $"byte {at}");
+            Assert.That(Digests(map), Is.SubsetOf(sound).And.Count.GreaterThanOrEqualTo(sound.Count - RowsOnAPage), $"byte {at}");
             Assert.That(map.Count == sound.Count && map.ReadLoops().Count() == loops || losses.Count > 0, $"byte {at}");
         }
     }

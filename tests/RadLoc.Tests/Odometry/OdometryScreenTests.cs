@@ -37,7 +37,8 @@ internal sealed class OdometryScreenTests
             "noise" => sample with { Pose = sample.Pose * new Pose2(Noise(0.2), Noise(0.2), Noise(0.01)) },
             "jitter" => sample with { StampNs = sample.StampNs + (long)(Noise(Math.Min(0.03, 0.45 / hertz)) * Second) },
             _ => sample,
-        }).Where((_, i) => kind == "losses" ? random.Next(4) > 0 : kind != "slows down" || i < 3 * hertz || i % (3 * hertz) == 0)];
+        }).Where((_, i) => kind == "losses" ? random.Next(4) > 0
+            : kind != "slows down" || i < 3 * hertz || i % (3 * hertz) == 0)];
 
         var (passed, causes) = Screen(drive);
 
@@ -99,9 +100,9 @@ internal sealed class OdometryScreenTests
             .Select(sample => new OdometrySample(
                 sample.StampNs + lateNs + (isClockStep && sample.StampNs >= fromNs ? gapNs : 0),
                 new Pose2(0, aside, 0) * sample.Pose))];
-        OdometrySample[] own = Source(hertz, 0, 0);
+        OdometrySample[] own = Source(hertz, 0, 0), other = Source(otherHertz, seconds > 5 ? 400 : 30, 7_000_000);
 
-        var (passed, _) = Screen(own.Concat(Source(otherHertz, seconds > 5 ? 400 : 30, 7_000_000)).OrderBy(sample => sample.StampNs));
+        var (passed, _) = Screen(own.Concat(other).OrderBy(sample => sample.StampNs));
 
         Assert.That(passed, Is.EqualTo(own));
     }

@@ -14,7 +14,7 @@ internal sealed class SqlitePages : IDisposable
     /// <summary>A keyframe is about 14 KB.</summary>
     private const int MaxRowBytes = 1 << 20, MaxColumns = 64;
 
-    private const byte TableLeaf = 13;
+    private const byte TableLeaf = 13, TableInterior = 5;
 
     private readonly SafeFileHandle _file;
     private readonly SafeFileHandle? _log;
@@ -42,7 +42,7 @@ internal sealed class SqlitePages : IDisposable
         // The schema is known. It starts on the first page.
         for (long number = 2; number <= _pages; number++)
         {
-            if (free.Contains(number) || Page(number) is not [TableLeaf, ..] page) continue;
+            if (free.Contains(number) || Page(number) is not [byte type, ..] page || !IsLeaf(type)) continue;
             int cells = Math.Min(BinaryPrimitives.ReadUInt16BigEndian(page.AsSpan(3)), (_pageBytes - 8) / 6);
             IEnumerable<int> offsets = Enumerable.Range(0, cells)
                 .Select(cell => (int)BinaryPrimitives.ReadUInt16BigEndian(page.AsSpan(8 + 2 * cell)));
@@ -59,6 +59,9 @@ internal sealed class SqlitePages : IDisposable
         _file.Dispose();
         _log?.Dispose();
     }
+
+    /// <summary>Also with one bit flipped, since the rows' checksums have the last word.</summary>
+    private static bool IsLeaf(byte type) => type != TableInterior && BitOperations.PopCount((uint)(type ^ TableLeaf)) <= 1;
 
     private static byte[] Read(SafeFileHandle file, long offset, int count)
     {
