@@ -15,6 +15,14 @@ find_package(rosidl_default_generators REQUIRED)
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Anchor.msg
   msg/Constraint.msg
+  msg/FleetFix.msg
+  msg/FleetKeyframe.msg
+  msg/FleetLoop.msg
+  msg/FleetMessage.msg
+  msg/FleetRequest.msg
+  msg/FleetScan.msg
+  msg/FleetSession.msg
+  msg/FleetSummary.msg
   msg/Keyframe.msg
   msg/KeyframeFix.msg
   msg/KeyframeId.msg

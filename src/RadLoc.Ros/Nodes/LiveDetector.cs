@@ -13,7 +13,10 @@ namespace RadLoc.Ros.Nodes;
 /// <summary>
 /// The detector between a node's inputs and its outputs, under settings that messages may still change. For the worker only.
 /// </summary>
-internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDisposable
+/// <param name="node">Has the settings.</param>
+/// <param name="map">Records them.</param>
+/// <param name="store">What the detector sees of the map.</param>
+internal sealed class LiveDetector(RosNode node, MapFile map, IKeyframeStore store) : IDisposable
 {
     private const int RecentSamples = 2000;
 
@@ -77,7 +80,7 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
         if (!changesDetector) return;
 
         _detector.Dispose();
-        if (store is MapFile map) map.Options = settings.Detector;
+        map.Options = settings.Detector;
         _detector = new LoopDetector(settings.Detector, store, Guid.NewGuid);
         foreach (OdometrySample sample in _recent) _detector.Add(sample);
     }
@@ -88,7 +91,7 @@ internal sealed class LiveDetector(RosNode node, IKeyframeStore store) : IDispos
     public void Tune()
     {
         _detector.Tune(node.Settings.Detector);
-        if (store is MapFile map) map.Options = node.Settings.Detector;
+        map.Options = node.Settings.Detector;
     }
 
     public void StartSession() => _detector.StartSession();

@@ -15,6 +15,7 @@ internal sealed class LoopClosureNode : IDisposable
 
     private readonly RosNode _node;
     private readonly MapFile _map;
+    private readonly FleetLink? _fleet;
     private readonly LiveDetector _detector;
     private readonly GraphOutput _graph;
     private readonly RadarInput _radar;
@@ -23,9 +24,12 @@ internal sealed class LoopClosureNode : IDisposable
     public LoopClosureNode(RosNode node, params IOutput[] others)
     {
         _node = node;
+        FleetLink.Check(node.Settings);
         _map = MapFile.Open(node.Settings);
-        _detector = new LiveDetector(node, _map);
+        _fleet = node.Settings.Node.Fleet ? new FleetLink(node, _map) : null;
+        _detector = new LiveDetector(node, _map, _fleet?.Member.Store ?? _map);
         _graph = new GraphOutput(node, _map, () => _detector.Frames);
+        _fleet?.Member.Graph.Learnt += _graph.Add;
         var tally = new Tally();
         var log = new DetectionLog(node, _detector);
         _detector.Outputs.AddRange(
@@ -59,12 +63,14 @@ internal sealed class LoopClosureNode : IDisposable
         _graph.Dispose();
         _diagnostics.Finish();
         if (_node.Settings.Map.Path != "" && !_map.IsReadOnly) _map.Optimize();
+        _fleet?.Finish();
     }
 
     public void Dispose()
     {
         _graph.Dispose();
         _detector.Dispose();
+        _fleet?.Dispose();
         _map.Dispose();
     }
 

@@ -28,6 +28,13 @@ internal sealed record NodeOptions
 
     [Option("odometry_tf", "Also publish the built-in odometry on /tf.", IsLive = true)]
     public bool OdometryTf { get; init; }
+
+    [Option("fleet", "Share one map with every other such node in the domain.")]
+    public bool Fleet { get; init; }
+
+    [Option("fleet_bandwidth", "The most that the node sends to its fleet.",
+        Unit = "bytes/s", Min = 2000, Max = 100_000_000, IsLive = true)]
+    public int FleetBandwidth { get; init; } = 100_000;
 }
 
 internal enum TransportKind

@@ -9,7 +9,7 @@ internal static class FormatOne
 
     private static readonly (string Table, string Columns)[] Widened =
     [
-        ("sessions", "id, uuid, software, settings, '' AS robot, x'' AS calibration"),
+        ("sessions", "id, uuid, software, settings, '' AS robot, x'' AS calibration, 0 AS peer, 0 AS searched"),
         ("loops", """
             match_keyframe, query_keyframe, x, y, yaw, cov_xx, cov_xy, cov_xyaw, cov_yy, cov_yyaw, cov_yawyaw, score,
             1.0 AS probability, 0 AS revision, 1 AS accepted, '' AS reason
@@ -19,7 +19,7 @@ internal static class FormatOne
     /// <summary>The values that a row of this table lacks at its end.</summary>
     public static object[] AddedTo(string table) => table switch
     {
-        "sessions" => ["", Array.Empty<byte>()],
+        "sessions" => ["", Array.Empty<byte>(), 0L, 0L],
         "loops" => [1.0, 0L, 1L, ""],
         _ => [],
     };

@@ -82,7 +82,7 @@ internal sealed partial class MapFile
 
     private KeyframeGraph GraphOf(IEnumerable<LoopConstraint> loops)
     {
-        var graph = new KeyframeGraph(ReadKeyframes(), loops);
+        var graph = new KeyframeGraph(ReadKeyframes(), loops) { IsShared = Sessions.Any(session => session.IsPeer) };
         foreach (KeyframeFix fix in ReadFixes()) graph.Add(fix);
         graph.Prune(ReadPruned());
         return graph;

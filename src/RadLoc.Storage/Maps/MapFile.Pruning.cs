@@ -96,8 +96,11 @@ internal sealed partial class MapFile
         int settled = Count;
         for (double metres = 0; settled > 0 && metres < unsettledMetres;)
             metres += solved.Keyframes[vertices[--settled]].FromPrevious.Length;
+
+        // Another robot's visit has few of its scans here, so it must not take the place of one that has them all.
+        bool Counts(int vertex) => rows[vertex] < settled && !SessionOf(solved.Keyframes[vertex].Id.Session).IsPeer;
         return Remove(new Marginalization(
-            solved, Visits.Hosts(solved, RowsOldestFirst().Select(row => vertices[row]), keep, at => rows[at] < settled)));
+            solved, Visits.Hosts(solved, RowsOldestFirst().Select(row => vertices[row]), keep, Counts)));
     }
 
     /// <summary>The pages that pruning frees are used again, so they go back to the disk only when the map is closed.</summary>
@@ -123,7 +126,7 @@ internal sealed partial class MapFile
             }
 
             string gone = $"({string.Join(',', removed.Select(_rows.KeyOf))})";
-            foreach (string table in (string[])["scans", "sweeps", "fixes"])
+            foreach (string table in (string[])["scans", "sketches", "sweeps", "fixes"])
                 _database.Run($"DELETE FROM {table} WHERE keyframe IN {gone}");
             _database.Run($"""
                 DELETE FROM keyframes WHERE id IN {gone};

@@ -63,6 +63,8 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
 
     public bool Has(KeyframeId id) => _rows.Has(id);
 
+    public MapSession SessionOf(Guid session) => Sessions[_rows.NumberOf(session)];
+
     public int RowOf(KeyframeId id) => _rows.RowOf(id);
 
     /// <summary>In the order driven.</summary>
@@ -94,11 +96,12 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
     /// <summary>
     /// Appends keyframes and changes of loops: all of them, or none. Within a session the keyframes' indices must rise.
     /// Those from another map or robot name the session that they come from, so that its record goes with them.
+    /// Loops that another robot has saved need not be <c>durable</c> here.
     /// </summary>
-    public void Append(IEnumerable<Place> places, IReadOnlyList<LoopStatus> changes, MapSession? origin)
+    public void Append(IEnumerable<Place> places, IReadOnlyList<LoopStatus> changes, MapSession? origin, bool durable = true)
     {
         // The caller publishes a loop next, so only then is it worth waiting for the disk.
-        Change(durable: changes.Count > 0, () =>
+        Change(durable && changes.Count > 0, () =>
         {
             foreach (Place place in places) Insert(place, origin);
             foreach (LoopStatus change in changes) Insert(change);
@@ -114,6 +117,7 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
         long key = _rows.KeyOf(place.Keyframe.Id);
         _database.Run($"DELETE FROM scans WHERE keyframe = {key}; DELETE FROM sweeps WHERE keyframe = {key}");
         InsertScan(key, place);
+        if (place.Calibration is { } newest) Save(SessionOf(place.Keyframe.Id.Session) with { Calibration = newest });
     });
 
     /// <summary>Changes what is recorded of a session that has a keyframe: its settings, robot or calibration.</summary>
@@ -164,6 +168,7 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
         _rows.Add(id.Session, id.Index, key);
         InsertKeyframe(key, place);
         InsertScan(key, place);
+        if (place.Sketch is not []) _database.Insert("sketches", key, place.Sketch);
     }
 
     private void Save(MapSession session)
@@ -173,7 +178,7 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
         _database.Run($"DELETE FROM sessions WHERE id = {key}");
         _database.Insert(
             "sessions", key, session.Id.ToString(), session.Software, session.Settings, session.Robot,
-            Columns.BlobOf(session.Calibration));
+            Columns.BlobOf(session.Calibration), session.IsPeer ? 1L : 0L, (long)session.Searched);
     }
 
     private void InsertKeyframe(long key, Place place)
@@ -197,13 +202,15 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
     private Place ReadAsStored(int row) => _database.Find(
         $"""
         SELECT {KeyframeColumns}, mount_x, mount_y, mount_yaw, bands, signature, rings, peaks, image,
-            hidden_sectors, velocity_x, velocity_y, velocity_yaw, time_offset, doppler_beta
-        FROM keyframes JOIN scans ON scans.keyframe = id LEFT JOIN sweeps ON sweeps.keyframe = id WHERE id = $id
+            hidden_sectors, velocity_x, velocity_y, velocity_yaw, time_offset, doppler_beta, cells
+        FROM keyframes JOIN scans ON scans.keyframe = id LEFT JOIN sweeps ON sweeps.keyframe = id
+            LEFT JOIN sketches ON sketches.keyframe = id WHERE id = $id
         """,
         _rows.KeyOf(row),
         r =>
         {
             var place = new Place(KeyframeIn(r), r.Pose(16), r.Floats(19), r.Bytes(20), r.Bytes(21), r.Bytes(22), r.Bytes(23));
+            if (!r.IsDBNull(30)) place = place with { Sketch = r.Bytes(30) };
             if (r.IsDBNull(24)) return place;
             var velocity = new Twist2(r.GetDouble(25), r.GetDouble(26), r.GetDouble(27));
             var deskewing = new Deskewing(velocity, r.GetDouble(28), r.GetDouble(29));

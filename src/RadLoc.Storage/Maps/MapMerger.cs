@@ -63,10 +63,13 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
     }
 
     /// <summary>
-    /// Maps that were continued from one file share its sessions, and one copy may have been taken mid-session.
+    /// Maps that were continued from one file share its sessions, and one copy may have been taken mid-session. Of a fleet's
+    /// copies, only that of the robot which drove the session has all of its scans.
     /// </summary>
     private bool IsBestCopy(MapFile source, MapSession session) => source == sources
-        .MaxBy(map => map.Sessions.FirstOrDefault(other => other.Id == session.Id)?.Count ?? 0);
+        .MaxBy(map => map.Sessions.FirstOrDefault(other => other.Id == session.Id) is { } copy
+            ? (copy.IsPeer ? 1 : 2, copy.Count)
+            : default);
 
     /// <summary>Adds places with the record of the session that they come from. Their loops follow once all is known.</summary>
     private sealed class Copy(MapFile store) : IKeyframeStore

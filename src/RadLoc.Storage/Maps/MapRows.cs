@@ -11,6 +11,12 @@ internal sealed record MapSession(Guid Id, int FirstRow, int Count, string Softw
 
     /// <summary>That of its newest keyframe. Null in a session of format 1.</summary>
     public RadarCalibration? Calibration { get; init; }
+
+    /// <summary>Whether it came from another robot of a fleet, which has its scans.</summary>
+    public bool IsPeer { get; init; }
+
+    /// <summary>How many of its keyframes this robot has searched for loops between robots.</summary>
+    public uint Searched { get; init; }
 }
 
 /// <summary>
@@ -31,11 +37,13 @@ internal sealed class MapRows
             "SELECT id, session, number FROM keyframes ORDER BY id",
             row => (Key: row.GetInt64(0), Session: row.GetInt64(1), Index: (uint)row.GetInt64(2))).ToList();
         var records = database.Stream(
-            "SELECT id, uuid, software, settings, robot, calibration FROM sessions",
+            "SELECT id, uuid, software, settings, robot, calibration, peer, searched FROM sessions",
             row => KeyValuePair.Create(row.GetInt64(0), new MapSession(row.GetGuid(1), 0, 0, row.GetString(2), row.GetString(3))
             {
                 Robot = row.GetString(4),
                 Calibration = row.Calibration(5),
+                IsPeer = row.GetBoolean(6),
+                Searched = (uint)row.GetInt64(7),
             })).ToDictionary();
         foreach (var (key, sessionKey, index) in keyframes)
         {

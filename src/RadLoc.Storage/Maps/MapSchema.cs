@@ -24,7 +24,7 @@ internal static class MapSchema
         ["settings"] = "name TEXT NOT NULL, value TEXT NOT NULL",
         ["sessions"] = """
             id INTEGER PRIMARY KEY, uuid TEXT NOT NULL, software TEXT NOT NULL, settings TEXT NOT NULL,
-            robot TEXT NOT NULL, calibration BLOB NOT NULL
+            robot TEXT NOT NULL, calibration BLOB NOT NULL, peer INTEGER NOT NULL, searched INTEGER NOT NULL
             """,
         ["keyframes"] = $"""
             id INTEGER PRIMARY KEY, session INTEGER NOT NULL, number INTEGER NOT NULL,
@@ -35,6 +35,7 @@ internal static class MapSchema
             bands BLOB NOT NULL, signature BLOB NOT NULL
             """,
         ["scans"] = "keyframe INTEGER PRIMARY KEY, rings BLOB NOT NULL, peaks BLOB NOT NULL, image BLOB NOT NULL",
+        ["sketches"] = "keyframe INTEGER PRIMARY KEY, cells BLOB NOT NULL",
         ["sweeps"] = """
             keyframe INTEGER PRIMARY KEY, hidden_sectors INTEGER NOT NULL,
             velocity_x REAL NOT NULL, velocity_y REAL NOT NULL, velocity_yaw REAL NOT NULL,

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Microsoft.Data.Sqlite;
+using RadLoc.Fleet;
 using RadLoc.Places;
 using RadLoc.Registration;
 using RadLoc.Scans;
@@ -41,7 +42,7 @@ internal sealed record MapTable(string Name, MapTable.Column[] Columns)
         ("REAL", double real) => Math.Abs(real) <= MaxMagnitude,
         ("INTEGER", long integer) => column.Name switch
         {
-            "number" or "revision" => integer is >= 0 and < uint.MaxValue,
+            "number" or "revision" or "searched" => integer is >= 0 and < uint.MaxValue,
             "id" => integer is >= 0 and < long.MaxValue / 2,
             _ => true,
         },
@@ -53,6 +54,7 @@ internal sealed record MapTable(string Name, MapTable.Column[] Columns)
             "signature" => blob.Length == SpectrumRings.SignatureLength,
             "rings" => blob.Length >= SpectrumRings.Rings * SpectrumRings.Angles,
             "peaks" => blob.Length % Peak.PackedBytes == 0 && blob.Length <= MaxPeaks * Peak.PackedBytes,
+            "cells" => Sketch.IsValid(blob),
             "image" => blob.Length == CartesianImage.Size * CartesianImage.Size / 2,
             "calibration" => blob.Length == CalibrationValues * sizeof(double)
                 && Array.TrueForAll(MemoryMarshal.Cast<byte, double>(blob).ToArray(), real => Math.Abs(real) <= MaxMagnitude),

@@ -16,6 +16,7 @@ internal static class PlaceCalibration
     public static Place Under(this Place place, RadarCalibration? newest)
     {
         if (newest is null || place.Calibration is null || ReferenceEquals(newest, place.Calibration)) return place;
+        if (place.Loan is not null) return place;
         var (velocity, timeOffset, dopplerBeta) = place.Deskewing;
         double beta = newest.DopplerBeta - dopplerBeta;
         bool shifts = Math.Abs(beta) * velocity.Speed > 0.03;
@@ -33,7 +34,8 @@ internal static class PlaceCalibration
     /// </summary>
     public static UncertainPose BetweenVehicles(Place match, Place query, UncertainPose radars)
     {
-        UncertainPose vehicles = match.Mount * radars * query.Mount.Inverse();
+        static UncertainPose MountOf(Place place) => new(place.Mount, place.Loan?.Covariance ?? default);
+        UncertainPose vehicles = MountOf(match) * radars * MountOf(query).Inverse();
         return vehicles with { Covariance = vehicles.Covariance.Plus(Widening(match, query, radars.Pose)) };
     }
 

@@ -30,6 +30,12 @@ internal sealed class KeyframeGraph
     /// <summary>The loops that stand.</summary>
     public IEnumerable<LoopConstraint> Loops => _loops.Where(loop => Stands(loop.Key)).Select(loop => loop.Value);
 
+    /// <summary>
+    /// Whether several robots each hold a copy, which they have heard in different orders. It is then solved in an order that
+    /// depends on its content alone, so that all of them arrive at one frame: that of the session with the earliest stamp.
+    /// </summary>
+    public bool IsShared { get; set; }
+
     /// <summary>Returns whether it was new.</summary>
     public bool Add(Keyframe keyframe)
     {
@@ -105,6 +111,12 @@ internal sealed class KeyframeGraph
 
     private SolvedGraph Solve(IEnumerable<Guid> sessions)
     {
+        IEnumerable<LoopConstraint> standing = Loops;
+        if (IsShared)
+        {
+            sessions = sessions.OrderBy(session => (_sessions[session].MinBy(at => at.Key).Value.Id.StampNs, session));
+            standing = standing.OrderBy(loop => (loop.Query.Session, loop.Query.Index, loop.Match.Session, loop.Match.Index));
+        }
         List<Keyframe> keyframes = [.. sessions.SelectMany(session => _sessions[session].Values.OrderBy(k => k.Id.Index))];
         var vertices = new Dictionary<(Guid, uint), int>(keyframes.Count);
         var odometry = new List<Edge>(keyframes.Count);
@@ -117,7 +129,7 @@ internal sealed class KeyframeGraph
 
         List<LoopConstraint> loops = [];
         List<Edge> edges = [];
-        foreach (LoopConstraint loop in Loops)
+        foreach (LoopConstraint loop in standing)
         {
             if (!vertices.TryGetValue((loop.Match.Session, loop.Match.Index), out int from)) continue;
             if (!vertices.TryGetValue((loop.Query.Session, loop.Query.Index), out int to) || from == to) continue;

@@ -33,6 +33,14 @@ internal sealed class LiveTrajectory
         return true;
     }
 
+    /// <summary>Takes another robot's keyframe. From then on, the frame is the one that all of the fleet arrive at.</summary>
+    public void AddOfPeer(Keyframe keyframe)
+    {
+        _needsSolving |= !_graph.IsShared;
+        _graph.IsShared = true;
+        Add(keyframe);
+    }
+
     public void Add(LoopConstraint loop) => _needsSolving |= _graph.Add(loop);
 
     public void Add(KeyframeFix fix) => _needsSolving |= _graph.Add(fix);
@@ -59,11 +67,15 @@ internal sealed class LiveTrajectory
 
     private bool TryExtend(Keyframe keyframe)
     {
-        var (last, pose) = Tip;
         // A loop may have come ahead of its keyframe, and then counts from now on.
-        bool follows = keyframe.Id.Session == last.Id.Session && keyframe.Id.Index == last.Id.Index + 1;
-        if (!follows || _hasWaitingLoops) return false;
-        _poses.Insert(++_tip, (keyframe, pose * keyframe.FromPrevious));
+        if (_hasWaitingLoops) return false;
+        int last = _poses.FindLastIndex(placed => placed.Keyframe.Id.Session == keyframe.Id.Session);
+
+        // The driving of a robot that is not linked to this one changes nothing here.
+        if (last < 0) return _graph.IsShared;
+        if (keyframe.Id.Index != _poses[last].Keyframe.Id.Index + 1) return false;
+        _poses.Insert(last + 1, (keyframe, _poses[last].Pose * keyframe.FromPrevious));
+        if (last <= _tip) _tip++;
         return true;
     }
 

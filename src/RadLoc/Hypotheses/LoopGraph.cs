@@ -51,7 +51,7 @@ internal sealed class LoopGraph(double worstDrift = 0)
     /// </summary>
     public void Adopt(LoopStatus status)
     {
-        const int MostAdopting = 8;
+        const int MostAdopting = 64;
         Node match = Find(status.Loop.Match)!, query = Find(status.Loop.Query)!;
         Loop? loop = query.Published;
         while (loop is not null && loop.Match != match) loop = loop.Sibling;

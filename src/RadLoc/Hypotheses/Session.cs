@@ -18,6 +18,9 @@ internal sealed class Session(Guid id, double worstDrift)
 
     public IReadOnlyList<Junction> Junctions => _junctions;
 
+    /// <summary>Whether no prediction may point into it, as when another robot answers for those loops.</summary>
+    public bool IsHidden { get; set; }
+
     public Node Append(Keyframe keyframe, int row)
     {
         Covariance3 noise = keyframe.FromPreviousCovariance.IsPositiveDefinite ? keyframe.FromPreviousCovariance : default;
@@ -65,6 +68,7 @@ internal sealed class Session(Guid id, double worstDrift)
     /// <summary>The searchable node nearest to a point of this session's frame, among a stretch of its path.</summary>
     public Node? Nearest(Pose2 point, double fromTravelled, double toTravelled, double withinMetres, int rowLimit)
     {
+        if (IsHidden) return null;
         Node? nearest = null;
         for (int at = FirstFrom(fromTravelled); at < _nodes.Count && _nodes[at].Travelled <= toTravelled;)
         {

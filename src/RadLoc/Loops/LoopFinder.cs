@@ -51,6 +51,12 @@ internal sealed class LoopFinder : IDisposable
     public LoopSearch Add(Place place, int rowLimit = int.MaxValue)
     {
         if (_store.PruneIfDue()) Load();
+        if (!place.HasScan)
+        {
+            _store.Add(place, []);
+            Index(new PlaceKeys(place.Keyframe, place.Bands, place.Signature));
+            return new LoopSearch([], [], default, default);
+        }
         long start = Stopwatch.GetTimestamp();
         Node node = Graph.Add(place.Keyframe, isStored: !_store.IsReadOnly);
         var query = new Query(place, node, Math.Min(rowLimit, Graph.RowLimit(node, ExclusionMetres)));

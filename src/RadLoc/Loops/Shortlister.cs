@@ -24,15 +24,17 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
 
         Neighbour[] bySignature = _signatures?.Search(query.Signature, rowLimit) ?? [];
         rings.SetQuery(query.Rings);
-        Candidate Rank(int row)
+        Candidate? Rank(int row)
         {
-            RingMatch match = rings.Compare(store.ReadRings(row));
+            // A fleet's map lacks the scans of most of the other robots' keyframes.
+            if (store.ReadRings(row) is not [_, ..] stored) return null;
+            RingMatch match = rings.Compare(stored);
             return new Candidate(row, match.Distance, match.Yaw);
         }
         return [.. byBands.Concat(bySignature)
             .Select(found => found.Row)
             .Union(predicted)
-            .Select(Rank)
+            .Select(Rank).OfType<Candidate>()
             .OrderBy(candidate => candidate.Distance)];
     }
 }

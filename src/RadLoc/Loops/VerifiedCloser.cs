@@ -36,7 +36,6 @@ internal sealed class VerifiedCloser(
         _found.Clear();
         _predictions.Clear();
         _tracker.MoveTo(query.Node);
-        _judge.MoveTo(query);
         if (_mostPredictions == 0) return [];
 
         foreach (Prediction prediction in _tracker.Predict(options.MaxLoopOffset, query.RowLimit))
@@ -50,13 +49,14 @@ internal sealed class VerifiedCloser(
 
     public List<LoopStatus> Close(Query query, List<Candidate> shortlist)
     {
+        _judge.MoveTo(query);
         List<(Hypothesis Tested, bool ScansDisagree)> misses = [];
         int tried = 0;
         foreach (Prediction prediction in _predictions.Take(budget))
         {
             if (IsPlaced && prediction.By?.State != LoopState.Pending && IsLinkedTightly(prediction.Match)) continue;
+            if (shortlist.Find(listed => listed.Row == prediction.Match.Row) is not { } candidate) continue;
             tried++;
-            Candidate candidate = shortlist.First(candidate => candidate.Row == prediction.Match.Row);
             bool scansDisagree = Try(candidate, prediction);
             if (prediction.By is { } tested && candidate.Loop?.Hypothesis != tested) misses.Add((tested, scansDisagree));
         }

@@ -22,7 +22,20 @@ internal sealed record Place(
     public RadarCalibration? Calibration { get; init; }
 
     public Deskewing Deskewing { get; init; }
+
+    /// <summary>What another robot sent in place of the scan, packed as <see cref="Fleet.Sketch"/> says. Often empty.</summary>
+    public byte[] Sketch { get; init; } = [];
+
+    /// <summary>Set if the scan is that of a keyframe nearby. <see cref="Mount"/> then includes the odometry to it.</summary>
+    public Loan? Loan { get; init; }
+
+    /// <summary>False for another robot's keyframe, unless its scan was fetched.</summary>
+    public bool HasScan => Rings is not [] || Image is not [];
 }
+
+/// <param name="Lender">The index of the keyframe whose scan it is.</param>
+/// <param name="Covariance">What the odometry to it adds to the mount.</param>
+internal sealed record Loan(uint Lender, Covariance3 Covariance);
 
 /// <summary>The part of a <see cref="Place"/> that the search index is built from.</summary>
 internal readonly record struct PlaceKeys(Keyframe Keyframe, float[] Bands, byte[] Signature);

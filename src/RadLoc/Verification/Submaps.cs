@@ -19,7 +19,8 @@ internal sealed class Submaps(IKeyframeStore store)
 
     public void MoveTo(Node node, Place place)
     {
-        // The session may have begun before this object did.
+        // The session may have begun before this object did, and a fleet passes over the keyframes that have no candidate.
+        if (node.Row >= 0 && _behind is [var last, ..] && last.Node.Index + 1 != node.Index) _behind.Clear();
         if (_behind.Count == 0)
         {
             foreach (Node earlier in node.Session.Nodes.Skip(node.Session.FirstFrom(node.Travelled - Submap.PathMetres)))
@@ -50,7 +51,8 @@ internal sealed class Submaps(IKeyframeStore store)
                 // However sparse the keyframes, the next one counts.
                 double reach = last == node ? Submap.PathMetres : (Submap.PathMetres + Submap.ViewSpacingMetres) / 2;
                 if (nodes[at].PathTo(node) > reach || nodes[at].Row < 0 || nodes[at].Row >= rowLimit) break;
-                if (nodes[at].PathTo(last) >= Submap.ViewSpacingMetres) views.Add((last = nodes[at], store.Read(last.Row)));
+                if (nodes[at].PathTo(last) >= Submap.ViewSpacingMetres && store.Read(nodes[at].Row) is { Peaks: not [] } view)
+                    views.Add((last = nodes[at], view));
             }
         }
         return Build(views);
@@ -64,6 +66,7 @@ internal sealed class Submaps(IKeyframeStore store)
         return _builder.Build([.. views
             .Where(view => view.Node == node
                 || (view.Node.PathTo(node) >= Submap.ViewSpacingMetres / 2 && view.Place.Peaks is not []))
+            .DistinctBy(view => view.Place.Loan?.Lender ?? view.Node.Index)
             .Select(view => new View(view.Place, radar.To(view.Node.Pose * view.Place.Mount)))]);
     }
 }

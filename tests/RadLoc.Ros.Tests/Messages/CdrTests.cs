@@ -59,6 +59,14 @@ internal sealed class CdrTests
     [TestCase(typeof(KeyframeIdMessage), "KeyframeId")]
     [TestCase(typeof(KeyframeMessage), "Keyframe")]
     [TestCase(typeof(LoopConstraintMessage), "LoopConstraint")]
+    [TestCase(typeof(FleetFix), "FleetFix")]
+    [TestCase(typeof(FleetKeyframe), "FleetKeyframe")]
+    [TestCase(typeof(FleetLoop), "FleetLoop")]
+    [TestCase(typeof(FleetMessage), "FleetMessage")]
+    [TestCase(typeof(FleetRequest), "FleetRequest")]
+    [TestCase(typeof(FleetScan), "FleetScan")]
+    [TestCase(typeof(FleetSession), "FleetSession")]
+    [TestCase(typeof(FleetSummary), "FleetSummary")]
     public void Msg_file_agrees_with_its_record(Type record, string file)
     {
         IEnumerable<string> declared = File.ReadLines(Repository.At($"ros2_ws/src/radloc_msgs/msg/{file}.msg"))
@@ -67,7 +75,7 @@ internal sealed class CdrTests
         Assert.That(MessageType.Of(record).Name, Is.EqualTo($"radloc_msgs/msg/{file}"));
         Assert.That(declared, Is.EqualTo(MessageType.Of(record).Fields.Select(field =>
             (field.Nested?.Name.Replace("radloc_msgs/msg/", "").Replace("/msg/", "/") ?? field.Kind.ToString().ToLowerInvariant())
-            + (field.Count == FieldCount.One ? "" : $"[{field.Capacity}]") + " " + field.Name)));
+            + (field.Count == FieldCount.One ? "" : $"[{field.Capacity:#}]") + " " + field.Name)));
     }
 
     [TestCase(false, 4)]

@@ -36,6 +36,7 @@ internal sealed class BackendNode
     private readonly Resender _resender;
     private readonly MapTransform _transform;
     private readonly Publisher<PathMessage> _path;
+    private readonly FleetPaths _fleet;
     private (Guid Session, RosFrames Frames)? _current;
 
     public BackendNode(RosNode node)
@@ -44,9 +45,11 @@ internal sealed class BackendNode
         HealthStatus.PublishEverySecond(node);
         _transform = new MapTransform(node);
         _path = node.Advertise<PathMessage>("~/path", Qos.Latched(1));
+        _fleet = new FleetPaths(node);
         _resender = new Resender(node, $"{LoopClosureNode.DefaultName}/resend");
         var qos = Qos.Latched(GraphOutput.Depth);
         node.Subscribe<KeyframeMessage>($"{LoopClosureNode.DefaultName}/keyframes", qos, Receive, QueueBytes);
+        node.Subscribe<KeyframeMessage>($"{LoopClosureNode.DefaultName}/peer_keyframes", qos, ReceiveOfPeer, QueueBytes);
         node.Subscribe<LoopConstraintMessage>($"{LoopClosureNode.DefaultName}/loops", qos, Receive, QueueBytes);
         node.Subscribe<LoopStatusMessage>($"{LoopClosureNode.DefaultName}/loop_status", qos, Receive, QueueBytes);
         node.Subscribe<KeyframeFixMessage>($"{LoopClosureNode.DefaultName}/fixes", qos, Receive, QueueBytes);
@@ -76,14 +79,30 @@ internal sealed class BackendNode
 
     // Mirroring a whole graph mirrors its solution. So the child frame can count as z-up whichever way up it is, and the
     // back end needs no setting.
-    private void Receive(KeyframeMessage message)
+    private static (Keyframe, RosFrames) Read(KeyframeMessage message)
     {
         RequireUsable(message.Pose);
         if (message.Id.Index > 0) RequireUsable(message.FromPrevious.Pose);
         var frames = new RosFrames(
             message.Header.FrameId, message.ChildFrameId, OdometryFrames.Of(message.Pose.ToPose3(), childZDown: false));
-        Keyframe keyframe = message.ToKeyframe(frames.Axes);
+        return (message.ToKeyframe(frames.Axes), frames);
+    }
+
+    private void Receive(KeyframeMessage message)
+    {
+        var (keyframe, frames) = Read(message);
         _arrivals.Enqueue(() => Add(keyframe, frames));
+    }
+
+    private void ReceiveOfPeer(KeyframeMessage message)
+    {
+        var (keyframe, frames) = Read(message);
+        _arrivals.Enqueue(() =>
+        {
+            _resender.HeardOfPeer();
+            _fleet.Add(keyframe.Id.Session, frames.FrameId);
+            _trajectory.AddOfPeer(keyframe);
+        });
     }
 
     private void Receive(LoopConstraintMessage message)
@@ -169,8 +188,9 @@ internal sealed class BackendNode
         var (tip, tipInMap) = _trajectory.Tip;
         string map = _node.Settings.Map.Frame;
         _transform.Set(tipInMap, tip.Pose, frames);
-        PoseStamped[] poses = [.. _trajectory.Poses.Select(
+        PoseStamped[] poses = [.. _trajectory.Poses.Where(at => !_fleet.IsPeer(at.Keyframe.Id.Session)).Select(
             at => new PoseStamped(Header.At(at.Keyframe.Id.StampNs, map), RosPose.From(frames.Axes.FromZUp(at.Pose))))];
         _path.Publish(new PathMessage(Header.At(tip.Id.StampNs, map), poses));
+        _fleet.Publish(_trajectory.Poses, frames);
     }
 }

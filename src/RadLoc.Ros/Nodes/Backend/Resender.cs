@@ -17,10 +17,12 @@ internal sealed class Resender(RosNode node, string topic)
     private readonly Publisher<EmptyMessage> _resend = node.Advertise<EmptyMessage>(topic, Qos.Default);
     private readonly Stopwatch _sinceProgress = Stopwatch.StartNew();
     private TimeSpan _patience = FirstPatience, _timeForResend;
-    private long _keyframesHeard, _loopsHeard, _statusesHeard, _fixesHeard, _missing;
+    private long _keyframesHeard, _peersHeard, _loopsHeard, _statusesHeard, _fixesHeard, _missing;
     private long? _askedAt;
     private KeyframeId _newest;
     private bool _hasAsked;
+
+    public void HeardOfPeer() => _peersHeard++;
 
     public void Heard(LoopConstraint _) => _loopsHeard++;
 
@@ -57,8 +59,8 @@ internal sealed class Resender(RosNode node, string topic)
         }
 
         // A full history may have lost old loops or whole sessions, and those leave no gap.
-        bool mayHaveOverflowed =
-            !_hasAsked && new[] { _keyframesHeard, _loopsHeard, _statusesHeard, _fixesHeard }.Max() >= GraphOutput.Depth;
+        bool mayHaveOverflowed = !_hasAsked
+            && new[] { _keyframesHeard, _peersHeard, _loopsHeard, _statusesHeard, _fixesHeard }.Max() >= GraphOutput.Depth;
         if ((_missing == 0 && !mayHaveOverflowed) || _sinceProgress.Elapsed < _patience || _resend.Subscribers == 0) return;
 
         node.Log.Information(

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using RadLoc.Gnss;
 using RadLoc.Graph;
+using RadLoc.Ros.Fleet;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Transport;
@@ -19,7 +20,7 @@ internal sealed class GraphOutput : IOutput, IDisposable
 
     private readonly MapFile _map;
     private readonly Func<RosFrames> _frames;
-    private readonly Publisher<KeyframeMessage> _keyframes;
+    private readonly Publisher<KeyframeMessage> _keyframes, _peerKeyframes;
     private readonly Publisher<LoopConstraintMessage> _loops;
     private readonly Publisher<LoopStatusMessage> _statuses;
     private readonly Publisher<KeyframeFixMessage> _fixes;
@@ -35,6 +36,7 @@ internal sealed class GraphOutput : IOutput, IDisposable
     {
         (_map, _frames) = (map, frames);
         _keyframes = node.Advertise<KeyframeMessage>("~/keyframes", Qos.Latched(Depth));
+        _peerKeyframes = node.Advertise<KeyframeMessage>("~/peer_keyframes", Qos.Latched(Depth));
         _loops = node.Advertise<LoopConstraintMessage>("~/loops", Qos.Latched(Depth));
         _statuses = node.Advertise<LoopStatusMessage>("~/loop_status", Qos.Latched(Depth));
         _fixes = node.Advertise<KeyframeFixMessage>("~/fixes", Qos.Latched(Depth));
@@ -67,10 +69,26 @@ internal sealed class GraphOutput : IOutput, IDisposable
         Publish(detection.Fixes, frames);
     }
 
+    public void Add(News news)
+    {
+        foreach (Keyframe keyframe in news.Keyframes) Publish(keyframe);
+        Publish(news.Loops, _frames());
+        Publish(news.Fixes, _frames());
+    }
+
     public void Dispose()
     {
         _resending?.Dispose();
         _resending = null;
+    }
+
+    // A subscriber takes the newest session on ~/keyframes for the one that this vehicle is driving.
+    private void Publish(Keyframe keyframe)
+    {
+        if (_map.Has(keyframe.Id) && _map.SessionOf(keyframe.Id.Session) is { IsPeer: true } peer)
+            _peerKeyframes.Publish(KeyframeMessage.From(keyframe, _frames() with { FrameId = peer.Robot }));
+        else
+            _keyframes.Publish(KeyframeMessage.From(keyframe, _frames()));
     }
 
     // A loop that is withdrawn is not sent again, since a subscriber may know nothing of statuses.
@@ -105,7 +123,8 @@ internal sealed class GraphOutput : IOutput, IDisposable
     private void SendBatch()
     {
         bool confirmed = _keyframes.WaitForAcknowledgement(default) && _loops.WaitForAcknowledgement(default)
-            && _statuses.WaitForAcknowledgement(default) && _fixes.WaitForAcknowledgement(default);
+            && _statuses.WaitForAcknowledgement(default) && _fixes.WaitForAcknowledgement(default)
+            && _peerKeyframes.WaitForAcknowledgement(default);
         if (_resending is not { } rest || (!confirmed && Stopwatch.GetElapsedTime(_batchSentAt) < Patience)) return;
 
         _batchSentAt = Stopwatch.GetTimestamp();
@@ -117,7 +136,7 @@ internal sealed class GraphOutput : IOutput, IDisposable
                 if (_askedAgain) Resend();
                 return;
             }
-            if (rest.Current is Keyframe keyframe) _keyframes.Publish(KeyframeMessage.From(keyframe, _frames()));
+            if (rest.Current is Keyframe keyframe) Publish(keyframe);
             else if (rest.Current is KeyframeFix fix) Publish([fix], _frames());
             else Publish([(LoopStatus)rest.Current], _frames());
         }

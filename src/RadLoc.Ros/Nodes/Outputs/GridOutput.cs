@@ -80,7 +80,8 @@ internal sealed class GridOutput : IOutput
             while (!solving.IsCompleted) yield return false;
             SolvedGraph solved = solving.Result;
             int OriginOf(int row) => solved.Solution.Origins[solved.VertexOf(ids[row])];
-            placed = [.. oldestFirst.Where(row => OriginOf(row) == OriginOf(ids.Length - 1))
+            int own = Array.FindLastIndex(ids, id => _map.Has(id) && !_map.SessionOf(id.Session).IsPeer);
+            placed = [.. oldestFirst.Where(row => OriginOf(row) == OriginOf(Math.Max(0, own)))
                 .Select(row => (row, solved.PoseOf(ids[row])))];
         }
 

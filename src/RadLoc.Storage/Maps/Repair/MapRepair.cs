@@ -145,7 +145,8 @@ internal sealed class MapRepair
                 && row.Keyframes.Distinct().Count() == row.Keyframes.Count()
                 && (table != "datums" || sessions.Contains(row.RowId)));
             foreach (WholeRow row in usable[true]) database.Insert(table, row.Values);
-            if (usable[false].Any() && table != "sweeps") _losses.Add($"{usable[false].Count()} row(s) of '{table}' at those");
+            if (usable[false].Any() && table is not ("sweeps" or "sketches"))
+                _losses.Add($"{usable[false].Count()} row(s) of '{table}' at those");
         }
         if (_unreadable > 0) _losses.Add($"{_unreadable} damaged row(s) in all, among which may be loops");
     }

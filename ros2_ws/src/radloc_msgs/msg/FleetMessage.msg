@@ -1,0 +1,16 @@
+# All that the robots of a fleet say to each other, on /radloc_fleet. A message may be lost, repeated or late.
+# It has at most 64 KiB. Poses are x, y and yaw in metres and radians, with z up. A covariance is their upper triangle.
+
+# A UUID for this run of the sender, and its robot's name, which need not be unique.
+uint8[16] sender
+string robot
+
+# The parameters that shape descriptors, as sorted name=value pairs. A sender with other ones is ignored.
+string settings
+
+FleetSummary[] summaries
+FleetRequest[] requests
+FleetSession[] sessions
+FleetLoop[] loops
+FleetFix[] fixes
+FleetScan[] scans
