@@ -21,7 +21,7 @@ internal sealed class CycloneTransport : ITransport
     public CycloneTransport(NodeName node, DdsNetwork network)
     {
         Description = $"Cyclone DDS ({CycloneLibrary.Load()}), domain {network.Domain}"
-            + (network.LocalhostOnly ? ", localhost only" : "");
+            + (network.LocalhostOnly || network.SeeksLocalhost ? ", localhost only" : "");
         CycloneLibrary.Logged += OnLog;
         try
         {

@@ -23,6 +23,12 @@ internal sealed partial record DdsNetwork(int Domain, bool LocalhostOnly)
 
     public IReadOnlyList<string> Peers { get; init; } = [];
 
+    /// <summary>
+    /// Whether "localhost" only limits whom a node seeks, as in the releases after Humble. Their nodes still give the address
+    /// of the machine's network interface, and Cyclone cannot answer that from loopback.
+    /// </summary>
+    public bool SeeksLocalhost { get; init; }
+
     /// <summary>CYCLONEDDS_URI. It comes last, so it overrides ours.</summary>
     public string UserConfig { get; init; } = "";
 
@@ -57,25 +63,31 @@ internal sealed partial record DdsNetwork(int Domain, bool LocalhostOnly)
                 "ROS_SECURITY_STRATEGY is 'Enforce', but the Cyclone transport cannot use a ROS keystore. "
                 + "Source ROS 2 and set transport:=auto.");
 
-        bool localhostOnly = localhost == "1" || range is "LOCALHOST" or "OFF";
-        return new DdsNetwork(domain, localhostOnly)
+        bool isAfterHumble = Read("ROS_DISTRO") is not ("" or "foxy" or "galactic" or "humble");
+        bool isLocal = localhost == "1" || range is "LOCALHOST" or "OFF";
+        bool seeksLocalhost = isLocal && isAfterHumble && range != "OFF";
+        bool takesPeers = !isLocal || (seeksLocalhost && localhost != "1");
+        return new DdsNetwork(domain, isLocal && !seeksLocalhost)
         {
-            Unhonoured = [.. UnhonouredIn(Read, localhostOnly)],
+            SeeksLocalhost = seeksLocalhost,
+            Unhonoured = [.. UnhonouredIn(Read, takesPeers)],
             Tag = range == "OFF" ? Guid.NewGuid().ToString("N") : "",
-            Peers = Read("ROS_STATIC_PEERS").Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries),
+            Peers = takesPeers
+                ? Read("ROS_STATIC_PEERS").Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+                : [],
             UserConfig = Read("CYCLONEDDS_URI"),
-            GidBytes = Read("ROS_DISTRO") is "" or "foxy" or "galactic" or "humble" ? 24 : 16,
+            GidBytes = isAfterHumble ? 16 : 24,
         };
     }
 
     /// <summary>The configuration for <c>dds_create_domain</c>.</summary>
     public string ToConfig()
     {
-        IEnumerable<string> peers = (LocalhostOnly ? ["127.0.0.1"] : Peers).Select(
+        IEnumerable<string> peers = (LocalhostOnly || SeeksLocalhost ? Peers.Prepend("127.0.0.1") : Peers).Select(
             peer => $"<Peer address=\"{SecurityElement.Escape(peer)}\"/>");
-        string loopback = LocalhostOnly && !UserConfigNamesLoopback()
+        string general = LocalhostOnly && !UserConfigNamesLoopback()
             ? "<General><Interfaces><NetworkInterface address=\"127.0.0.1\"/></Interfaces></General>"
-            : "";
+            : SeeksLocalhost ? "<General><AllowMulticast>false</AllowMulticast></General>" : "";
 
         // Without multicast, peers are sought on numbered ports. Cyclone's own limit is ten processes.
         // A Fast DDS process announces itself by multicast alone, so it finds us only at our next call, by default 8 s away.
@@ -86,12 +98,12 @@ internal sealed partial record DdsNetwork(int Domain, bool LocalhostOnly)
             : "";
 
         // Fast DDS understands that an endpoint or a participant has left only if the message names it by a key hash.
-        return $"<CycloneDDS><Domain>{loopback}<Discovery>{unicast}{(Tag == "" ? "" : $"<Tag>{Tag}</Tag>")}</Discovery>"
+        return $"<CycloneDDS><Domain>{general}<Discovery>{unicast}{(Tag == "" ? "" : $"<Tag>{Tag}</Tag>")}</Discovery>"
             + $"<Internal><SocketReceiveBufferSize max=\"{ReceiveBuffers.WantedBytes}B\"/>"
             + $"<GenerateKeyhash>true</GenerateKeyhash></Internal></Domain></CycloneDDS>,{UserConfig}";
     }
 
-    private static IEnumerable<string> UnhonouredIn(Func<string, string> read, bool localhostOnly)
+    private static IEnumerable<string> UnhonouredIn(Func<string, string> read, bool takesPeers)
     {
         string Warning(string name, string effect) =>
             $"{name} is '{read(name)}', but the Cyclone transport {effect}. Source ROS 2 and set transport:=auto to follow it.";
@@ -101,8 +113,13 @@ internal sealed partial record DdsNetwork(int Domain, bool LocalhostOnly)
             yield return Warning(name, "ignores that, and may not find the nodes that use it");
         if (read("RMW_IMPLEMENTATION") is not "" and var middleware && !DdsMiddleware().IsMatch(middleware))
             yield return Warning("RMW_IMPLEMENTATION", "speaks only DDS, and will find no node on that middleware");
-        if (localhostOnly && read("ROS_STATIC_PEERS") != "")
+        if (!takesPeers && read("ROS_STATIC_PEERS") != "")
             yield return Warning("ROS_STATIC_PEERS", "seeks no other host while it is kept to this one");
+        if (read("ROS_AUTOMATIC_DISCOVERY_RANGE") == "LOCALHOST" && read("ROS_DISTRO") == "")
+        {
+            yield return "ROS_AUTOMATIC_DISCOVERY_RANGE is 'LOCALHOST', but without ROS_DISTRO the Cyclone transport keeps to "
+                + "loopback, where Jazzy's nodes are not found. Set ROS_DISTRO to their release.";
+        }
         if (read("ROS_SECURITY_ENABLE") == "true")
             yield return Warning("ROS_SECURITY_ENABLE", "runs unsecured, and will find no secured node");
     }

@@ -13,6 +13,9 @@ namespace RadLoc.Ros.Playing;
 /// </summary>
 internal sealed class Player
 {
+    // How far the scans may run ahead of the odometry that has arrived. A node waits 5 s by default.
+    private const long MostLeadNs = 3_000_000_000;
+
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(20), Patience = TimeSpan.FromSeconds(30);
 
     private readonly RosNode _node;
@@ -61,6 +64,7 @@ internal sealed class Player
     {
         var pace = new Pace(rate, _settings.Detector);
         var images = new ScanImages(_settings);
+        long? confirmedAtNs = null;
         foreach (Reading reading in readings)
         {
             if (stop.IsCancellationRequested) break;
@@ -69,8 +73,12 @@ internal sealed class Player
                 if (stop.WaitHandle.WaitOne(pace.UntilScan(Checked(scan.StampNs)))) break;
 
                 // Only messages of one topic keep their order, and whether odometry came first decides which odometry a node
-                // uses.
-                if (ScansSent == 0) Confirm(_odometry, stop);
+                // uses. Later, a lost packet holds up all odometry behind it, and Fast DDS takes 3 s to notice.
+                if (confirmedAtNs is not { } confirmed || Math.Abs(scan.StampNs - confirmed) > MostLeadNs)
+                {
+                    Confirm(_odometry, stop);
+                    confirmedAtNs = scan.StampNs;
+                }
                 Sending?.Invoke(scan.StampNs);
                 if (Send(_scans, images.Of(scan, "radar"), stop)) ScansSent++;
             }

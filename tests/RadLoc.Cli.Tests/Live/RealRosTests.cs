@@ -37,11 +37,43 @@ internal sealed class RealRosTests(string middleware)
     }
 
     [Test]
-    public void Twenty_replays_lose_no_scan()
+    public void Cyclone_transport_hangs_no_tool_and_leaves_the_graph_at_once()
+    {
+        using var ros = new SourcedRos(middleware);
+        Child node = ros.StartNode("-p", "sensor:=radiate", "-p", "transport:=cyclone");
+        Child peer = ros.StartPeer("""
+            import time
+            node.declare_parameter('wheel_base', 2.5)
+            while 'radloc' not in node.get_node_names(): rclpy.spin_once(node, timeout_sec=0.05)
+            print('found')
+            while 'radloc' in node.get_node_names(): rclpy.spin_once(node, timeout_sec=0.05)
+            """);
+        Eventually.True(() => peer.Output.Contains("found"), () => peer.Errors);
+
+        Assert.That(ros.Ask("param list"), Does.Contain("wheel_base"));
+        Stop(node);
+
+        // A participant that only falls silent is listed until its lease of 10 s ends.
+        Assert.That(peer.Process.WaitForExit(TimeSpan.FromSeconds(5)));
+    }
+
+    [Test]
+    public void Missing_middleware_is_named_and_cyclone_takes_over()
+    {
+        using var ros = new SourcedRos("rmw_absent_cpp");
+
+        string log = Stop(ros.StartNode("-p", "sensor:=radiate"));
+
+        Assert.That(log, Does.Contain("is on Cyclone DDS").And.Match("could not load its middleware.*rmw_absent_cpp"));
+    }
+
+    [TestCase("auto")]
+    [TestCase("cyclone")]
+    public void Twenty_replays_lose_no_scan(string transport)
     {
         const int Replays = 20, Scans = 8;
         using var ros = new SourcedRos(middleware);
-        Child node = ros.StartNode(ForRadiate);
+        Child node = ros.StartNode([.. ForRadiate, "-p", $"transport:={transport}"]);
 
         for (int i = 0; i < Replays; i++) Play(ros, RealData.At("bags/city-db3"), rate: 4);
 

@@ -154,13 +154,37 @@ internal sealed class CycloneTransportTests
     [TestCase("RMW_IMPLEMENTATION", "rmw_cyclonedds_cpp", false)]
     [TestCase("ROS_STATIC_PEERS", "127.0.0.2", true)]
     [TestCase("ROS_SECURITY_ENABLE", "true", true)]
+    [TestCase("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST", true)]
     public void Setting_that_cannot_be_honoured_is_named(string name, string value, bool isNamed)
     {
-        Dictionary<string, string> environment = new() { ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST", [name] = value };
+        Dictionary<string, string> environment = new() { ["ROS_LOCALHOST_ONLY"] = "1", [name] = value };
 
         IReadOnlyList<string> warnings = DdsNetwork.FromEnvironment(environment.GetValueOrDefault).Unhonoured;
 
         Assert.That(warnings, isNamed ? Has.Count.EqualTo(1).And.All.StartsWith($"{name} is '{value}'") : Is.Empty);
+    }
+
+    [TestCase("", "1", "", true, false)]
+    [TestCase("humble", "1", "", true, false)]
+    [TestCase("jazzy", "", "OFF", true, false)]
+    [TestCase("jazzy", "1", "", false, false)]
+    [TestCase("jazzy", "", "LOCALHOST", false, true)]
+    public void Localhost_means_what_it_does_in_that_release(
+        string release, string only, string range, bool isOnLoopback, bool seeksPeer)
+    {
+        Dictionary<string, string> environment = new()
+        {
+            ["ROS_DISTRO"] = release,
+            ["ROS_LOCALHOST_ONLY"] = only,
+            ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = range,
+            ["ROS_STATIC_PEERS"] = "127.0.0.2",
+        };
+
+        var network = DdsNetwork.FromEnvironment(environment.GetValueOrDefault);
+
+        Assert.That(
+            network.ToConfig(), Does.Contain(isOnLoopback ? "NetworkInterface address=\"127.0.0.1\"" : "<AllowMulticast>false"));
+        Assert.That((network.ToConfig().Contains("127.0.0.2"), network.Unhonoured.Count == 0), Is.EqualTo((seeksPeer, seeksPeer)));
     }
 
     [TestCase(false, false, null, false)]
