@@ -58,6 +58,8 @@ internal sealed class LoopClosureNode : IDisposable
     /// <summary>When told to stop, it works off the queue, publishes the last loops and saves the map's poses.</summary>
     public void Run(CancellationToken stop)
     {
+        // replay.launch.py starts its player on these words.
+        _node.Log.Information("Listening for scans on {Topic}.", _radar.Scans.Current!.Topic);
         _node.Run(stop);
         Finish();
         _graph.Dispose();

@@ -80,6 +80,18 @@ internal sealed class ServiceTests
         Assert.That(bench.Value("loops", "loops"), Is.Positive);
     }
 
+    [Test]
+    public void Node_logs_the_words_that_the_replay_launch_file_waits_for()
+    {
+        string words = File.ReadLines(Repository.At("launch/replay.launch.py"))
+            .Single(line => line.StartsWith("LISTENING =", StringComparison.Ordinal)).Split('"')[1];
+        using var bench = new Bench();
+
+        bench.StartNode();
+
+        bench.WaitForLog(words);
+    }
+
     // The map's own reader would work out the poses that are not there.
     private static object? StoredPoses(string path)
     {

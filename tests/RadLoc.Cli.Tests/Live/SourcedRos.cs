@@ -6,7 +6,7 @@ namespace RadLoc.Cli.Tests.Live;
 internal sealed class SourcedRos : IDisposable
 {
     private readonly string _setup = Environment.GetEnvironmentVariable("RADLOC_ROS") ?? "";
-    private readonly int _domain = Random.Shared.Next(1, 20);
+    private readonly int _domain = Random.Shared.Next(215, 233);
     private readonly List<Child> _started = [];
     private readonly string _middleware;
 
@@ -22,11 +22,11 @@ internal sealed class SourcedRos : IDisposable
         return _started[^1];
     }
 
-    /// <summary>Returns when the node has joined the network.</summary>
+    /// <summary>Returns when the node listens.</summary>
     public Child StartNode(params string[] rosArguments)
     {
         Child node = Start([Radloc.StartInfo().FileName, "node", "--ros-args", .. rosArguments]);
-        Eventually.True(() => node.Errors.Contains("/radloc is on"), () => node.Errors);
+        Eventually.True(() => node.Errors.Contains("Listening for scans"), () => node.Errors);
         return node;
     }
 
