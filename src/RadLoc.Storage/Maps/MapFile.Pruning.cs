@@ -99,8 +99,11 @@ internal sealed partial class MapFile
 
         // Another robot's visit has few of its scans here, so it must not take the place of one that has them all.
         bool Counts(int vertex) => rows[vertex] < settled && !SessionOf(solved.Keyframes[vertex].Id.Session).IsPeer;
-        return Remove(new Marginalization(
-            solved, Visits.Hosts(solved, RowsOldestFirst().Select(row => vertices[row]), keep, Counts)));
+        int[] hosts = Visits.Hosts(solved, RowsOldestFirst().Select(row => vertices[row]), keep, Counts);
+        (_countWhenPruned, _hasNewLoops) = (hosts.Where((host, vertex) => host == vertex).Count(), false);
+
+        // At rest the anchors are set even if nothing goes, so that they hold the frame against the next visit.
+        return _countWhenPruned < Count || settled == Count ? Remove(new Marginalization(solved, hosts)) : 0;
     }
 
     /// <summary>The pages that pruning frees are used again, so they go back to the disk only when the map is closed.</summary>
@@ -114,8 +117,6 @@ internal sealed partial class MapFile
     private int Remove(Marginalization change)
     {
         List<KeyframeId> removed = [.. change.Removed.Select(at => at.Keyframe.Id)];
-        (_countWhenPruned, _hasNewLoops) = (Count - removed.Count, false);
-        if (removed.Count == 0) return 0;
         Change(durable: true, () =>
         {
             foreach (Keyframe keyframe in change.Rejoined())
