@@ -10,7 +10,11 @@ internal static class OverwriteCheck
     /// <summary>These are checked before the work. Any other is checked as it is written, before any is replaced.</summary>
     private static readonly Dictionary<string, string[]> ResultsOfLongCommands = new()
     {
-        ["run"] = ["loops.csv", "withdrawn.csv", "keyframes.csv", "graph.g2o", "trajectory.tum", "summary.json", "report.html"],
+        ["run"] =
+        [
+            "loops.csv", "withdrawn.csv", "keyframes.csv", "graph.g2o", "trajectory.tum", "trajectory.geojson", "summary.json",
+            "report.html",
+        ],
         ["eval"] = ["results.json", "results.csv", "curves.csv", "loops.csv", "report.html"],
     };
 

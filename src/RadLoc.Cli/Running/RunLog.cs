@@ -34,6 +34,9 @@ internal sealed class RunLog
 
     public List<ScanPose> Scans { get; } = [];
 
+    /// <summary>The scans that were localised in a map, with the session that each belongs to.</summary>
+    public List<(Guid Session, PoseEstimate Estimate)> Localized { get; } = [];
+
     public DetectionTally Tally { get; } = new();
 
     /// <summary>Up to the last detection.</summary>
@@ -68,6 +71,7 @@ internal sealed class RunLog
         Fixes += detection.Fixes.Count;
         if (detection.Keyframe is { } keyframe) Keyframes.Add(keyframe);
         if (detection.Pose is { } pose) Scans.Add(pose);
+        if (detection.PoseInMap is { } estimate) Localized.Add((detection.Pose!.Value.Anchor.Id.Session, estimate));
         Changes.AddRange(detection.Changes);
         Candidates?.AddRange(detection.Verdicts.Where(verdict => verdict.Loop is not null));
         Tally.Add(detection);

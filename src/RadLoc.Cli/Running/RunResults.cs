@@ -46,6 +46,7 @@ internal sealed class RunResults
         Keyframes = _log.Keyframes.Count,
         Loops = _log.Loops.Count,
         Withdrawn = Withdrawn.Count,
+        Localized = _map.IsReadOnly ? _log.Localized.Count : null,
         Rejected = Enum.GetValues<Loops.Rejection>().Skip(1)
             .ToDictionary(reason => reason.ToString(), reason => _log.Tally[reason]),
         Seconds = Math.Round(_log.Elapsed.TotalSeconds, 3),
@@ -71,7 +72,7 @@ internal sealed class RunResults
             files.Write(CandidateFile.Name, text => CandidateFile.Write(text, candidates, _log.Changes, frames));
         files.Write("keyframes.csv", text => CsvFiles.WriteKeyframes(text, _solved.Keyframes.Zip(_solved.Poses), frames));
         files.Write("graph.g2o", text => G2oFile.Write(text, _solved, frames));
-        new RunTrajectory(_drive, _log, _solved).WriteTo(files, frames);
+        new RunTrajectory(_drive, _log, _map, _solved).WriteTo(files, frames);
         files.Write("summary.json", text => text.WriteLine(Json.Of(Summary, indented: true)));
         foreach (var (name, content) in ReportPage.Files(Report())) files.Write(name, text => text.Write(content));
     }

@@ -29,6 +29,9 @@ internal sealed record RunSummary
 
     public required int Withdrawn { get; init; }
 
+    /// <summary>How many scans have a pose in the map. Null unless the run localises.</summary>
+    public int? Localized { get; init; }
+
     public required Dictionary<string, long> Rejected { get; init; }
 
     public required double Seconds { get; init; }
@@ -41,6 +44,7 @@ internal sealed record RunSummary
     public IEnumerable<string> Lines(bool joinsSessions)
     {
         yield return $"{Scans} {(Simulated ? "simulated " : "")}scans, {Keyframes} keyframes, {Loops} loops, in {Seconds:F1} s";
+        if (Localized is not null) yield return $"Localised: {Localized} of the {Scans} scans";
         if (Withdrawn > 0) yield return $"Withdrawn: {Withdrawn} more loops, which withdrawn.csv lists with the reasons";
         if (Skipped != default)
             yield return $"Skipped: {Skipped.Unreadable} unreadable, {Skipped.BadStamp} badly stamped, " +

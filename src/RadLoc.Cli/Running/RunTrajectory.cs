@@ -3,6 +3,7 @@ using RadLoc.Graph;
 using RadLoc.Odometry;
 using RadLoc.Storage;
 using RadLoc.Storage.Exports;
+using RadLoc.Storage.Maps;
 using RadLoc.Storage.Recordings;
 using RadLoc.Storage.Results;
 using RadLoc.Storage.Trajectories;
@@ -11,11 +12,11 @@ using Serilog;
 namespace RadLoc.Cli.Running;
 
 /// <summary>The poses of a run's scans, in the map and, where GNSS places that, on the earth.</summary>
-internal sealed class RunTrajectory(Drive drive, RunLog log, SolvedGraph solved)
+internal sealed class RunTrajectory(Drive drive, RunLog log, MapFile map, SolvedGraph solved)
 {
     public void WriteTo(ResultFolder files, OdometryFrames frames)
     {
-        List<Placed> scans = [.. Optimised()];
+        List<Placed> scans = [.. map.IsReadOnly ? Localized() : Optimised()];
         files.Write("trajectory.tum", text =>
             TrajectoryFile.WriteTum(text, scans.Select(scan => new StampedPose(scan.Id.StampNs, scan.Pose)), frames));
 
@@ -32,12 +33,26 @@ internal sealed class RunTrajectory(Drive drive, RunLog log, SolvedGraph solved)
             files.WriteBytes("trajectory.geojson", stream => GeoFiles.WriteGeoJson(stream, onEarth));
     }
 
+    private IEnumerable<Placed> Localized()
+    {
+        if (log.Localized.Count == 0)
+        {
+            Log.Warning("No scan was localised in {Map}, so trajectory.tum has no pose. {Why}", map.Name, map.Options.IsPaper
+                ? "It was made with method: paper, whose loops are unverified"
+                : "Is it the map of this place?");
+            return [];
+        }
+        Datum? datum = map.ReadDatums().TryGetValue(MapPart.Of(map.ReadPoses())[0].Frame, out Datum found) ? found : null;
+        return log.Localized.Select(
+            at => new Placed(new KeyframeId(at.Session, 0, at.Estimate.StampNs), at.Estimate.Pose, datum));
+    }
+
     private IEnumerable<Placed> Optimised() =>
         from scan in log.Scans
         let carrier = log.Carrier(scan)
         select new Placed(
             scan.Anchor.Id with { StampNs = scan.StampNs }, solved.PoseOf(carrier.Id) * carrier.Pose, solved.DatumOf(carrier.Id));
 
-    /// <summary>Its id is its keyframe's, with its own stamp.</summary>
+    /// <summary>A scan, named by its session and its own stamp.</summary>
     private readonly record struct Placed(KeyframeId Id, Pose2 Pose, Datum? Datum);
 }

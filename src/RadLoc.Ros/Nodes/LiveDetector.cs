@@ -1,3 +1,4 @@
+using RadLoc.Localization;
 using RadLoc.Odometry;
 using RadLoc.Places;
 using RadLoc.Ros.Hosting;
@@ -25,8 +26,9 @@ internal sealed class LiveDetector(RosNode node, MapFile map, IKeyframeStore sto
     private readonly StaticMount _mount = new(node);
     private LoopDetector _detector = new(node.Settings.Detector, store, Guid.NewGuid);
     private RosFrames? _external;
+    private PoseWithCovariance? _initialPose;
     private string? _radarFrame;
-    private bool _usesBuiltIn, _hasDetected;
+    private bool _usesBuiltIn, _hasGivenInitialPose, _hasDetected;
 
     public List<IOutput> Outputs { get; } = [];
 
@@ -48,6 +50,7 @@ internal sealed class LiveDetector(RosNode node, MapFile map, IKeyframeStore sto
         if (frameId != "") _radarFrame = frameId;
         TakeMount();
         if (_external is not null) _mount.CheckLink(_external.ChildFrameId, _radarFrame ?? "");
+        GiveInitialPose();
         Publish(() => _detector.Add(scan));
     }
 
@@ -94,12 +97,34 @@ internal sealed class LiveDetector(RosNode node, MapFile map, IKeyframeStore sto
         map.Options = node.Settings.Detector;
     }
 
+    /// <summary>Takes a pose in the map's frame, for the next scan.</summary>
+    public void SetInitialPose(PoseWithCovarianceStamped message)
+    {
+        string frame = node.Settings.Map.Frame;
+        if (message.Header.FrameId.TrimStart('/') is not "" and var given && given != frame)
+            throw new BadInputException($"It is in the frame '{given}', not '{frame}'. Set RViz's fixed frame to '{frame}'.");
+        Pose3 pose = message.Pose.Pose.ToPose3();
+        if (!pose.IsValid || !InitialPose.IsValid(pose.Planar, message.Pose.PlanarCovariance))
+            throw new BadInputException("Its pose or covariance is not finite or is out of range. Check its publisher.");
+        (_initialPose, _hasGivenInitialPose) = (message.Pose, false);
+        node.Log.Information("Seeking the vehicle near x {X:0.0}, y {Y:0.0}.", pose.Planar.X, pose.Planar.Y);
+    }
+
     public void StartSession() => _detector.StartSession();
 
     /// <summary>Stops waiting for the odometry of the last scans.</summary>
     public void Flush() => Publish(_detector.Flush);
 
     public void Dispose() => _detector.Dispose();
+
+    /// <summary>Until a scan has used it, since the first messages may change the detector and the frames.</summary>
+    private void GiveInitialPose()
+    {
+        if (_initialPose is not { PlanarCovariance: var covariance }) return;
+        OdometryFrames axes = Frames.Axes;
+        _detector.SetInitialPose(axes.ToZUp(_initialPose.Pose.ToPose3()), axes.ParentZDown ? covariance.Mirrored() : covariance);
+        _hasGivenInitialPose = true;
+    }
 
     private void TakeMount()
     {
@@ -123,6 +148,7 @@ internal sealed class LiveDetector(RosNode node, MapFile map, IKeyframeStore sto
         foreach (Detection detection in detections)
         {
             _hasDetected = true;
+            if (_hasGivenInitialPose && detection.Pose is not null) _initialPose = null;
             _usesBuiltIn = detection.Pose?.FromBuiltInOdometry ?? _usesBuiltIn;
             RosFrames frames = Frames;
             foreach (IOutput output in Outputs) output.Add(detection, frames);

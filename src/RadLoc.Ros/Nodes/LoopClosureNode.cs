@@ -40,6 +40,7 @@ internal sealed class LoopClosureNode : IDisposable
         node.OnParametersSet(_detector.Tune);
 
         // Inputs come last: a player starts as soon as it sees them.
+        if (_map.IsReadOnly) node.Subscribe<PoseWithCovarianceStamped>("initialpose", Qos.Default, _detector.SetInitialPose);
         if (node.Settings.Input.UseGnss) node.Subscribe<NavSatFix>("fix", new Qos(100, Reliable: false), Receive);
         node.ServeCommand("~/new_session", StartSession);
         node.ServeTrigger("~/save_map", SaveMap);
@@ -91,7 +92,7 @@ internal sealed class LoopClosureNode : IDisposable
     {
         if (_map.IsReadOnly) throw new BadInputException("The node is localising, and leaves the map as it is.");
         if (_node.Settings.Map.Path == "") throw new BadInputException("The map is temporary. Start the node with map:=FILE.");
-        _map.Optimize();
+        _map.Optimize(reconsider: false);
         return $"Saved {_map.Name}: {_map.Count} keyframes in {_map.Sessions.Count} sessions, with optimised poses.";
     }
 

@@ -48,6 +48,20 @@ internal sealed partial class MapFile
     /// <summary>One for each row. If a writer was stopped before it saved them, they are worked out now.</summary>
     public MapPose[] ReadPoses() => SavedPoses() ?? PosesOf(Solve());
 
+    /// <summary>The paper's method keeps too little to localise by, and does not verify its loops.</summary>
+    public Pose2?[]? ReadPosesInMap()
+    {
+        if (!IsReadOnly || Count == 0 || Options.IsPaper) return null;
+        MapPose[] poses = ReadPoses();
+        int frame = MapPart.Of(poses)[0].Frame;
+        Pose2?[] inMap = Array.ConvertAll(poses, at => at.Frame == frame ? at.Pose : (Pose2?)null);
+
+        // Most of another robot's keyframes have no scan here to track against.
+        foreach (int row in Sessions.Where(session => session.IsPeer).SelectMany(RowsOf))
+            if (ReadRings(row).Length == 0) inMap[row] = null;
+        return inMap;
+    }
+
     public KeyframeGraph ReadGraph() => GraphOf(ReadStandingLoops());
 
     public SolvedGraph Solve() => ReadGraph().Solve();
@@ -62,7 +76,7 @@ internal sealed partial class MapFile
     /// </param>
     public SolvedGraph Optimize(bool reconsider = true)
     {
-        if (reconsider && KeepVisits > 0) Prune(KeepVisits);
+        if (reconsider && KeepVisits > 0 && Count > 0) Prune(KeepVisits);
         List<LoopStatus> tried = [.. ReadLoops().Where(status => status.IsAccepted || (reconsider && status.Reason == LeftOut))];
         SolvedGraph solved = GraphOf(tried.Select(status => status.Loop)).Solve().WithTrustedLoopsOnly();
         if (solved.Doubt is { } doubt) Log.Warning("{Doubt}", doubt);

@@ -18,7 +18,7 @@ internal sealed class HealthChecks(DetectorOptions options)
             _missing.AddUnstamped();
             return detection with { Warnings = [.. sweep.Warnings] };
         }
-        List<Warning> warnings = [.. sweep.Warnings];
+        List<Warning> warnings = [.. sweep.Warnings, .. detection.Warnings];
         int missing = _missing.Add(sweep.StampNs, warnings);
 
         _emptyInARow = sweep.IsEmpty ? _emptyInARow + 1 : 0;

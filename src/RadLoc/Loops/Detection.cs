@@ -26,6 +26,12 @@ public sealed record Detection
     /// </summary>
     public IReadOnlyList<LoopConstraint> Withdrawn => LoopsThatBecame(LoopState.Withdrawn);
 
+    /// <summary>Where the scan was taken, if the detector localises in a map and is not lost.</summary>
+    public PoseEstimate? PoseInMap { get; internal init; }
+
+    /// <summary>Why the poses in the map since it was last lost may have been wrong, if this scan showed that.</summary>
+    public string? Retraction { get; internal init; }
+
     /// <summary>The loops that were accepted or withdrawn with this scan, each at most once.</summary>
     internal IReadOnlyList<LoopStatus> Changes { get; init; } = [];
 

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using RadLoc.Calibration;
 using RadLoc.Gnss;
 using RadLoc.Health;
+using RadLoc.Localization;
 using RadLoc.Loops;
 using RadLoc.Odometry;
 using RadLoc.Options;
@@ -22,6 +23,7 @@ public sealed class LoopDetector : IDisposable
     private readonly LoopFinder _finder;
     private readonly HealthChecks _health;
     private readonly FixPairing _fixes;
+    private readonly Localizer? _localizer;
     private readonly Stack<Sweep> _spareSweeps = [];
     private bool _disposed;
 
@@ -41,6 +43,7 @@ public sealed class LoopDetector : IDisposable
         _keyframes = new KeyframeChain(options, newSession);
         _health = new HealthChecks(options);
         _fixes = new FixPairing(options.GnssAntenna);
+        if (store.ReadPosesInMap() is { } poses) _localizer = new Localizer(options, store, poses, _finder);
     }
 
     internal Calibrator Calibrator => _pairing.Calibrator;
@@ -69,6 +72,18 @@ public sealed class LoopDetector : IDisposable
     public void Add(GnssFix fix) => _fixes.Add(fix);
 
     /// <summary>
+    /// Tells a detector that localises roughly where the vehicle is in the map. It is lost until a scan fits near there.
+    /// </summary>
+    /// <exception cref="InvalidOperationException">The detector does not localise.</exception>
+    /// <exception cref="ArgumentException">The pose is not finite, or the covariance is none. Zero is allowed.</exception>
+    public void SetInitialPose(Pose2 pose, Covariance3 covariance = default)
+    {
+        if (_localizer is null) throw new InvalidOperationException("The detector has no map to localise in.");
+        if (!InitialPose.IsValid(pose, covariance)) throw new ArgumentException("The pose or its covariance is out of range.");
+        _localizer.SetInitialPose(new UncertainPose(pose, covariance));
+    }
+
+    /// <summary>
     /// Stops waiting for odometry, and returns the detections of all remaining scans. Call it after the last scan.
     /// </summary>
     public IReadOnlyList<Detection> Flush()
@@ -83,6 +98,7 @@ public sealed class LoopDetector : IDisposable
     {
         _disposed = true;
         _finder.Dispose();
+        _localizer?.Dispose();
     }
 
     /// <summary>The next keyframe opens a session.</summary>
@@ -105,8 +121,11 @@ public sealed class LoopDetector : IDisposable
                 };
             detection = _fixes.Tie(detection);
             _finder.Add(detection.Fixes);
+            detection = _localizer?.Add(detection, pair.Sweep.IsEmpty ? null : AtMiddle) ?? detection;
             detections.Add(_health.Check(detection, pair.Sweep));
             _spareSweeps.Push(pair.Sweep);
+
+            Place AtMiddle(Keyframe anchor) => _describer.Describe(pair.Sweep, new(pair.Motion!.Value.RadarVelocity, 0), anchor);
         }
         return detections;
     }

@@ -35,6 +35,9 @@ internal interface IKeyframeStore
     {
     }
 
+    /// <summary>Of a store that can be localised in: each row's pose, or null if it is not in the map's frame.</summary>
+    Pose2?[]? ReadPosesInMap() => null;
+
     /// <summary>Lets the store drop old visits between two places. If it says so, rows or loops have changed.</summary>
     bool PruneIfDue() => false;
 }

@@ -62,11 +62,11 @@ internal sealed class Registrar(Additions additions) : IDisposable
     }
 
     /// <summary>Finds the translation where the yaw is known.</summary>
-    public CoarsePose CorrelateAt(ReadOnlySpan<byte> matchPeaks, double yaw)
+    public CoarsePose CorrelateAt(ReadOnlySpan<byte> matchPeaks, double yaw, double withinMetres = double.PositiveInfinity)
     {
         _match.Draw(matchPeaks, -yaw);
         _match.Transform();
-        return Locate(yaw, halfTurn: false);
+        return Locate(yaw, halfTurn: false, (int)Math.Min(ReachPixels, Math.Ceiling(withinMetres / Spectrum.MetresPerPixel)));
     }
 
     /// <summary>Scores a pose that is given. Its runner-up is the best of all, unless that is the pose itself.</summary>
@@ -106,6 +106,6 @@ internal sealed class Registrar(Additions additions) : IDisposable
         _query.Transform(magnitudes);
     }
 
-    private CoarsePose Locate(double yaw, bool halfTurn) =>
-        CoarsePose.Of(_correlator.Correlate(_match, _query, halfTurn, ReachPixels), Spectrum.MetresPerPixel, yaw, halfTurn);
+    private CoarsePose Locate(double yaw, bool halfTurn, int reach = ReachPixels) =>
+        CoarsePose.Of(_correlator.Correlate(_match, _query, halfTurn, reach), Spectrum.MetresPerPixel, yaw, halfTurn);
 }

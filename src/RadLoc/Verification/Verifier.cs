@@ -74,6 +74,24 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
         return OnSubmaps(match, query, _submaps.ScoreAt(match.Peaks, expected));
     }
 
+    /// <summary>Registers submaps whose frames are known to be this near. What repeats further away does not count.</summary>
+    public Alignment RegisterNear(Submap match, Submap query, double metres, double radians)
+    {
+        const double YawStep = 0.05, SameYaw = 0.2;
+        SetQuery(query);
+        int steps = (int)(Math.Min(radians, Math.PI) / YawStep);
+        List<CoarsePose> turns =
+            [.. Enumerable.Range(-steps, 2 * steps + 1).Select(i => _submaps.CorrelateAt(match.Peaks, i * YawStep, metres))];
+        CoarsePose best = turns.MaxBy(turn => turn.Score);
+        foreach (CoarsePose turn in turns.Where(turn => Math.Abs(Pose2.Wrap(turn.Pose.Yaw - best.Pose.Yaw)) > SameYaw))
+            best = CoarsePose.Stronger(best, turn);
+
+        // Between two steps the peak is lower, so it is taken again at the refined yaw.
+        CoarsePose sharp = _submaps.CorrelateAt(match.Peaks, _submaps.Refine(match.Peaks, best.Pose).Estimate.Pose.Yaw, metres);
+        Alignment found = OnSubmaps(match, query, sharp with { RunnerUp = Math.Max(sharp.RunnerUp, best.RunnerUp) });
+        return found with { Evidence = found.Evidence!.Value with { Repetition = 0 } };
+    }
+
     public void Dispose() => _submaps.Dispose();
 
     private Alignment OnSubmaps(Submap match, Submap query, CoarsePose coarse)

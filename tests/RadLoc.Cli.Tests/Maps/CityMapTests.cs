@@ -2,6 +2,7 @@ using RadLoc.Cli.Tests.Live;
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Transport;
+using RadLoc.Storage;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Maps;
 using RadLoc.Storage.Recordings;
@@ -94,6 +95,42 @@ internal sealed class CityMapTests
     }
 
     [Test]
+    public void Parked_vehicle_turned_by_any_angle_is_found_within_three_seconds_and_never_in_a_map_of_elsewhere()
+    {
+        Succeed("run", RealData.At("radiate-fog"), "--map", _folder!.At("fog.radloc"), "--out", _folder.At("out"));
+        Succeed("run", RealData.At("oxford"), "--map", _folder.At("oxford.radloc"), "--out", _folder.At("out"));
+        string[] elsewhere = [MapOf(311, LastFrame), _folder.At("fog.radloc"), _folder.At("oxford.radloc")];
+        using var map = SiteMap.OpenToRead(MapOf(211, Driving.IsFull ? LastFrame : 400));
+        Pose2 start = map.Optimize()[map.ReadKeyframes()[0].Id];
+        using Drive parked = Inputs.Open(Frames(120, 210), new UserSettings(), null, null);
+        var random = new Random(1);
+        PolarScan[] scans = [.. parked.Read().OfType<ScanReading>().Select(reading => Turned(reading.Scan, 0))];
+
+        for (int from = 0; from + 12 <= scans.Length; from += Driving.IsFull ? 3 : 26)
+        {
+            int spokes = random.Next(400);
+            List<PoseEstimate> PosesIn(SiteMap site)
+            {
+                using LoopDetector detector = site.CreateDetector(parked.Settings.Detector);
+                return [.. detector.Play(scans[from..(from + 12)].Select(scan => new ScanReading(Turned(scan, spokes))))
+                    .Select(detection => detection.PoseInMap).OfType<PoseEstimate>()];
+            }
+
+            // The map starts where the vehicle stands. A scene that is moved clockwise is that of a radar turned anticlockwise.
+            Pose2 expected = start * new Pose2(0, 0, Math.Tau * spokes / 400);
+            List<Pose2> errors = PosesIn(map).ConvertAll(estimate => expected.To(estimate.Pose));
+            TestContext.Out.WriteLine($"frame {120 + from}, {spokes * 0.9:F0} degrees: found at scan {13 - errors.Count}, " +
+                $"{errors.LastOrDefault().Length:F2} m and {double.RadiansToDegrees(errors.LastOrDefault().Yaw):F1} degrees off");
+            Assert.That(errors.Select(error => error.Length < 0.5 && Math.Abs(error.Yaw) < 0.05), Is.Not.Empty.And.All.True);
+            foreach (string path in elsewhere)
+            {
+                using var other = SiteMap.OpenToRead(path);
+                Assert.That(PosesIn(other), Is.Empty, path);
+            }
+        }
+    }
+
+    [Test]
     public void Trajectory_without_any_odometry_is_within_4_metres_of_the_truth()
     {
         Succeed("run", RealData.At("radiate-city"), "--out", _folder!.At("alone"));
@@ -106,6 +143,19 @@ internal sealed class CityMapTests
 
         Assert.That(pairs.Count(), Is.GreaterThan(700));
         Assert.That(TrajectoryError.Of(pairs), Is.LessThan(4));
+    }
+
+    private static PolarScan Turned(PolarScan scan, int spokes)
+    {
+        byte[] power = new byte[scan.Spokes * scan.Bins];
+        for (int spoke = 0; spoke < scan.Spokes; spoke++)
+            scan.Power.Span.Slice(spoke * scan.Stride, scan.Bins)
+                .CopyTo(power.AsSpan((spoke + spokes) % scan.Spokes * scan.Bins));
+        return new PolarScan(scan.StampNs, power, scan.Spokes, scan.Bins, scan.MetresPerBin)
+        {
+            RangeOffset = scan.RangeOffset,
+            Azimuths = scan.Azimuths.ToArray(),
+        };
     }
 
     private static List<(long StampNs, Pose2 Pose)> Localise(string map, Drive drive, int scans)

@@ -60,21 +60,22 @@ internal sealed class PackageTests
     }
 
     [Test]
-    public void Example_of_the_manual_closes_true_loops()
+    public void Example_of_the_manual_closes_true_loops_and_localises_in_its_map()
     {
         using var drive = new SimulatedDrive(new Scenario { ToMetres = Town.SameWayFrom + 60 });
-        Directory.CreateDirectory(_outside.At("scans"));
-        for (int i = 0; i < drive.Count; i++)
+        using var later = new SimulatedDrive(drive.Scenario with { Day = 1, FromMetres = 40, ToMetres = 120 });
+        string example = BuildExample();
+
+        string[][] loops = RunExample(example, drive, "add"), poses = RunExample(example, later, "localize");
+
+        Assert.That(poses, Has.Length.GreaterThan(10));
+        foreach (string[] pose in poses)
         {
-            using var image =
-                Mat.FromPixelData(drive.Radar.Spokes, drive.Radar.Bins, MatType.CV_8UC1, drive.Scan(i).Power.ToArray());
-            Cv2.ImWrite(_outside.At($"scans/{drive.StampOf(i)}.png"), image);
+            Pose2 truth = drive.Truth.First().Pose.To(later.TruthAt(long.Parse(pose[0], CultureInfo.InvariantCulture)));
+            Assert.That(
+                pose[1..].Select(number => double.Parse(number, CultureInfo.InvariantCulture)),
+                Is.EqualTo(new[] { truth.X, truth.Y, truth.Yaw }).Within(1.5));
         }
-
-        string printed = Tool.Succeed(
-            _outside.Root, "dotnet", BuildExample(), "scans", drive.Radar.MetresPerBin.ToString(CultureInfo.InvariantCulture));
-
-        string[][] loops = [.. printed.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(' '))];
         Assert.That(loops, Has.Length.GreaterThan(5));
         foreach (string[] loop in loops)
         {
@@ -83,6 +84,20 @@ internal sealed class PackageTests
             Pose2 truth = ends[0].To(ends[1]);
             Assert.That(pose, Is.EqualTo(new[] { truth.X, truth.Y, truth.Yaw }).Within(1));
         }
+    }
+
+    private string[][] RunExample(string example, SimulatedDrive drive, string mode)
+    {
+        Directory.CreateDirectory(_outside.At(mode));
+        for (int i = 0; i < drive.Count; i++)
+        {
+            using var image =
+                Mat.FromPixelData(drive.Radar.Spokes, drive.Radar.Bins, MatType.CV_8UC1, drive.Scan(i).Power.ToArray());
+            Cv2.ImWrite(_outside.At($"{mode}/{drive.StampOf(i)}.png"), image);
+        }
+        string resolution = drive.Radar.MetresPerBin.ToString(CultureInfo.InvariantCulture);
+        return [.. Tool.Succeed(_outside.Root, "dotnet", example, mode, "town.radloc", mode, resolution)
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(' '))];
     }
 
     private string BuildExample()
@@ -108,7 +123,7 @@ internal sealed class PackageTests
                 <RestoreAdditionalProjectFallbackFolders>{cache}</RestoreAdditionalProjectFallbackFolders>
               </PropertyGroup>
               <ItemGroup>
-                <PackageReference Include="RadLoc" Version="{Version}" />
+                <PackageReference Include="RadLoc.Storage" Version="{Version}" />
               </ItemGroup>
             </Project>
             """);

@@ -1,5 +1,3 @@
-using RadLoc.Graph;
-using RadLoc.Health;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Transport;
@@ -11,11 +9,9 @@ namespace RadLoc.Ros.Nodes.Outputs;
 internal sealed class LocalizationOutput : IOutput
 {
     private readonly RosNode _node;
-    private readonly Localizer _localizer;
     private readonly MapTransform _transform;
     private readonly Publisher<PoseWithCovarianceStamped> _pose;
     private readonly Publisher<BoolMessage> _localized;
-    private readonly LostCheck _lost = new();
     private bool _isLocalized;
 
     public LocalizationOutput(RosNode node, MapFile map)
@@ -34,26 +30,21 @@ internal sealed class LocalizationOutput : IOutput
                 poses.Length - main.Rows.Length, poses.Length);
         }
 
-        int frame = main.Frame;
         _node = node;
-        _localizer = new Localizer(id => poses[map.RowOf(id)] is var stored && stored.Frame == frame ? stored.Pose : null);
         _transform = new MapTransform(node);
         _pose = node.Advertise<PoseWithCovarianceStamped>("~/pose", new Qos(100));
         _localized = node.Advertise<BoolMessage>("~/localized", Qos.Latched(1));
         _localized.Publish(new BoolMessage(false));
-        node.Log.Information("Localising. Lost until the vehicle has driven some metres of mapped road.");
+        node.Log.Information("Localising. Lost until the scans match one place in the map.");
     }
 
     public void Add(Detection detection, RosFrames frames)
     {
         if (detection.Outcome == ScanOutcome.BadStamp) return;
-        UncertainPose? pose = _localizer.Add(detection);
-        if (_localizer.Retraction is { } why) _node.Log.Warning("The poses since it was last lost were wrong: {Why}.", why);
-        if (pose is { } found && detection.Pose is { } scan)
+        if (detection.PoseInMap is { } found && detection.Pose is { } scan)
         {
             Covariance3 covariance = frames.Axes.ParentZDown ? found.Covariance.Mirrored() : found.Covariance;
-            if (!_isLocalized) _node.Log.Information("Localised.");
-            _node.Report(_lost.Add(detection, isLocalized: true));
+            if (!_isLocalized || detection.Retraction is not null) _node.Log.Information("Localised.");
             SetLocalized(true);
             _transform.Set(found.Pose, scan.Pose, frames);
             _pose.Publish(new PoseWithCovarianceStamped(
@@ -61,7 +52,6 @@ internal sealed class LocalizationOutput : IOutput
                 PoseWithCovariance.From(frames.Axes.FromZUp(found.Pose), covariance)));
             return;
         }
-        _node.Report(_lost.Add(detection, isLocalized: false));
         _transform.Clear();
         SetLocalized(false);
     }
