@@ -1,4 +1,5 @@
 using RadLoc.Cli.Tests.Live;
+using RadLoc.Cli.Tests.Maps;
 using RadLoc.Ros.Bags.Writing;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Playing;
@@ -36,6 +37,21 @@ internal sealed class BagInputTests
         Assert.That(Loops(folder.At("out")), Has.Count.GreaterThan(5));
     }
 
+    [Test]
+    public void Fixes_of_a_bag_are_used_unless_that_is_switched_off()
+    {
+        using TemporaryFolder folder = new();
+        Record(folder.At("bag"), TownMaps.Street.Readings(TownMaps.Street.Fixes(1).ConvertAll(fix => fix with { Sigma = 1.5 })));
+
+        Radloc.Run("run", folder.At("bag"), "--sensor", "radiate", "--out", folder.At("with"));
+        Radloc.Run("run", folder.At("bag"), "--sensor", "radiate", "--out", folder.At("without"), "-p", "use_gnss:=false");
+
+        Assert.That(File.ReadAllText(folder.At("with/trajectory.geojson")), Does.Match(@"\[-3\.32\d+,55\.91\d+\]"));
+        Assert.That(
+            Directory.GetFiles(folder.At("without")).Select(Path.GetExtension),
+            Has.Some.EqualTo(".tum").And.None.EqualTo(".geojson"));
+    }
+
     /// <summary>Stamps and pose. Session ids differ from run to run.</summary>
     private static List<string> Loops(string results) =>
         [.. File.ReadLines(Path.Combine(results, "loops.csv")).Skip(1).Select(line => string.Join(',', line.Split(',')[..6]))];
@@ -46,6 +62,7 @@ internal sealed class BagInputTests
         foreach (Reading reading in readings)
         {
             if (reading is ScanReading { Scan: var scan }) bag.Write("/radar/polar", images.Of(scan, "radar"), scan.StampNs);
+            if (reading is FixReading { Fix: var fix }) bag.Write("/gps/fix", NavSatFix.From(fix), fix.StampNs);
             if (reading is OdometryReading pose) bag.Write("/odom", OdometryMessage.From(pose), pose.StampNs);
         }
     });

@@ -174,7 +174,7 @@ internal sealed class MapCommandTests
         return outcome.Output;
     }
 
-    private static void Refuse(string cause, params string[] arguments)
+    internal static void Refuse(string cause, params string[] arguments)
     {
         Radloc.Outcome outcome = Radloc.Run(arguments);
         Assert.That(outcome.Errors, Does.StartWith("error: ").And.Contain(cause));
