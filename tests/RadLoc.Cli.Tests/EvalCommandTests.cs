@@ -38,10 +38,24 @@ internal sealed class EvalCommandTests
         Assert.That(Figures(rows, "default", "false", "trivial", "revisits"), Is.EqualTo(new[] { 0, 0, 77 }));
         foreach (string method in new[] { "default", "appearance only" })
         {
-            Assert.That(Figures(rows, method, "recall_1_10m"), Is.All.AtLeast(0.65), method);
-            Assert.That(Figures(rows, method, "recall_1_registered_10m"), Is.All.AtLeast(0.85), method);
+            Assert.That(Figures(rows, method, "recall_1_10m"), Is.All.AtLeast(0.93), method);
+            Assert.That(Figures(rows, method, "recall_1_registered_10m"), Is.All.AtLeast(0.93), method);
         }
         Assert.That(Figures(rows, "paper", "recall_1_10m"), Is.All.InRange(0.01, 0.5));
+    }
+
+    /// <summary>The figures are those of each method's own code on this drive, at the best of several settings.</summary>
+    [Test]
+    public void Baselines_are_as_strong_as_their_own_code_and_appearance_alone_beats_them()
+    {
+        Assume.That(Environment.GetEnvironmentVariable("RADLOC_LOAD"), Is.EqualTo("full"), "It takes a minute.");
+        string city = RealData.At("radiate-city");
+
+        var (rows, _) = Evaluate("rivals", city, "--odometry", Path.Combine(city, "odometry.tum"), "--baselines");
+
+        double ours = Figures(rows, "appearance only", "recall_1_10m")[0]!.Value;
+        foreach (var (method, own) in new[] { ("raplace", 0.66), ("radfftvlad", 0.63), ("referee", 0.25), ("authors code", 0.39) })
+            Assert.That(Figures(rows, method, "recall_1_10m"), Is.All.InRange(own - 0.08, ours - 0.1), method);
     }
 
     [Test]
@@ -74,6 +88,9 @@ internal sealed class EvalCommandTests
             Is.EqualTo(Figures(rows, "paper", search)),
             "The search alone is the detector's.");
         Assert.That(Figures(rows, "without both half turns", "closed"), Is.All.Zero, "The lane is the opposite one.");
+        Assert.That(
+            Figures(rows, "appearance only, without screening", "recall_1_10m")[0],
+            Is.LessThan(Figures(rows, "appearance only", "recall_1_10m")[0]!));
         Assert.That(Figures(rows, "without deskew", "rte_m")[0], Is.GreaterThan(Figures(rows, "default", "rte_m")[0]!));
         Assert.That(
             Figures(rows, "band_weighting sqrt", "ks_negative"),

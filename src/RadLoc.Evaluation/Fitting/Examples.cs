@@ -29,7 +29,7 @@ internal static class Examples
         var (store, graph, builder) = (new MemoryKeyframeStore(), new LoopGraph(), new SubmapBuilder());
         using var registrar = new Registrar(Additions.All);
         using var verifier = new Verifier(registrar, Additions.All);
-        var (shortlister, submaps) = (new Shortlister(options, store, registrar.Rings), new Submaps(store));
+        var (shortlister, submaps) = (new Shortlister(options, store, graph, registrar), new Submaps(store));
         List<Example> examples = [];
         List<Pose2> truths = [];
         Node? last = null;
@@ -46,7 +46,7 @@ internal static class Examples
                 int nearest = Enumerable.Range(0, rowLimit).MinBy(row => truths[row].To(truths[^1]).Length);
                 bool isRevisit = truths[nearest].To(truths[^1]).Length < NearMetres;
                 List<Node> tried = [];
-                foreach (Candidate candidate in shortlister.Shortlist(query, rowLimit, isRevisit ? [nearest] : [])
+                foreach (Candidate candidate in shortlister.Shortlist(new Query(query, node, rowLimit), isRevisit ? [nearest] : [])
                     .OrderByDescending(candidate => isRevisit && candidate.Row == nearest))
                 {
                     Node match = graph.Rows[candidate.Row];

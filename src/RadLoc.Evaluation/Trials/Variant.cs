@@ -33,16 +33,21 @@ internal sealed record Variant(Study Study, string Name, Func<DetectorOptions, D
     [
         .. Enum.GetValues<Additions>().Where(addition => int.IsPow2((int)addition)).Select(addition => new Variant(
             Study.Additions,
-            $"without {JsonNamingPolicy.SnakeCaseLower.ConvertName(addition.ToString()).Replace('_', ' ')}",
+            Without(addition),
             options => Default.Apply(options) with { Additions = Additions.All & ~addition })),
 
         // With prediction on, a weak search is hidden as soon as one loop has closed.
-        new(Study.Additions, $"{MethodResult.AppearanceOnly}, without signature", options =>
-            Default.Apply(options) with { Additions = AppearanceOnly.Apply(options).Additions & ~Additions.Signature }),
+        .. new[] { Additions.Signature, Additions.Screening, Additions.RecentScans }.Select(addition => new Variant(
+            Study.Additions,
+            $"{MethodResult.AppearanceOnly}, {Without(addition)}",
+            options => Default.Apply(options) with { Additions = AppearanceOnly.Apply(options).Additions & ~addition })),
         OfPaper("paper_rotation spectrum", options => options with { PaperRotation = PaperRotation.Spectrum }),
         OfPaper("paper_image peaks", options => options with { PaperImage = PaperImage.Peaks }),
         AuthorsChoices,
     ];
+
+    private static string Without(Additions addition) =>
+        $"without {JsonNamingPolicy.SnakeCaseLower.ConvertName(addition.ToString()).Replace('_', ' ')}";
 
     private static Variant OfPaper(string name, Func<DetectorOptions, DetectorOptions> change) =>
         new(Study.Variants, name, options => change(Paper.Apply(options)));

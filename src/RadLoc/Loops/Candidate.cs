@@ -1,6 +1,7 @@
 using RadLoc.Calibration;
 using RadLoc.Hypotheses;
 using RadLoc.Places;
+using RadLoc.Registration;
 using RadLoc.Verification;
 
 namespace RadLoc.Loops;
@@ -19,6 +20,11 @@ internal sealed class Candidate(int row, float distance, double yaw)
     public float Distance => distance;
 
     public double Yaw => yaw;
+
+    /// <summary>Of the <see cref="SparseCorrelator"/>, if it was screened.</summary>
+    public float? ScreenScore { get; init; }
+
+    public bool IsHopeless => ScreenScore < SparseCorrelator.LeastScore;
 
     public LoopConstraint? Constraint { get; private set; }
 

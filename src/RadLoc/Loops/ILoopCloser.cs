@@ -5,6 +5,9 @@ namespace RadLoc.Loops;
 /// <summary>How a shortlist becomes loops. Each method, and each ablation of it, picks one.</summary>
 internal interface ILoopCloser : IDisposable
 {
+    /// <summary>Whether the query that it last took is worth a search by appearance.</summary>
+    bool WantsSearch => true;
+
     /// <summary>Takes the next query, and returns the rows that it should be tried against however they look.</summary>
     IEnumerable<int> Begin(Query query) => [];
 

@@ -60,7 +60,7 @@ internal sealed class LoopFinder : IDisposable
         long start = Stopwatch.GetTimestamp();
         Node node = Graph.Add(place.Keyframe, isStored: !_store.IsReadOnly);
         var query = new Query(place, node, Math.Min(rowLimit, Graph.RowLimit(node, ExclusionMetres)));
-        List<Candidate> shortlist = _places.Shortlist(place, query.RowLimit, _closer.Begin(query));
+        List<Candidate> shortlist = _places.Shortlist(query, _closer.Begin(query), _closer.WantsSearch);
 
         long listed = Stopwatch.GetTimestamp();
         List<LoopStatus> changes = _closer.Close(query, shortlist);
@@ -100,7 +100,7 @@ internal sealed class LoopFinder : IDisposable
     {
         _closer?.Dispose();
         Graph = new LoopGraph(_options.OdometryDrift);
-        _places = new Shortlister(_options, _store, Registrar.Rings);
+        _places = new Shortlister(_options, _store, Graph, Registrar);
         _closer = CloserFor(_options);
         foreach (PlaceKeys keys in _store.ReadKeys()) Index(keys);
         foreach (LoopStatus status in _store.ReadLoops()) Graph.Adopt(status);

@@ -1,15 +1,33 @@
+using RadLoc.Hypotheses;
 using RadLoc.Places;
 using RadLoc.Registration;
+using RadLoc.Verification;
 
 namespace RadLoc.Loops;
 
-/// <summary>Holds the search keys of all places, and lists those most like a query, best first.</summary>
-internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store, RingCorrelator rings)
+/// <summary>
+/// Holds the search keys of all places, and lists those most like a query, best first. Each stage costs more for a place
+/// than the one before, and sees fewer: the keys, then the rings, then the peaks.
+/// </summary>
+internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store, LoopGraph graph, Registrar registrar)
 {
+    /// <summary>The signature ignores where in a street the radar is, so its nearest places are many views of a few.</summary>
+    public const int SignaturesPerCandidate = 6;
+
+    private const int MostScreened = 14, MostMoved = 3, SignatureViews = 4;
+
+    /// <summary>Keyframes this near along the path are one place, and the best of them stands for all.</summary>
+    private const double SamePlaceMetres = 8;
+
+    /// <summary>What the sparse correlation gives for unrelated places, and for a usual revisit.</summary>
+    private const float ChanceScore = 5, UsualScore = 20;
+
     private readonly BandSearch _bands = new(options);
-    private readonly bool _ranksByRings = !options.IsPaper;
-    private readonly SignatureSearch? _signatures =
-        !options.IsPaper && options.Additions.HasFlag(Additions.Signature) ? new(options.Candidates) : null;
+    private readonly SparseCorrelator? _screen = options.Additions.HasFlag(Additions.Screening) ? new() : null;
+    private readonly Submaps? _recent = options.Additions.HasFlag(Additions.RecentScans) ? new(store) : null;
+    private readonly SignatureSearch? _signatures = !options.IsPaper && options.Additions.HasFlag(Additions.Signature)
+        ? new(SignaturesPerCandidate * options.Candidates)
+        : null;
 
     public void Add(float[] bands, byte[] signature)
     {
@@ -17,24 +35,89 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
         _signatures?.Add(signature);
     }
 
-    public List<Candidate> Shortlist(Place query, int rowLimit, IEnumerable<int> predicted)
+    /// <param name="query">The queries of a session come in their order.</param>
+    /// <param name="predicted">Rows that are listed however they look.</param>
+    /// <param name="searches">If not, those are all.</param>
+    public List<Candidate> Shortlist(Query query, IEnumerable<int> predicted, bool searches = true)
     {
-        Neighbour[] byBands = _bands.Search(query.Bands, rowLimit);
-        if (!_ranksByRings) return [.. byBands.Select(found => new Candidate(found.Row, found.Distance, 0))];
+        var (place, node, rowLimit) = query;
+        if (options.IsPaper)
+            return [.. _bands.Search(place.Bands, rowLimit).Select(found => new Candidate(found.Row, found.Distance, 0))];
 
-        Neighbour[] bySignature = _signatures?.Search(query.Signature, rowLimit) ?? [];
-        rings.SetQuery(query.Rings);
-        Candidate? Rank(int row)
-        {
-            // A fleet's map lacks the scans of most of the other robots' keyframes.
-            if (store.ReadRings(row) is not [_, ..] stored) return null;
-            RingMatch match = rings.Compare(stored);
-            return new Candidate(row, match.Distance, match.Yaw);
-        }
-        return [.. byBands.Concat(bySignature)
-            .Select(found => found.Row)
-            .Union(predicted)
-            .Select(Rank).OfType<Candidate>()
+        _recent?.MoveTo(node, place);
+        registrar.Rings.SetQuery(place.Rings);
+        IEnumerable<Candidate> expected = ByRings(predicted).Select(match => Ranked(match, _screen is null ? 0 : UsualScore));
+        return [.. expected.Concat(searches && rowLimit > 0 ? MostAlike(query) : [])
+            .DistinctBy(candidate => candidate.Row)
             .OrderBy(candidate => candidate.Distance)];
+    }
+
+    private static Candidate Ranked(Candidate byRings, float score, bool isScreened = false) =>
+        new(byRings.Row, byRings.Distance * ChanceScore / Math.Max(score, ChanceScore), byRings.Yaw)
+        {
+            ScreenScore = isScreened ? score : null,
+        };
+
+    private static byte[] MeanSignature(Submap submap)
+    {
+        byte[][] newest = [.. submap.Views.Select(view => view.Place.Signature).Where(one => one is not []).Take(SignatureViews)];
+        return newest is [] ? [] : [.. newest[0].Select((_, i) => (byte)(newest.Average(one => one[i]) + 0.5))];
+    }
+
+    /// <summary>Leaves out the rows that have no scan, as most of the other robots' in a fleet's map.</summary>
+    private IEnumerable<Candidate> ByRings(params IEnumerable<int> rows) =>
+        from row in rows
+        let rings = store.ReadRings(row)
+        where rings is not []
+        let match = registrar.Rings.Compare(rings)
+        select new Candidate(row, match.Distance, match.Yaw);
+
+    private IEnumerable<Candidate> MostAlike(Query query)
+    {
+        // Faint far returns last from scan to scan, and noise does not.
+        Submap? recent = _recent?.OfQuery;
+        byte[] signature = recent is null ? query.Place.Signature : MeanSignature(recent);
+        Neighbour[] bySignature = _signatures?.Search(signature, query.RowLimit) ?? [];
+        IEnumerable<int> rows = _bands.Search(query.Place.Bands, query.RowLimit).Concat(bySignature).Select(found => found.Row);
+        List<Candidate> places = [];
+        foreach (Candidate place in ByRings(rows.Distinct()).OrderBy(place => place.Distance))
+        {
+            Node node = graph.Rows[place.Row];
+            if (!places.Exists(better => graph.Rows[better.Row].PathTo(node) < SamePlaceMetres)) places.Add(place);
+            if (places.Count == 2 * options.Candidates) break;
+        }
+        if (_screen is null) return places;
+
+        _screen.SetQuery(registrar.Whitened(recent?.Peaks ?? query.Place.Peaks));
+        var screened = places.Take(MostScreened).Select(place => Screen(place, query)).OrderBy(found => found.Place.Distance);
+        foreach (var (rank, (place, vehicle)) in screened.ToList().Index())
+            places[rank] = rank < MostMoved ? MoveToNearest(place, vehicle, query) : place;
+        return places.OrderBy(place => place.Distance);
+    }
+
+    /// <summary>Also returns where that puts the vehicle, in the frame of the place's session.</summary>
+    private (Candidate Place, Pose2 Vehicle) Screen(Candidate byRings, Query query)
+    {
+        Place match = store.Read(byRings.Row);
+        CoarsePose found = _screen!.Correlate(match.Peaks, byRings.Yaw);
+        Pose2 vehicle = graph.Rows[byRings.Row].Pose * match.Mount * found.Pose * query.Place.Mount.Inverse();
+        return (Ranked(byRings, found.Score, isScreened: true), vehicle);
+    }
+
+    /// <summary>The keys find the street, and the correlation says which of its keyframes is the nearest.</summary>
+    private Candidate MoveToNearest(Candidate place, Pose2 vehicle, Query query)
+    {
+        const double AlongMetres = 40, LeastGainMetres = 1, AgreementMetres = 3;
+        Node node = graph.Rows[place.Row];
+        double within = node.Pose.To(vehicle).Length - LeastGainMetres;
+        if (place.ScreenScore is not ({ } score and >= SparseCorrelator.LeastScore) || within <= 0) return place;
+        if (node.Session.Nearest(vehicle, node.Travelled - AlongMetres, node.Travelled + AlongMetres, within, query.RowLimit)
+            is not { } nearest || ByRings(nearest.Row).FirstOrDefault() is not { } there)
+            return place;
+
+        var (moved, again) = Screen(there, query);
+        return moved.ScreenScore is { } other && vehicle.To(again).Length < AgreementMetres
+            ? new(moved.Row, Math.Min(moved.Distance, place.Distance), moved.Yaw) { ScreenScore = Math.Max(score, other) }
+            : place;
     }
 }

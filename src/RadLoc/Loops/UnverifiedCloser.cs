@@ -4,13 +4,16 @@ using RadLoc.Verification;
 
 namespace RadLoc.Loops;
 
-/// <summary>For comparing with place recognisers: of the first few candidates, the one that correlates best is a loop.</summary>
+/// <summary>For comparing with place recognisers: of those that tie for first, the one that correlates best is a loop.</summary>
 internal sealed class UnverifiedCloser(IKeyframeStore store, Verifier verifier, int budget) : ILoopCloser
 {
+    /// <summary>The ranking weighs far returns, so it tells twin streets apart better than the correlation does.</summary>
+    private const float Tie = 1.1f;
+
     public List<LoopStatus> Close(Query query, List<Candidate> shortlist)
     {
         (Candidate Candidate, Place Match, Alignment Coarse)? best = null;
-        foreach (Candidate candidate in shortlist.Take(budget))
+        foreach (Candidate candidate in shortlist.Take(budget).Where(place => place.Distance <= Tie * shortlist[0].Distance))
         {
             Place match = store.Read(candidate.Row);
             Alignment coarse = verifier.Correlate(match, query.Place, candidate.Yaw, isWhole: false);

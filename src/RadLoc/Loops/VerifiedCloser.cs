@@ -20,12 +20,18 @@ internal sealed class VerifiedCloser(
     /// </summary>
     private const double ProbeMetres = 10;
 
+    /// <summary>After a search that found nothing, a keyframe this near would find the same.</summary>
+    private const double SameViewMetres = 3;
+
     private readonly HypothesisTracker _tracker = new(graph);
     private readonly CandidateJudge _judge = new(store, verifier, options.MaxLoopOffset);
     private readonly int _mostPredictions = options.Additions.HasFlag(Additions.Prediction) ? Math.Max(1, budget - 1) : 0;
     private readonly List<Prediction> _predictions = [];
     private readonly List<Loop> _found = [];
-    private Node? _probedAt;
+    private Node? _probedAt, _searchedAt;
+    private bool _searchedInVain;
+
+    public bool WantsSearch { get; private set; }
 
     /// <summary>Whether the query has a loop that continues an accepted hypothesis.</summary>
     private bool IsPlaced => _found.Exists(loop => loop.Hypothesis.State == LoopState.Accepted);
@@ -36,6 +42,11 @@ internal sealed class VerifiedCloser(
         _found.Clear();
         _predictions.Clear();
         _tracker.MoveTo(query.Node);
+
+        // A vehicle that knows where it is looks around only for rivals and other sessions.
+        double skipped = wasPlaced && _mostPredictions > 0 ? ProbeMetres : _searchedInVain ? SameViewMetres : 0;
+        (WantsSearch, _searchedInVain) = (!(_searchedAt?.PathTo(query.Node) < skipped), false);
+        if (WantsSearch) _searchedAt = query.Node;
         if (_mostPredictions == 0) return [];
 
         foreach (Prediction prediction in _tracker.Predict(options.MaxLoopOffset, query.RowLimit))
@@ -61,6 +72,7 @@ internal sealed class VerifiedCloser(
             if (prediction.By is { } tested && candidate.Loop?.Hypothesis != tested) misses.Add((tested, scansDisagree));
         }
         TryMostAlike(query, shortlist, budget == 1 ? budget - tried : Math.Max(1, budget - tried));
+        _searchedInVain = WantsSearch && shortlist is [{ IsHopeless: true }, ..];
 
         foreach (var (tested, scansDisagree) in misses) _tracker.Miss(tested, scansDisagree && !IsPlaced);
         List<LoopStatus> changes = _tracker.Decide();
@@ -103,8 +115,13 @@ internal sealed class VerifiedCloser(
                 continue;
             }
             if (IsPlaced && expected?.Covariance.WorstSigma < 2) continue;
-            if (isOutOfReach || IsPlaced) (_probedAt, mayProbe) = (query.Node, false);
             tries--;
+            if (candidate.IsHopeless)
+            {
+                candidate.Rejection = Rejection.WeakCorrelation;
+                continue;
+            }
+            if (isOutOfReach || IsPlaced) (_probedAt, mayProbe) = (query.Node, false);
             Try(candidate, prediction: null);
         }
     }

@@ -95,5 +95,7 @@ internal enum Additions
     Refinement = 16,
     Prediction = 32,
     Verification = 64,
-    All = 127,
+    Screening = 128,
+    RecentScans = 256,
+    All = 511,
 }

@@ -1,12 +1,15 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace RadLoc.Places;
 
 /// <summary>
 /// Finds the places whose spectrum signatures are nearest in L2. Signatures vary in too many directions for a tree to prune,
 /// so this scans them all, a vector of places at a time, and drops each vector as soon as it is out of the running.
+/// It ignores each byte's lowest bit, which is noise, so that a difference fits a signed byte.
 /// </summary>
 internal sealed class SignatureSearch(int candidates)
 {
@@ -20,7 +23,7 @@ internal sealed class SignatureSearch(int candidates)
     /// Beyond those, a place is dropped once its first stages have used this share of the bound. A near place's distance is
     /// spread about evenly over the stages, so very few of them are lost.
     /// </summary>
-    private static readonly float[] LikelyShares = [0.5f, 0.76f, 0.95f, 1];
+    private static readonly float[] LikelyShares = [0.44f, 0.7f, 0.9f, 1];
 
     // A lane holds two of one place's bytes. Each stage has an array of its own, so a later one is seldom fetched.
     private readonly List<ushort[][]> _chunks = [];
@@ -33,14 +36,16 @@ internal sealed class SignatureSearch(int candidates)
         int row = _count++ % ChunkRows;
         if (row == 0) _chunks.Add([.. Enumerable.Range(0, Stages).Select(_ => new ushort[ChunkRows * PairsPerStage])]);
         ReadOnlySpan<ushort> pairs = MemoryMarshal.Cast<byte, ushort>(signature);
-        for (int pair = 0; pair < pairs.Length; pair++) _chunks[^1][pair % Stages][IndexOf(row, pair)] = pairs[pair];
+        for (int pair = 0; pair < pairs.Length; pair++)
+            _chunks[^1][pair % Stages][IndexOf(row, pair)] = Halved(pairs[pair]);
     }
 
     public Neighbour[] Search(ReadOnlySpan<byte> signature, int rowLimit)
     {
-        var query = new Vector<ushort>[signature.Length];
-        for (int i = 0; i < signature.Length; i++)
-            query[(i / 2 % Stages * PairsPerStage + i / 2 / Stages) * 2 + i % 2] = new Vector<ushort>(signature[i]);
+        ReadOnlySpan<ushort> pairs = MemoryMarshal.Cast<byte, ushort>(signature);
+        var query = new Vector<ushort>[pairs.Length];
+        for (int pair = 0; pair < pairs.Length; pair++)
+            query[pair % Stages * PairsPerStage + pair / Stages] = new Vector<ushort>(Halved(pairs[pair]));
 
         var nearest = new NearestRows(candidates);
         var sums = new Vector<ushort>[ChunkRows / Lanes];
@@ -52,7 +57,7 @@ internal sealed class SignatureSearch(int candidates)
             for (int block = 0; block < count; block++) (running[block], sums[block]) = (block, Vector<ushort>.Zero);
             for (int stage = 0; stage < Stages; stage++)
             {
-                ReadOnlySpan<Vector<ushort>> part = query.AsSpan(stage * 2 * PairsPerStage, 2 * PairsPerStage);
+                ReadOnlySpan<Vector<ushort>> part = query.AsSpan(stage * PairsPerStage, PairsPerStage);
                 float bound = nearest.Bound * (first < ExactRows ? 1 : LikelyShares[stage]);
                 count = AddStage(chunk[stage], part, running.AsSpan(0, count), sums, ushort.CreateSaturating(bound));
             }
@@ -69,6 +74,8 @@ internal sealed class SignatureSearch(int candidates)
         return nearest.ToArray();
     }
 
+    private static ushort Halved(ushort pair) => (ushort)(pair >> 1 & 0x7F7F);
+
     private static int IndexOf(int row, int pair) => (row / Lanes * PairsPerStage + pair / Stages) * Lanes + row % Lanes;
 
     /// <summary>Adds one stage's squares to the running blocks, and moves those still within the bound to the front.</summary>
@@ -77,7 +84,7 @@ internal sealed class SignatureSearch(int candidates)
     {
         ReadOnlySpan<Vector<ushort>> pairs = MemoryMarshal.Cast<ushort, Vector<ushort>>(stage.AsSpan());
         var limit = new Vector<ushort>(bound);
-        query = query[..(2 * PairsPerStage)];
+        query = query[..PairsPerStage];
         int kept = 0;
         foreach (int block in running)
         {
@@ -100,10 +107,12 @@ internal sealed class SignatureSearch(int candidates)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<ushort> SquaresOfPair(ReadOnlySpan<Vector<ushort>> own, ReadOnlySpan<Vector<ushort>> query, int pair)
     {
-        // A negative difference wraps around, and its square is right all the same.
-        Vector<ushort> first = (own[pair] & new Vector<ushort>(0xFF)) - query[2 * pair];
-        Vector<ushort> second = (own[pair] >>> 8) - query[2 * pair + 1];
-        return Vector.AddSaturate(first * first, second * second);
+        Vector<byte> apart = Vector.AsVectorByte(Vector.Abs(Vector.AsVectorSByte(own[pair]) - Vector.AsVectorSByte(query[pair])));
+        if (Avx2.IsSupported && Vector<byte>.Count == Vector256<byte>.Count)
+            return Avx2.MultiplyAddAdjacent(apart.AsVector256(), apart.AsVector256().AsSByte()).AsUInt16().AsVector();
+
+        Vector<ushort> both = Vector.AsVectorUInt16(apart), first = both & new Vector<ushort>(0xFF), second = both >>> 8;
+        return first * first + second * second;
     }
 
     /// <summary>For the rare place whose distance does not fit 16 bits.</summary>
@@ -112,7 +121,7 @@ internal sealed class SignatureSearch(int candidates)
         int sum = 0;
         for (int i = 0; i < signature.Length; i++)
         {
-            int difference = signature[i] - (byte)(chunk[i / 2 % Stages][IndexOf(row, i / 2)] >> i % 2 * 8);
+            int difference = signature[i] / 2 - (byte)(chunk[i / 2 % Stages][IndexOf(row, i / 2)] >> i % 2 * 8);
             sum += difference * difference;
         }
         return sum;

@@ -23,8 +23,6 @@ internal sealed class FloatImage : IDisposable
     /// <summary>Writes the spectrum in OpenCV's packed form, where columns 2k - 1 and 2k hold frequency k.</summary>
     public void Transform(FloatImage spectrum) => Dft(spectrum, DftFlags.None);
 
-    public void TransformRows(FloatImage spectra) => Dft(spectra, DftFlags.Rows);
-
     /// <summary>The inverse of <see cref="Transform"/>, unscaled.</summary>
     public void TransformBack(FloatImage image) => Dft(image, DftFlags.Inverse | DftFlags.RealOutput);
 

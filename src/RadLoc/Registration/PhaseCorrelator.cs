@@ -42,6 +42,14 @@ internal sealed class PhaseCorrelator : IDisposable
         return peak.Score > 0 ? peak.RunnerUp / peak.Score : 1;
     }
 
+    /// <summary>The image that the phases alone give. Its standard deviation is one.</summary>
+    public ReadOnlySpan<float> Whitened(Spectrum spectrum)
+    {
+        TensorPrimitives.Multiply(spectrum.Phases, Weights, _product.Data);
+        _product.TransformBack(_surface);
+        return _surface.Data;
+    }
+
     /// <summary>The greatest height of the last correlation within a pixel or two of a point.</summary>
     public float HeightNear(double x, double y)
     {

@@ -41,6 +41,14 @@ internal sealed class Registrar(Additions additions) : IDisposable
         if (!ReferenceEquals(peaks, _queryPeaks)) Load(peaks, magnitudes: null);
     }
 
+    /// <summary>The image of these peaks with a flat spectrum. It is good until the next correlation.</summary>
+    public ReadOnlySpan<float> Whitened(byte[] peaks)
+    {
+        _match.Draw(peaks, yaw: 0);
+        _match.Transform();
+        return _correlator.Whitened(_match);
+    }
+
     /// <summary>Registers a match from no guess, at the two rotations that the rings favour.</summary>
     public CoarsePose Search(ReadOnlySpan<byte> matchPeaks, ReadOnlySpan<byte> matchRings, ReadOnlySpan<byte> queryRings)
     {
@@ -96,7 +104,6 @@ internal sealed class Registrar(Additions additions) : IDisposable
         _query.Dispose();
         _match.Dispose();
         _correlator.Dispose();
-        Rings.Dispose();
     }
 
     private void Load(byte[] peaks, float[]? magnitudes)

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Numerics;
 
 namespace RadLoc.Scans;
 
@@ -19,6 +20,15 @@ internal readonly record struct Peak(float X, float Y, float Strength)
     {
         uint word = BinaryPrimitives.ReadUInt32LittleEndian(packed[(index * PackedBytes)..]);
         return new Peak(((int)(word & 0xFFF) - Zero) * Step, ((int)(word >> 12 & 0xFFF) - Zero) * Step, word >> 24);
+    }
+
+    /// <summary>A vector of peaks from the index on.</summary>
+    public static (Vector<float> X, Vector<float> Y, Vector<float> Strength) UnpackVector(ReadOnlySpan<byte> packed, int index)
+    {
+        var words = new Vector<int>(packed[(index * PackedBytes)..]);
+        static Vector<float> Metres(Vector<int> bits) =>
+            Vector.ConvertToSingle((bits & new Vector<int>(0xFFF)) - new Vector<int>(Zero)) * Step;
+        return (Metres(words), Metres(words >>> 12), Vector.ConvertToSingle(words >>> 24));
     }
 
     /// <summary>Both coordinates must be within <see cref="Reach"/>.</summary>
