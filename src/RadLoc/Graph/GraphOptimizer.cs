@@ -10,7 +10,7 @@ internal sealed class GraphOptimizer
     private const int MaxRounds = 20;
 
     /// <summary>To each side of a loop: the 100 m that a scan reaches.</summary>
-    private const int SharingKeyframes = 50;
+    public const int SharingKeyframes = 50;
 
     /// <summary>
     /// Real odometry has biases that its covariance leaves out. Once nothing better is left, this much surprise is allowed.

@@ -168,9 +168,9 @@ internal sealed class KeyframeGraph
 
     private bool IsRemoved(KeyframeId id) => _removed.Contains(id.Session) && _removed[id.Session].Any(range => range.Holds(id));
 
-    private bool Stands((KeyframeId, KeyframeId) ends) => !_revised.TryGetValue(ends, out var held) || held.IsAccepted;
+    public bool Stands((KeyframeId, KeyframeId) ends) => !_revised.TryGetValue(ends, out var held) || held.IsAccepted;
 
-    private Edge OdometryInto(int vertex, Keyframe before, Keyframe keyframe)
+    public Edge OdometryInto(int vertex, Keyframe before, Keyframe keyframe)
     {
         bool follows = before.Id.Index + 1 == keyframe.Id.Index
             || _removed[before.Id.Session].Contains(new(before.Id.Session, before.Id.Index + 1, keyframe.Id.Index - 1));

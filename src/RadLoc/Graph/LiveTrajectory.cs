@@ -3,15 +3,23 @@ using RadLoc.Gnss;
 namespace RadLoc.Graph;
 
 /// <summary>
-/// The optimised trajectory of a graph that is still growing. It solves again only when more than odometry was added.
+/// The optimised trajectory of a graph that is still growing. Odometry needs no solve. In a large graph, nor do the loops of
+/// a revisit: they are fitted by a <see cref="LocalUpdate"/>, and one full solve follows when the revisit has ended.
 /// </summary>
 internal sealed class LiveTrajectory
 {
+    /// <summary>A smaller graph is solved in a fraction of a second.</summary>
+    public const int LeastForUpdates = 2 * LocalUpdate.MovedKeyframes;
+
+    private const int KeyframesAfterRevisit = 100, MostLoopsBetweenSolves = 2000;
+
     private readonly KeyframeGraph _graph = new();
     private readonly List<(Keyframe Keyframe, Pose2 Pose)> _poses = [];
     private readonly List<Keyframe> _unplaced = [];
+    private readonly List<LoopConstraint> _newLoops = [];
+    private LocalUpdate? _local;
     private Guid? _session;
-    private int _tip;
+    private int _tip, _keyframesSinceLoop;
     private bool _needsSolving, _hasWaitingLoops;
 
     /// <summary>The last full solution.</summary>
@@ -41,7 +49,15 @@ internal sealed class LiveTrajectory
         Add(keyframe);
     }
 
-    public void Add(LoopConstraint loop) => _needsSolving |= _graph.Add(loop);
+    public void Add(LoopConstraint loop)
+    {
+        if (!_graph.Add(loop)) return;
+        _needsSolving |= _local is null || !_graph.Stands((loop.Match, loop.Query));
+        _newLoops.Add(loop);
+    }
+
+    /// <summary>Has the next <see cref="Follow"/> solve in full, if any loop has only been fitted locally.</summary>
+    public void Settle() => _needsSolving |= _local?.LoopCount + _newLoops.Count > 0;
 
     public void Add(KeyframeFix fix) => _needsSolving |= _graph.Add(fix);
 
@@ -59,10 +75,28 @@ internal sealed class LiveTrajectory
     public bool Follow(Guid session)
     {
         if (!_graph.Has(session)) return false;
-        bool changed = _needsSolving || _unplaced.Count > 0 || session != _session;
-        if (_needsSolving || session != _session || !_unplaced.All(TryExtend)) Solve(session);
+
+        // A loop that came ahead of its keyframe waits for it.
+        List<LoopConstraint> loops = _newLoops.FindAll(HasEnds);
+        _newLoops.RemoveAll(HasEnds);
+        _keyframesSinceLoop = loops.Count > 0 ? 0 : _keyframesSinceLoop + _unplaced.Count;
+        _needsSolving |= session != _session || _local?.LoopCount + loops.Count > MostLoopsBetweenSolves
+            || (_local?.LoopCount > 0 && _keyframesSinceLoop > KeyframesAfterRevisit);
+
+        bool changed = _needsSolving || _unplaced.Count + loops.Count > 0;
+        if (_needsSolving || !_unplaced.All(TryExtend) || (loops.Count > 0 && !TryUpdate(loops))) Solve(session);
         _unplaced.Clear();
         return changed;
+    }
+
+    private bool HasEnds(LoopConstraint loop) =>
+        _graph.Has(loop.Match.Session, loop.Match.Index) && _graph.Has(loop.Query.Session, loop.Query.Index);
+
+    private bool TryUpdate(List<LoopConstraint> loops)
+    {
+        if (_local?.TryAdd(loops) != true) return false;
+        for (int i = 0; i < _poses.Count; i++) _poses[i] = (_poses[i].Keyframe, _local.PoseOf(_poses[i].Keyframe.Id));
+        return true;
     }
 
     private bool TryExtend(Keyframe keyframe)
@@ -74,6 +108,7 @@ internal sealed class LiveTrajectory
         // The driving of a robot that is not linked to this one changes nothing here.
         if (last < 0) return _graph.IsShared;
         if (keyframe.Id.Index != _poses[last].Keyframe.Id.Index + 1) return false;
+        _local?.Append(_poses[last].Keyframe.Id, keyframe.Id, _graph.OdometryInto(0, _poses[last].Keyframe, keyframe).Measured);
         _poses.Insert(last + 1, (keyframe, _poses[last].Pose * keyframe.FromPrevious));
         if (last <= _tip) _tip++;
         return true;
@@ -88,6 +123,8 @@ internal sealed class LiveTrajectory
         _poses.AddRange(solved.Keyframes.Zip(solved.Poses).Where((_, vertex) => solved.Solution.Origins[vertex] == origin));
         _tip = _poses.FindLastIndex(placed => placed.Keyframe.Id.Session == session);
         _hasWaitingLoops = solved.Loops.Count < _graph.Loops.Count();
+        _local = solved.Keyframes.Count >= LeastForUpdates && solved.Graph.Fixes.Count == 0 ? new LocalUpdate(solved) : null;
+        _newLoops.Clear();
         (Solved, _session, _needsSolving) = (solved, session, false);
     }
 }

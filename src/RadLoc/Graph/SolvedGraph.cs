@@ -65,6 +65,9 @@ internal sealed class SolvedGraph(
 
     public int VertexOf(KeyframeId id) => vertices[(id.Session, id.Index)];
 
+    /// <summary>Its vertex, or -1.</summary>
+    public int Find(KeyframeId id) => vertices.GetValueOrDefault((id.Session, id.Index), -1);
+
     public Pose2 PoseOf(KeyframeId id) => Poses[VertexOf(id)];
 
     /// <summary>A scan's optimised pose: that of the keyframe before it, carried on by the odometry.</summary>

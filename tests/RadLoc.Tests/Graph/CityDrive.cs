@@ -33,6 +33,8 @@ internal sealed class CityDrive
         }
     }
 
+    public static Guid Session { get; } = new(1, 0, 0, new byte[8]);
+
     public List<Pose2> Truth { get; } = [];
 
     public List<Edge> Loops { get; } = [];
@@ -40,6 +42,30 @@ internal sealed class CityDrive
     private List<Pose2> Starts { get; } = [];
 
     private List<Edge> Odometry { get; } = [];
+
+    /// <summary>Of a drive in one session.</summary>
+    public List<Keyframe> Keyframes => field ??= Reckon();
+
+    public LoopConstraint ConstraintOf(Edge loop) => new()
+    {
+        Match = Keyframes[loop.From].Id,
+        Query = Keyframes[loop.To].Id,
+        Pose = loop.Pose,
+        Covariance = loop.Covariance,
+        Score = 30,
+    };
+
+    /// <summary>The first of so many vertices in a row that close loops, after half a block of new ground.</summary>
+    public int StartOfLastRevisit(int length) => Loops[Enumerable.Range(1, Loops.Count - length).Last(
+        i => Loops[i].To - Loops[i - 1].To > StepsABlock / 2 && Loops[i + length - 1].To - Loops[i].To == length - 1)].To;
+
+    /// <summary>Gives a back end these keyframes, and the loops that they close.</summary>
+    public void Feed(LiveTrajectory live, int first, int end, bool follows = true)
+    {
+        foreach (Keyframe keyframe in Keyframes[first..end]) live.Add(keyframe);
+        foreach (Edge loop in Loops.Where(loop => loop.To >= first && loop.To < end)) live.Add(ConstraintOf(loop));
+        if (follows) live.Follow(Session);
+    }
 
     public PoseGraph With(IEnumerable<Edge> loops) => new(Starts, Odometry, [.. loops]);
 
@@ -54,6 +80,19 @@ internal sealed class CityDrive
     /// <summary>The RMS error of the distances from one vertex, which needs no alignment.</summary>
     public double Error(Pose2[] poses) =>
         Math.Sqrt(poses.Zip(Truth, (pose, truth) => Math.Pow(poses[0].To(pose).Length - Truth[0].To(truth).Length, 2)).Average());
+
+    private List<Keyframe> Reckon()
+    {
+        Pose2 pose = default;
+        return [.. Odometry.Prepend(default).Select((step, vertex) => new Keyframe
+        {
+            Id = new KeyframeId(Session, (uint)vertex, vertex),
+            ScanStampNs = vertex,
+            Pose = pose *= step.Pose,
+            FromPrevious = step.Pose,
+            FromPreviousCovariance = step.Covariance,
+        })];
+    }
 
     private Edge Measure(int from, int to, Covariance3 noise, double yawBias)
     {

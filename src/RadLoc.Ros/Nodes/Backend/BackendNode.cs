@@ -71,6 +71,7 @@ internal sealed class BackendNode
             optimiser.GetAwaiter().GetResult();
         }
         TakeArrivals();
+        _trajectory.Settle();
         Publish();
         if (_trajectory.Solved is { } solved)
             _node.Log.Information("Ended with {Poses} poses, from {Used} of {Loops} loops.", _trajectory.Poses.Count,
