@@ -22,6 +22,7 @@ internal static class NodeCommand
                     "The system grants a receive buffer of only {Granted} KiB, so large scans may be late or lost. {Advice}",
                     granted >> 10, TopicCheck.BufferAdvice);
             }
+            WarmUp.Run();
             using var loopCloser = new LoopClosureNode(node);
             loopCloser.Run(stop);
         }));
