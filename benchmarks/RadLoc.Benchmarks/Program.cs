@@ -16,11 +16,12 @@ Dictionary<string, Func<IEnumerable<Row>>> parts = new()
 {
     ["describe"] = stages.Describing,
     ["register"] = stages.Registering,
-    ["keyframe"] = stages.Keyframes,
+    ["keyframe"] = WholeKeyframe.Measure,
     ["search"] = stages.Searching,
-    ["run"] = () => Throughput.Measure(radloc: args[0]),
+    ["latency"] = () => Latency.Measure(radloc: args[0]),
     ["backend"] = BackEnd.Measure,
     ["memory"] = Memory.Measure,
+    ["run"] = () => Throughput.Measure(radloc: args[0]),
 };
 
 try
@@ -30,8 +31,11 @@ try
     if (!Directory.Exists(RealScans.PathOf("oxford")))
         throw new BadInputException("$RADLOC_DATA has no folder 'oxford'. See docs/performance.md.");
     FloatImage.LimitThreads(1);
-    Row[] rows = [.. (args.Length > 1 ? args.Skip(1) : parts.Keys).SelectMany(name => parts[name]())];
-    Console.WriteLine($"{Row.Header}\n{string.Join<Row>('\n', rows)}");
+
+    // 'run' takes as long as all the others, and gigabytes of disk.
+    Console.WriteLine(Row.Header);
+    foreach (Row row in (args.Length > 1 ? args.Skip(1) : parts.Keys.Except(["run"])).SelectMany(name => parts[name]()))
+        Console.WriteLine(row);
     return 0;
 }
 catch (BadInputException error)

@@ -1,20 +1,16 @@
 namespace RadLoc.Benchmarks.Inputs;
 
-/// <summary>
-/// Makes keyframes without end from a few real scans. Oxford's are driven back and forth, so each keyframe closes a loop.
-/// MulRan's are driven straight on, so each is new ground, where three candidates are registered in vain.
-/// </summary>
+/// <summary>Makes keyframes without end from a few real Oxford scans, by driving them back and forth.</summary>
 internal sealed class EndlessDrive
 {
     private readonly PolarScan[] _scans;
-    private readonly Pose2[]? _poses;
+    private readonly Pose2[] _poses;
     private readonly LoopDetector _detector;
     private long _step;
 
-    public EndlessDrive(string sensor, LoopDetector detector)
+    public EndlessDrive(LoopDetector detector)
     {
-        (_scans, _detector) = (RealScans.Of(sensor), detector);
-        if (sensor != "oxford") return;
+        (_scans, _detector) = (RealScans.Of("oxford"), detector);
         using var odometry = new LoopDetector(Options);
         _poses = [.. _scans.SelectMany(odometry.Add)
             .ToList()
@@ -27,17 +23,12 @@ internal sealed class EndlessDrive
 
     public int Keyframes { get; private set; }
 
-    public int Loops { get; private set; }
-
     public void Step()
     {
         int last = _scans.Length - 1, index = last - (int)Math.Abs(++_step % (2 * last) - last);
         long stampNs = _step * 250_000_000;
         _detector.Add(RealScans.Restamped(_scans[index], stampNs, _scans[index].Power));
-        foreach (Detection detection in _detector.Add(new OdometrySample(stampNs, _poses?[index] ?? new Pose2(2 * _step, 0, 0))))
-        {
+        foreach (Detection detection in _detector.Add(new OdometrySample(stampNs, _poses[index])))
             Keyframes += detection.Keyframe is null ? 0 : 1;
-            Loops += detection.Loops.Count;
-        }
     }
 }

@@ -40,5 +40,8 @@ internal static class RealScans
     }
 
     public static PolarScan Restamped(PolarScan scan, long stampNs, ReadOnlyMemory<byte> power) =>
-        new(stampNs, power, scan.Spokes, scan.Bins, scan.MetresPerBin, scan.Stride) { Azimuths = scan.Azimuths.ToArray() };
+        new(stampNs, power, scan.Spokes, scan.Bins, scan.MetresPerBin, scan.Stride)
+        {
+            Azimuths = scan.Azimuths.ToArray(),
+        };
 }

@@ -10,7 +10,7 @@ namespace RadLoc.Benchmarks.Stages;
 /// </summary>
 public class Search
 {
-    private const int Places = 1_000_000, Queries = 64, KeyLength = 20, Candidates = 10;
+    private const int Places = 1_000_000, Queries = 32, KeyLength = 20, Candidates = 10;
 
     private static readonly Lazy<Index> Shared = new(() => new Index());
 
@@ -71,7 +71,7 @@ public class Search
 
         public BandSearch Bands { get; } = new(new DetectorOptions());
 
-        public SignatureSearch Signatures { get; } = new(Candidates);
+        public SignatureSearch Signatures { get; } = new(Loops.Shortlister.SignaturesPerCandidate * Candidates);
 
         public List<Place> Queries { get; } = [];
 

@@ -15,6 +15,14 @@ internal static class Command
             : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} failed.");
     }
 
+    /// <summary>Of the whole process, so the collector's and the compiler's threads count.</summary>
+    public static double CpuSeconds(Action action)
+    {
+        TimeSpan before = Environment.CpuUsage.TotalTime;
+        action();
+        return (Environment.CpuUsage.TotalTime - before).TotalSeconds;
+    }
+
     public static double Seconds(Action action)
     {
         long start = Stopwatch.GetTimestamp();

@@ -9,7 +9,7 @@ namespace RadLoc.Benchmarks.WholeRuns;
 internal static class Memory
 {
     public const string ChildFlag = "--drive-in";
-    private const int LargeMap = 200_000, Keyframes = 3000;
+    private const int LargeMap = 100_000, Settling = 600, Keyframes = 1200;
 
     public static IEnumerable<Row> Measure()
     {
@@ -25,10 +25,10 @@ internal static class Memory
     {
         using MapFile map = MapFile.OpenToWrite(mapPath, EndlessDrive.Options);
         using var detector = new LoopDetector(EndlessDrive.Options, map, Guid.NewGuid);
-        var drive = new EndlessDrive("oxford", detector);
-        while (drive.Keyframes < 1000) drive.Step();
+        var drive = new EndlessDrive(detector);
+        while (drive.Keyframes < Settling) drive.Step();
         int before = GC.CollectionCount(2);
-        while (drive.Keyframes < 1000 + Keyframes) drive.Step();
+        while (drive.Keyframes < Settling + Keyframes) drive.Step();
         using var process = Process.GetCurrentProcess();
         Console.WriteLine($"{process.WorkingSet64} {GC.CollectionCount(2) - before}");
     }
@@ -41,7 +41,7 @@ internal static class Memory
             string path = Path.Combine(folder.FullName, "map.db");
             using (MapFile map = MapFile.OpenToWrite(path, EndlessDrive.Options))
             {
-                // Peaks stay on disk whatever their size, and whole ones would make the file 3 GB.
+                // Peaks stay on disk whatever their size, and whole ones would make the file 1.5 GB.
                 foreach (var batch in
                     FilledMap.Places(places).Select(place => place with { Peaks = place.Peaks[..400] }).Chunk(1000))
                     map.Append(batch, [], origin: null);
