@@ -42,6 +42,14 @@ internal sealed class LoadTests
             + $"99th percentile {milliseconds.Percentile(99):0} ms.");
         Assert.That(bench.Value("scans", "processed"), Is.EqualTo(count));
         Assert.That(milliseconds, Has.Length.GreaterThan(count / 5));
+
+        // With few in flight the queue needs no new buffers, so the node grows only if it keeps scans.
+        const int More = 40;
+        double before = node.ResidentMegabytes;
+        int sent = bench.Keyframes.Count;
+        bench.Play(circle.Laps(count, More), rate: 1e6, sending: _ => WaitUntilFewAreInFlight(bench, ++sent, most: 5, node));
+        WaitUntilSettled(bench, count + More);
+        Assert.That(node.ResidentMegabytes - before, Is.LessThan(More * 2.7 / 3));
     }
 
     [Test]
@@ -89,7 +97,7 @@ internal sealed class LoadTests
         bench.Play(drive.Read(new()).Select(reading =>
         {
             if (reading is not ScanReading) return reading;
-            Eventually.True(() => sent - bench.Keyframes.Count < MostInFlight, () => node.Errors);
+            WaitUntilFewAreInFlight(bench, sent, MostInFlight, node);
             if (++sent % each != 0) return reading;
             marks.Add((node.ResidentMegabytes, node.Process.HandleCount, node.Process.TotalProcessorTime.TotalMilliseconds));
             Report(
@@ -103,10 +111,11 @@ internal sealed class LoadTests
         Assert.That(bench.Value("scans", "dropped"), Is.Zero);
         Assert.That(bench.LoopMessages, Is.Not.Empty);
 
-        // By half way, the runtime has loaded and compiled all that it needs. A keyframe may then cost 1 KB.
+        // By half way, the runtime has loaded and compiled all that it needs. A keyframe may then cost 1 KB,
+        // and the allowance is less than the short form would lose by keeping its scans.
         var (half, end) = (marks[Parts / 2 - 1], marks[Parts - 1]);
         Assert.That(end.Handles, Is.LessThanOrEqualTo(half.Handles + 20));
-        Assert.That(end.Megabytes - half.Megabytes, Is.LessThan(30 + Parts / 2 * each * 1e-3));
+        Assert.That(end.Megabytes - half.Megabytes, Is.LessThan(25 + Parts / 2 * each * 1e-3));
         if (Full) Assert.That(end.CpuMs - marks[^2].CpuMs, Is.LessThan(1.5 * (marks[1].CpuMs - marks[0].CpuMs)));
 
         // The route repeats its bends among like terraces, and odometry rules out little after kilometres.
@@ -116,6 +125,9 @@ internal sealed class LoadTests
             Is.Empty);
         Assert.That(FalseLoops().Count(), Is.AtMost(bench.LoopMessages.Count / 1000));
     }
+
+    private static void WaitUntilFewAreInFlight(Bench bench, int sent, int most, Child node) =>
+        Eventually.True(() => sent - bench.Keyframes.Count < most, () => node.Errors);
 
     private static Child StartNode(Bench bench, params string[] parameters)
     {
