@@ -124,7 +124,11 @@ internal sealed class EvalCommand
             if (query.Descriptors is { } own && searched?.Descriptors is { } other && own.Length != other.Length)
                 throw new BadInputException($"{own.Path} has {own.Length} numbers a row and {other.Path} has {other.Length}. "
                     + "Both must come from one method.");
-            yield return new(query, searched) { Ablations = parsed.GetValue(_ablations), Baselines = parsed.GetValue(_baselines) };
+            yield return new(query, searched)
+            {
+                Ablations = parsed.GetValue(_ablations),
+                Baselines = parsed.GetValue(_baselines),
+            };
         }
     }
 

@@ -54,7 +54,8 @@ internal sealed class EvalCommandTests
         var (rows, _) = Evaluate("rivals", city, "--odometry", Path.Combine(city, "odometry.tum"), "--baselines");
 
         double ours = Figures(rows, "appearance only", "recall_1_10m")[0]!.Value;
-        foreach (var (method, own) in new[] { ("raplace", 0.66), ("radfftvlad", 0.63), ("referee", 0.25), ("authors code", 0.39) })
+        foreach (var (method, own) in
+            new[] { ("raplace", 0.66), ("radfftvlad", 0.63), ("referee", 0.25), ("authors code", 0.39) })
             Assert.That(Figures(rows, method, "recall_1_10m"), Is.All.InRange(own - 0.08, ours - 0.1), method);
     }
 
@@ -122,7 +123,8 @@ internal sealed class EvalCommandTests
         {
             using FileStream file = File.Create(_folder.At(name));
             NpyFile.Write(file, [.. change(File.ReadLines(_folder.At($"{drive}/truth.tum")).Where(line => line[0] != '#')
-                .Select(line => Array.ConvertAll(line.Split(' ')[1..3], cell => float.Parse(cell, CultureInfo.InvariantCulture))))]);
+                .Select(line => Array.ConvertAll(
+                    line.Split(' ')[1..3], cell => float.Parse(cell, CultureInfo.InvariantCulture))))]);
             return _folder.At(name);
         }
         string[] Arguments(string queries) =>

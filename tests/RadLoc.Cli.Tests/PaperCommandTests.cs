@@ -7,7 +7,8 @@ internal sealed class PaperCommandTests
     {
         using var folder = new TemporaryFolder();
         Radloc.Run("simulate", "--sensor", "mulran", "--from", "100", "--to", "125", "--out", folder.At("data/MulRan/KAIST03"));
-        Radloc.Run("simulate", "--sensor", "mulran", "--from", "100", "--to", "110", "--out", folder.At("data/MulRan/Riverside01"));
+        Radloc.Run(
+            "simulate", "--sensor", "mulran", "--from", "100", "--to", "110", "--out", folder.At("data/MulRan/Riverside01"));
 
         var outcome = Radloc.Run("paper", folder.At("data"), "--out", folder.At("out"), "-p", "exclusion_distance:=5");
 

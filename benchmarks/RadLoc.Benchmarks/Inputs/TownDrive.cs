@@ -5,7 +5,7 @@ using RadLoc.Storage.Sensors;
 
 namespace RadLoc.Benchmarks.Inputs;
 
-/// <summary>The demo's simulated drive with Oxford's radar, in memory. Two thirds are new ground, and the rest revisits.</summary>
+/// <summary>The demo's simulated drive with Oxford's radar, in memory. A third of it is revisits.</summary>
 internal static class TownDrive
 {
     public static SimulatedRadar Radar { get; } = SimulatedRadar.Of(Sensor.Named("oxford"));

@@ -10,7 +10,8 @@ internal static class BackEnd
     public static IEnumerable<Row> Measure()
     {
         // The first is not timed, as its code is cold.
-        double small = Enumerable.Range(0, 3).Select(_ => Solve(new CityDrive(10_000), new LiveTrajectory(), 10_000)).Skip(1).Min();
+        double small =
+            Enumerable.Range(0, 3).Select(_ => Solve(new CityDrive(10_000), new LiveTrajectory(), 10_000)).Skip(1).Min();
         var (drive, live) = (new CityDrive(101_000), new LiveTrajectory());
         int start = drive.StartOfLastRevisit(Loops);
         double large = Solve(drive, live, start);

@@ -30,7 +30,8 @@ internal static class Latency
         using RosNode own = RosNode.Open(RosArguments.Parse("benchmark", []), network);
         ConcurrentQueue<(long StampNs, long At)> sent = [], keyframes = [], loops = [];
         void Listen<T>(string topic, ConcurrentQueue<(long, long)> heard, Func<T, long> stampOf) => own.Transport.Subscribe(
-            topic, TopicType.Of<T>(), Qos.Latched(10_000), bytes => heard.Enqueue(Heard(Stopwatch.GetTimestamp(), bytes, stampOf)));
+            topic, TopicType.Of<T>(), Qos.Latched(10_000),
+                bytes => heard.Enqueue(Heard(Stopwatch.GetTimestamp(), bytes, stampOf)));
         Listen<KeyframeMessage>("/radloc/keyframes", keyframes, message => message.ToKeyframe(default).ScanStampNs);
         Listen<LoopConstraintMessage>("/radloc/loops", loops, _ => 0);
 
@@ -82,6 +83,7 @@ internal static class Latency
             + string.Join(", ", seconds.Index().OrderByDescending(one => one.Item).Take(8)
                 .Select(one => $"{Row.Time(one.Item)} (number {one.Index})")));
         return Row.Within(
-            "Scan to constraint in a new node, simulated, 99th percentile", 3, "the median", seconds.Median(), seconds.Percentile(99));
+            "Scan to constraint in a new node, simulated, 99th percentile", 3, "the median",
+                seconds.Median(), seconds.Percentile(99));
     }
 }

@@ -26,10 +26,11 @@ internal static class WholeKeyframe
         var closing = ours.Where(scan => scan.Detection.Loops.Count > 0).ToList();
         if (closing.Count < 50) throw new InvalidOperationException($"Only {closing.Count} keyframes closed a loop.");
 
+        string Stage(string name, Func<StageTimes, TimeSpan> of) =>
+            $"{name} {Row.Time(ours.Average(scan => of(scan.Detection.Times).TotalSeconds))}";
         Console.Error.WriteLine($"A keyframe that closes a loop: {Row.Time(closing.Average(scan => scan.Seconds))}. Of all: "
-            + string.Join(", ", new Func<StageTimes, TimeSpan>[] { t => t.Describe, t => t.Odometry, t => t.Search, t => t.Register }
-                .Zip(["describe", "motion", "search", "register"], (stage, name) =>
-                    $"{name} {Row.Time(ours.Average(scan => stage(scan.Detection.Times).TotalSeconds))}")));
+            + string.Join(", ", Stage("describe", times => times.Describe), Stage("motion", times => times.Odometry),
+                Stage("search", times => times.Search), Stage("register", times => times.Register)));
         yield return Row.Faster(
             "A whole keyframe among 10,000 places, simulated", 20, "the baseline", baseline, ours.Average(scan => scan.Seconds));
     }

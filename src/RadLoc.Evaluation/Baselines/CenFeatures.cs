@@ -56,7 +56,8 @@ internal static class CenFeatures
     {
         float squares = 0;
         int count = 0;
-        foreach (float value in signal) (squares, count) = (squares + (value < 0 ? value * value : 0), count + (value < 0 ? 1 : 0));
+        foreach (float value in signal)
+            (squares, count) = (squares + (value < 0 ? value * value : 0), count + (value < 0 ? 1 : 0));
         return MathF.Sqrt(2 * squares / Math.Max(1, count));
     }
 

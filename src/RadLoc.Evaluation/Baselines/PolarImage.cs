@@ -16,7 +16,8 @@ internal static class PolarImage
         int first = Math.Min((int)(NearestMetres / scan.MetresPerBin), measured);
         using var whole = new Mat(scan.Spokes, bins, MatType.CV_32FC1, Scalar.All(0));
         for (int spoke = 0; spoke < scan.Spokes; spoke++)
-            TensorPrimitives.ConvertTruncating(scan.Spoke(spoke)[first..measured], whole.AsSpan<float>()[(spoke * bins + first)..]);
+            TensorPrimitives.ConvertTruncating(
+                scan.Spoke(spoke)[first..measured], whole.AsSpan<float>()[(spoke * bins + first)..]);
 
         var image = new Mat();
         Cv2.Resize(whole, image, new Size(columns, scan.Spokes), interpolation: InterpolationFlags.Area);

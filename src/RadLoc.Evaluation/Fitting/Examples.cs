@@ -46,7 +46,8 @@ internal static class Examples
                 int nearest = Enumerable.Range(0, rowLimit).MinBy(row => truths[row].To(truths[^1]).Length);
                 bool isRevisit = truths[nearest].To(truths[^1]).Length < NearMetres;
                 List<Node> tried = [];
-                foreach (Candidate candidate in shortlister.Shortlist(new Query(query, node, rowLimit), isRevisit ? [nearest] : [])
+                foreach (Candidate candidate in shortlister.Shortlist(
+                    new Query(query, node, rowLimit), isRevisit ? [nearest] : [])
                     .OrderByDescending(candidate => isRevisit && candidate.Row == nearest))
                 {
                     Node match = graph.Rows[candidate.Row];

@@ -49,7 +49,8 @@ internal sealed record Chart(string Title, string XLabel, string YLabel, IReadOn
         int whole = Heading + height + 18 * ((Series.Count + KeysPerLine - 1) / KeysPerLine) + 6;
         Html Key(Series series, int index) => $"""
             <g transform="translate({Left + index % KeysPerLine * 124} {height + 12 + index / KeysPerLine * 18})">
-            <path d="M0 -4h16" stroke="{ColourOf(index)}" stroke-width="3"/><text x="20" text-anchor="start">{series.Name}</text></g>
+            <path d="M0 -4h16" stroke="{ColourOf(index)}" stroke-width="3"/>
+            <text x="20" text-anchor="start">{series.Name}</text></g>
             """;
         return $"""
             <svg xmlns="http://www.w3.org/2000/svg" width="{Width}" height="{whole}" viewBox="0 0 {Width} {whole}"

@@ -57,7 +57,8 @@ internal sealed class DescriptorTrial<T>(Func<PolarScan, T[]> describe)
         Score(result, protocol, _ => { }, (query, limit) =>
         {
             Func<T[], float> distanceTo = distanceFrom(query);
-            return [.. Enumerable.Range(0, limit).Select(row => new Neighbour(row, distanceTo(_descriptors[row]))).Order().Take(count)];
+            return [.. Enumerable.Range(0, limit).Select(row => new Neighbour(row, distanceTo(_descriptors[row])))
+                .Order().Take(count)];
         });
 
     private T[] Timed(PolarScan scan)

@@ -7,14 +7,17 @@ using Serilog;
 namespace RadLoc.Ros.Nodes;
 
 /// <summary>
-/// Takes a node that is on no network up a street of posts and back, so that the runtime has loaded and compiled everything
+/// Takes a node that is on no network round a circle among posts, so that the runtime has loaded and compiled everything
 /// that a scan and a loop need before the first real one comes.
 /// </summary>
 internal static class WarmUp
 {
-    private const int Spokes = 400, Bins = 400, Scans = 28;
-    private const double MetresPerBin = 0.175, StepMetres = 2.5;
+    private const int Spokes = 400, Bins = 480, Scans = 32;
+    private const double MetresPerBin = 0.175, Period = 0.25;
     private const long StartNs = 1_700_000_000_000_000_000, PeriodNs = 250_000_000;
+
+    /// <summary>A lap takes 20 scans.</summary>
+    private static readonly Twist2 Circling = new(12, 0, Math.Tau / 5);
 
     /// <summary>Returns how many loops it closed. It leaves nothing behind.</summary>
     public static int Run()
@@ -23,7 +26,7 @@ internal static class WarmUp
         Log.Logger = Serilog.Core.Logger.None;
         try
         {
-            string[] parameters = ["-p", "range_resolution:=0.175", "-p", "exclusion_distance:=10", "-p", "stamp_at:=middle"];
+            string[] parameters = ["-p", "range_resolution:=0.175", "-p", "exclusion_distance:=25", "-p", "stamp_at:=middle"];
             RosArguments arguments = RosArguments.Parse(LoopClosureNode.DefaultName, parameters) with { LogToConsole = false };
             using var node = new RosNode(arguments, new InProcessTransport());
             using var closer = new LoopClosureNode(node);
@@ -46,19 +49,28 @@ internal static class WarmUp
     private static IEnumerable<Reading> Drive()
     {
         var random = new Random(1);
-        Pose2[] posts = [.. Enumerable.Range(0, 400).Select(_ => new Pose2(random.Next(-600, 900) / 10.0, random.Next(-600, 600) / 10.0, 0))];
+        double Anywhere() => 160 * (random.NextDouble() - 0.5);
+        Pose2[] posts = [.. Enumerable.Range(0, 400).Select(_ => new Pose2(Anywhere(), Anywhere(), 0))];
         for (int i = 0; i < Scans; i++)
         {
-            var pose = new Pose2(StepMetres * Math.Min(i, Scans - i), 0, 0);
             byte[] power = new byte[Spokes * Bins];
             Array.Fill(power, (byte)20);
-            foreach (Pose2 post in posts.Select(pose.To).Where(post => post.Length < (Bins - 3) * MetresPerBin))
-            {
-                int spoke = (int)((Math.Atan2(-post.Y, post.X) / Math.Tau + 1) * Spokes + 0.5) % Spokes;
-                power.AsSpan(spoke * Bins + (int)(post.Length / MetresPerBin), 3).Fill(150);
-            }
-            yield return new OdometryReading(StartNs + i * PeriodNs, Pose3.From(pose));
+            foreach (Pose2 post in posts) Paint(power, post, i);
+            yield return new OdometryReading(StartNs + i * PeriodNs, Pose3.From(Circling.Over(i * Period)));
             yield return new ScanReading(new PolarScan(StartNs + i * PeriodNs, power, Spokes, Bins, MetresPerBin));
         }
+    }
+
+    /// <summary>The radar moves during its sweep, so a post's spoke is found by iteration.</summary>
+    private static void Paint(byte[] power, Pose2 post, int scan)
+    {
+        (int spoke, int bin) = (Spokes / 2, 0);
+        for (int pass = 0; pass < 3; pass++)
+        {
+            Pose2 seen = Circling.Over((scan + (double)spoke / Spokes - 0.5) * Period).To(post);
+            spoke = (int)((Math.Atan2(-seen.Y, seen.X) / Math.Tau + 1) * Spokes + 0.5) % Spokes;
+            bin = (int)(seen.Length / MetresPerBin);
+        }
+        if (bin is > 0 and < Bins - 1) ((ReadOnlySpan<byte>)[100, 160, 100]).CopyTo(power.AsSpan(spoke * Bins + bin - 1));
     }
 }

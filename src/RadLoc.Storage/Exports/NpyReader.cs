@@ -76,7 +76,8 @@ internal static partial class NpyReader
     }
 
     private static float[] Floats<T>(byte[] bytes)
-        where T : struct, INumberBase<T> => Array.ConvertAll(MemoryMarshal.Cast<byte, T>(bytes).ToArray(), float.CreateSaturating);
+        where T : struct, INumberBase<T> =>
+            Array.ConvertAll(MemoryMarshal.Cast<byte, T>(bytes).ToArray(), float.CreateSaturating);
 
     [GeneratedRegex("""['"]descr['"]\s*:\s*['"]([<>|=]?)(\w+)['"]""")]
     private static partial Regex TypePattern();

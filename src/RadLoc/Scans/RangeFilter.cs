@@ -36,13 +36,14 @@ internal sealed class RangeFilter
         {
             int count = Math.Clamp(bin - guard, 0, reference) + Math.Clamp(bins - 1 - bin - guard, 0, reference);
             long ratio = (long)(Math.Max(count, 1) / factor * (1 << 2 * FractionBits));
-            (_whole[bin], _coarse[bin], _fine[bin]) = ((ushort)(ratio >> 2 * FractionBits), (byte)(ratio >> FractionBits), (byte)ratio);
+            (_whole[bin], _coarse[bin], _fine[bin]) =
+                ((ushort)(ratio >> 2 * FractionBits), (byte)(ratio >> FractionBits), (byte)ratio);
         }
 
         ushort[] Row() => new ushort[padded];
     }
 
-    /// <summary>Adds each bin's filtered power over all spokes to the columns, and returns how many spokes were not lost.</summary>
+    /// <summary>Adds each spoke's filtered power to the columns, and returns how many spokes were not lost.</summary>
     public int SumInto(int[] columns, PolarScan scan)
     {
         int measured = 0;
@@ -87,13 +88,15 @@ internal sealed class RangeFilter
     {
         ref ushort first = ref _totals[0], beforeGuard = ref _totals[_margin - _guard];
         ref ushort afterGuard = ref _totals[_margin + _guard + 1], last = ref _totals[2 * _margin + 1];
-        ref ushort powers = ref _powers[0], sums = ref _sums[0], whole = ref _whole[0], coarse = ref _coarse[0], fine = ref _fine[0];
+        ref ushort powers = ref _powers[0], sums = ref _sums[0];
+        ref ushort whole = ref _whole[0], coarse = ref _coarse[0], fine = ref _fine[0];
         for (nuint bin = 0, end = (nuint)_powers.Length; bin < end; bin += (nuint)Vector<ushort>.Count)
         {
             Vector<ushort> noise = Vector.LoadUnsafe(ref last, bin) - Vector.LoadUnsafe(ref afterGuard, bin)
                 + Vector.LoadUnsafe(ref beforeGuard, bin) - Vector.LoadUnsafe(ref first, bin);
             Vector<ushort> power = Vector.LoadUnsafe(ref powers, bin);
-            Vector<ushort> fraction = power * Vector.LoadUnsafe(ref coarse, bin) + (power * Vector.LoadUnsafe(ref fine, bin) >>> 8);
+            Vector<ushort> fraction =
+                power * Vector.LoadUnsafe(ref coarse, bin) + (power * Vector.LoadUnsafe(ref fine, bin) >>> 8);
             Vector<ushort> mostNoise = power * Vector.LoadUnsafe(ref whole, bin) + (fraction >>> 8);
             (Vector.LoadUnsafe(ref sums, bin) + (power & Vector.LessThanOrEqual(noise, mostNoise))).StoreUnsafe(ref sums, bin);
         }

@@ -2,6 +2,7 @@ using RadLoc.Evaluation.Simulation;
 using RadLoc.Graph;
 using RadLoc.Places;
 using RadLoc.Ros.Hosting;
+using RadLoc.Ros.Messages;
 using RadLoc.Ros.Nodes;
 using RadLoc.Ros.Nodes.Outputs;
 using RadLoc.Ros.Playing;
@@ -68,9 +69,9 @@ internal sealed class WorkBoundTests
         TestContext.Out.WriteLine($"A keyframe reads {store.Rings / keyframes:0} rings and {store.Places / keyframes:0} places, "
             + $"and registers {registered / keyframes:0.0}.");
         Assert.That(detections.Sum(detection => detection.Loops.Count), Is.GreaterThan(5));
-        Assert.That(store.Rings / keyframes, Is.InRange(10, 70));
-        Assert.That(store.Places / keyframes, Is.AtMost(20));
-        Assert.That(registered / keyframes, Is.AtMost(1.5));
+        Assert.That(store.Rings / keyframes, Is.InRange(10, 55));
+        Assert.That(store.Places / keyframes, Is.AtMost(14));
+        Assert.That(registered / keyframes, Is.AtMost(1.2));
     }
 
     /// <summary>Runs on the node's worker.</summary>

@@ -48,7 +48,8 @@ internal sealed class PathErrorTests
     {
         Pose2[] poses = [.. _drive.Keyframes.Select((keyframe, i) => keyframe.Pose * new Pose2(0, i == 150 ? 5 : 0, 0))];
 
-        Chart chart = PathCharts.Error(new RunReport("one", new RunGraph(_drive.Keyframes, [], poses)) { Truth = _drive.Truth() })!;
+        Chart chart =
+            PathCharts.Error(new RunReport("one", new RunGraph(_drive.Keyframes, [], poses)) { Truth = _drive.Truth() })!;
 
         var (travelled, metres) = chart.Series.Single(series => series.Name == "optimised").Points.MaxBy(point => point.Y);
         Assert.That(new[] { travelled, metres }, Is.EqualTo(new[] { 300, 5 }).Within(0.05));

@@ -38,7 +38,8 @@ internal sealed class ScreeningTests
         SparseCorrelator.SumWindows(image, offsets, sums);
 
         Assert.That(sums, Is.EqualTo(sums.Select((_, i) =>
-            offsets.Sum(offset => image[SparseCorrelator.Origin + offset + (i / Window - Reach) * Stride + i % Window - Reach]))));
+            offsets.Sum(offset =>
+                image[SparseCorrelator.Origin + offset + (i / Window - Reach) * Stride + i % Window - Reach]))));
     }
 
     [Test]

@@ -20,7 +20,8 @@ internal sealed class RangeFilterTests
         var scan = new PolarScan(1, power, spokes, bins, metresPerBin: 0.1);
         int Response(int spoke, int bin)
         {
-            double noise = Enumerable.Range(0, bins).Where(i => Math.Abs(i - bin) > guard && Math.Abs(i - bin) <= guard + reference)
+            double noise = Enumerable.Range(0, bins)
+                .Where(i => Math.Abs(i - bin) > guard && Math.Abs(i - bin) <= guard + reference)
                 .Select(i => (double)power[spoke * bins + i]).DefaultIfEmpty().Average();
             return power[spoke * bins + bin] > Factor * noise ? power[spoke * bins + bin] : 0;
         }
