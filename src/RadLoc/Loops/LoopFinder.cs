@@ -80,7 +80,7 @@ internal sealed class LoopFinder : IDisposable
 
     /// <summary>The stored keyframes that look most like a place, and these others, best first. It adds nothing.</summary>
     public IEnumerable<Node> Shortlist(Place place, IEnumerable<Node> others) =>
-        _places.Shortlist(place, Graph.Rows.Count, others.Select(node => node.Row)).Select(found => Graph.Rows[found.Row]);
+        _places.Shortlist(place, others.Select(node => node.Row)).Select(found => Graph.Rows[found.Row]);
 
     /// <summary>Takes GNSS fixes on places that it was given.</summary>
     public void Add(IEnumerable<KeyframeFix> fixes)

@@ -40,14 +40,23 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
     /// <param name="searches">If not, those are all.</param>
     public List<Candidate> Shortlist(Query query, IEnumerable<int> predicted, bool searches = true)
     {
-        var (place, node, rowLimit) = query;
+        if (!options.IsPaper) _recent?.MoveTo(query.Node, query.Place);
+        return Shortlist(new Search(query.Place, searches ? query.RowLimit : 0, _recent), predicted);
+    }
+
+    /// <summary>Among all places, for a scan that is no keyframe and so has no scans before it.</summary>
+    public List<Candidate> Shortlist(Place place, IEnumerable<int> predicted) =>
+        Shortlist(new Search(place, graph.Rows.Count, Recent: null), predicted);
+
+    private List<Candidate> Shortlist(Search query, IEnumerable<int> predicted)
+    {
+        var (place, rowLimit, _) = query;
         if (options.IsPaper)
             return [.. _bands.Search(place.Bands, rowLimit).Select(found => new Candidate(found.Row, found.Distance, 0))];
 
-        _recent?.MoveTo(node, place);
         registrar.Rings.SetQuery(place.Rings);
         IEnumerable<Candidate> expected = ByRings(predicted).Select(match => Ranked(match, _screen is null ? 0 : UsualScore));
-        return [.. expected.Concat(searches && rowLimit > 0 ? MostAlike(query) : [])
+        return [.. expected.Concat(rowLimit > 0 ? MostAlike(query) : [])
             .DistinctBy(candidate => candidate.Row)
             .OrderBy(candidate => candidate.Distance)];
     }
@@ -72,10 +81,10 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
         let match = registrar.Rings.Compare(rings)
         select new Candidate(row, match.Distance, match.Yaw);
 
-    private IEnumerable<Candidate> MostAlike(Query query)
+    private IEnumerable<Candidate> MostAlike(Search query)
     {
         // Faint far returns last from scan to scan, and noise does not.
-        Submap? recent = _recent?.OfQuery;
+        Submap? recent = query.Recent?.OfQuery;
         byte[] signature = recent is null ? query.Place.Signature : MeanSignature(recent);
         Neighbour[] bySignature = _signatures?.Search(signature, query.RowLimit) ?? [];
         IEnumerable<int> rows = _bands.Search(query.Place.Bands, query.RowLimit).Concat(bySignature).Select(found => found.Row);
@@ -96,7 +105,7 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
     }
 
     /// <summary>Also returns where that puts the vehicle, in the frame of the place's session.</summary>
-    private (Candidate Place, Pose2 Vehicle) Screen(Candidate byRings, Query query)
+    private (Candidate Place, Pose2 Vehicle) Screen(Candidate byRings, Search query)
     {
         Place match = store.Read(byRings.Row);
         CoarsePose found = _screen!.Correlate(match.Peaks, byRings.Yaw);
@@ -105,7 +114,7 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
     }
 
     /// <summary>The keys find the street, and the correlation says which of its keyframes is the nearest.</summary>
-    private Candidate MoveToNearest(Candidate place, Pose2 vehicle, Query query)
+    private Candidate MoveToNearest(Candidate place, Pose2 vehicle, Search query)
     {
         const double AlongMetres = 40, LeastGainMetres = 1, AgreementMetres = 3;
         Node node = graph.Rows[place.Row];
@@ -120,4 +129,6 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
             ? new(moved.Row, Math.Min(moved.Distance, place.Distance), moved.Yaw) { ScreenScore = Math.Max(score, other) }
             : place;
     }
+
+    private readonly record struct Search(Place Place, int RowLimit, Submaps? Recent);
 }
