@@ -8,7 +8,7 @@ namespace RadLoc.Ros.Hosting;
 internal sealed class RosClock(RosNode node)
 {
     public static readonly TimeSpan CheckPeriod = TimeSpan.FromSeconds(1);
-    private const int ChecksOfPatience = 5;
+    private const int ChecksOfPatience = 10;
 
     private readonly Lock _lock = new();
     private readonly RareLog _log = new(node.Log);

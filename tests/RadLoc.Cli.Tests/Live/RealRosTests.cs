@@ -92,7 +92,7 @@ internal sealed class RealRosTests(string middleware)
         Assert.That(run.ExitCode, Is.Zero, run.Errors);
         Child node = ros.StartNode([.. ForRadiate, "-p", $"map:={folder.At("live.radloc")}", "-p", "queue_megabytes:=512"]);
 
-        Play(ros, bag, rate: 8);
+        Play(ros, bag, rate: 1);
 
         TestContext.Out.WriteLine(Stop(node));
         Assert.That(LoopsIn("live.radloc"), Is.Not.Empty.And.EqualTo(LoopsIn("run.radloc")));

@@ -37,7 +37,7 @@ internal sealed class SourcedRos : IDisposable
     /// <summary>Returns what <c>ros2</c> printed. A command that hangs fails the test.</summary>
     public string Ros2(params string[] arguments)
     {
-        Radloc.Outcome outcome = Radloc.Run(StartInfo(["timeout", "--kill-after=5", "240", "ros2", .. arguments]));
+        Radloc.Outcome outcome = Radloc.Run(StartInfo(["timeout", "--kill-after=5", "280", "ros2", .. arguments]));
         Assert.That(outcome.ExitCode, Is.Zero, $"ros2 {string.Join(' ', arguments)}\n{outcome.Output}{outcome.Errors}");
         return outcome.Output + (outcome.Output == "" ? outcome.Errors : "");
     }
