@@ -22,6 +22,7 @@ Dictionary<string, Func<IEnumerable<Row>>> parts = new()
     ["backend"] = BackEnd.Measure,
     ["memory"] = Memory.Measure,
     ["run"] = () => Throughput.Measure(radloc: args[0]),
+    ["fleet"] = FleetScaling.Measure,
 };
 
 try

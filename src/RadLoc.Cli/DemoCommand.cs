@@ -20,7 +20,21 @@ internal static class DemoCommand
         Option<string> output =
             new("--out") { HelpName = "DIR", Description = "Where the report goes.", DefaultValueFactory = _ => "radloc-demo" };
         command.Add(output);
-        command.SetAction(parsed => Run(parsed.GetRequiredValue(output)));
+        Option<int> robots = new("--robots")
+        {
+            HelpName = "N",
+            Description = "How many vehicles drive. Two or more share a ring road, as a fleet in one map.",
+            DefaultValueFactory = _ => 1,
+        };
+        command.Add(robots);
+        command.SetAction(parsed =>
+        {
+            int count = parsed.GetValue(robots);
+            if (count is < 1 or > FleetDemo.MostRobots)
+                throw new BadInputException($"--robots cannot be {count}. Give a number from 1 to {FleetDemo.MostRobots}.");
+            if (count == 1) Run(parsed.GetRequiredValue(output));
+            else FleetDemo.Run(count, parsed.GetRequiredValue(output));
+        });
         return command;
     }
 

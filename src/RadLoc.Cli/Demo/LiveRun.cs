@@ -30,8 +30,9 @@ internal sealed class LiveRun : IOutput, IDisposable
         _drive = drive;
 
         // The queue holds the whole drive, so that a slow machine takes longer and loses nothing.
-        _host = Open(LoopClosureNode.DefaultName, "-p", $"sensor:={drive.Radar.Sensor}", "-p", "queue_megabytes:=256");
-        (_player, _listener) = (Open("simulator"), Open("listener"));
+        _host = Open(
+            _network, LoopClosureNode.DefaultName, "-p", $"sensor:={drive.Radar.Sensor}", "-p", "queue_megabytes:=256");
+        (_player, _listener) = (Open(_network, "simulator"), Open(_network, "listener"));
         _node = new LoopClosureNode(_host, this);
     }
 
@@ -69,7 +70,7 @@ internal sealed class LiveRun : IOutput, IDisposable
 
         While(_listener.Run, _ =>
         {
-            While(_node.Run, Stream, stop);
+            While(_node.Run, running => Stream(_player, _host, _drive, Rate, running), stop);
             for (var waited = Stopwatch.StartNew();
                 Volatile.Read(ref received) < _published && !stop.IsCancellationRequested;
                 Thread.Sleep(20))
@@ -96,19 +97,20 @@ internal sealed class LiveRun : IOutput, IDisposable
         _listener.Dispose();
     }
 
-    private void Stream(CancellationToken stop)
+    /// <summary>Plays a drive from <paramref name="source"/> to the node on <paramref name="host"/>.</summary>
+    public static void Stream(RosNode source, RosNode host, SimulatedDrive drive, double rate, CancellationToken stop)
     {
-        var player = new Player(_player, _host.Settings, hasOdometry: true);
+        var player = new Player(source, host.Settings, hasOdometry: true);
         using var search = CancellationTokenSource.CreateLinkedTokenSource(stop);
         search.CancelAfter(Patience);
         player.WaitForSubscriber(search.Token);
         if (search.IsCancellationRequested && !stop.IsCancellationRequested)
             throw new IOException("The node cannot be reached over DDS. Check that the firewall allows UDP on 127.0.0.1.");
-        player.Play(_drive.Read(_host.Settings), Rate, stop);
+        player.Play(drive.Read(host.Settings), rate, stop);
     }
 
     /// <summary>Keeps a worker running for as long as the body does. If the worker fails, the body is stopped.</summary>
-    private static void While(Action<CancellationToken> worker, Action<CancellationToken> body, CancellationToken stop)
+    public static void While(Action<CancellationToken> worker, Action<CancellationToken> body, CancellationToken stop)
     {
         using var done = CancellationTokenSource.CreateLinkedTokenSource(stop);
         Task running = Task.Factory.StartNew(
@@ -135,6 +137,6 @@ internal sealed class LiveRun : IOutput, IDisposable
         }
     }
 
-    private RosNode Open(string name, params string[] rosArguments) =>
-        RosNode.Open(RosArguments.Parse(name, rosArguments) with { LogLevel = Serilog.Events.LogEventLevel.Warning }, _network);
+    public static RosNode Open(DdsNetwork network, string name, params string[] rosArguments) =>
+        RosNode.Open(RosArguments.Parse(name, rosArguments) with { LogLevel = Serilog.Events.LogEventLevel.Warning }, network);
 }

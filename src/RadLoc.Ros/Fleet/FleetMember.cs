@@ -65,7 +65,7 @@ internal sealed class FleetMember : IDisposable
     /// <summary>For any thread. It copies the message and returns.</summary>
     public void Receive(ReadOnlyMemory<byte> message) => _inbox.Add(message);
 
-    /// <summary>Handles one message and searches one keyframe, which takes milliseconds. Returns whether there may be more.</summary>
+    /// <summary>Handles one message and searches one keyframe, in milliseconds. Returns whether there may be more.</summary>
     public bool Work(TimeSpan now)
     {
         if (now >= _saveDueAt)

@@ -72,17 +72,18 @@ internal sealed class Ledger
     private static ulong DigestOf(LoopStatus status)
     {
         var (match, query) = status.Ends;
-        long session = BitConverter.ToInt64(match.Session.ToByteArray(), 8) ^ BitConverter.ToInt64(match.Session.ToByteArray());
-        return (ulong)(status.Rank + 1) << 32 | Hash(session, match.Index, query.Index, status.Rank);
+        return (ulong)(status.Rank + 1) << 32 | Hash(match.Session, match.Index, query.Index, status.Rank);
     }
 
-    private static ulong DigestOf(KeyframeFix fix) => 1UL << 32
-        | Hash(fix.Keyframe.Index, BitConverter.DoubleToInt64Bits(fix.Position.Latitude + 1000 * fix.Position.Longitude));
+    private static ulong DigestOf(KeyframeFix fix) => 1UL << 32 | Hash(
+        fix.Keyframe.Session, fix.Keyframe.Index, BitConverter.DoubleToInt64Bits(fix.Position.Latitude),
+        BitConverter.DoubleToInt64Bits(fix.Position.Longitude));
 
     /// <summary>The same in every process, which .NET's own is not.</summary>
-    private static uint Hash(params ReadOnlySpan<long> values)
+    public static uint Hash(Guid session, params ReadOnlySpan<long> values)
     {
-        ulong hash = 1;
+        byte[] id = session.ToByteArray();
+        ulong hash = BitConverter.ToUInt64(id) + 3 * BitConverter.ToUInt64(id, 8);
         foreach (long value in values)
         {
             hash = (hash ^ (ulong)value) * 0x9E3779B97F4A7C15;

@@ -38,7 +38,8 @@ internal static class MessageCheck
         foreach (FleetFix fix in message.Fixes)
         {
             Require(
-                new GnssFix(0, fix.Latitude, fix.Longitude, fix.Sigma).IsValid && AreWithin([fix.X, fix.Y, fix.Sigma], LongestStep),
+                new GnssFix(0, fix.Latitude, fix.Longitude, fix.Sigma).IsValid
+                    && AreWithin([fix.X, fix.Y, fix.Sigma], LongestStep),
                 "A GNSS fix is not finite or is out of range.");
         }
         foreach (FleetScan scan in message.Scans) Require(scan);

@@ -50,7 +50,8 @@ internal sealed class Outbox(SharedGraph graph)
         List<Guid> sessions = graph.Driven is { } driven ? [driven] : [];
         for (int i = 0; i < Math.Min(SummariesInTurn, graph.Tracks.Count); i++)
             sessions.Add(graph.Tracks[_turn = (_turn + 1) % graph.Tracks.Count].Session.Id);
-        return [.. sessions.Distinct().Select(session => new FleetSummary(session, Sent(session), graph.LedgerOf(session)!.Digest))];
+        return [.. sessions.Distinct()
+            .Select(session => new FleetSummary(session, Sent(session), graph.LedgerOf(session)!.Digest))];
     }
 
     /// <summary>Adds up to about <paramref name="room"/> bytes of each kind.</summary>

@@ -12,7 +12,7 @@ namespace RadLoc.Ros.Fleet;
 /// <summary>What was added to a map, in the order in which it can be added to another.</summary>
 internal sealed record News(IReadOnlyList<Keyframe> Keyframes, IReadOnlyList<LoopStatus> Loops, IReadOnlyList<KeyframeFix> Fixes);
 
-/// <summary>One robot's copy of the fleet's graph. It keeps the map, the ledgers and the <see cref="FleetFinder"/> in step.</summary>
+/// <summary>One robot's copy of the fleet's graph. It keeps the map, the ledgers and the finder in step.</summary>
 internal sealed class SharedGraph : IDisposable
 {
     private readonly MapFile _map;
@@ -49,7 +49,8 @@ internal sealed class SharedGraph : IDisposable
     public Guid? Driven { get; private set; }
 
     /// <summary>The same on all robots that have the same keyframes, loops and fixes.</summary>
-    public ulong Digest => _ledgers.Aggregate(0UL, (sum, ledger) => sum + ledger.Value.Digest + CountOf(ledger.Key));
+    public ulong Digest =>
+        _ledgers.Aggregate(0UL, (sum, at) => sum + Ledger.Hash(at.Key, CountOf(at.Key), (long)at.Value.Digest));
 
     /// <summary>How many keyframes have yet to be searched for loops between robots.</summary>
     public long Unsearched => Tracks.Sum(track => Math.Max(0, track.Session.Nodes.Count - track.Searched));

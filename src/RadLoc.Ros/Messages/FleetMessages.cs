@@ -12,7 +12,8 @@ internal sealed record FleetMessage(
 internal sealed record FleetSummary(Guid Session, uint Keyframes, ulong Digest);
 
 [Message("radloc_msgs/msg/FleetRequest")]
-internal sealed record FleetRequest(Guid Session, Guid Peer, uint[] KeyframesFrom, uint BucketWidth, ulong[] Digests, uint[] Scans);
+internal sealed record FleetRequest(
+    Guid Session, Guid Peer, uint[] KeyframesFrom, uint BucketWidth, ulong[] Digests, uint[] Scans);
 
 [Message("radloc_msgs/msg/FleetSession")]
 internal sealed record FleetSession(Guid Session, string Robot, uint First, FleetKeyframe[] Keyframes);

@@ -123,7 +123,7 @@ internal sealed class FleetFinder : IDisposable
         return candidates.Count > lacking.Count ? Close(track, node, candidates.Except(lacking)) : [];
     }
 
-    /// <summary>Once a silent robot has sent all that was wanted, the queries that went on without it are searched again.</summary>
+    /// <summary>Once a silent robot has sent all that was wanted, the queries that did without are searched again.</summary>
     private static bool GoesBack(Track track)
     {
         foreach (var (peer, first) in track.Postponed.Where(postponed => postponed.Key.Wanted.Count == 0).ToList())

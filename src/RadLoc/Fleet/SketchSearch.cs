@@ -52,7 +52,8 @@ internal sealed class SketchSearch(DetectorOptions options, IKeyframeStore store
     {
         if (_sketchRings.TryGetValue(node, out byte[]? rings)) return rings;
         if (_sketchRings.Count == MostRemembered) _sketchRings.Clear();
-        return _sketchRings[node] = store.Read(node.Row).Sketch is [_, ..] sketch ? _registrar.Describe(Sketch.Peaks(sketch)) : [];
+        byte[] sketch = store.Read(node.Row).Sketch;
+        return _sketchRings[node] = sketch is [] ? [] : _registrar.Describe(Sketch.Peaks(sketch));
     }
 
     /// <summary>The search keys of this robot's keyframes, or of all the others'.</summary>

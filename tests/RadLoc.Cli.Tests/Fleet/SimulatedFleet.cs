@@ -29,6 +29,18 @@ internal sealed class SimulatedFleet(string folder, int seed = 1) : IDisposable
     /// <summary>Sees each message as it is sent.</summary>
     public Action<Robot, byte[]>? Sending { get; set; }
 
+    /// <summary>A stretch of a drive, as if a node had started at its first place.</summary>
+    public static IEnumerable<Place> AsSession(IEnumerable<Place> places, Guid session) => places.Select((place, index) =>
+        place with
+        {
+            Keyframe = place.Keyframe with
+            {
+                Id = new KeyframeId(session, (uint)index, place.Keyframe.Id.StampNs),
+                FromPrevious = index == 0 ? default : place.Keyframe.FromPrevious,
+                FromPreviousCovariance = index == 0 ? default : place.Keyframe.FromPreviousCovariance,
+            },
+        });
+
     /// <summary>The robot starts to drive now, and takes a place every quarter of a second.</summary>
     public Robot Add(IEnumerable<Place> places, DetectorOptions? options = null)
     {
@@ -56,7 +68,7 @@ internal sealed class SimulatedFleet(string folder, int seed = 1) : IDisposable
         }
     }
 
-    /// <summary>Runs until the robots that are on have stopped driving, searched all and agree. Returns whether they did.</summary>
+    /// <summary>Runs until the robots that are on stand, have searched all and agree. Returns whether they did.</summary>
     public bool Settle(double mostSeconds = 300)
     {
         for (int second = 0; second < mostSeconds; second++)
@@ -114,16 +126,7 @@ internal sealed class SimulatedFleet(string folder, int seed = 1) : IDisposable
             Member = new FleetMember(Map, name, NewId());
             Member.Graph.Learnt += news => Learnt.AddRange(news.Loops);
             _finder = new LoopFinder(options, Member.Store);
-            Guid session = NewId();
-            _places = new(places.Select((place, index) => place with
-            {
-                Keyframe = place.Keyframe with
-                {
-                    Id = new KeyframeId(session, (uint)index, place.Keyframe.Id.StampNs),
-                    FromPrevious = index == 0 ? default : place.Keyframe.FromPrevious,
-                    FromPreviousCovariance = index == 0 ? default : place.Keyframe.FromPreviousCovariance,
-                },
-            }));
+            _places = new(AsSession(places, NewId()));
         }
 
         public void Receive(byte[] message)

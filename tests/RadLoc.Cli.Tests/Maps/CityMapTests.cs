@@ -181,10 +181,12 @@ internal sealed class CityMapTests
         Succeed("run", Frames(first, last), "--odometry", RealData.At("radiate-city/odometry.tum"), "--map", map, "--out",
             _folder!.At("out"));
 
+    private string Frames(int first, int last) => Frames(_folder!, first, last);
+
     /// <summary>A RADIATE folder of links to these frames.</summary>
-    private string Frames(int first, int last)
+    internal static string Frames(TemporaryFolder parent, int first, int last)
     {
-        string folder = _folder!.At($"frames-{first}-{last}");
+        string folder = parent.At($"frames-{first}-{last}");
         if (Directory.Exists(folder)) return folder;
         Directory.CreateDirectory($"{folder}/Navtech_Polar");
         File.WriteAllLines(
