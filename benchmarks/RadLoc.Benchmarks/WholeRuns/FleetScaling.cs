@@ -14,11 +14,11 @@ internal static class FleetScaling
 
     public static IEnumerable<Row> Measure()
     {
-        using DriveSeries drives = FleetDrives.OnRing(Sizes[^1], seed: 1);
+        using DriveSeries drives = FleetDrives.OnRing(Sizes[^1], seed: 1, metres: 320);
         IReadOnlyList<Place>[] places = Described.Places(drives);
 
         // The first run warms the code up.
-        Run(drives, places[..4]);
+        Run(drives, places[..3]);
         return [.. Sizes.Select(robots => Run(drives, places[..robots]))];
     }
 

@@ -64,7 +64,8 @@ internal sealed class SharedGraph : IDisposable
 
     public void AddOwn(Place place, IReadOnlyList<LoopStatus> changes)
     {
-        _map.Add(place, changes);
+        // MapFile.Add would solve the whole fleet's graph before a new session, and the scans would wait for that.
+        _map.Append([place], changes, origin: null);
         if (Driven != place.Keyframe.Id.Session) Claim((Driven = place.Keyframe.Id.Session).Value);
         Index(new PlaceKeys(place.Keyframe, place.Bands, place.Signature));
         Made?.Invoke(new News([place.Keyframe], Enter(changes), []));
