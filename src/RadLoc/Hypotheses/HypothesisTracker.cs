@@ -182,16 +182,28 @@ internal sealed class HypothesisTracker(LoopGraph graph)
     }
 
     /// <summary>
+    /// A search of the whole graph is slow in a large one, and only a hypothesis about to be accepted needs it.
+    /// </summary>
+    private Judgement Judge(Hypothesis hypothesis)
+    {
+        Judgement nearby = Judge(hypothesis, GraphReachMetres);
+        return Math.Max(hypothesis.LogOdds, hypothesis.Support) < AcceptLogOdds
+            ? nearby
+            : Judge(hypothesis, double.PositiveInfinity);
+    }
+
+    /// <summary>
     /// Takes the hypothesis's prior from the rest of the graph. Where that contradicts it, the weakest accepted hypotheses in
     /// the way are set aside until it does not.
     /// </summary>
-    private Judgement Judge(Hypothesis hypothesis)
+    private Judgement Judge(Hypothesis hypothesis, double reachMetres)
     {
         Loop loop = hypothesis.Last;
         List<Hypothesis> opponents = [];
         while (true)
         {
-            Expectation? expected = new PathSearch(loop.Query, other => !opponents.Contains(other)).From(loop.Match);
+            Expectation? expected =
+                new PathSearch(loop.Query, other => !opponents.Contains(other)).From(loop.Match, reachMetres);
             Prior byGraph = Prior.Of(expected?.Pose, loop.Measured, graph.MappedMetres);
             hypothesis.Prior = WithFixes(byGraph, loop, fewestFixes: 1);
             if (byGraph != Prior.Impossible) return new Judgement(byGraph.IsTight ? expected!.Basis : [], opponents);

@@ -22,7 +22,8 @@ internal static class Rivalry
             || theirs.Query.Travelled < claim.Loops[0].Query.Travelled - Hypothesis.ViewMetres)
             return 0;
         double clout = Math.Min(other.LogOdds, MostClout) - LogOddsPerMetreAlone * claim.ClearMetresAfter(theirs.Query);
-        if (clout < -HypothesisTracker.AcceptLogOdds || new PathSearch(ours.Match, _ => true).From(theirs.Match) is not { } matches)
+        if (clout < -HypothesisTracker.AcceptLogOdds
+            || new PathSearch(ours.Match, _ => true).From(theirs.Match) is not { } matches)
             return 0;
         UncertainPose byClaim = matches.Pose * ours.Predict(ours.Match, theirs.Query);
         return Agreement.Holds(byClaim with { Covariance = byClaim.Covariance.Plus(SamePlace) }, theirs.Measured)
