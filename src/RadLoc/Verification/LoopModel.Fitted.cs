@@ -5,8 +5,8 @@ internal sealed partial record LoopModel
     /// <summary>Written by scripts/fit-loop-model, from simulated drives alone.</summary>
     public static LoopModel Fitted { get; } = new(
     [
-        [-5.42, 5.92, 12.77, 5.1],
-        [5.54, 3.15, -14.77, -5.88, 0.36, -1.35],
-        [-6.04, 28.87, 24.5, 1.65],
+        [-6.08, 6.59, 13.09, 6.25],
+        [5.62, 3.09, -13.97, -5.23, -0.37, -1.61],
+        [-5.92, 27.22, 26.5, 1.8],
     ]);
 }
