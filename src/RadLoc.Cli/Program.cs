@@ -19,6 +19,7 @@ Log.Logger = new LoggerConfiguration()
 // A RootCommand would call itself after the assembly in its help.
 Command root = new("radloc", "Loop closure for spinning radar.") { new HelpOption(), new VersionOption() };
 root.Add(RunCommand.Create());
+root.Add(CalibrateCommand.Create());
 root.Add(RegisterCommand.Create());
 root.Add(DemoCommand.Create());
 root.Add(SimulateCommand.Create());

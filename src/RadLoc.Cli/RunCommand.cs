@@ -30,12 +30,12 @@ internal static class RunCommand
             // As a parameter, an empty name asks for a temporary map. Here it is a shell variable that was not set.
             if (parsed.GetValue(map) is "") throw new BadInputException("--map is empty, so no map would be kept. Name a file.");
             using Drive drive = input.Open(parsed, user => parsed.GetValue(map) is { } path ? user.With("map", path) : user);
-            return Run(drive, parsed.GetRequiredValue(output), parsed.GetValue(explain));
+            return Run(drive, parsed.GetRequiredValue(output), parsed.GetValue(explain), parsed.GetValue(online));
         });
         return command;
     }
 
-    private static int Run(Drive drive, string folder, bool explain)
+    private static int Run(Drive drive, string folder, bool explain, bool online)
     {
         using StopSignal stop = new();
         Log.Information("{Input}: {Description}", drive.Path, drive.Description);
@@ -48,16 +48,19 @@ internal static class RunCommand
         Replay replay = new(drive, detector);
         RunLog log = new() { Candidates = explain ? [] : null };
         log.Follow(map);
+        Hindsight? hindsight = online ? null : new();
         ProgressBar.Show("scans", drive.Recording.ScanCount, advance =>
         {
             foreach (Detection detection in replay.Detections(stop.Token))
             {
                 log.Add(detection);
+                hindsight?.Add(detection);
                 advance($"{log.Tally.Standing} loops");
             }
         });
 
-        RunResults results = new(drive, replay, log, map);
+        hindsight?.Apply(detector.Calibrator.Used, log, map);
+        RunResults results = new(drive, replay, log, map) { Calibrator = detector.Calibrator };
         if (stop.Token.IsCancellationRequested)
         {
             Log.Warning("Stopped after {Scans} scans. {Folder} is as it was{Map}", replay.Scans, folder,
@@ -71,6 +74,7 @@ internal static class RunCommand
         results.WriteTo(files);
         files.Commit();
         foreach (string line in results.Summary.Lines(results.JoinsSessions)) Console.WriteLine(line);
+        if (results.Estimates is not "") Console.WriteLine($"Calibration: {results.Estimates}");
         Console.WriteLine($"Results are in {folder}");
         return 0;
     }

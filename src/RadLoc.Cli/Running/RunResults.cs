@@ -1,3 +1,4 @@
+using RadLoc.Calibration;
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Evaluation.Reports;
 using RadLoc.Graph;
@@ -31,6 +32,11 @@ internal sealed class RunResults
         _truth = TruthAlongTheRun();
     }
 
+    public required Calibrator Calibrator { get; init; }
+
+    /// <summary>What was estimated and what could not be, in one line.</summary>
+    public string Estimates => CalibrationSummary.Of(Calibrator, _drive.Settings).Describe(Calibrator.HasOdometry);
+
     public bool JoinsSessions => _graph.Groups.Count < _graph.Sessions.Count;
 
     public RunSummary Summary => new()
@@ -40,6 +46,7 @@ internal sealed class RunResults
         Simulated = _drive.IsSimulated,
         Odometry = _replay.OdometryDescription,
         Warnings = WarningLog.OfProcess.All,
+        Calibration = CalibrationSummary.Of(Calibrator, _drive.Settings),
         Scans = _replay.Scans,
         Skipped = new(_drive.Recording.SkippedScans, _replay.ScansWithBadStamps, _replay.ScansWithoutOdometry),
         Sessions = _log.Keyframes.Count(keyframe => keyframe.Id.Index == 0),
@@ -99,6 +106,7 @@ internal sealed class RunResults
             ("Input", $"{_drive.Recording.Description}, {_replay.Scans} scans"),
             ("Radar", _drive.Settings.DescribeRadar()),
             ("Odometry", _replay.OdometryDescription),
+            ("Calibration", Estimates is "" ? "as given" : Estimates),
             ("Truth", _drive.Truth?.Description ?? "none"),
         ],
     };

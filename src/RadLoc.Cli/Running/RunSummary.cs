@@ -1,4 +1,5 @@
 using RadLoc.Evaluation.Metrics;
+using RadLoc.Storage.Results;
 
 namespace RadLoc.Cli.Running;
 
@@ -15,6 +16,8 @@ internal sealed record RunSummary
 
     /// <summary>Every warning of the run, as it was logged.</summary>
     public required IReadOnlyList<string> Warnings { get; init; }
+
+    public required CalibrationSummary Calibration { get; init; }
 
     public required int Scans { get; init; }
 

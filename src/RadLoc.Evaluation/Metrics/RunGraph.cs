@@ -20,6 +20,12 @@ internal sealed class RunGraph
         _rows = keyframes.Index().ToDictionary(row => row.Item.Id, row => row.Index);
         Sessions =
             [.. Enumerable.Range(0, keyframes.Count).GroupBy(row => keyframes[row].Id.Session).Select(rows => rows.ToArray())];
+        var reckoned = new Pose2[keyframes.Count];
+        foreach (int[] rows in Sessions)
+        {
+            foreach (var (before, row) in rows.Zip(rows.Skip(1))) reckoned[row] = reckoned[before] * keyframes[row].FromPrevious;
+        }
+        DeadReckoned = reckoned;
         Groups = Link(constraints ?? []);
     }
 
@@ -28,6 +34,9 @@ internal sealed class RunGraph
     public IReadOnlyList<LoopConstraint> Loops { get; }
 
     public IReadOnlyList<Pose2> Optimised { get; }
+
+    /// <summary>By the keyframes' own steps, in which the radar's motion is fused with any odometry, and without loops.</summary>
+    public IReadOnlyList<Pose2> DeadReckoned { get; }
 
     /// <summary>Each session's rows.</summary>
     public IReadOnlyList<int[]> Sessions { get; }
@@ -60,7 +69,7 @@ internal sealed class RunGraph
     public double? CycleGap(LoopConstraint first, LoopConstraint second)
     {
         if (first.Match.Session != second.Match.Session || first.Query.Session != second.Query.Session) return null;
-        Pose2 Step(KeyframeId from, KeyframeId to) => Keyframes[RowOf(from)].Pose.To(Keyframes[RowOf(to)].Pose);
+        Pose2 Step(KeyframeId from, KeyframeId to) => DeadReckoned[RowOf(from)].To(DeadReckoned[RowOf(to)]);
         return (first.Pose * Step(first.Query, second.Query)).To(Step(first.Match, second.Match) * second.Pose).Length;
     }
 

@@ -41,6 +41,9 @@ internal sealed record Figure(string Key, string Heading, string Format = "0.000
         AteAfter = new("ate_after_m", "ATE after m", "0.00"),
         RpePercent = new("rpe_percent", "RPE %", "0.00"),
         RpeDegrees = new("rpe_deg_per_100m", "RPE deg/100 m", "0.00"),
+        DriftPercent = new("drift_percent", "Drift %", "0.00"),
+        DriftDegrees = new("drift_deg_per_100m", "Drift deg/100 m", "0.00"),
+        Sessions = new("sessions", "Sessions", "0"),
         DescriptorBytes = new("descriptor_bytes", "Descriptor bytes", "0"),
         DescribeTime = new("describe_ms", "Describe ms"),
         SearchTime = new("search_ms", "Search ms"),
@@ -54,5 +57,6 @@ internal sealed record Figure(string Key, string Heading, string Format = "0.000
         Rte, Rre, AcceptedLoops, FalseLoops, TrivialLoops, UncheckedLoops,
         Precision, Revisits, Closed, InsideEllipsoid, CycleGap, AteBefore, AteAfter,
         DescriptorBytes, DescribeTime, SearchTime, RegisterTime, WithdrawnLoops, FalseEverPublished, RpePercent, RpeDegrees,
+        DriftPercent, DriftDegrees, Sessions,
     ];
 }

@@ -36,6 +36,8 @@ internal static class ResultTables
         yield return Lay("Loops and trajectory", IsDetector,
             AcceptedLoops, FalseLoops, FalseEverPublished, WithdrawnLoops, TrivialLoops, Precision, Revisits, Closed, CycleGap,
             AteBefore, AteAfter, RpePercent, RpeDegrees);
+        yield return Lay("Motion before any loop, by the KITTI measure", row => row.Method == MethodResult.Default,
+            Sessions, DriftPercent, DriftDegrees);
         yield return Lay("Cost of a keyframe", row => IsMain(row) && row.Method != MethodResult.AppearanceOnly,
             DescriptorBytes, DescribeTime, SearchTime, RegisterTime);
         if (Has(Study.Published))

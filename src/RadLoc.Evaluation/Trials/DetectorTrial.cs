@@ -105,6 +105,9 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options) : 
         result[Figure.AteAfter] = graph.ErrorAfter(_truth);
         var drift = RelativePoseError.Of(graph, _truth, row => graph.Optimised[row]);
         (result[Figure.RpePercent], result[Figure.RpeDegrees]) = (drift?.Percent, drift?.DegreesPer100Metres);
+        drift = RelativePoseError.Of(graph, _truth, row => graph.DeadReckoned[row]);
+        (result[Figure.DriftPercent], result[Figure.DriftDegrees]) = (drift?.Percent, drift?.DegreesPer100Metres);
+        result[Figure.Sessions] = _keyframes[_databaseRows..].Count(keyframe => keyframe.Id.Index == 0);
         result[Figure.DescriptorBytes] = _descriptorBytes;
         result[Figure.DescribeTime] = _describing.QuantileMilliseconds(0.5);
         result[Figure.SearchTime] = _tally.Search.QuantileMilliseconds(0.5);

@@ -109,7 +109,9 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
     {
         bool expected = drive.HasOdometry && drive.Settings.Detector.Odometry != OdometrySource.Internal;
         int missed = ScansWithoutOdometry + (expected ? _byBuiltInOdometry : 0);
-        if (missed == 0) return;
+
+        // Until the offset is known, a scan or two at either end may fall outside the odometry.
+        if (missed <= (expected && missed < Scans / 10 ? 2 : 0)) return;
         if (!expected)
         {
             Log.Warning("{Missed} of {Scans} scans show too little to find the motion from, and were skipped. " +

@@ -55,9 +55,13 @@ internal static class PlaceCalibration
         }
 
         // Sessions that nothing has told apart are taken for one vehicle, whose error cancels where it drives the same way.
-        bool isShared = match.Keyframe.Id.Session == query.Keyframe.Id.Session
-            || (match.Calibration is { } a && query.Calibration is { } b && (a.Mount, a.TimeOffset) == (b.Mount, b.TimeOffset));
         Covariance3 sum = default;
+        bool isShared = match.Keyframe.Id.Session == query.Keyframe.Id.Session;
+        if (!isShared && match.Calibration is { } a && query.Calibration is { } b && a.CouldBe(b))
+        {
+            // Then what the two estimates differ by is an error of one of them.
+            (isShared, sum) = (true, Spread(null, [.. Enumerable.Range(0, RadarCalibration.Count).Select(i => b.OffFrom(a, i))]));
+        }
         for (int i = 0; i < RadarCalibration.Count; i++)
         {
             sum = sum.Plus(isShared

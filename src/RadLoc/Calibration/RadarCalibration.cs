@@ -23,6 +23,13 @@ internal sealed record RadarCalibration(Pose2 Mount, double TimeOffset, double D
 
     public double Sigma(int parameter) => Math.Sqrt(Covariance[parameter * (Count + 1)]);
 
+    public double OffFrom(RadarCalibration other, int parameter) =>
+        parameter == Yaw ? Pose2.Wrap(Mount.Yaw - other.Mount.Yaw) : this[parameter] - other[parameter];
+
+    /// <summary>Whether the two differ by no more than their uncertainties allow.</summary>
+    public bool CouldBe(RadarCalibration other) =>
+        Enumerable.Range(0, Count).All(i => Math.Abs(OffFrom(other, i)) <= 3 * double.Hypot(Sigma(i), other.Sigma(i)));
+
     /// <summary>
     /// The columns of the covariance's Cholesky factor: independent errors of one sigma each, which together make it up.
     /// </summary>

@@ -9,6 +9,7 @@ internal sealed class HealthChecks(DetectorOptions options)
 
     private readonly MissingScans _missing = new(options.SweepPeriod);
     private readonly Condition _empty = new("empty_scans");
+    private readonly RefusalCheck _refusals = new();
     private int _emptyInARow;
 
     public Detection Check(Detection detection, Sweep sweep)
@@ -25,6 +26,7 @@ internal sealed class HealthChecks(DetectorOptions options)
         string Empty() => $"The scans up to {Warning.Time(sweep.StampNs)} are empty or nearly so, and can close no loop. " +
             "Check that the radar transmits and is not covered. See a scan with 'radloc info --picture'.";
         if (_empty.Set(_emptyInARow > MostEmptyUnnoticed, Empty) is { } empty) warnings.Add(empty);
+        if (_refusals.Add(detection) is { } refusal) warnings.Add(refusal);
         return detection with { Warnings = warnings, MissingBefore = missing };
     }
 }

@@ -15,6 +15,8 @@ internal sealed record Query(Place Place, Node Node, int RowLimit);
 /// <param name="yaw">Of the query's radar in the match's, up to half a turn.</param>
 internal sealed class Candidate(int row, float distance, double yaw)
 {
+    private (Place Match, Place Query, UncertainPose Radars) _measured;
+
     public int Row => row;
 
     public float Distance => distance;
@@ -43,6 +45,8 @@ internal sealed class Candidate(int row, float distance, double yaw)
     /// <summary>Records a registration of the two radars as a constraint between the two vehicles.</summary>
     public LoopConstraint Register(Place match, Place query, Alignment radars)
     {
+        if (match.Keyframe.Id.Session == query.Keyframe.Id.Session) match = match.Under(query.Calibration);
+        _measured = (match, query, radars.Pose);
         UncertainPose vehicles = PlaceCalibration.BetweenVehicles(match, query, radars.Pose);
         (Evidence, Registered) = (radars.Evidence, match.Mount * radars.Pose * query.Mount.Inverse());
         return Constraint = new LoopConstraint
@@ -59,6 +63,7 @@ internal sealed class Candidate(int row, float distance, double yaw)
     {
         ScanLogOdds = ScanLogOdds,
         Evidence = Evidence,
+        Radars = Constraint is null ? null : new RadarLoop(_measured.Match, _measured.Query, _measured.Radars),
         HypothesisLogOdds = Loop?.Hypothesis.LogOdds,
     };
 }

@@ -1,4 +1,5 @@
 using RadLoc.Odometry;
+using RadLoc.Scans;
 
 namespace RadLoc.Loops;
 
@@ -13,6 +14,7 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
     private UncertainPose _since;
     private bool _isUnchecked, _sessionRequested;
     private Stretch? _stretch;
+    private long _locatedNs;
 
     public Keyframe? Last { get; private set; }
 
@@ -59,10 +61,15 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
         return Last;
     }
 
-    /// <summary>The vehicle at the middle of the latest sweep.</summary>
-    public ScanPose Locate(long middleNs, FusedMotion motion) =>
-        new(middleNs, _latest.Nearest.Pose * motion.ToMiddle, motion.Velocity, Last!, _latest.Stretch.IsBuiltIn)
+    /// <summary>The vehicle at the middle of the latest sweep. Null if a new offset has put that before an earlier one.</summary>
+    public ScanPose? Locate(Sweep sweep, FusedMotion motion)
+    {
+        if (sweep.MiddleNs <= _locatedNs && Last!.ScanStampNs != sweep.StampNs) return null;
+        _locatedNs = sweep.MiddleNs;
+        return new ScanPose(sweep.MiddleNs, _latest.Nearest.Pose * motion.ToMiddle, motion.Velocity, Last!, _latest.Stretch.IsBuiltIn)
         {
             FromAnchor = _since.Pose * motion.ToMiddle,
+            TimeOffset = sweep.Calibration.TimeOffset,
         };
+    }
 }

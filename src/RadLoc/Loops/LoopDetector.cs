@@ -132,7 +132,7 @@ public sealed class LoopDetector : IDisposable
 
     private Detection Detect(Sweep sweep, FusedMotion motion)
     {
-        ScanPose Locate() => _keyframes.Locate(sweep.MiddleNs, motion);
+        ScanPose? Locate() => _keyframes.Locate(sweep, motion);
         if (!_keyframes.Advance(motion))
         {
             return new Detection(sweep.StampNs, motion.Odometry is null ? ScanOutcome.NoOdometry : ScanOutcome.NotMoved)

@@ -1,3 +1,4 @@
+using RadLoc.Health;
 using RadLoc.Scans;
 
 namespace RadLoc.Odometry;
@@ -7,6 +8,10 @@ namespace RadLoc.Odometry;
 /// <param name="cause">Of its first session. Another begins wherever the matching was lost.</param>
 internal sealed class BuiltInOdometry(Pose2 mount, SessionCause cause)
 {
+    private const int MostBlindUnnoticed = 8;
+
+    private readonly Condition _blind = new("radar_blind");
+    private int _blindness;
     private Stretch? _stretch;
     private Pose2 _pose;
 
@@ -16,6 +21,11 @@ internal sealed class BuiltInOdometry(Pose2 mount, SessionCause cause)
         if (radar.Fix is not { } fix || (fix.Sweeps == 0 && next?.Fix is { Sweeps: 0 })) return null;
         if ((fix.Sweeps == 0 && !sweep.IsFirstWithoutBody) || _stretch is null)
             _stretch = new Stretch(_stretch is null ? cause : SessionCause.OdometryReset, isBuiltIn: true);
+
+        _blindness = Math.Clamp(_blindness + (fix.IsBlind ? 1 : -1), 0, MostBlindUnnoticed);
+        string Blind() => $"At {Warning.Time(sweep.StampNs)} the scans show only two bare walls, as in a tunnel, so the motion " +
+            "along them is a guess. Give the vehicle's own odometry.";
+        if (_blind.Set(_blindness > (_blind.Holds ? 0 : MostBlindUnnoticed - 1), Blind) is { } warning) sweep.Warnings.Add(warning);
 
         UncertainPose step = mount * fix.Step * mount.Inverse();
         Twist2 ofRadar = radar.Velocity ?? default, velocity = ofRadar.At(mount.Inverse());

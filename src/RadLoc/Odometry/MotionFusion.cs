@@ -42,7 +42,7 @@ internal sealed class MotionFusion(Calibrator calibrator)
     // The radar's own steady errors, for each metre. A smaller one of the odometry cannot be told from them.
     private const double RadarScaleSigma = 0.002, RadarTurnSigma = 3e-5;
 
-    private readonly OdometryFaults _faults = new();
+    private readonly FaultDetector _faults = new();
     private Anchor? _anchor;
 
     // From the sweep that had the anchor's sample to the last fix. Null if the radar has been lost since.
@@ -64,7 +64,10 @@ internal sealed class MotionFusion(Calibrator calibrator)
     {
         if (motion is not { } odometry) return Bridge(radar, null);
         if (odometry.Stretch == _anchor?.Motion.Stretch && odometry.Nearest.StampNs <= _anchor.StampNs)
-            return Bridge(radar, odometry.Nearest.StampNs == _anchor.StampNs ? odometry : null);
+        {
+            double after = odometry.SecondsAfterMiddle + (_anchor.StampNs - odometry.Nearest.StampNs) * 1e-9;
+            return Bridge(radar, odometry with { Nearest = _anchor.Motion.Nearest, SecondsAfterMiddle = after });
+        }
         if (!calibrator.IsAligned && _anchor is not null) CompareDistances(radar, odometry.Nearest, warnings);
 
         Anchor now = AnchorAt(radar, odometry);

@@ -43,7 +43,7 @@ internal sealed record StepPair(
 /// Finds where the odometry parts from the radar, at once or over some seconds. The radar's steps then stand in for it, and a
 /// fault that is large enough to matter is named.
 /// </summary>
-internal sealed class OdometryFaults
+internal sealed class FaultDetector
 {
     /// <summary>The numbers of steps that are tested together.</summary>
     private static readonly int[] Spans = [1, 4, 16];

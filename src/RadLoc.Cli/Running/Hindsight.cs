@@ -1,0 +1,52 @@
+using RadLoc.Calibration;
+using RadLoc.Loops;
+using RadLoc.Storage.Maps;
+
+namespace RadLoc.Cli.Running;
+
+/// <summary>Applies the calibration that a drive ends with to all that was found before it was known.</summary>
+internal sealed class Hindsight
+{
+    private readonly Dictionary<(KeyframeId Match, KeyframeId Query), RadarLoop> _loops = [];
+
+    public void Add(Detection detection)
+    {
+        foreach (var verdict in detection.Verdicts)
+        {
+            // Only a loop that is accepted at once or has joined a hypothesis can ever be published.
+            if (verdict is { Radars: { } radars, Loop: { } loop } and ({ Rejection: Rejection.None } or { HypothesisLogOdds: not null }))
+                _loops[(loop.Match, loop.Query)] = radars;
+        }
+    }
+
+    public void Apply(RadarCalibration final, RunLog log, MapFile map)
+    {
+        // A session that the built-in odometry began, before other odometry came, has a frame of its own.
+        if (log.Scans is not [.., var last]) return;
+        HashSet<Guid> sessions =
+            [.. log.Scans.Where(scan => scan.FromBuiltInOdometry == last.FromBuiltInOdometry).Select(scan => scan.Anchor.Id.Session)];
+        LoopConstraint Corrected(LoopConstraint loop) =>
+            _loops.GetValueOrDefault((loop.Match, loop.Query))?.Under(session => sessions.Contains(session) ? final : null)
+                is var (pose, covariance)
+                ? loop with { Pose = pose, Covariance = covariance }
+                : loop;
+
+        if (!map.IsReadOnly) map.Recalibrate(sessions, final, Corrected);
+        for (int i = 0; i < log.Changes.Count; i++) log.Changes[i] = log.Changes[i] with { Loop = Corrected(log.Changes[i].Loop) };
+        for (int i = 0; i < log.Scans.Count; i++)
+            if (sessions.Contains(log.Scans[i].Anchor.Id.Session)) log.Scans[i] = Restamped(log.Scans[i], final.TimeOffset);
+    }
+
+    private static ScanPose Restamped(ScanPose scan, double timeOffset)
+    {
+        double later = timeOffset - scan.TimeOffset;
+        Pose2 on = scan.Velocity.Over(later);
+        return scan with
+        {
+            StampNs = scan.StampNs + (long)Math.Round(later * 1e9),
+            Pose = scan.Pose * on,
+            FromAnchor = scan.FromAnchor * on,
+            TimeOffset = timeOffset,
+        };
+    }
+}
