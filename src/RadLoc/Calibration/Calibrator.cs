@@ -16,6 +16,10 @@ internal sealed class Calibrator
 
     private const double UnknownDopplerSigma = 0.03;
 
+    // Windows that were matched with a coefficient this far off are stretched. They are left out once a few others have come.
+    private const double StaleDopplerSeconds = 0.015;
+    private const int FewestWindows = 3;
+
     /// <summary>The parameters that are told from their given or default value together, each with its 99.7 % point.</summary>
     private static readonly (int[] Indices, double Gate)[] Groups = [([Yaw], 9), ([X, Y], 11.8), ([Late], 9)];
 
@@ -56,6 +60,9 @@ internal sealed class Calibrator
 
     /// <summary>Whether the two have moved together far enough to say roughly which way the radar faces.</summary>
     public bool IsAligned => Fitted.Sigma(Yaw) < 0.3;
+
+    /// <summary>How many the estimate rests on.</summary>
+    public int WindowCount { get; private set; }
 
     /// <summary>The mean of the windows that are kept, in metres a second.</summary>
     public double MeanSpeed { get; private set; }
@@ -101,21 +108,15 @@ internal sealed class Calibrator
         _news += 1.0 / kind.Count;
         if (_news < 0.12) return false;
         List<MotionWindow> windows = [.. _turning, .. _straight];
+        bool IsStale(MotionWindow each) => Math.Abs(each.DopplerBeta - WorkingDopplerBeta) > StaleDopplerSeconds;
+        if (windows.Count(each => !IsStale(each)) >= FewestWindows) windows.RemoveAll(IsStale);
+        WindowCount = windows.Count;
         (Fitted, _news) = (_fit.Fit(windows, WorkingDopplerBeta, Fitted), 0);
         double metres = windows.Sum(each => each.Radar(WorkingDopplerBeta).Pose.Length);
         MeanSpeed = metres / windows.Sum(each => each.Seconds);
         DistanceRatio = metres / windows.Sum(each => each.Odometry(Fitted.Values[Late]).Length);
         Decide();
         return true;
-    }
-
-    /// <summary>Forgets the motion so far, which was paired by the wrong clock.</summary>
-    public void Restart()
-    {
-        _turning.Clear();
-        _straight.Clear();
-        Fitted = _prior;
-        Decide();
     }
 
     private void Decide()

@@ -10,16 +10,22 @@ namespace RadLoc.Calibration;
 internal sealed class DopplerEstimator
 {
     private const double SlowestMetresASecond = 2, ShortestBaselineMetres = 3;
-    private const int FewestPairs = 4, MostPairs = 300;
+    private const int FewestPairs = 6, MostPairs = 300;
 
     /// <summary>Seconds. What a scene can feign however many scans there are, as bright spots slide along its surfaces.</summary>
     private const double SystematicSigma = 0.003;
+
+    /// <summary>Seconds. A Newton step that is any longer tells only which way to go.</summary>
+    private const double LongestStep = 0.04;
 
     private readonly Queue<(double Used, double Found, double Weight)> _pairs = [];
     private int _offered;
 
     /// <summary>Null until the vehicle has driven some way.</summary>
     public (double Beta, double Sigma)? Estimate { get; private set; }
+
+    /// <summary>Until then, sweeps that are far apart are too unlike for a Newton step.</summary>
+    public bool IsSettled => _pairs.Count >= 3 * FewestPairs && Estimate?.Sigma < 0.006;
 
     /// <summary>Compares the map's newest sweep with the one before.</summary>
     public void Add(LocalMap map)
@@ -32,7 +38,7 @@ internal sealed class DopplerEstimator
         if (NewtonStep(newer.Grid, map.VelocityOf(^1), older.Grid, map.VelocityOf(^2), step) is not var (change, weight)) return;
 
         if (_pairs.Count == MostPairs) _pairs.Dequeue();
-        _pairs.Enqueue((map.DopplerBeta, map.DopplerBeta + change, weight));
+        _pairs.Enqueue((map.DopplerBeta, map.DopplerBeta + Math.Clamp(change, -LongestStep, LongestStep), weight));
         if (_pairs.Count >= FewestPairs) Estimate = Combine(Estimate?.Beta ?? map.DopplerBeta);
     }
 

@@ -52,6 +52,9 @@ internal sealed class MotionWindow
 
     public double Seconds => (_ends.To.Ns - _ends.From.Ns) * 1e-9;
 
+    /// <summary>The coefficient with which its first sweep was matched.</summary>
+    public double DopplerBeta => _ends.From.DopplerBeta;
+
     public bool Covers(double late) => Math.Abs(late - _late) < ReachSeconds;
 
     public Pose2 Odometry(double late) => At(_first, late).To(At(_last, late));

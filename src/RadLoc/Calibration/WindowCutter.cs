@@ -5,11 +5,15 @@ namespace RadLoc.Calibration;
 /// <summary>Cuts the radar's track into <see cref="MotionWindow"/>s, where it is firm and both clocks run evenly.</summary>
 internal sealed class WindowCutter(OdometryTrack track)
 {
-    private const double ShortestSeconds = 0.9, LongestSampleSeconds = 1.1;
+    private const double ShortestSeconds = 0.9, LongestSeconds = 1.7, LongestSampleSeconds = 1.1;
+
+    /// <summary>A sweep during which the rate of turn changes by more has a poor pose, and is no good end for a window.</summary>
+    private const double SmoothRadiansPerSecond = 0.1;
 
     private readonly Queue<(RadarInstant From, RadarInstant To, UncertainPose Radar)> _waiting = [];
     private RadarInstant? _from;
     private UncertainPose _radar;
+    private double _lastTurnRate;
 
     /// <summary>Drops what is unfinished, as a clock has stepped.</summary>
     public void Clear()
@@ -23,6 +27,8 @@ internal sealed class WindowCutter(OdometryTrack track)
     /// </summary>
     public MotionWindow? Add(RadarFix fix, RadarInstant now, double late)
     {
+        double jolt = Math.Abs(fix.Velocity.Yaw - _lastTurnRate) + 2 * Math.Abs(now.Velocity.Yaw - fix.Velocity.Yaw);
+        _lastTurnRate = fix.Velocity.Yaw;
         if (_from is not { } from || !fix.IsFirm || Math.Abs(fix.ExcessSeconds) >= ClockSteps.LeastSeconds)
         {
             (_from, _radar) = (now, default);
@@ -30,7 +36,7 @@ internal sealed class WindowCutter(OdometryTrack track)
         else
         {
             _radar *= fix.Step;
-            if ((now.Ns - from.Ns) * 1e-9 >= ShortestSeconds)
+            if ((now.Ns - from.Ns) * 1e-9 >= (jolt < SmoothRadiansPerSecond ? ShortestSeconds : LongestSeconds))
             {
                 _waiting.Enqueue((from, now, _radar));
                 (_from, _radar) = (now, default);

@@ -18,6 +18,7 @@ internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calib
     private const double SureMetres = 0.15, SureRadians = 0.005, SureSeconds = 0.015;
 
     private const double WidestMetres = 4;
+    private const int FewestWindows = 7;
 
     private readonly HashSet<string> _named = [];
     private RadarCalibration? _checked;
@@ -52,7 +53,7 @@ internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calib
             yield break;
         }
         foreach (Warning warning in WrongSettings(when, calibrator.Estimate)) yield return warning;
-        if (!calibrator.IsAligned) yield break;
+        if (!calibrator.IsAligned || calibrator.WindowCount < FewestWindows) yield break;
 
         OdometryModel model = calibrator.Fitted;
         double scale = model.Values[Scale], turnScale = model.Values[TurnScale];

@@ -18,11 +18,14 @@ internal sealed record StepPair(
     /// </summary>
     public const double Gate = 30;
 
+    /// <summary>What a sudden change of the motion adds to the error of the radar's pose at its end.</summary>
+    public required Covariance3 Jolt { get; init; }
+
     public Pose2 Error => Radar.Pose.Minus(Odometry.Pose);
 
     public Covariance3 Noise => Odometry.Covariance.Plus(Radar.Covariance);
 
-    public bool Agrees => Noise.Plus(Model.Doubt(Jacobian)).SquaredDistance(Error, default) <= Gate;
+    public bool Agrees => Noise.Plus(Jolt).Plus(Model.Doubt(Jacobian)).SquaredDistance(Error, default) <= Gate;
 
     /// <summary>As a later model has it, to first order.</summary>
     public StepPair Under(OdometryModel later)
@@ -54,17 +57,17 @@ internal sealed class FaultDetector
     private Episode? _episode;
     private int _distrusted;
 
-    /// <summary>Returns the step to take: the fused one, or else the radar's, with what earlier steps have missed.</summary>
-    public UncertainPose Check(StepPair pair, UncertainPose fused, List<Warning> warnings)
+    /// <summary>Null if the fused step stands. Otherwise the radar's does, after what this says that earlier steps missed.</summary>
+    public Pose2? Overrule(StepPair pair, Pose2 fused, List<Warning> warnings)
     {
         if (_recent.Count == Spans[^1]) _recent.RemoveAt(0);
         for (int i = 0; i < _recent.Count; i++) _recent[i] = (_recent[i].Pair.Under(pair.Model), _recent[i].Taken);
-        _recent.Add((pair, _distrusted > 0 ? pair.Radar.Pose : fused.Pose));
+        _recent.Add((pair, _distrusted > 0 ? pair.Radar.Pose : fused));
         int span = FaultySpan(pair.Model);
         if (span == 0 && _distrusted == 0)
         {
             _episode = null;
-            return fused;
+            return null;
         }
 
         Pose2 byRadar = default, taken = default;
@@ -79,8 +82,7 @@ internal sealed class FaultDetector
 
         _distrusted = span == 0 ? _distrusted - 1 : Math.Max(span, Spans[1]);
         if (span > 0) _recent.Clear();
-        Pose2 missed = taken.To(byRadar);
-        return new UncertainPose(missed, Covariance3.Outer(missed)) * pair.Radar;
+        return taken.To(byRadar);
     }
 
     /// <summary>The steps so far have no radar to go on with.</summary>
@@ -99,7 +101,7 @@ internal sealed class FaultDetector
         for (int span = 1; span <= _recent.Count; span++)
         {
             StepPair pair = _recent[^span].Pair;
-            (error, noise) = (error.Plus(pair.Error), noise.Plus(pair.Noise));
+            (error, noise) = (error.Plus(pair.Error), noise.Plus(pair.Noise).Plus(pair.Jolt));
             for (int i = 0; i < columns.Length; i++) columns[i] = columns[i].Plus(pair.Jacobian[i]);
             if (Spans.Contains(span) && noise.Plus(model.Doubt(columns)).SquaredDistance(error, default) > StepPair.Gate)
                 return span;
@@ -118,7 +120,7 @@ internal sealed class FaultDetector
 
         public void Add(StepPair pair)
         {
-            (_error, _noise, _last) = (_error.Plus(pair.Error), _noise.Plus(pair.Noise), pair);
+            (_error, _noise, _last) = (_error.Plus(pair.Error), _noise.Plus(pair.Noise).Plus(pair.Jolt), pair);
             _metres += pair.Radar.Pose.Length;
         }
 

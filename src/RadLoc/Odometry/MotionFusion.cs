@@ -42,6 +42,13 @@ internal sealed class MotionFusion(Calibrator calibrator)
     // The radar's own steady errors, for each metre. A smaller one of the odometry cannot be told from them.
     private const double RadarScaleSigma = 0.002, RadarTurnSigma = 3e-5;
 
+    /// <summary>What is not known of the model is the same in every step, and so weighs as in this many.</summary>
+    private const double SteadySteps = 10;
+
+    // A sweep is de-skewed at one velocity, so its pose is off if the rate of turn changes by more than this meanwhile.
+    private const double SmoothRadiansPerSecond = 0.08, JoltSeconds = 0.15, JoltLeverMetres = 4;
+
+    private readonly StepBlender _blender = new();
     private readonly FaultDetector _faults = new();
     private Anchor? _anchor;
 
@@ -72,13 +79,12 @@ internal sealed class MotionFusion(Calibrator calibrator)
 
         Anchor now = AnchorAt(radar, odometry);
         StepPair? pair = CanOverrule ? Pair(radar, now) : null;
-        UncertainPose step = default;
+        UncertainPose step;
         if (odometry.Stretch != _anchor?.Motion.Stretch)
         {
-            _faults.Clear();
             if (odometry.Stretch.Cause == SessionCause.OdometryReset && pair?.Radar.Covariance.WorstSigma < BridgeSigmaMetres)
             {
-                step = WithDoubt(pair);
+                step = Unblended(WithDoubt(pair));
                 string what = odometry.Nearest.FollowsLoss || pair.Error.Length < 1 ? "resumes after a loss"
                     : odometry.Nearest.Pose.Length < 1 + now.Velocity.Speed / 2 ? "restarts from its origin"
                     : $"restarts or jumps, {pair.Error.Length:F0} m from where it was";
@@ -87,18 +93,16 @@ internal sealed class MotionFusion(Calibrator calibrator)
             }
             else
             {
-                _session = odometry.Stretch;
+                (_session, step) = (odometry.Stretch, Unblended(default));
             }
         }
         else if (pair is not null)
         {
-            if (_expectsJump) _faults.Clear();
-            step = _expectsJump ? WithDoubt(pair) : Fuse(pair, radar, warnings);
+            step = _expectsJump ? Unblended(WithDoubt(pair)) : Fuse(pair, radar, warnings);
         }
         else
         {
-            _faults.Clear();
-            step = calibrator.IsAligned ? Believed(_anchor.Motion.Nearest, odometry.Nearest) : _anchor.Pose.To(now.Pose);
+            step = Unblended(calibrator.IsAligned ? Believed(_anchor.Motion.Nearest, odometry.Nearest) : _anchor.Pose.To(now.Pose));
         }
 
         (_anchor, _radarSince, _expectsJump) = (now, radar.Fix is null ? null : default(UncertainPose), false);
@@ -173,42 +177,48 @@ internal sealed class MotionFusion(Calibrator calibrator)
         var jacobian = new Pose2[OdometryModel.Count];
         model.Jacobian(seen.Pose, radarStep.Pose, seconds, change, jacobian);
 
-        // Both ends were carried to their samples at a steady velocity.
+        // Both ends were also carried to their samples at a steady velocity.
         double carried = (Math.Abs(lastAfter) + Math.Abs(after)) / 2;
-        Covariance3 noise = seen.Covariance.Plus(Covariance3.Outer(change).Times(carried * carried));
+        double jolt = JoltSeconds * Math.Max(0, Math.Abs(change.Yaw) - SmoothRadiansPerSecond);
         var odometry =
             new UncertainPose(model.Corrected(raw, seconds), model.Noise.Times(OdometryModel.Extent(seen.Pose, seconds)));
-        return new StepPair(last.Motion.Nearest, now.Motion.Nearest, odometry, seen with { Covariance = noise }, model, jacobian);
+        return new StepPair(last.Motion.Nearest, now.Motion.Nearest, odometry, seen, model, jacobian)
+        {
+            Jolt = Covariance3.FromSigmas(JoltLeverMetres * jolt, jolt).Plus(Covariance3.Outer(change).Times(carried * carried)),
+        };
     }
 
     private UncertainPose Fuse(StepPair pair, RadarView radar, List<Warning> warnings)
     {
-        OdometryModel model = calibrator.Working;
         UncertainPose odometry = Believed(pair.From, pair.To);
 
         // A poor fit does not overrule odometry that goes on as it went.
         if (radar.Fix is { IsPoor: true } && !pair.Agrees)
         {
-            Pose2 steady = _anchor!.Velocity.Over((pair.To.StampNs - pair.From.StampNs) * 1e-9);
-            if (OdometryModel.Extent(steady.To(odometry.Pose), 0) < OdometryModel.Extent(steady.To(pair.Radar.Pose), 0))
-                return odometry;
+            Pose2 onward = _anchor!.Velocity.Over((pair.To.StampNs - pair.From.StampNs) * 1e-9);
+            if (OdometryModel.Extent(onward.To(odometry.Pose), 0) < OdometryModel.Extent(onward.To(pair.Radar.Pose), 0))
+                return Unblended(odometry);
         }
 
-        UncertainPose seen = WithDoubt(pair);
-        Covariance3 ofOdometry = pair.Odometry.Covariance.Plus(model.Doubt(pair.Jacobian, from: OdometryModel.Scale));
-        Pose2 Blend(Covariance3 doubt) =>
-            odometry.Pose.Plus(doubt.Times(doubt.Plus(seen.Covariance).Inverse().Times(seen.Pose.Minus(odometry.Pose))));
-        var fused = new UncertainPose(Blend(ofOdometry), ofOdometry.Inverse().Plus(seen.Covariance.Inverse()).Inverse());
-        if (radar.Fix is { IsBlind: true })
+        Covariance3 steady = pair.Model.Doubt(pair.Jacobian, from: OdometryModel.Scale).Times(SteadySteps);
+        Covariance3 mounting = pair.Model.Doubt(pair.Jacobian, to: OdometryModel.Scale).Times(SteadySteps);
+        UncertainPose fused = _blender.Blend(new(odometry.Pose, pair.Odometry.Covariance.Plus(steady)), pair.Radar, pair.Jolt, mounting);
+
+        // The radar's step along a tunnel is only what the odometry led it to expect.
+        if (radar.Fix is { IsBlind: true }) _faults.Clear();
+        else if (_faults.Overrule(pair, fused.Pose, warnings) is { } missed)
         {
-            // The radar's step along a tunnel is only what the odometry led it to expect.
-            _faults.Clear();
-            return fused;
+            _blender.Clear();
+            return new UncertainPose(missed, Covariance3.Outer(missed)) * WithDoubt(pair);
         }
-        UncertainPose taken = _faults.Check(pair, fused, warnings);
-        return taken == fused
-            ? fused
-            : taken with { Covariance = taken.Covariance.Plus(model.Doubt(pair.Jacobian, to: OdometryModel.Scale)) };
+        return fused;
+    }
+
+    private UncertainPose Unblended(UncertainPose step)
+    {
+        _faults.Clear();
+        _blender.Clear();
+        return step;
     }
 
     private UncertainPose WithDoubt(StepPair pair) => pair.Radar with

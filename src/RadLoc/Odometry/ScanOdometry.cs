@@ -32,7 +32,7 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
     private const int MaxFailures = 4;
 
     /// <summary>A sweep joins the references after so much motion, or if its share has fallen so far below the usual.</summary>
-    private const double ReferenceMetres = 10, ReferenceRadians = 0.4, ReferenceShare = 0.7;
+    private const double ReferenceMetres = 10, FirstReferenceMetres = 3.5, ReferenceRadians = 0.4, ReferenceShare = 0.7;
 
     /// <summary>A fit with this much of the usual share ends the search, and one with less than that is poor.</summary>
     private const double Good = 0.85, Poor = 0.7;
@@ -56,6 +56,9 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
 
     private const double UnknownMetres = 30;
 
+    /// <summary>A Doppler shift that is left in the sweeps stretches the steps: by up to 1 % for each 0.01 s.</summary>
+    private const double ScalePerDopplerSecond = 1;
+
     /// <summary>Radians by which the vehicle may have left its course in one sweep.</summary>
     private static readonly double[] Swerves = [0.05, -0.05, 0.11, -0.11, 0.2, -0.2];
 
@@ -71,6 +74,9 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
     private bool _lastIsKept;
 
     public double DopplerBeta { set => _map.DopplerBeta = value; }
+
+    /// <summary>How unsure that is.</summary>
+    public double DopplerSigma { get; set; }
 
     public void Reset() => _last = null;
 
@@ -111,7 +117,8 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
         var (pose, fix) = Polish(sweep, fit);
         _usualShare = _usualShare == 0 ? fit.Share : _usualShare + 0.3f * (fit.Share - _usualShare);
         Pose2 moved = _map.References[^1].Pose.To(pose);
-        bool keep = moved.Length > ReferenceMetres || Math.Abs(moved.Yaw) > ReferenceRadians
+        double spacing = doppler.IsSettled || sweep.AlternatesChirp ? ReferenceMetres : FirstReferenceMetres;
+        bool keep = moved.Length > spacing || Math.Abs(moved.Yaw) > ReferenceRadians
             || fit.Share < ReferenceShare * _usualShare;
         return Accept(sweep, pose, fix with { ExcessSeconds = seconds - fit.Sweeps * sweepPeriod }, keep);
     }
@@ -262,7 +269,8 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
             covariance = covariance.Plus(Covariance3.Outer(new Pose2(sigma * cos, sigma * sin, 0)));
         }
         Pose2 step = _pose.To(pose);
-        var measured = new UncertainPose(step, covariance.Rotated(step.Yaw));
+        Covariance3 scale = Covariance3.Outer(step with { Yaw = 0 }).Times(Math.Pow(ScalePerDopplerSecond * DopplerSigma, 2));
+        var measured = new UncertainPose(step, covariance.Rotated(step.Yaw).Plus(scale));
         var fix = new RadarFix(measured, Twist2.Of(step, seconds), fit.Sweeps) { IsPoor = isPoor, IsBlind = axis is not null };
         return (pose, fix);
     }
