@@ -17,7 +17,7 @@ internal static class Inputs
         var recording = Recognise(path, user, hasOtherOdometry: odometryPath is not null);
         try
         {
-            return new Drive(path, recording, user, odometryPath, truthPath);
+            return new Drive(path, recording, user, odometryPath, truthPath, Recipe.ImpliedBy(path));
         }
         catch
         {

@@ -33,6 +33,9 @@ internal static class SimulateCommand
             Flag("hidden", "DEGREES", "The vehicle hides a sector this wide."),
             Flag("body", "METRES", "The vehicle's own body returns echoes up to this range."),
             Flag("bearing", "DEGREES", "Where the hidden sector and the body lie, anticlockwise from ahead. The default is 180."),
+            Flag("mount", "X,Y,YAW", "The radar's pose on the vehicle. Only a recipe tells this and the next two to its reader."),
+            Flag("time-offset", "SECONDS", "The scans' stamps are so far behind the odometry's clock."),
+            Flag("doppler-beta", "SECONDS", "The radar's Doppler coefficient. Without it: the sensor's."),
             Flag("from", "METRES", "Starts this far along the route."),
             Flag("to", "METRES", "Ends this far along the route."),
             Flag(

@@ -65,6 +65,7 @@ internal sealed class SimulatedDrive : IRecording
         ["range_offset"] = Text(Radar.RangeOffset),
         ["stamp_at"] = Radar.StampAt.ToString().ToLowerInvariant(),
         ["sweep_period"] = Text(Radar.SweepPeriod),
+        ["time_offset"] = Text(Radar.TimeOffset),
         ["doppler_beta"] = Text(Radar.DopplerBeta),
         ["mount"] = $"[{Text(Radar.Mount.X)}, {Text(Radar.Mount.Y)}, {Text(Radar.Mount.Yaw)}]",
     };

@@ -16,13 +16,18 @@ internal sealed class Drive : IDisposable
     /// <param name="user">The user's settings.</param>
     /// <param name="odometryPath">Replaces the recording's own odometry.</param>
     /// <param name="truthPath">Replaces the truth file that a dataset has.</param>
-    public Drive(string path, IRecording recording, UserSettings user, string? odometryPath = null, string? truthPath = null)
+    /// <param name="alsoImplied">Settings that something beside the recording implies.</param>
+    public Drive(
+        string path, IRecording recording, UserSettings user, string? odometryPath = null, string? truthPath = null,
+        IReadOnlyDictionary<string, string>? alsoImplied = null)
     {
         (Path, Recording) = (path, recording);
 
         // A replay has the machine to itself, unlike the node.
         string cores = $"{Math.Min(Environment.ProcessorCount, 256)}";
-        Settings = user.Resolve(new Dictionary<string, string>(recording.ImpliedSettings) { ["threads"] = cores });
+        Dictionary<string, string> implied = new(recording.ImpliedSettings) { ["threads"] = cores };
+        foreach (var (name, value) in alsoImplied ?? new Dictionary<string, string>()) implied.TryAdd(name, value);
+        Settings = user.Resolve(implied);
         if (odometryPath is not null) Odometry = ReadOdometry(odometryPath);
         if (Settings.Detector.Odometry == OdometrySource.External && !HasOdometry)
             throw new BadInputException(

@@ -15,6 +15,9 @@ internal sealed class DopplerEstimator
     /// <summary>Seconds. What a scene can feign however many scans there are, as bright spots slide along its surfaces.</summary>
     private const double SystematicSigma = 0.003;
 
+    /// <summary>With a view to one side only, that does not cancel. This much is added for a whole turn that is hidden.</summary>
+    private const double HiddenSigma = 0.04;
+
     /// <summary>Seconds. A Newton step that is any longer tells only which way to go.</summary>
     private const double LongestStep = 0.04;
 
@@ -28,7 +31,7 @@ internal sealed class DopplerEstimator
     public bool IsSettled => _pairs.Count >= 3 * FewestPairs && Estimate?.Sigma < 0.006;
 
     /// <summary>Compares the map's newest sweep with the one before.</summary>
-    public void Add(LocalMap map)
+    public void Add(LocalMap map, ulong hiddenSectors)
     {
         // Once the estimate rests on many pairs, a few more are enough to keep it fresh.
         if (map.References.Length < 2 || (_pairs.Count > MostPairs / 3 && ++_offered % 4 != 0)) return;
@@ -39,11 +42,11 @@ internal sealed class DopplerEstimator
 
         if (_pairs.Count == MostPairs) _pairs.Dequeue();
         _pairs.Enqueue((map.DopplerBeta, map.DopplerBeta + Math.Clamp(change, -LongestStep, LongestStep), weight));
-        if (_pairs.Count >= FewestPairs) Estimate = Combine(Estimate?.Beta ?? map.DopplerBeta);
+        if (_pairs.Count >= FewestPairs) Estimate = Combine(Estimate?.Beta ?? map.DopplerBeta, ulong.PopCount(hiddenSectors) / 64.0);
     }
 
     /// <summary>A weighted mean. A Newton step is the less exact the longer it is, and traffic makes a few pairs wild.</summary>
-    private (double, double) Combine(double beta)
+    private (double, double) Combine(double beta, double hiddenShare)
     {
         double sigma = 0;
         for (int pass = 0; pass < 3; pass++)
@@ -59,7 +62,7 @@ internal sealed class DopplerEstimator
             // Successive pairs share a sweep and most of their scene, which doubles the variance of their mean.
             (beta, sigma) = (sum / total, Math.Sqrt(2 * (squares + squaredWeights * 0.0001)) / total);
         }
-        return (beta, double.Hypot(sigma, SystematicSigma));
+        return (beta, double.Hypot(sigma, SystematicSigma + HiddenSigma * hiddenShare));
     }
 
     /// <summary>

@@ -105,12 +105,25 @@ internal sealed class MotionFusion(Calibrator calibrator)
             step = Unblended(calibrator.IsAligned ? Believed(_anchor.Motion.Nearest, odometry.Nearest) : _anchor.Pose.To(now.Pose));
         }
 
+        bool isUnchecked = step.Covariance == default;
+        if (_anchor is not null) step = Framing(_anchor).Inverse() * step * Framing(now);
         (_anchor, _radarSince, _expectsJump) = (now, radar.Fix is null ? null : default(UncertainPose), false);
         Pose2 toMiddle = now.Velocity.Over(-odometry.SecondsAfterMiddle);
         return new FusedMotion(odometry with { Stretch = _session }, step, toMiddle, now.Velocity, now.RadarVelocity)
         {
-            IsUnchecked = step.Covariance == default,
+            IsUnchecked = isUnchecked,
         };
+    }
+
+    /// <summary>
+    /// The frame that the loops are in, in the odometry's. They differ where a given value is wrong, and a graph needs its steps
+    /// in the frame of its loops.
+    /// </summary>
+    private Pose2 Framing(Anchor at)
+    {
+        var (model, mount) = (calibrator.Working, calibrator.Used.Mount);
+        double late = model.Values[OdometryModel.Late] - calibrator.UsedLate;
+        return late == 0 && model.Mount == mount ? default : model.Mount * at.RadarVelocity.Over(late) * mount.Inverse();
     }
 
     private void CompareDistances(RadarView radar, OdometrySample sample, List<Warning> warnings)

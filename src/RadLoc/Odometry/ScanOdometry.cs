@@ -249,7 +249,7 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
             Twist2 after = Twist2.Of(_pose.To(fit.Pose), seconds);
             double later = last.Sweeps == 0 ? 1 : (double)last.Sweeps / (last.Sweeps + fit.Sweeps);
             _map.SetVelocity(^1, last.Velocity.Towards(after, later));
-            if (last.IsFirm && !sweep.AlternatesChirp) doppler.Add(_map);
+            if (last.IsFirm && !sweep.AlternatesChirp) doppler.Add(_map, sweep.HiddenSectors);
         }
 
         Build(sweep, fit.Pose, fit.Sweeps);

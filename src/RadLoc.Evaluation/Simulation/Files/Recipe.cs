@@ -39,6 +39,13 @@ internal sealed record Recipe
 
     public Vehicle Vehicle { get; init; } = new();
 
+    public Pose2 Mount { get; init; }
+
+    public double TimeOffset { get; init; }
+
+    /// <summary>Null leaves it to the sensor.</summary>
+    public double? DopplerBeta { get; init; }
+
     public int Seed { get; init; } = 1;
 
     public int Day { get; init; }
@@ -59,6 +66,16 @@ internal sealed record Recipe
         return new SimulatedDrive(recipe.ToScenario() with { RecordedOdometry = [] });
     }
 
+    /// <summary>
+    /// What a folder that was simulated along a route implies. The route's real odometry may be of a frame and clock of its own,
+    /// which a calibration would find and the truth would not share.
+    /// </summary>
+    public static Dictionary<string, string> ImpliedBy(string folder) =>
+        Path.Combine(folder, FileName) is var path && File.Exists(path)
+        && Read(path) is { RoutePath.Length: > 0, TimeOffset: 0 } recipe && recipe.Mount == default
+            ? new() { ["mount"] = "[0, 0, 0]", ["time_offset"] = "0" }
+            : [];
+
     /// <summary>Sets a value by the name that it has in the file and on the command line.</summary>
     public Recipe With(string name, string text)
     {
@@ -75,6 +92,9 @@ internal sealed record Recipe
             "hidden" => this with { Vehicle = Vehicle with { HiddenRadians = double.DegreesToRadians(Between(0, 300)) } },
             "body" => this with { Vehicle = Vehicle with { BodyMetres = Between(4, 28) } },
             "bearing" => this with { Vehicle = Vehicle with { Bearing = double.DegreesToRadians(Between(-360, 360)) } },
+            "mount" => this with { Mount = (Pose2)Parameter.Named("mount").Parse(text) },
+            "time-offset" => this with { TimeOffset = Between(-10, 10) },
+            "doppler-beta" => this with { DopplerBeta = (double)Parameter.Named("doppler_beta").Parse(text) },
             "seed" => this with { Seed = Whole(int.MaxValue) },
             "day" => this with { Day = Whole(3650) },
             "weather" => this with { Weather = OneOf(Weather.All, weather => weather.Name) },
@@ -115,12 +135,19 @@ internal sealed record Recipe
         if (file is null && odometryPath is not null)
             throw new BadInputException(
                 $"{odometryPath} cannot be the odometry of the built-in town. Give its true path with --route.");
+        SimulatedRadar radar = SimulatedRadar.Of(Storage.Sensors.Sensor.Named(Sensor));
         var scenario = new Scenario
         {
             Route = file?.Route ?? Town.Route(),
             World = WorldPath.Length > 0 ? World.Around(Seed, RouteFile.Read(WorldPath).Route) : null,
             RecordedOdometry = odometryPath is null ? null : file!.ReadOdometry(odometryPath),
-            Radar = SimulatedRadar.Of(Storage.Sensors.Sensor.Named(Sensor)) with { Vehicle = Vehicle },
+            Radar = radar with
+            {
+                Vehicle = Vehicle,
+                Mount = Mount,
+                TimeOffset = TimeOffset,
+                DopplerBeta = DopplerBeta ?? radar.DopplerBeta,
+            },
             Seed = Seed,
             Day = Day,
             Weather = Weather,
@@ -143,6 +170,9 @@ internal sealed record Recipe
         if (Vehicle.HiddenRadians > 0) lines.Add($"hidden: {double.RadiansToDegrees(Vehicle.HiddenRadians):0.######}");
         if (Vehicle.BodyMetres > 0) lines.Add($"body: {Vehicle.BodyMetres}");
         if (Vehicle != new Vehicle()) lines.Add($"bearing: {double.RadiansToDegrees(Vehicle.Bearing):0.######}");
+        if (Mount != default) lines.Add($"mount: [{Mount.X}, {Mount.Y}, {Mount.Yaw}]");
+        if (TimeOffset != 0) lines.Add($"time-offset: {TimeOffset}");
+        if (DopplerBeta is not null) lines.Add($"doppler-beta: {DopplerBeta}");
         if (FromMetres > 0) lines.Add($"from: {FromMetres}");
         if (double.IsFinite(ToMetres)) lines.Add($"to: {ToMetres}");
         foreach (var (name, path) in new[] { ("route", RoutePath), ("world", WorldPath) }.Where(file => file.Item2.Length > 0))

@@ -27,6 +27,9 @@ internal sealed record SimulatedRadar
     /// <summary>The radar's pose on the vehicle, whose frame is that of the route and the odometry.</summary>
     public Pose2 Mount { get; init; }
 
+    /// <summary>Seconds by which its stamps are behind the clock of the route and the odometry.</summary>
+    public double TimeOffset { get; init; }
+
     public Vehicle Vehicle { get; init; } = new();
 
     /// <summary>Apparent range is true range less this times the closing speed.</summary>
@@ -42,11 +45,12 @@ internal sealed record SimulatedRadar
 
     /// <summary>From the middle of a sweep to its stamp.</summary>
     public long StampAfterMiddleNs =>
-        (long)(SweepPeriod * 0.5e9) * StampAt switch { SweepInstant.Start => -1, SweepInstant.End => 1, _ => 0 };
+        (long)(SweepPeriod * 0.5e9) * StampAt switch { SweepInstant.Start => -1, SweepInstant.End => 1, _ => 0 }
+        - (long)(TimeOffset * 1e6) * 1000;
 
     /// <summary>The options that describe this radar to a detector.</summary>
     public DetectorOptions Options =>
-        new() { StampAt = StampAt, SweepPeriod = SweepPeriod, Mount = Mount, DopplerBeta = DopplerBeta };
+        new() { StampAt = StampAt, SweepPeriod = SweepPeriod, Mount = Mount, TimeOffset = TimeOffset, DopplerBeta = DopplerBeta };
 
     public double AzimuthOf(int spoke) => FirstAzimuth + Math.Tau * spoke / Spokes;
 
