@@ -23,6 +23,8 @@ internal sealed record OdometryModel(double[] Values, double[] Covariance, Covar
     /// <summary>A step of the odometry without its steady errors.</summary>
     public Pose2 Corrected(Pose2 step, double seconds)
     {
+        // Odometry that knows when it stands has no bias then.
+        if (step is { Length: < 1e-6, Yaw: > -1e-7 and < 1e-7 }) return step;
         double turn = Values[TurnScale] * step.Yaw + Values[TurnPerSecond] * seconds + Values[TurnPerMetre] * step.Length;
         double scale = 1 + Values[Scale];
         return new Pose2(0, 0, turn / 2) * new Pose2(scale * step.X, scale * step.Y, step.Yaw + turn / 2);

@@ -15,7 +15,7 @@ internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calib
     private const double ScaleError = 0.03, TurnScaleError = 0.1, RadiansPerMetre = 4e-4, RadiansPerSecond = 0.006;
 
     /// <summary>The better value in a warning must be worth copying.</summary>
-    private const double SureMetres = 0.15, SureRadians = 0.005, SureSeconds = 0.015;
+    private const double SureMetres = 0.25, SureRadians = 0.005, SureSeconds = 0.015;
 
     private const double WidestMetres = 4;
     private const int FewestWindows = 7;

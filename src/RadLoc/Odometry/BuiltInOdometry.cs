@@ -28,6 +28,7 @@ internal sealed class BuiltInOdometry(Pose2 mount, SessionCause cause)
         if (_blind.Set(_blindness > (_blind.Holds ? 0 : MostBlindUnnoticed - 1), Blind) is { } warning) sweep.Warnings.Add(warning);
 
         UncertainPose step = mount * fix.Step * mount.Inverse();
+        if (fix.IsFirm) step = step with { Covariance = step.Covariance.Times(Math.Max(StepBlender.Moving(step.Pose), 0.05)) };
         Twist2 ofRadar = radar.Velocity ?? default, velocity = ofRadar.At(mount.Inverse());
         var motion = new Motion(new OdometrySample(sweep.MiddleNs, _pose *= step.Pose), 0, velocity, _stretch);
         return new FusedMotion(motion, step, default, velocity, ofRadar) { IsUnchecked = fix.Sweeps == 0 };

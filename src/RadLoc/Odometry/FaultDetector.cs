@@ -117,6 +117,7 @@ internal sealed class FaultDetector
         private readonly long _firstNs = first.To.StampNs;
         private StepPair _last = first;
         private bool _isNamed;
+        private int _waited;
 
         public void Add(StepPair pair)
         {
@@ -132,7 +133,6 @@ internal sealed class FaultDetector
                 && _noise.SquaredDistance(_error, default) > StepPair.Gate;
             Pose2 step = _last.From.Pose.To(_last.To.Pose);
             if (_isNamed || !(turned || moved)) return null;
-            _isNamed = true;
 
             double seconds = (_last.To.StampNs - _last.From.StampNs) * 1e-9, speed = _last.Radar.Pose.Length / seconds;
             var (cause, what) =
@@ -145,6 +145,10 @@ internal sealed class FaultDetector
                     ? ("odometry_jump", $"jumps by {_last.Error.Length:F1} m")
                 : turned ? ("odometry_slip", $"slips in its heading, by {double.RadiansToDegrees(Math.Abs(_error.Yaw)):F1}°")
                 : ("odometry_slip", $"slips by {_error.Length:F1} m");
+
+            // A freeze mostly begins within a step, which then looks like a slip.
+            if (cause == "odometry_slip" && ++_waited < 2) return null;
+            _isNamed = true;
             long stampNs = cause is "odometry_restart" or "odometry_jump" ? _last.To.StampNs : _firstNs;
             return new Warning(cause, $"At {Warning.Time(stampNs)} the odometry {what}. The radar's own motion bridges that.");
         }

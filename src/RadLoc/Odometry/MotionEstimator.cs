@@ -98,7 +98,7 @@ internal sealed class MotionEstimator
         List<Warning> faults = _check.IsMirrored ? [] : sweep.Warnings;
         motion = _builtIn is null ? _fusion.Add(radar, MotionAt(sweep.MiddleNs), faults) : _builtIn.Add(sweep, next, radar);
         Calibrate(sweep, radar);
-        _track.Forget(sweep.MiddleNs);
+        _track.Forget(Clocks.EarliestFor(sweep.MiddleNs));
         sweep.Times = sweep.Times with { Odometry = sweep.Times.Odometry + Stopwatch.GetElapsedTime(start) };
         return true;
     }
@@ -123,9 +123,11 @@ internal sealed class MotionEstimator
     private Pose2? Expected(long fromNs, long toNs)
     {
         if (MotionAt(fromNs) is not { } from || MotionAt(toNs) is not { } to || from.Stretch != to.Stretch) return null;
+
+        // A long while may be a step of a clock, in which no bias has been at work.
         OdometryModel model = Calibrator.Working;
-        return model.Mount.Inverse() * model.Corrected(from.PoseAtMiddle.To(to.PoseAtMiddle), (toNs - fromNs) * 1e-9)
-            * model.Mount;
+        Pose2 step = model.Corrected(from.PoseAtMiddle.To(to.PoseAtMiddle), Math.Min((toNs - fromNs) * 1e-9, 1));
+        return model.Mount.Inverse() * step * model.Mount;
     }
 
     /// <summary>Tests on the radar's step whether an earlier leap of either stream's stamps was a step of its clock.</summary>
@@ -133,7 +135,7 @@ internal sealed class MotionEstimator
     {
         long toNs = MiddleOf(sweep.StampNs);
         if (!isReady(toNs)) return false;
-        if (sweep.Fix is not { IsFirm: true } fix || OdometryModel.Extent(fix.Step.Pose, 0) < 0.1 || !Calibrator.IsAligned
+        if (sweep.Fix is not { Sweeps: > 0, IsBlind: false } fix || OdometryModel.Extent(fix.Step.Pose, 0) < 0.1 || !Calibrator.IsAligned
             || _testedAt == sweep.StampNs || Clocks.OpenBefore(toNs) is not [_, ..] leaps)
             return true;
         if (!leaps.TrueForAll(leap => isReady(leap.Moved(toNs)))) return false;

@@ -55,6 +55,7 @@ internal sealed class MotionFusion(Calibrator calibrator)
     // From the sweep that had the anchor's sample to the last fix. Null if the radar has been lost since.
     private UncertainPose? _radarSince;
     private Stretch _session = null!;
+    private Twist2 _lastVelocity;
     private bool _expectsJump;
 
     // How far each has come before the two were aligned.
@@ -102,10 +103,11 @@ internal sealed class MotionFusion(Calibrator calibrator)
         }
         else
         {
-            step = Unblended(calibrator.IsAligned ? Believed(_anchor.Motion.Nearest, odometry.Nearest) : _anchor.Pose.To(now.Pose));
+            step = Unblended(calibrator.IsAligned ? Believed(_anchor.Motion.Nearest, odometry.Nearest) : Unaligned(_anchor.Pose.To(now.Pose), radar));
         }
 
         bool isUnchecked = step.Covariance == default;
+        if (now.StampNs > _anchor?.StampNs) _lastVelocity = Twist2.Of(step.Pose, (now.StampNs - _anchor.StampNs) * 1e-9);
         if (_anchor is not null) step = Framing(_anchor).Inverse() * step * Framing(now);
         (_anchor, _radarSince, _expectsJump) = (now, radar.Fix is null ? null : default(UncertainPose), false);
         Pose2 toMiddle = now.Velocity.Over(-odometry.SecondsAfterMiddle);
@@ -205,12 +207,15 @@ internal sealed class MotionFusion(Calibrator calibrator)
     {
         UncertainPose odometry = Believed(pair.From, pair.To);
 
-        // A poor fit does not overrule odometry that goes on as it went.
-        if (radar.Fix is { IsPoor: true } && !pair.Agrees)
+        // A fit that is poor, or that no vehicle could follow, does not overrule odometry that goes on as it went.
+        if (!pair.Agrees)
         {
-            Pose2 onward = _anchor!.Velocity.Over((pair.To.StampNs - pair.From.StampNs) * 1e-9);
-            if (OdometryModel.Extent(onward.To(odometry.Pose), 0) < OdometryModel.Extent(onward.To(pair.Radar.Pose), 0))
-                return Unblended(odometry);
+            double seconds = (pair.To.StampNs - pair.From.StampNs) * 1e-9;
+            Pose2 onward = _lastVelocity.Over(seconds);
+            Pose2 swerve = onward.To(radar.Fix!.Value.Velocity.At(pair.Model.Mount.Inverse()).Over(seconds));
+            if ((radar.Fix is { IsPoor: true } || swerve.Length > ScanOdometry.HardestBraking * seconds * seconds + 0.2)
+                && calibrator.IsAligned && OdometryModel.Extent(onward.To(odometry.Pose), 0) < OdometryModel.Extent(swerve, 0))
+                return Unblended(odometry with { Covariance = odometry.Covariance.Plus(Covariance3.Outer(pair.Error).Times(0.1)) });
         }
 
         Covariance3 steady = pair.Model.Doubt(pair.Jacobian, from: OdometryModel.Scale).Times(SteadySteps);
@@ -226,6 +231,13 @@ internal sealed class MotionFusion(Calibrator calibrator)
         }
         return fused;
     }
+
+    /// <summary>The radar turns as the vehicle does whichever way it faces, so on a straight, where the offset does not matter, its heading serves at once.</summary>
+    private Pose2 Unaligned(Pose2 odometry, RadarView radar) =>
+        radar.Fix is { IsFirm: true } && RadarStep(radar) is { Pose: var seen } && Math.Abs(seen.Length / odometry.Length - 1) < 0.3
+        && Math.Max(Math.Abs(seen.Yaw), Math.Abs(odometry.Yaw)) < 0.02
+            ? odometry with { Yaw = seen.Yaw }
+            : odometry;
 
     private UncertainPose Unblended(UncertainPose step)
     {

@@ -31,14 +31,15 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
 {
     private const int MaxFailures = 4;
 
-    /// <summary>A sweep joins the references after so much motion, or if its share has fallen so far below the usual.</summary>
-    private const double ReferenceMetres = 10, FirstReferenceMetres = 3.5, ReferenceRadians = 0.4, ReferenceShare = 0.7;
+    // A sweep joins the references after so much motion, or if its share has fallen so far below the usual. References that are
+    // far apart drift less, but need a good view.
+    private const double FarMetres = 10, NearMetres = 3.5, ReferenceRadians = 0.4, ReferenceShare = 0.7;
 
     /// <summary>A fit with this much of the usual share ends the search, and one with less than that is poor.</summary>
     private const double Good = 0.85, Poor = 0.7;
 
-    /// <summary>Unrelated scans of like streets share up to 0.4, and successive ones about 0.65.</summary>
-    private const float MinShare = 0.3f;
+    /// <summary>Unrelated scans of like streets share up to 0.4, and successive ones about 0.65, or less with a poor view.</summary>
+    private const float MinShare = 0.3f, LeastShare = 0.2f;
 
     /// <summary>After a gap the vehicle may be anywhere, so the walls alone are not enough.</summary>
     private const float MinWeakestShareAfterGap = 0.2f;
@@ -49,7 +50,7 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
     private const float ClearlyBetter = 1.15f;
 
     /// <summary>In metres a second squared. An expected step that needs more is the less likely start.</summary>
-    private const double HardestBraking = 12;
+    public const double HardestBraking = 12;
 
     /// <summary>Further than this, the scans share too little to overrule the odometry.</summary>
     private const double LongestExpectedMetres = 25;
@@ -117,8 +118,8 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
         var (pose, fix) = Polish(sweep, fit);
         _usualShare = _usualShare == 0 ? fit.Share : _usualShare + 0.3f * (fit.Share - _usualShare);
         Pose2 moved = _map.References[^1].Pose.To(pose);
-        double spacing = doppler.IsSettled || sweep.AlternatesChirp ? ReferenceMetres : FirstReferenceMetres;
-        bool keep = moved.Length > spacing || Math.Abs(moved.Yaw) > ReferenceRadians
+        bool seesWell = (doppler.IsSettled || sweep.AlternatesChirp) && sweep.HiddenSectors == 0 && fit.Share > 1.15 * MinShare;
+        bool keep = moved.Length > (seesWell ? FarMetres : NearMetres) || Math.Abs(moved.Yaw) > ReferenceRadians
             || fit.Share < ReferenceShare * _usualShare;
         return Accept(sweep, pose, fix with { ExcessSeconds = seconds - fit.Sweeps * sweepPeriod }, keep);
     }
@@ -144,7 +145,7 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
     {
         bool isFirst = _last!.Value.Sweeps == 0;
         Attempt? best = null;
-        bool Holds() => best is { } fit && fit.Share >= Math.Min(MinShare, isFirst ? 1 : 0.6f * _usualShare)
+        bool Holds() => best is { } fit && fit.Share >= (isFirst ? MinShare : Math.Clamp(0.6f * _usualShare, LeastShare, MinShare))
             && (fit.Sweeps <= 2 || fit.Overlap.WeakestShare >= MinWeakestShareAfterGap);
         bool IsAsUsual() => Holds() && best!.Value.Share >= Good * _usualShare && !isFirst;
         void Try(Pose2 step, int sweeps, float margin)

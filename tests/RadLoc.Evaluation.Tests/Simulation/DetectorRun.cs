@@ -1,5 +1,7 @@
+using RadLoc.Calibration;
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Graph;
+using RadLoc.Health;
 using RadLoc.Places;
 using RadLoc.Storage.Recordings;
 
@@ -20,7 +22,14 @@ internal sealed class DetectorRun
                 _detections.AddRange(detector.Add(new OdometrySample(odometry.StampNs, odometry.Pose.Planar)));
         }
         _detections.AddRange(detector.Flush());
+        Calibrator = detector.Calibrator;
     }
+
+    public Calibrator Calibrator { get; }
+
+    public IReadOnlyList<Detection> Detections => _detections;
+
+    public IEnumerable<Warning> Warnings => _detections.SelectMany(detection => detection.Warnings).Where(warning => !warning.IsOver);
 
     public IEnumerable<Place> Places => _detections.Select(detection => detection.Place).OfType<Place>();
 
