@@ -35,9 +35,11 @@ internal static class CalibrateCommand
         {
             foreach (Detection _ in replay.Detections(stop.Token)) advance("");
         });
-        if (stop.Token.IsCancellationRequested) Log.Warning("Stopped after {Scans} scans, and estimated from those", replay.Scans);
+        if (stop.Token.IsCancellationRequested)
+            Log.Warning("Stopped after {Scans} scans, and estimated from those", replay.Scans);
 
-        Write(Console.Out, CalibrationSummary.Of(detector.Calibrator, drive.Settings), replay.Scans, detector.Calibrator.HasOdometry);
+        Write(Console.Out, CalibrationSummary.Of(detector.Calibrator, drive.Settings), replay.Scans,
+            detector.Calibrator.HasOdometry);
         return stop.Token.IsCancellationRequested ? 1 : 0;
     }
 

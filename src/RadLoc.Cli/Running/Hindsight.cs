@@ -14,7 +14,8 @@ internal sealed class Hindsight
         foreach (var verdict in detection.Verdicts)
         {
             // Only a loop that is accepted at once or has joined a hypothesis can ever be published.
-            if (verdict is { Radars: { } radars, Loop: { } loop } and ({ Rejection: Rejection.None } or { HypothesisLogOdds: not null }))
+            if (verdict is { Radars: { } radars,
+                Loop: { } loop } and ({ Rejection: Rejection.None } or { HypothesisLogOdds: not null }))
                 _loops[(loop.Match, loop.Query)] = radars;
         }
     }
@@ -24,7 +25,8 @@ internal sealed class Hindsight
         // A session that the built-in odometry began, before other odometry came, has a frame of its own.
         if (log.Scans is not [.., var last]) return;
         HashSet<Guid> sessions =
-            [.. log.Scans.Where(scan => scan.FromBuiltInOdometry == last.FromBuiltInOdometry).Select(scan => scan.Anchor.Id.Session)];
+            [.. log.Scans.Where(scan => scan.FromBuiltInOdometry == last.FromBuiltInOdometry).Select(scan =>
+                scan.Anchor.Id.Session)];
         LoopConstraint Corrected(LoopConstraint loop) =>
             _loops.GetValueOrDefault((loop.Match, loop.Query))?.Under(session => sessions.Contains(session) ? final : null)
                 is var (pose, covariance)
@@ -32,7 +34,8 @@ internal sealed class Hindsight
                 : loop;
 
         if (!map.IsReadOnly) map.Recalibrate(sessions, final, Corrected);
-        for (int i = 0; i < log.Changes.Count; i++) log.Changes[i] = log.Changes[i] with { Loop = Corrected(log.Changes[i].Loop) };
+        for (int i = 0; i < log.Changes.Count; i++)
+            log.Changes[i] = log.Changes[i] with { Loop = Corrected(log.Changes[i].Loop) };
         for (int i = 0; i < log.Scans.Count; i++)
             if (sessions.Contains(log.Scans[i].Anchor.Id.Session)) log.Scans[i] = Restamped(log.Scans[i], final.TimeOffset);
     }

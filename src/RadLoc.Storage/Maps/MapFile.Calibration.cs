@@ -6,8 +6,11 @@ namespace RadLoc.Storage.Maps;
 // What hindsight changes in a map.
 internal sealed partial class MapFile
 {
-    /// <summary>Gives sessions a better calibration, and their loops the poses that follow from it: all of that, or none.</summary>
-    public void Recalibrate(IReadOnlySet<Guid> sessions, RadarCalibration calibration, Func<LoopConstraint, LoopConstraint> corrected)
+    /// <summary>
+    /// Gives sessions a better calibration, and their loops the poses that follow from it: all of that, or none.
+    /// </summary>
+    public void Recalibrate(
+        IReadOnlySet<Guid> sessions, RadarCalibration calibration, Func<LoopConstraint, LoopConstraint> corrected)
     {
         List<MapSession> stored = [.. Sessions.Where(session => sessions.Contains(session.Id))];
         List<LoopStatus> loops = [.. ReadLoops().Where(status => sessions.Contains(status.Loop.Query.Session))];

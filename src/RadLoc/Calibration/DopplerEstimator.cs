@@ -42,7 +42,8 @@ internal sealed class DopplerEstimator
 
         if (_pairs.Count == MostPairs) _pairs.Dequeue();
         _pairs.Enqueue((map.DopplerBeta, map.DopplerBeta + Math.Clamp(change, -LongestStep, LongestStep), weight));
-        if (_pairs.Count >= FewestPairs) Estimate = Combine(Estimate?.Beta ?? map.DopplerBeta, ulong.PopCount(hiddenSectors) / 64.0);
+        if (_pairs.Count >= FewestPairs)
+            Estimate = Combine(Estimate?.Beta ?? map.DopplerBeta, ulong.PopCount(hiddenSectors) / 64.0);
     }
 
     /// <summary>A weighted mean. A Newton step is the less exact the longer it is, and traffic makes a few pairs wild.</summary>

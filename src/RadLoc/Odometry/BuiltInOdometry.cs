@@ -25,7 +25,8 @@ internal sealed class BuiltInOdometry(Pose2 mount, SessionCause cause)
         _blindness = Math.Clamp(_blindness + (fix.IsBlind ? 1 : -1), 0, MostBlindUnnoticed);
         string Blind() => $"At {Warning.Time(sweep.StampNs)} the scans show only two bare walls, as in a tunnel, so the motion " +
             "along them is a guess. Give the vehicle's own odometry.";
-        if (_blind.Set(_blindness > (_blind.Holds ? 0 : MostBlindUnnoticed - 1), Blind) is { } warning) sweep.Warnings.Add(warning);
+        if (_blind.Set(_blindness > (_blind.Holds ? 0 : MostBlindUnnoticed - 1), Blind) is { } warning)
+            sweep.Warnings.Add(warning);
 
         UncertainPose step = mount * fix.Step * mount.Inverse();
         if (fix.IsFirm) step = step with { Covariance = step.Covariance.Times(Math.Max(StepBlender.Moving(step.Pose), 0.05)) };

@@ -95,6 +95,9 @@ internal sealed class ClockSteps(double sweepPeriod)
     /// <summary>The leaps before an instant that are not yet explained.</summary>
     public List<StampLeap> OpenBefore(long middleNs) => [.. _ofScans.Concat(_ofOdometry).Where(leap => leap.AfterNs < middleNs)];
 
+    /// <summary>The earliest that an instant of the scans may yet turn out to be.</summary>
+    public long EarliestFor(long ns) => _ofScans.Aggregate(ns, (earliest, leap) => Math.Min(earliest, leap.Moved(ns)));
+
     /// <summary>
     /// Weighs one step of the moving radar, and returns whether the leap is now known to be a step of the clock.
     /// </summary>

@@ -57,7 +57,9 @@ internal sealed class FaultDetector
     private Episode? _episode;
     private int _distrusted;
 
-    /// <summary>Null if the fused step stands. Otherwise the radar's does, after what this says that earlier steps missed.</summary>
+    /// <summary>
+    /// Null if the fused step stands. Otherwise the radar's does, after what this says that earlier steps missed.
+    /// </summary>
     public Pose2? Overrule(StepPair pair, Pose2 fused, List<Warning> warnings)
     {
         if (_recent.Count == Spans[^1]) _recent.RemoveAt(0);

@@ -135,7 +135,8 @@ internal sealed class MotionEstimator
     {
         long toNs = MiddleOf(sweep.StampNs);
         if (!isReady(toNs)) return false;
-        if (sweep.Fix is not { Sweeps: > 0, IsBlind: false } fix || OdometryModel.Extent(fix.Step.Pose, 0) < 0.1 || !Calibrator.IsAligned
+        if (sweep.Fix is not { Sweeps: > 0, IsBlind: false } fix || OdometryModel.Extent(fix.Step.Pose, 0) < 0.1
+            || !Calibrator.IsAligned
             || _testedAt == sweep.StampNs || Clocks.OpenBefore(toNs) is not [_, ..] leaps)
             return true;
         if (!leaps.TrueForAll(leap => isReady(leap.Moved(toNs)))) return false;
@@ -145,7 +146,7 @@ internal sealed class MotionEstimator
         if (leaps.Find(leap => Clocks.Test(leap, fromNs, toNs, (from, to) => Misfit(fix, from, to))) is not { } step) return true;
         sweep.Warnings.Add(Clocks.Adopt(step));
         _windows.Clear();
-        _fusion.ExpectJump();
+        _fusion.PairAnew(step.AfterNs);
         return isReady(MiddleOf(sweep.StampNs));
     }
 

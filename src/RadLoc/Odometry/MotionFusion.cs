@@ -50,13 +50,17 @@ internal sealed class MotionFusion(Calibrator calibrator)
 
     private readonly StepBlender _blender = new();
     private readonly FaultDetector _faults = new();
+
+    // The latest samples at which the vehicle had moved on, each with its pose by the steps that were given out.
+    private readonly List<(OdometrySample Sample, Pose2 Fused)> _history = [];
+    private Pose2 _fused;
     private Anchor? _anchor;
 
     // From the sweep that had the anchor's sample to the last fix. Null if the radar has been lost since.
     private UncertainPose? _radarSince;
     private Stretch _session = null!;
     private Twist2 _lastVelocity;
-    private bool _expectsJump;
+    private long? _mispairedSinceNs;
 
     // How far each has come before the two were aligned.
     private (double Radar, double Odometry) _metres;
@@ -64,8 +68,10 @@ internal sealed class MotionFusion(Calibrator calibrator)
     /// <summary>Until then a radar that stands still may be one that sees only its own vehicle.</summary>
     private bool CanOverrule => calibrator.IsAligned || _metres.Radar > SelfEvidentMetres + 10 * _metres.Odometry;
 
-    /// <summary>The sweeps are paired by another clock from here on, so the odometry's next step is not the radar's.</summary>
-    public void ExpectJump() => _expectsJump = true;
+    /// <summary>
+    /// The sweeps since this instant were paired by the wrong clock, so the odometry's next step is not the radar's.
+    /// </summary>
+    public void PairAnew(long sinceNs) => _mispairedSinceNs = sinceNs;
 
     /// <summary>Null if neither knows where the vehicle is.</summary>
     public FusedMotion? Add(RadarView radar, Motion? motion, List<Warning> warnings)
@@ -97,19 +103,26 @@ internal sealed class MotionFusion(Calibrator calibrator)
                 (_session, step) = (odometry.Stretch, Unblended(default));
             }
         }
+        else if (_mispairedSinceNs is { } sinceNs && Rejoin(sinceNs, now, pair) is { } rejoined)
+        {
+            step = Unblended(rejoined);
+        }
         else if (pair is not null)
         {
-            step = _expectsJump ? Unblended(WithDoubt(pair)) : Fuse(pair, radar, warnings);
+            step = Fuse(pair, radar, warnings);
         }
         else
         {
-            step = Unblended(calibrator.IsAligned ? Believed(_anchor.Motion.Nearest, odometry.Nearest) : Unaligned(_anchor.Pose.To(now.Pose), radar));
+            step = Unblended(calibrator.IsAligned
+                ? Believed(_anchor.Motion.Nearest, odometry.Nearest)
+                : Unaligned(_anchor.Pose.To(now.Pose), radar));
         }
 
         bool isUnchecked = step.Covariance == default;
         if (now.StampNs > _anchor?.StampNs) _lastVelocity = Twist2.Of(step.Pose, (now.StampNs - _anchor.StampNs) * 1e-9);
+        Remember(now, step.Pose);
         if (_anchor is not null) step = Framing(_anchor).Inverse() * step * Framing(now);
-        (_anchor, _radarSince, _expectsJump) = (now, radar.Fix is null ? null : default(UncertainPose), false);
+        (_anchor, _radarSince, _mispairedSinceNs) = (now, radar.Fix is null ? null : default(UncertainPose), null);
         Pose2 toMiddle = now.Velocity.Over(-odometry.SecondsAfterMiddle);
         return new FusedMotion(odometry with { Stretch = _session }, step, toMiddle, now.Velocity, now.RadarVelocity)
         {
@@ -126,6 +139,30 @@ internal sealed class MotionFusion(Calibrator calibrator)
         var (model, mount) = (calibrator.Working, calibrator.Used.Mount);
         double late = model.Values[OdometryModel.Late] - calibrator.UsedLate;
         return late == 0 && model.Mount == mount ? default : model.Mount * at.RadarVelocity.Over(late) * mount.Inverse();
+    }
+
+    private void Remember(Anchor now, Pose2 step)
+    {
+        const int MostKept = 64;
+        if (now.Motion.Stretch != _anchor?.Motion.Stretch) _history.Clear();
+        _fused *= step;
+        if (_history is [.., var last] && OdometryModel.Extent(last.Fused.To(_fused), 0) < 0.2) return;
+        if (_history.Count == MostKept) _history.RemoveAt(0);
+        _history.Add((now.Motion.Nearest, _fused));
+    }
+
+    /// <summary>
+    /// The step after a clock's. It is the radar's, unless that has missed some of the way since the clock stepped.
+    /// </summary>
+    private UncertainPose? Rejoin(long sinceNs, Anchor now, StepPair? pair)
+    {
+        int before = _history.FindLastIndex(entry => entry.Sample.StampNs <= sinceNs);
+        if (before < 0) return pair is null ? null : WithDoubt(pair);
+        var (sample, fused) = _history[before];
+        Pose2 since = calibrator.Working.Corrected(sample.Pose.To(now.Pose), 0), step = _fused.To(fused * since);
+        return pair?.Radar.Pose.To(step).Length < 1
+            ? WithDoubt(pair)
+            : new UncertainPose(step, calibrator.Working.Noise.Times(OdometryModel.Extent(since, 1)));
     }
 
     private void CompareDistances(RadarView radar, OdometrySample sample, List<Warning> warnings)
@@ -215,12 +252,14 @@ internal sealed class MotionFusion(Calibrator calibrator)
             Pose2 swerve = onward.To(radar.Fix!.Value.Velocity.At(pair.Model.Mount.Inverse()).Over(seconds));
             if ((radar.Fix is { IsPoor: true } || swerve.Length > ScanOdometry.HardestBraking * seconds * seconds + 0.2)
                 && calibrator.IsAligned && OdometryModel.Extent(onward.To(odometry.Pose), 0) < OdometryModel.Extent(swerve, 0))
-                return Unblended(odometry with { Covariance = odometry.Covariance.Plus(Covariance3.Outer(pair.Error).Times(0.1)) });
+                return Unblended(
+                    odometry with { Covariance = odometry.Covariance.Plus(Covariance3.Outer(pair.Error).Times(0.1)) });
         }
 
         Covariance3 steady = pair.Model.Doubt(pair.Jacobian, from: OdometryModel.Scale).Times(SteadySteps);
         Covariance3 mounting = pair.Model.Doubt(pair.Jacobian, to: OdometryModel.Scale).Times(SteadySteps);
-        UncertainPose fused = _blender.Blend(new(odometry.Pose, pair.Odometry.Covariance.Plus(steady)), pair.Radar, pair.Jolt, mounting);
+        UncertainPose fused =
+            _blender.Blend(new(odometry.Pose, pair.Odometry.Covariance.Plus(steady)), pair.Radar, pair.Jolt, mounting);
 
         // The radar's step along a tunnel is only what the odometry led it to expect.
         if (radar.Fix is { IsBlind: true }) _faults.Clear();
@@ -232,9 +271,13 @@ internal sealed class MotionFusion(Calibrator calibrator)
         return fused;
     }
 
-    /// <summary>The radar turns as the vehicle does whichever way it faces, so on a straight, where the offset does not matter, its heading serves at once.</summary>
+    /// <summary>
+    /// The radar turns as the vehicle does whichever way it faces, so on a straight, where the offset does not matter, its
+    /// heading serves at once.
+    /// </summary>
     private Pose2 Unaligned(Pose2 odometry, RadarView radar) =>
-        radar.Fix is { IsFirm: true } && RadarStep(radar) is { Pose: var seen } && Math.Abs(seen.Length / odometry.Length - 1) < 0.3
+        radar.Fix is { IsFirm: true } && RadarStep(radar) is { Pose: var seen }
+            && Math.Abs(seen.Length / odometry.Length - 1) < 0.3
         && Math.Max(Math.Abs(seen.Yaw), Math.Abs(odometry.Yaw)) < 0.02
             ? odometry with { Yaw = seen.Yaw }
             : odometry;

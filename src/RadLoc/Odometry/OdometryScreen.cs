@@ -160,6 +160,10 @@ internal sealed class OdometryScreen(Action<OdometrySample> pass)
     {
         _rivals.Remove(heir);
         _followed = heir.Stream;
+
+        // A lone sample just before the change, as when frozen odometry moves again, was part of it.
+        _rivals.RemoveAll(rival =>
+            rival is { Dropped: 0, Held: [var lone] } && Seconds(lone, heir.Stream.First) is > 0 and < 0.3);
         DropHeld();
         foreach (OdometrySample sample in heir.Held) pass(sample);
     }

@@ -38,13 +38,16 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
     /// <summary>A fit with this much of the usual share ends the search, and one with less than that is poor.</summary>
     private const double Good = 0.85, Poor = 0.7;
 
-    /// <summary>Unrelated scans of like streets share up to 0.4, and successive ones about 0.65, or less with a poor view.</summary>
+    /// <summary>
+    /// Unrelated scans of like streets share up to 0.4, and successive ones about 0.65, or less with a poor view.
+    /// </summary>
     private const float MinShare = 0.3f, LeastShare = 0.2f;
 
     /// <summary>After a gap the vehicle may be anywhere, so the walls alone are not enough.</summary>
     private const float MinWeakestShareAfterGap = 0.2f;
 
-    private const float MinScore = 10;
+    /// <summary>Of phase correlation: worth trying, and as good as posts and corners that fit.</summary>
+    private const float MinScore = 10, SureScore = 20;
 
     /// <summary>A fit from a likelier start is kept unless another is so many times as good, as a yard repeats itself.</summary>
     private const float ClearlyBetter = 1.15f;
@@ -145,7 +148,8 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
     {
         bool isFirst = _last!.Value.Sweeps == 0;
         Attempt? best = null;
-        bool Holds() => best is { } fit && fit.Share >= (isFirst ? MinShare : Math.Clamp(0.6f * _usualShare, LeastShare, MinShare))
+        bool Holds() =>
+            best is { } fit && fit.Share >= (isFirst ? MinShare : Math.Clamp(0.6f * _usualShare, LeastShare, MinShare))
             && (fit.Sweeps <= 2 || fit.Overlap.WeakestShare >= MinWeakestShareAfterGap);
         bool IsAsUsual() => Holds() && best!.Value.Share >= Good * _usualShare && !isFirst;
         void Try(Pose2 step, int sweeps, float margin)
@@ -173,11 +177,12 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
         if (IsAsUsual()) return best;
 
         int likeliest = best?.Sweeps ?? byStamps;
-        if (Search(sweep) is { } searched)
+        if (Search(sweep) is var (searched, score))
         {
             Pose2 step = _pose.To(searched);
             if (best is not { } found || !AreClose(found.Pose, searched)) Try(step, SweepsOf(step, byStamps), ClearlyBetter);
-            if (Holds() && AreClose(best!.Value.Pose, searched)) return best;
+            bool isSure = score >= SureScore && best!.Value.Share >= MinShare;
+            if ((isSure || Holds()) && AreClose(best!.Value.Pose, searched)) return best;
         }
         foreach (double swerve in isFirst ? [] : Swerves)
         {
@@ -215,12 +220,12 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
 
     private static double Size(Pose2 step) => step.Length + 10 * Math.Abs(step.Yaw);
 
-    private Pose2? Search(Sweep sweep)
+    private (Pose2 Pose, float Score)? Search(Sweep sweep)
     {
         byte[] peaks = _map.PeaksOf(^1).ToArray(), rings = registrar.Describe(peaks);
         CoarsePose found =
             registrar.Search(peaks, rings, registrar.Describe(_map.Peaks(sweep.Echoes, _map.VelocityOf(^1)).ToArray()));
-        return found.Score >= MinScore ? _map.References[^1].Pose * found.Pose : null;
+        return found.Score >= MinScore ? (_map.References[^1].Pose * found.Pose, found.Score) : null;
     }
 
     /// <summary>Fits to the newest reference alone, which is enough to choose between starts.</summary>

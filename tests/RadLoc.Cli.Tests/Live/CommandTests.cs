@@ -106,7 +106,7 @@ internal sealed class CommandTests
     private static void AssertSameAsRun(string sensor, params string[] input)
     {
         using var folder = new TemporaryFolder();
-        Radloc.Outcome run = Radloc.Run(["run", .. input, "--out", folder.Root]);
+        Radloc.Outcome run = Radloc.Run(["run", .. input, "--online", "--out", folder.Root]);
         Assert.That(run.ExitCode, Is.Zero, run.Errors);
         string[][] table = [.. File.ReadLines(folder.At("loops.csv")).Select(line => line.Split(','))];
         IEnumerable<string> Column(string name) => table[1..].Select(row => row[Array.IndexOf(table[0], name)]);

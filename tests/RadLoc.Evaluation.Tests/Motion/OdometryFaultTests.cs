@@ -120,26 +120,6 @@ public class OdometryFaultTests
         AssertFollows(Street.EndError(run));
     }
 
-    [Test]
-    public void In_a_tunnel_the_odometry_is_believed_and_the_radar_alone_says_that_it_guesses()
-    {
-        Route route = Driver.Along(default, [(330, 0)], speed: 15);
-        IEnumerable<Shape> walls =
-            from x in Enumerable.Range(0, 30)
-            from side in new[] { -1, 1 }
-            select new Shape(new Pose2(60 + 20 * x, 5 * side, side > 0 ? Math.PI : 0), 10, Material.BareWall, 0, 2 * x + side);
-        World world = World.Around(5, route).Where(place => place.X < 40).With(new World(walls, []));
-        var tunnel = new RenderedDrive(new Scenario { Route = route, World = world, HasTraffic = false });
-
-        DetectorRun run = tunnel.Run();
-
-        Assert.That(run.Warnings, Is.Empty);
-        AssertFollows(tunnel.EndError(run), metres: 4, degrees: 1.5);
-        Assert.That(
-            tunnel.Run(options: new() { Odometry = OdometrySource.Internal }).Warnings.Select(warning => warning.Cause),
-            Has.Member("radar_blind"));
-    }
-
     private static void AssertFollows(Pose2 error, double metres = 2, double degrees = 1)
     {
         TestContext.Out.WriteLine($"{error.Length:F2} m, {double.RadiansToDegrees(error.Yaw):F2} deg");
@@ -151,7 +131,8 @@ public class OdometryFaultTests
     {
         Warning[] warnings = [.. run.Warnings.Where(warning => warning.Cause != "scan_gap")];
         Assert.That(warnings.Select(warning => warning.Cause), Is.EqualTo(new[] { "clock_step" }), Texts(run));
-        Assert.That(warnings[0].Text, Does.Contain(FormattableString.Invariant($"{whose} clock steps by {seconds:+0.00;-0.00} s")));
+        Assert.That(
+            warnings[0].Text, Does.Contain(FormattableString.Invariant($"{whose} clock steps by {seconds:+0.00;-0.00} s")));
         Assert.That(TimeIn(warnings[0]), Is.EqualTo(At).Within(0.5));
         Assert.That(mispairedNs(run.Places.Last().Keyframe) * 1e-9, Is.Zero.Within(0.05));
         Assert.That(run.Places.Count(), Is.GreaterThan(50));

@@ -29,7 +29,8 @@ internal sealed class DetectorRun
 
     public IReadOnlyList<Detection> Detections => _detections;
 
-    public IEnumerable<Warning> Warnings => _detections.SelectMany(detection => detection.Warnings).Where(warning => !warning.IsOver);
+    public IEnumerable<Warning> Warnings =>
+        _detections.SelectMany(detection => detection.Warnings).Where(warning => !warning.IsOver);
 
     public IEnumerable<Place> Places => _detections.Select(detection => detection.Place).OfType<Place>();
 

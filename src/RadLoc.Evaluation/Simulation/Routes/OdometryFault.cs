@@ -8,7 +8,8 @@ internal static class OdometryFaults
     public static OdometryFault Bias(double radiansPerSecond) =>
         EachStep((step, from, to) => step with { Yaw = step.Yaw + radiansPerSecond * (to - from) });
 
-    public static OdometryFault Scale(double factor) => EachStep((step, _, _) => step with { X = factor * step.X, Y = factor * step.Y });
+    public static OdometryFault Scale(double factor) =>
+        EachStep((step, _, _) => step with { X = factor * step.X, Y = factor * step.Y });
 
     /// <summary>Adds this motion, spread evenly over a while, or to one step if that is 0.</summary>
     public static OdometryFault Slip(double at, Pose2 by, double seconds = 0) => EachStep((step, from, to) =>
