@@ -14,9 +14,8 @@ internal sealed class Hindsight
         foreach (var verdict in detection.Verdicts)
         {
             // Only a loop that is accepted at once or has joined a hypothesis can ever be published.
-            if (verdict is { Radars: { } radars,
-                Loop: { } loop } and ({ Rejection: Rejection.None } or { HypothesisLogOdds: not null }))
-                _loops[(loop.Match, loop.Query)] = radars;
+            bool counts = verdict.Rejection == Rejection.None || verdict.HypothesisLogOdds is not null;
+            if (counts && verdict is { Radars: { } radars, Loop: { } loop }) _loops[(loop.Match, loop.Query)] = radars;
         }
     }
 
@@ -25,8 +24,7 @@ internal sealed class Hindsight
         // A session that the built-in odometry began, before other odometry came, has a frame of its own.
         if (log.Scans is not [.., var last]) return;
         HashSet<Guid> sessions =
-            [.. log.Scans.Where(scan => scan.FromBuiltInOdometry == last.FromBuiltInOdometry).Select(scan =>
-                scan.Anchor.Id.Session)];
+            [.. from scan in log.Scans where scan.FromBuiltInOdometry == last.FromBuiltInOdometry select scan.Anchor.Id.Session];
         LoopConstraint Corrected(LoopConstraint loop) =>
             _loops.GetValueOrDefault((loop.Match, loop.Query))?.Under(session => sessions.Contains(session) ? final : null)
                 is var (pose, covariance)

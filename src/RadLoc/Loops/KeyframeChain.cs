@@ -66,8 +66,8 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
     {
         if (sweep.MiddleNs <= _locatedNs && Last!.ScanStampNs != sweep.StampNs) return null;
         _locatedNs = sweep.MiddleNs;
-        return new ScanPose(sweep.MiddleNs, _latest.Nearest.Pose
-            * motion.ToMiddle, motion.Velocity, Last!, _latest.Stretch.IsBuiltIn)
+        Pose2 pose = _latest.Nearest.Pose * motion.ToMiddle;
+        return new ScanPose(sweep.MiddleNs, pose, motion.Velocity, Last!, _latest.Stretch.IsBuiltIn)
         {
             FromAnchor = _since.Pose * motion.ToMiddle,
             TimeOffset = sweep.Calibration.TimeOffset,

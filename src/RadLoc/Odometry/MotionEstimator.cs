@@ -136,8 +136,7 @@ internal sealed class MotionEstimator
         long toNs = MiddleOf(sweep.StampNs);
         if (!isReady(toNs)) return false;
         if (sweep.Fix is not { Sweeps: > 0, IsBlind: false } fix || OdometryModel.Extent(fix.Step.Pose, 0) < 0.1
-            || !Calibrator.IsAligned
-            || _testedAt == sweep.StampNs || Clocks.OpenBefore(toNs) is not [_, ..] leaps)
+            || !Calibrator.IsAligned || _testedAt == sweep.StampNs || Clocks.OpenBefore(toNs) is not [_, ..] leaps)
             return true;
         if (!leaps.TrueForAll(leap => isReady(leap.Moved(toNs)))) return false;
 

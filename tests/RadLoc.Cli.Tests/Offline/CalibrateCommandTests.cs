@@ -89,7 +89,7 @@ public sealed class CalibrateCommandTests
     /// <summary>Each loop's error and sigma, as the map has it. loops.csv must have the same.</summary>
     private List<(double Metres, double Sigma)> Loops(string name)
     {
-        using MapFile map = MapFile.OpenForReading(_folder.At($"{name}.radloc"));
+        using MapFile map = MapFile.OpenToRead(_folder.At($"{name}.radloc"));
         List<LoopConstraint> loops = [.. map.ReadStandingLoops()];
         string[][] table = [.. File.ReadLines(_folder.At($"{name}/loops.csv")).Select(line => line.Split(','))];
         Assert.That(

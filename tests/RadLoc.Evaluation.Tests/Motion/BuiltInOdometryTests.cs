@@ -19,8 +19,8 @@ public class BuiltInOdometryTests
         var random = new Random(1);
 
         DetectorRun run = drive.Run(
-            change: scan =>
-                Array.IndexOf(drive.Scans, scan) is >= 22 and < 26 || random.Next(10) < 3 ? null : scan, options: BuiltIn);
+            change: scan => Array.IndexOf(drive.Scans, scan) is >= 22 and < 26 || random.Next(10) < 3 ? null : scan,
+            options: BuiltIn);
 
         Assert.That(drive.EndError(run).Length, Is.LessThan(3));
     }

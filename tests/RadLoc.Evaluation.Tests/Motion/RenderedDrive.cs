@@ -24,8 +24,8 @@ internal sealed class RenderedDrive
     /// <param name="fault">Of the odometry. Its samples arrive when they would have without it.</param>
     /// <param name="change">Of each scan. Null drops it.</param>
     /// <param name="options">By default nothing is set.</param>
-    public DetectorRun Run(OdometryFault? fault = null, Func<PolarScan, PolarScan?>? change = null, DetectorOptions? options =
-        null)
+    public DetectorRun Run(
+        OdometryFault? fault = null, Func<PolarScan, PolarScan?>? change = null, DetectorOptions? options = null)
     {
         OdometrySample[] samples = [.. fault?.Invoke(Drive.Odometry) ?? Drive.Odometry];
         IReadOnlyList<OdometrySample> arrivals = samples.Length == Drive.Odometry.Count ? Drive.Odometry : samples;
