@@ -15,7 +15,7 @@ internal enum Occupancy : byte
 /// occupied where returns recur and few beams pass, which clears speckle and traffic. A clear visit overrules all before
 /// it, and faint returns last only if later visits see them too.
 /// </summary>
-internal sealed class OccupancyGrid(RadarMap.Grid window)
+internal sealed partial class OccupancyGrid(RadarMap.Grid window)
 {
     private const int TileSide = 64, Bearings = 400;
 
@@ -83,7 +83,7 @@ internal sealed class OccupancyGrid(RadarMap.Grid window)
     public (Occupancy[] Cells, List<CloudPoint> Occupied) Finish()
     {
         var cells = new Occupancy[window.Width * window.Height];
-        List<CloudPoint> occupied = [];
+        List<(int X, int Y, byte Strength)> hit = [];
         foreach (var ((tileX, tileY), tile) in _tiles)
         {
             tile.EndVisit();
@@ -91,13 +91,25 @@ internal sealed class OccupancyGrid(RadarMap.Grid window)
             {
                 int x = tileX * TileSide + i % TileSide, y = tileY * TileSide + i / TileSide;
                 if ((uint)x >= window.Width || (uint)y >= window.Height) continue;
-                if ((cells[y * window.Width + x] = tile.Cells[i].State) != Occupancy.Occupied) continue;
-                occupied.Add(new CloudPoint(
-                    (float)(window.Left + (x + 0.5) * window.MetresPerPixel),
-                    (float)(window.Bottom + (y + 0.5) * window.MetresPerPixel), 0, tile.Cells[i].Strength));
+                cells[y * window.Width + x] = tile.Cells[i].State;
+                if (tile.Cells[i].State == Occupancy.Occupied) hit.Add((x, y, tile.Cells[i].Strength));
             }
         }
-        return (cells, occupied);
+        if (window.MetresPerPixel <= 2 * SpreadMetres) hit.RemoveAll(cell => ClearIfAlone(cells, cell.X, cell.Y));
+        return (cells, hit.ConvertAll(cell => new CloudPoint(
+            (float)(window.Left + (cell.X + 0.5) * window.MetresPerPixel),
+            (float)(window.Bottom + (cell.Y + 0.5) * window.MetresPerPixel), 0, cell.Strength)));
+    }
+
+    /// <summary>Each return counts in a block of cells, so even a pole fills several. A lone one is chance.</summary>
+    private bool ClearIfAlone(Occupancy[] cells, int x, int y)
+    {
+        if (x == 0 || y == 0 || x == window.Width - 1 || y == window.Height - 1) return false;
+        int at = y * window.Width + x;
+        ReadOnlySpan<Occupancy> beside = [cells[at - 1], cells[at + 1], cells[at - window.Width], cells[at + window.Width]];
+        if (beside.Contains(Occupancy.Occupied)) return false;
+        cells[at] = beside.Count(Occupancy.Free) >= 2 ? Occupancy.Free : Occupancy.Unknown;
+        return true;
     }
 
     private Tile Visit(int x, int y, double metresAway)
@@ -111,9 +123,6 @@ internal sealed class OccupancyGrid(RadarMap.Grid window)
         (tile.LastSeenAt, tile.Nearest) = (_travelled, Math.Min(tile.Nearest, metresAway));
         return tile;
     }
-
-    /// <summary>A scan counts for the travel that it stands for, so that neither speed nor keyframe spacing matters.</summary>
-    private readonly record struct View(byte Scan, int Metres);
 
     /// <summary>The tiles within reach of one scan.</summary>
     private readonly struct Surroundings
@@ -161,47 +170,6 @@ internal sealed class OccupancyGrid(RadarMap.Grid window)
             bool isFirst = Nearest < _nearestBefore - AlikeMetres, isAsNear = Nearest <= _nearestBefore + AlikeMetres;
             foreach (ref Cell cell in Cells.AsSpan()) cell.EndVisit(isFirst, isAsNear);
             (_nearestBefore, Nearest) = (Math.Min(_nearestBefore, Nearest), double.PositiveInfinity);
-        }
-    }
-
-    /// <summary>Counts each scan once, since the beams of one scan crowd near the radar.</summary>
-    private struct Cell
-    {
-        private const int Believed = 2, Certain = 3;
-
-        /// <summary>In metres of travel.</summary>
-        private const int FewViews = 18, FewPasses = 6;
-
-        private byte _hits, _passes, _lastScan, _belief;
-        private bool _wasPassed;
-
-        public byte Strength { get; private set; }
-
-        public readonly Occupancy State =>
-            _belief >= Believed ? Occupancy.Occupied : _wasPassed ? Occupancy.Free : Occupancy.Unknown;
-
-        public void Hit(View view, float strength)
-        {
-            Strength = (byte)Math.Max(_hits == 0 ? 0 : Strength, strength);
-            if (_lastScan != view.Scan) (_hits, _lastScan) = (byte.CreateSaturating(_hits + view.Metres), view.Scan);
-        }
-
-        public void Pass(View view)
-        {
-            if (_lastScan != view.Scan) (_passes, _lastScan) = (byte.CreateSaturating(_passes + view.Metres), view.Scan);
-        }
-
-        public void EndVisit(bool isFirst, bool isAsNear)
-        {
-            // Faint returns where no beam has ever passed are mostly reflections, behind the wall that made them.
-            bool recurs = _hits >= FewViews && _hits >= 2 * _passes, isPlain = isFirst || _wasPassed || _hits >= 2 * FewViews;
-            int belief = recurs ? Math.Max(_belief + 1, isPlain ? Believed : 0)
-                : _passes >= FewPasses && _passes > _hits ? 0
-                : isAsNear && _hits < FewViews ? _belief - 1
-                : _belief;
-            // Once seen occupied, a cell that then falls out of sight is unknown, not free.
-            _wasPassed = !recurs && (_wasPassed || _passes >= Math.Max(FewPasses, (int)_hits));
-            (_belief, _hits, _passes, _lastScan) = ((byte)Math.Clamp(belief, 0, Certain), 0, 0, 0);
         }
     }
 }

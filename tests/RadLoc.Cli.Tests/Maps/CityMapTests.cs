@@ -101,7 +101,9 @@ internal sealed class CityMapTests
         Succeed("run", RealData.At("oxford"), "--map", _folder.At("oxford.radloc"), "--out", _folder.At("out"));
         string[] elsewhere = [MapOf(311, LastFrame), _folder.At("fog.radloc"), _folder.At("oxford.radloc")];
         using var map = SiteMap.OpenToRead(MapOf(211, Driving.IsFull ? LastFrame : 400));
-        Pose2 start = map.Optimize()[map.ReadKeyframes()[0].Id];
+
+        // The map's drive estimates a mount, and a vehicle that stands cannot, so the two radars are compared.
+        Pose2 start = map.Optimize()[map.ReadKeyframes()[0].Id] * map.File.Read(0).Mount;
         using Drive parked = Inputs.Open(Frames(120, 210), new UserSettings(), null, null);
         var random = new Random(1);
         PolarScan[] scans = [.. parked.Read().OfType<ScanReading>().Select(reading => Turned(reading.Scan, 0))];

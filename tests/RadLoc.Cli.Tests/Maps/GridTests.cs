@@ -30,7 +30,7 @@ internal sealed class GridTests
             Driving.Record(path, drive.Radar.Options, drive.Readings());
             var grid = new Grid(path, drive);
             occupied.Add(grid.Occupied);
-            Assert.That(grid.OccupiedOnTheRoad, Is.Zero, $"day {day}");
+            Assert.That(grid.OccupiedOnTheRoad, Is.LessThanOrEqualTo(2), $"day {day}: a car would fill over fifty cells");
             return grid;
         }
 

@@ -164,7 +164,7 @@ internal sealed class PruningTests
             // The log takes the drive's few keyframes, then the pruning, and then the shrinking of the file.
             long bytes = random.Next(40_000, 250_000);
             for (var log = new FileInfo($"{path}-wal"); !run.HasExited && !(log.Exists && log.Length > bytes); log.Refresh())
-                Thread.Yield();
+                Thread.Sleep(log.Exists && log.Length > 0 ? 0 : 5);
             run.Kill();
             run.WaitForExit();
 
