@@ -26,7 +26,7 @@ internal sealed class RobustFit
     private readonly double[] _weights;
     private readonly int _firstLoop;
     private readonly NormalEquations _equations;
-    private double _priorWidth;
+    private readonly double _priorWidth;
 
     /// <summary>
     /// Moves <paramref name="poses"/> to the optimum. The loops must lead forward and link all vertices of one origin.

@@ -98,7 +98,8 @@ internal sealed class GnssTests
             "time,latitude,longitude,sigma",
             .. from pose in _truth.Poses
                let at = Driving.World.OnEarth(pose.Pose)
-               select Invariant($"{Stamps.Format(pose.StampNs + lateSeconds * Driving.Second)},{at.Latitude},{at.Longitude},0.1")]);
+               let stamp = Stamps.Format(pose.StampNs + lateSeconds * Driving.Second)
+               select Invariant($"{stamp},{at.Latitude},{at.Longitude},0.1")]);
         return path;
     }
 }
