@@ -124,7 +124,8 @@ struct GraphLogger : DomainParticipantListener
 
     void on_participant_discovery(DomainParticipant*, rtps::ParticipantDiscoveryInfo&& other) override
     {
-        if (other.status == rtps::ParticipantDiscoveryInfo::REMOVED_PARTICIPANT) std::fprintf(stderr, "a participant said goodbye\n");
+        if (other.status == rtps::ParticipantDiscoveryInfo::REMOVED_PARTICIPANT)
+            std::fprintf(stderr, "a participant said goodbye\n");
     }
 };
 

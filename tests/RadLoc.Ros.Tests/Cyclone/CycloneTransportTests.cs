@@ -184,7 +184,8 @@ internal sealed class CycloneTransportTests
 
         Assert.That(
             network.ToConfig(), Does.Contain(isOnLoopback ? "NetworkInterface address=\"127.0.0.1\"" : "<AllowMulticast>false"));
-        Assert.That((network.ToConfig().Contains("127.0.0.2"), network.Unhonoured.Count == 0), Is.EqualTo((seeksPeer, seeksPeer)));
+        Assert.That(
+            (network.ToConfig().Contains("127.0.0.2"), network.Unhonoured.Count == 0), Is.EqualTo((seeksPeer, seeksPeer)));
     }
 
     [TestCase(false, false, null, false)]
