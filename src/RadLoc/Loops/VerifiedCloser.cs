@@ -21,7 +21,7 @@ internal sealed class VerifiedCloser(
     private const double ProbeMetres = 10;
 
     /// <summary>After a search that found nothing, a keyframe this near would find the same.</summary>
-    private const double SameViewMetres = 3;
+    private const double SameViewMetres = 5;
 
     private readonly HypothesisTracker _tracker = new(graph);
     private readonly CandidateJudge _judge = new(store, verifier, options.MaxLoopOffset);
