@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -16,7 +17,7 @@ internal sealed class RangeFilter
     private readonly float _factor;
 
     // Totals start a margin early and end a margin late, so that no window needs clamping.
-    private readonly ushort[] _totals, _powers, _sums;
+    private readonly ushort[] _totals, _sums;
 
     // Each bin's count of reference bins over the factor: the whole part, then two bytes of the fraction.
     private readonly ushort[] _whole, _coarse, _fine;
@@ -31,7 +32,7 @@ internal sealed class RangeFilter
         _wide = 2 * reference > ByteKernels.MaxSpokesPerSum ? new RangeCfar(bins, guard, reference) : null;
         int padded = (bins + Block - 1) / Block * Block;
         (_totals, _spoke) = (new ushort[padded + 2 * _margin + 1], new byte[padded]);
-        (_powers, _sums, _whole, _coarse, _fine) = (Row(), Row(), Row(), Row(), Row());
+        (_sums, _whole, _coarse, _fine) = (Row(), Row(), Row(), Row());
         for (int bin = 0; bin < bins; bin++)
         {
             int count = Math.Clamp(bin - guard, 0, reference) + Math.Clamp(bins - 1 - bin - guard, 0, reference);
@@ -66,12 +67,25 @@ internal sealed class RangeFilter
     {
         spoke.CopyTo(_spoke);
         ref byte source = ref MemoryMarshal.GetArrayDataReference(_spoke);
-        ref ushort powers = ref MemoryMarshal.GetArrayDataReference(_powers), totals = ref _totals[_margin + 1];
-        Vector256<ushort> before = default;
-        for (nuint bin = 0, end = (nuint)_spoke.Length; bin < end; bin += (nuint)Vector256<ushort>.Count)
+        ref ushort totals = ref _totals[_margin + 1];
+        nuint bin = 0, end = (nuint)_spoke.Length;
+        Vector512<ushort> wideBefore = default;
+        for (; Vector512.IsHardwareAccelerated && bin < end; bin += Block)
+        {
+            Vector512<ushort> sum = Vector512.WidenLower(Vector256.LoadUnsafe(ref source, bin).ToVector512Unsafe());
+            sum += (sum.AsUInt64() << 16).AsUInt16();
+            sum += (sum.AsUInt64() << 32).AsUInt16();
+            sum += Carry(sum, 4);
+            sum += Carry(sum, 8);
+            sum += Carry(sum, 16);
+            (sum + wideBefore).StoreUnsafe(ref totals, bin);
+            wideBefore += Vector512.ShuffleNative(sum, Vector512.Create((ushort)(Block - 1)));
+        }
+
+        Vector256<ushort> before = wideBefore.GetLower();
+        for (; bin < end; bin += (nuint)Vector256<ushort>.Count)
         {
             Vector256<ushort> sum = Vector256.WidenLower(Vector128.LoadUnsafe(ref source, bin).ToVector256Unsafe());
-            sum.StoreUnsafe(ref powers, bin);
 
             // Running totals within fours, then eights, then all sixteen. An index out of range gives zero.
             sum += (sum.AsUInt64() << 16).AsUInt16();
@@ -84,23 +98,37 @@ internal sealed class RangeFilter
         _totals.AsSpan(_margin + 1 + _spoke.Length).Fill(before[0]);
     }
 
+    /// <summary>In each run of twice so many lanes, the upper half gets the last of the lower half, which gets zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<ushort> Carry(Vector512<ushort> sums, ushort half)
+    {
+        Vector512<ushort> lanes = Vector512<ushort>.Indices, bit = Vector512.Create(half);
+        return Vector512.ShuffleNative(sums, (lanes & ~bit) | (bit - Vector512<ushort>.One)) & Vector512.Equals(lanes & bit, bit);
+    }
+
+    /// <summary>Away from the ends all bins have one ratio. Not loading it keeps the rest in the fastest cache.</summary>
     private void Filter()
     {
-        ref ushort first = ref _totals[0], beforeGuard = ref _totals[_margin - _guard];
+        int middle = _bins / 2, inner = Math.Max(0, _bins - 2 * _margin - Block);
+        var usual = (Vector512.Create(_whole[middle]), Vector512.Create(_coarse[middle]), Vector512.Create(_fine[middle]));
+        ref ushort first = ref _totals[0], beforeGuard = ref _totals[_margin - _guard], sums = ref _sums[0];
         ref ushort afterGuard = ref _totals[_margin + _guard + 1], last = ref _totals[2 * _margin + 1];
-        ref ushort powers = ref _powers[0], sums = ref _sums[0];
-        ref ushort whole = ref _whole[0], coarse = ref _coarse[0], fine = ref _fine[0];
-        for (nuint bin = 0, end = (nuint)_powers.Length; bin < end; bin += (nuint)Vector<ushort>.Count)
+        ref byte spoke = ref _spoke[0];
+        for (nuint bin = 0, end = (nuint)_sums.Length, margin = (nuint)_margin; bin < end; bin += Block)
         {
-            Vector<ushort> noise = Vector.LoadUnsafe(ref last, bin) - Vector.LoadUnsafe(ref afterGuard, bin)
-                + Vector.LoadUnsafe(ref beforeGuard, bin) - Vector.LoadUnsafe(ref first, bin);
-            Vector<ushort> power = Vector.LoadUnsafe(ref powers, bin);
-            Vector<ushort> fraction =
-                power * Vector.LoadUnsafe(ref coarse, bin) + (power * Vector.LoadUnsafe(ref fine, bin) >>> 8);
-            Vector<ushort> mostNoise = power * Vector.LoadUnsafe(ref whole, bin) + (fraction >>> 8);
-            (Vector.LoadUnsafe(ref sums, bin) + (power & Vector.LessThanOrEqual(noise, mostNoise))).StoreUnsafe(ref sums, bin);
+            var (whole, coarse, fine) = usual;
+            if (bin - margin >= (nuint)inner)
+                (whole, coarse, fine) = (At(ref _whole[0], bin), At(ref _coarse[0], bin), At(ref _fine[0], bin));
+            Vector512<ushort> noise = At(ref last, bin) - At(ref afterGuard, bin) + At(ref beforeGuard, bin) - At(ref first, bin);
+            Vector512<ushort> power = Vector512.WidenLower(Vector256.LoadUnsafe(ref spoke, bin).ToVector512Unsafe());
+            Vector512<ushort> mostNoise = power * whole + (power * coarse + (power * fine >>> FractionBits) >>> FractionBits);
+            (At(ref sums, bin) + (power & Vector512.LessThanOrEqual(noise, mostNoise))).StoreUnsafe(ref sums, bin);
         }
     }
+
+    /// <summary>Where there are no such wide vectors, each is done as two halves.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<ushort> At(ref ushort row, nuint bin) => Vector512.LoadUnsafe(ref row, bin);
 
     private void FilterWide(RangeCfar cfar, ReadOnlySpan<byte> spoke, int[] columns)
     {
