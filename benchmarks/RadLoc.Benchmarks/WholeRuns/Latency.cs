@@ -82,8 +82,11 @@ internal static class Latency
         Console.Error.WriteLine($"Latency of the first of {seconds.Length} keyframes: {Row.Time(seconds[0])}. The longest: "
             + string.Join(", ", seconds.Index().OrderByDescending(one => one.Item).Take(8)
                 .Select(one => $"{Row.Time(one.Item)} (number {one.Index})")));
-        return Row.Within(
+        Row row = Row.Within(
             "Scan to constraint in a new node, simulated, 99th percentile", 3, "the median",
                 seconds.Median(), seconds.Percentile(99));
+
+        // In a full queue all scans wait alike.
+        return seconds.Median() < 0.25 / Rate ? row : row with { Measured = "The node fell behind", IsMet = false };
     }
 }
