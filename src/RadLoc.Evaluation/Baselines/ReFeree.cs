@@ -9,7 +9,9 @@ namespace RadLoc.Evaluation.Baselines;
 /// </summary>
 internal static class ReFeree
 {
-    private const int Bands = 42, Sectors = 50, RaysPerSector = 8;
+    public const int Bands = 84;
+
+    private const int Sectors = 50, RaysPerSector = 8;
 
     /// <summary>The share of each range band's cells that hold no landmark.</summary>
     public static float[] Describe(Vector2[] landmarks, PolarScan scan, double reachMetres)
@@ -22,6 +24,19 @@ internal static class ReFeree
             if ((int)(landmark.Length() / bandMetres) is < Bands and var band) free[band] -= cell;
         }
         return free;
+    }
+
+    /// <summary>Between two descriptors with so many bands taken as one. The paper has 42 bands.</summary>
+    public static float Distance(float[] query, float[] match, int pooled)
+    {
+        float squares = 0;
+        for (int first = 0; first < Bands; first += pooled)
+        {
+            float apart = 0;
+            for (int band = first; band < first + pooled; band++) apart += query[band] - match[band];
+            squares += apart * apart;
+        }
+        return MathF.Sqrt(squares);
     }
 
     /// <summary>The query's yaw in the match's frame, to one sector.</summary>

@@ -79,7 +79,8 @@ internal static class Summary
             RelativePoseError drift = RelativePoseError.Of(graph, path, row => graph.Keyframes[row].Pose)!;
             yield return (
                 $"{drift.Percent:0.00} → {after.Percent:0.00} %",
-                $"relative pose error (RPE), and {drift.DegreesPer100Metres:0.00} → {after.DegreesPer100Metres:0.00}° in 100 m");
+                $"relative pose error (RPE), and {drift.DegreesPer100Metres:0.00} "
+                    + $"→ {after.DegreesPer100Metres:0.00}° in 100 m");
         }
         if (review.Score?.Accuracy is { RteMetres: { } rte, RreDegrees: { } rre })
             yield return ($"{rte:0.00} m, {rre:0.00}°", "mean difference of a true loop from the truth");

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Numerics;
-using System.Numerics.Tensors;
 using RadLoc.Evaluation.Baselines;
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Evaluation.Results;
@@ -69,7 +68,7 @@ internal sealed class RivalTrial
                 () => _sinograms.Score(Row("raplace"), protocol, count, own => other => RaPlace.Distance(own, other)),
                 () => _vlads.Score(Row("radvlad"), protocol, count, RadVlad.DistanceFrom),
                 () => _fftVlads.Score(Row("radfftvlad"), protocol, count, RadVlad.DistanceFrom),
-                () => _freeSpace.Score(Row("referee"), protocol, count, own => other => TensorPrimitives.Distance(own, other)),
+                () => ScoreReFeree(protocol),
                 () => ScoreAuthorsCode(ours),
                 () => ScoreGicp(ours),
             ],
@@ -77,17 +76,38 @@ internal sealed class RivalTrial
             score => score());
     }
 
-    /// <summary>Their search, and their registration of its best candidate: a loop if it passes their gate.</summary>
-    private MethodResult ScoreAuthorsCode(DetectorTrial ours)
+    /// <summary>Its recall swings with the depth of its bands, so it gets the best of four.</summary>
+    private MethodResult ScoreReFeree(PlaceProtocol protocol) => new[] { 2, 3, 4, 6 }.Select(pooled =>
+    {
+        MethodResult result = _freeSpace.Score(
+            Row("referee"), protocol, _authors.Candidates, own => other => ReFeree.Distance(own, other, pooled));
+        result[Figure.DescriptorBytes] = sizeof(float) * ReFeree.Bands / pooled;
+        return result;
+    }).MaxBy(result => result[Figure.Recall1])!;
+
+    /// <summary>Also returns each query's best candidate.</summary>
+    private (MethodResult Result, List<(int Row, int Query)> Best) SearchAsAuthors(PlaceProtocol protocol, int reranked)
     {
         var search = new BandSearch(_authors);
         List<(int Row, int Query)> best = [];
-        MethodResult result = _bands.Score(Row(MethodResult.AuthorsCode), ours.Protocol, search.Add, (bands, limit) =>
+        return (_bands.Score(Row(MethodResult.AuthorsCode), protocol, search.Add, (bands, limit) =>
         {
-            Neighbour[] candidates = search.Search(bands, limit);
-            best.Add((candidates[0].Row, ours.Protocol.Queries[best.Count]));
+            Neighbour[] candidates = Array.ConvertAll(search.Coarse(bands, limit), found =>
+                found with { Distance = BandSearch.FineDistance(bands, _bands.Descriptors[found.Row], _authors.BandDistance) });
+            Array.Sort(candidates, 0, Math.Min(reranked, candidates.Length));
+            best.Add((candidates[0].Row, protocol.Queries[best.Count]));
             return candidates;
-        });
+        }), best);
+    }
+
+    /// <summary>
+    /// Their search, and their registration of its best candidate: a loop if it passes their gate. Their code drops recent
+    /// keyframes after the coarse search, and so re-ranks fewer than it asks for. It gets the best of three such counts.
+    /// </summary>
+    private MethodResult ScoreAuthorsCode(DetectorTrial ours)
+    {
+        var (result, best) = new[] { _authors.Candidates, 3, 1 }.Select(reranked => SearchAsAuthors(ours.Protocol, reranked))
+            .MaxBy(found => found.Result[Figure.Recall1]);
 
         using var registration = new AuthorsRegistration();
         List<LoopConstraint> loops = [];
