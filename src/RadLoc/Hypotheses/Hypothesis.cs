@@ -21,8 +21,14 @@ internal sealed class Hypothesis
 
     private const double LogOddsPerDisagreeingMetre = 0.25;
 
+    /// <summary>
+    /// Seen from just beyond its end, a twin block is itself what lies far away. So views that looked like a twin's are held
+    /// against a hypothesis for good.
+    /// </summary>
+    private const double LogOddsPerTwinMetre = 0.15, MostAsTwin = 3;
+
     private readonly List<Loop> _loops = [];
-    private double _recent, _best, _length, _disagreeingMetres;
+    private double _recent, _best, _length, _disagreeingMetres, _twinMetres;
     private double _viewMetres, _viewLogOdds, _recentBefore;
     private Node? _judgedAt;
 
@@ -49,7 +55,10 @@ internal sealed class Hypothesis
     /// <summary>
     /// Where the graph would put the vehicle on the same ground without it, scans that disagree only show that the place changed.
     /// </summary>
-    public double LogOdds => Prior.LogOdds + Support - (Prior.IsTight ? 0 : LogOddsPerDisagreeingMetre * _disagreeingMetres);
+    public double LogOdds => Prior.LogOdds + Support - (Prior.IsTight ? 0 : Against);
+
+    private double Against =>
+        LogOddsPerDisagreeingMetre * _disagreeingMetres + Math.Min(LogOddsPerTwinMetre * _twinMetres, MostAsTwin);
 
     /// <summary>
     /// How far its last view is taken to hold for the loops after it. Once it is believed, there is less hurry.
@@ -65,6 +74,7 @@ internal sealed class Hypothesis
         _viewMetres = Advance(loop.Query);
         (_recentBefore, LastView) = (_recent, loop);
         Credit(loop.LogOdds);
+        if (State != LoopState.Accepted) _twinMetres += _viewMetres * Prior.Probability(-loop.LogOddsIfPlaced);
     }
 
     /// <summary>

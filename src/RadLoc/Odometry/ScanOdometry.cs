@@ -72,6 +72,7 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
     private RadarFix? _last;
     private Pose2 _pose;
     private Pose2? _expected;
+    private Twist2? _lastExpected;
     private long _lastNs;
     private int _lastHash, _arrivals, _failures;
     private float _usualShare;
@@ -204,9 +205,11 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
 
         int count = SweepsOf(expected, byStamps);
         double seconds = count * sweepPeriod;
-        Pose2 surprise = last.Velocity.Over(seconds).To(expected);
-        bool isPlausible = surprise.Length < HardestBraking * seconds * seconds;
-        starts.Insert(isPlausible ? 0 : starts.Count, (expected, count));
+        bool Follows(Twist2? velocity) => velocity?.Over(seconds).To(expected).Length < HardestBraking * seconds * seconds;
+
+        // Odometry that goes on as it went also comes first, or a fit that has slipped among like houses would never come back.
+        starts.Insert(Follows(last.Velocity) || Follows(_lastExpected) ? 0 : starts.Count, (expected, count));
+        _lastExpected = Twist2.Of(expected, seconds);
         return starts;
     }
 

@@ -58,7 +58,7 @@ internal sealed class Course
     }
 
     /// <summary>The scans fit this street as they would if the vehicle were so far from where it is.</summary>
-    public void See(List<Node> street, double logOdds, double shiftX = 0, double shiftY = 0)
+    public void See(List<Node> street, double logOdds, double shiftX = 0, double shiftY = 0, bool differsFarAway = false)
     {
         Pose2 seeming = new Pose2(shiftX, shiftY, 0) * _truth[_last!.Id];
         Node match = street.MinBy(node => _truth[node.Id].To(seeming).Length)!;
@@ -73,7 +73,7 @@ internal sealed class Course
         var loop = new Loop(match, _last, constraint)
         {
             LogOdds = (float)logOdds,
-            LogOddsIfPlaced = (float)Math.Max(logOdds, Clear),
+            LogOddsIfPlaced = (float)(differsFarAway ? logOdds : Math.Max(logOdds, Clear)),
             IsNewView = true,
         };
         if (!_tracker.Extend(loop)) _tracker.Open(loop);

@@ -56,6 +56,18 @@ internal sealed class HypothesisTrackerTests
     }
 
     [Test]
+    public void A_stretch_that_differed_far_away_is_held_against_fair_views_after_it([Values] bool differed)
+    {
+        var course = new Course();
+        List<Node> street = Mapped(course, 200);
+
+        course.Drive(0, 1, 50, () => course.See(street, 0, differsFarAway: differed));
+        course.Drive(50, 1, 30, () => course.See(street, 5));
+
+        Assert.That(course.Standing, differed ? Is.Empty : Has.Count.EqualTo(40));
+    }
+
+    [Test]
     public void Odometry_rules_out_the_next_aisle_whatever_the_scans_show()
     {
         var course = new Course();
