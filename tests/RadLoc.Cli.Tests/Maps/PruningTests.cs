@@ -145,6 +145,34 @@ internal sealed class PruningTests
         Assert.That(Directory.GetFiles(folder.Root), Is.Empty);
     }
 
+    /// <summary>A writer only appends to its log, so each start of that is what a kill at some instant leaves.</summary>
+    [Test]
+    public void Pruning_that_is_cut_off_at_any_byte_is_whole_or_undone()
+    {
+        using var folder = new TemporaryFolder();
+        File.Copy(_laps, folder.At("open.radloc"));
+        using var open = SiteMap.OpenToWrite(folder.At("open.radloc"));
+        var was = open.Optimize();
+        int kept = was.Count - open.Prune(1);
+        Shipping.Tool.Succeed(folder.Root, "cp", "open.radloc", "file");
+        Shipping.Tool.Succeed(folder.Root, "cp", "open.radloc-wal", "log");
+        byte[] log = File.ReadAllBytes(folder.At("log"));
+        HashSet<int> counts = [];
+
+        for (int cuts = Driving.IsFull ? 100 : 8, cut = 1; cut <= cuts; cut++)
+        {
+            string path = folder.At($"{cut}.radloc");
+            File.Copy(folder.At("file"), path);
+            File.WriteAllBytes($"{path}-wal", log.AsSpan(0, log.Length * cut / cuts));
+            using var map = SiteMap.OpenToWrite(path);
+            var now = map.Optimize();
+            counts.Add(now.Count);
+            Assert.That(now.Select(at => at.Value.To(was[at.Key]).Length), Has.All.LessThan(0.02));
+        }
+
+        Assert.That(counts, Is.EquivalentTo([was.Count, kept]));
+    }
+
     [Test]
     public void Kill_while_pruning_leaves_the_map_as_it_was_before_or_after()
     {
@@ -154,7 +182,7 @@ internal sealed class PruningTests
         var was = whole.Optimize();
         var random = new Random(1);
         List<int> counts = [];
-        for (int kill = 0; kill < (Driving.IsFull ? 20 : 3); kill++)
+        for (int kill = 0; kill < (Driving.IsFull ? 10 : 1); kill++)
         {
             string path = folder.At($"{kill}.radloc");
             File.Copy(_laps, path);
