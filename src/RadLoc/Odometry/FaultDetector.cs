@@ -57,6 +57,9 @@ internal sealed class FaultDetector
     private Episode? _episode;
     private int _distrusted;
 
+    /// <summary>Whether a fault that mattered is going on.</summary>
+    public bool IsFailing => _episode is { IsNamed: true } && _distrusted >= Spans[1];
+
     /// <summary>
     /// Null if the fused step stands. Otherwise the radar's does, after what this says that earlier steps missed.
     /// </summary>
@@ -118,8 +121,9 @@ internal sealed class FaultDetector
         private double _metres;
         private readonly long _firstNs = first.To.StampNs;
         private StepPair _last = first;
-        private bool _isNamed;
         private int _waited;
+
+        public bool IsNamed { get; private set; }
 
         public void Add(StepPair pair)
         {
@@ -134,7 +138,7 @@ internal sealed class FaultDetector
             bool moved = _error.Length > MattersMetres + MattersShare * _metres
                 && _noise.SquaredDistance(_error, default) > StepPair.Gate;
             Pose2 step = _last.From.Pose.To(_last.To.Pose);
-            if (_isNamed || !(turned || moved)) return null;
+            if (IsNamed || !(turned || moved)) return null;
 
             double seconds = (_last.To.StampNs - _last.From.StampNs) * 1e-9, speed = _last.Radar.Pose.Length / seconds;
             var (cause, what) =
@@ -150,7 +154,7 @@ internal sealed class FaultDetector
 
             // A freeze mostly begins within a step, which then looks like a slip.
             if (cause == "odometry_slip" && ++_waited < 2) return null;
-            _isNamed = true;
+            IsNamed = true;
             long stampNs = cause is "odometry_restart" or "odometry_jump" ? _last.To.StampNs : _firstNs;
             return new Warning(cause, $"At {Warning.Time(stampNs)} the odometry {what}. The radar's own motion bridges that.");
         }

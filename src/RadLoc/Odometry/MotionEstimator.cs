@@ -80,6 +80,7 @@ internal sealed class MotionEstimator
         long? lastNs = _builtIn is null && _lastStampNs is { } stampNs ? MiddleOf(stampNs) : null;
         if (lastNs is not null) Clocks.Watch(lastNs.Value, MiddleOf(sweep.StampNs), 1 + _skipped);
         (sweep.Expected, _skipped) = (lastNs is null ? null : Expected(lastNs.Value, MiddleOf(sweep.StampNs)), 0);
+        if (_fusion.IsOdometryFailing) sweep.Expected = null;
         _radar.DopplerBeta = sweep.DopplerBeta = Calibrator.WorkingDopplerBeta;
         _radar.DopplerSigma = sweep.AlternatesChirp ? 0 : Calibrator.Used.Sigma(RadarCalibration.Doppler);
         (sweep.Fix, sweep.IsTracked, _lastStampNs) = (_radar.Track(sweep, sweep.Expected), true, sweep.StampNs);

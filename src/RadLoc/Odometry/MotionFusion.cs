@@ -59,6 +59,7 @@ internal sealed class MotionFusion(Calibrator calibrator)
     // From the sweep that had the anchor's sample to the last fix. Null if the radar has been lost since.
     private UncertainPose? _radarSince;
     private Stretch _session = null!;
+    private RadarFix? _lastFix;
     private Twist2 _lastVelocity;
     private long? _mispairedSinceNs;
 
@@ -72,6 +73,9 @@ internal sealed class MotionFusion(Calibrator calibrator)
     /// The sweeps since this instant were paired by the wrong clock, so the odometry's next step is not the radar's.
     /// </summary>
     public void PairAnew(long sinceNs) => _mispairedSinceNs = sinceNs;
+
+    /// <summary>If so, what it expects would only mislead the scan matching.</summary>
+    public bool IsOdometryFailing => _faults.IsFailing;
 
     /// <summary>Null if neither knows where the vehicle is.</summary>
     public FusedMotion? Add(RadarView radar, Motion? motion, List<Warning> warnings)
@@ -111,6 +115,12 @@ internal sealed class MotionFusion(Calibrator calibrator)
         {
             step = Fuse(pair, radar, warnings);
         }
+        else if (_faults.IsFailing && _lastFix is { Sweeps: > 0 })
+        {
+            // With both at fault, the vehicle goes on as it went, for one step.
+            double seconds = (now.StampNs - _anchor.StampNs) * 1e-9;
+            step = new UncertainPose(_lastVelocity.Over(seconds), Covariance3.FromSigmas(2 * seconds, 0.2 * seconds));
+        }
         else
         {
             step = Unblended(calibrator.IsAligned
@@ -120,6 +130,7 @@ internal sealed class MotionFusion(Calibrator calibrator)
 
         bool isUnchecked = step.Covariance == default;
         if (now.StampNs > _anchor?.StampNs) _lastVelocity = Twist2.Of(step.Pose, (now.StampNs - _anchor.StampNs) * 1e-9);
+        _lastFix = radar.Fix;
         Remember(now, step.Pose);
         if (_anchor is not null) step = Framing(_anchor).Inverse() * step * Framing(now);
         (_anchor, _radarSince, _mispairedSinceNs) = (now, radar.Fix is null ? null : default(UncertainPose), null);
@@ -244,17 +255,8 @@ internal sealed class MotionFusion(Calibrator calibrator)
     {
         UncertainPose odometry = Believed(pair.From, pair.To);
 
-        // A fit that is poor, or that no vehicle could follow, does not overrule odometry that goes on as it went.
-        if (!pair.Agrees)
-        {
-            double seconds = (pair.To.StampNs - pair.From.StampNs) * 1e-9;
-            Pose2 onward = _lastVelocity.Over(seconds);
-            Pose2 swerve = onward.To(radar.Fix!.Value.Velocity.At(pair.Model.Mount.Inverse()).Over(seconds));
-            if ((radar.Fix is { IsPoor: true } || swerve.Length > ScanOdometry.HardestBraking * seconds * seconds + 0.2)
-                && calibrator.IsAligned && OdometryModel.Extent(onward.To(odometry.Pose), 0) < OdometryModel.Extent(swerve, 0))
-                return Unblended(
-                    odometry with { Covariance = odometry.Covariance.Plus(Covariance3.Outer(pair.Error).Times(0.1)) });
-        }
+        if (!pair.Agrees && calibrator.IsAligned && IsGlitch(pair, radar.Fix!.Value))
+            return Unblended(odometry with { Covariance = odometry.Covariance.Plus(Covariance3.Outer(pair.Error).Times(0.1)) });
 
         Covariance3 steady = pair.Model.Doubt(pair.Jacobian, from: OdometryModel.Scale).Times(SteadySteps);
         Covariance3 mounting = pair.Model.Doubt(pair.Jacobian, to: OdometryModel.Scale).Times(SteadySteps);
@@ -269,6 +271,23 @@ internal sealed class MotionFusion(Calibrator calibrator)
             return new UncertainPose(missed, Covariance3.Outer(missed)) * WithDoubt(pair);
         }
         return fused;
+    }
+
+    /// <summary>
+    /// A fit that breaks off from the radar's own motion does not overrule odometry that goes on as it went: if it is a poor
+    /// one, or if no vehicle could follow it.
+    /// </summary>
+    private bool IsGlitch(StepPair pair, RadarFix fix)
+    {
+        double seconds = (pair.To.StampNs - pair.From.StampNs) * 1e-9;
+        double Swerve(Twist2 before, Pose2 step) => OdometryModel.Extent(before.Over(seconds).To(step), 0);
+        Pose2 seen = fix.Velocity.At(pair.Model.Mount.Inverse()).Over(seconds);
+        double ownSwerve = _lastFix is { Sweeps: > 0 } last
+            ? last.Velocity.Over(seconds).To(fix.Velocity.Over(seconds)).Length
+            : 0;
+        double possible = ScanOdometry.HardestBraking * seconds * seconds + 0.2;
+        return ownSwerve > (fix.IsPoor ? possible / 3 : possible)
+            && Swerve(_lastVelocity, pair.Odometry.Pose) < Swerve(_lastVelocity, seen);
     }
 
     /// <summary>
