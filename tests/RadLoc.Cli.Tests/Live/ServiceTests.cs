@@ -62,23 +62,19 @@ internal sealed class ServiceTests
     }
 
     [Test]
-    public void Detector_follows_the_distances_that_are_set()
+    public void Detector_follows_a_new_keyframe_distance()
     {
-        using var bench = new Bench();
-        using var client = new ServiceClient(bench.Network);
-        Roundabout drive = Roundabout.Small;
-        List<Detection> expected = Roundabout.Detect(drive.Readings, new() { KeyframeDistance = 6 });
-        bench.StartNode("-p sensor:=radiate -p exclusion_distance:=1000");
+        int keyframes = Roundabout.Detect(Roundabout.Small.Readings, new() { KeyframeDistance = 6 })
+            .Count(detection => detection.Outcome == ScanOutcome.Keyframe);
 
-        Set(client, "keyframe_distance", 6L);
-        Set(client, "exclusion_distance", 50.0);
-        bench.Play(drive.Readings);
-
-        bench.WaitFor("scans", "processed", drive.Drive.Count);
-        int keyframes = expected.Count(detection => detection.Outcome == ScanOutcome.Keyframe);
-        Assert.That(bench.Value("loops", "keyframes"), Is.EqualTo(keyframes).And.LessThan(drive.Drive.Count));
-        Assert.That(bench.Value("loops", "loops"), Is.Positive);
+        Assert.That(
+            CountAfterSetting("keyframe_distance", from: 2, to: 6, "keyframes"),
+            Is.EqualTo(keyframes).And.LessThan(Roundabout.Small.Drive.Count));
     }
+
+    [Test]
+    public void Detector_follows_a_new_exclusion_distance() =>
+        Assert.That(CountAfterSetting("exclusion_distance", from: 1000, to: 50, "loops"), Is.Positive);
 
     [Test]
     public void Node_logs_the_words_that_the_replay_launch_file_waits_for()
@@ -90,6 +86,17 @@ internal sealed class ServiceTests
         bench.StartNode();
 
         bench.WaitForLog(words);
+    }
+
+    private static double CountAfterSetting(string parameter, long from, long to, string key)
+    {
+        using var bench = new Bench();
+        using var client = new ServiceClient(bench.Network);
+        bench.StartNode($"-p sensor:=radiate -p {parameter}:={from}");
+        Set(client, parameter, to);
+        bench.Play(Roundabout.Small.Readings);
+        bench.WaitFor("scans", "processed", Roundabout.Small.Drive.Count);
+        return bench.Value("loops", key);
     }
 
     // The map's own reader would work out the poses that are not there.
