@@ -61,6 +61,9 @@ internal static class PlaceCalibration
         {
             // Then what the two estimates differ by is an error of one of them.
             (isShared, sum) = (true, Spread(null, [.. Enumerable.Range(0, RadarCalibration.Count).Select(i => b.OffFrom(a, i))]));
+
+            // The rest is one error that both have, also where one session has learnt more of it than the other.
+            matchErrors = queryErrors;
         }
         for (int i = 0; i < RadarCalibration.Count; i++)
         {

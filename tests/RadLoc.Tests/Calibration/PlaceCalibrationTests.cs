@@ -40,6 +40,18 @@ internal sealed class PlaceCalibrationTests
             Enumerable.Range(0, 3).Select(i => Peak.Unpack(place.Peaks, i).X), Is.EqualTo(new[] { 20.5, 0, -19.5 }).Within(0.03));
     }
 
+    [Test]
+    public void An_unknown_clock_cancels_going_the_same_way_also_where_the_map_knows_it_better()
+    {
+        RadarCalibration learnt = Unset with { Covariance = new double[25] }, vague = Unset with { Covariance = new double[25] };
+        (learnt.Covariance[18], vague.Covariance[18]) = (0.03 * 0.03, 0.2 * 0.2);
+
+        Covariance3 loop =
+            PlaceCalibration.BetweenVehicles(At10MetresASecond(learnt), At10MetresASecond(vague), new Pose2(0, 3, 0)).Covariance;
+
+        Assert.That(loop.WorstSigma, Is.LessThan(0.01));
+    }
+
     [TestCase(0, 0)]
     [TestCase(Math.PI, 2)]
     public void An_unknown_lever_arm_and_clock_cancel_going_the_same_way_and_double_in_the_opposite_lane(double yaw, int times)
