@@ -33,10 +33,10 @@ try
         throw new BadInputException("$RADLOC_DATA has no folder 'oxford'. See docs/performance.md.");
     FloatImage.LimitThreads(1);
 
-    // 'run' takes as long as all the others, and gigabytes of disk.
+    // 'run' and 'fleet' take minutes each, so they must be asked for.
     Console.WriteLine(Row.Header);
-    foreach (Row row in (args.Length > 1 ? args.Skip(1) : parts.Keys.Except(["run"])).SelectMany(name => parts[name]()))
-        Console.WriteLine(row);
+    IEnumerable<string> chosen = args.Length > 1 ? args.Skip(1) : parts.Keys.Except(["run", "fleet"]);
+    foreach (Row row in chosen.SelectMany(name => parts[name]())) Console.WriteLine(row);
     return 0;
 }
 catch (BadInputException error)

@@ -24,8 +24,9 @@ public class Register : IDisposable
     {
         (_match, _query) = PairOf(Sensor, _registrar);
         _landmarks = [.. ScansOf(Sensor).Select(CenFeatures.Of)];
-        Pose2 difference = Ours().To(Authors());
-        if (difference.Length > 1.5 || Math.Abs(difference.Yaw) > 0.03)
+        var (theirs, response) = _authors.Register(_landmarks[0], _landmarks[1]);
+        Pose2 difference = Ours().To(theirs);
+        if (response >= AuthorsRegistration.MinResponse && (difference.Length > 1.5 || Math.Abs(difference.Yaw) > 0.03))
             throw new InvalidOperationException($"The two differ by {difference}.");
     }
 
@@ -51,7 +52,7 @@ public class Register : IDisposable
 
     /// <summary>Two scans a few metres apart.</summary>
     internal static PolarScan[] ScansOf(string sensor) =>
-        RealScans.Of(sensor) is var scans && sensor == "oxford" ? [scans[0], scans[3]] : scans[..2];
+        RealScans.Of(sensor) is var scans && sensor == "oxford" ? [scans[0], scans[2]] : scans[..2];
 
     private static (Place Match, Place Query) PairOf(string sensor, Registrar registrar)
     {

@@ -66,7 +66,8 @@ internal sealed class StageTargets
     {
         // In this process, so that the large inputs are made once. The warm-up is long enough for the JIT's last tier.
         Job job = Job.Default.WithToolchain(new InProcessNoEmitToolchain(TimeSpan.FromMinutes(10), logOutput: true))
-            .WithIterationTime(TimeInterval.FromMilliseconds(100)).WithWarmupCount(6).WithIterationCount(9).WithUnrollFactor(1);
+            .WithIterationTime(TimeInterval.FromMilliseconds(100)).WithWarmupCount(6).WithIterationCount(9).WithUnrollFactor(1)
+            .WithGcForce(false).WithEvaluateOverhead(false);
         Summary summary = BenchmarkRunner.Run<T>(ManualConfig.CreateEmpty().AddJob(job).AddLogger(NullLogger.Instance)
             .AddColumnProvider(DefaultColumnProviders.Instance)
             .WithArtifactsPath(Path.Combine(AppContext.BaseDirectory, "logs")));
