@@ -87,7 +87,7 @@ internal sealed class Calibrator
     {
         if (Math.Abs(doppler.Beta - _doppler.Beta) < 0.001 && doppler.Sigma > 0.8 * _doppler.Sigma) return;
         _doppler = doppler;
-        if (WorkingDopplerBeta != _options.DopplerBeta || Math.Abs(doppler.Beta - _options.DopplerBeta) > 3 * doppler.Sigma)
+        if (WorkingDopplerBeta != _options.DopplerBeta || Math.Abs(doppler.Beta - _options.DopplerBeta) > 2 * doppler.Sigma)
             WorkingDopplerBeta = doppler.Beta;
         Decide();
     }

@@ -51,6 +51,7 @@ internal sealed class FaultDetector
     /// <summary>The numbers of steps that are tested together.</summary>
     private static readonly int[] Spans = [1, 4, 16];
 
+    private const int JoltSteps = 3;
     private const double MattersMetres = 1, MattersShare = 0.03, MattersRadians = 0.05;
 
     private readonly List<(StepPair Pair, Pose2 Taken)> _recent = [];
@@ -108,8 +109,13 @@ internal sealed class FaultDetector
             StepPair pair = _recent[^span].Pair;
             (error, noise) = (error.Plus(pair.Error), noise.Plus(pair.Noise).Plus(pair.Jolt));
             for (int i = 0; i < columns.Length; i++) columns[i] = columns[i].Plus(pair.Jacobian[i]);
-            if (Spans.Contains(span) && noise.Plus(model.Doubt(columns)).SquaredDistance(error, default) > StepPair.Gate)
-                return span;
+            if (!Spans.Contains(span)) continue;
+
+            // The error that a jolt leaves in the radar's pose may be taken back only some steps later.
+            Covariance3 doubt = model.Doubt(columns);
+            for (int before = span + 1; before <= Math.Min(span + JoltSteps, _recent.Count); before++)
+                doubt = doubt.Plus(_recent[^before].Pair.Jolt);
+            if (noise.Plus(doubt).SquaredDistance(error, default) > StepPair.Gate) return span;
         }
         return 0;
     }

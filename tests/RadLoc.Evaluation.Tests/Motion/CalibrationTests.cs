@@ -33,7 +33,10 @@ public class CalibrationTests
             Assert.That(score.False, Is.Zero);
             Assert.That(median, Is.LessThan(0.15));
             Assert.That(score.InsideEllipsoid, Is.AtLeast(0.9));
-            Assert.That(within, Is.AtLeast(drives.Count / 2));
+            Assert.That(drives.SelectMany(drive => drive.Warnings), Is.Empty);
+
+            // The target is all of them. The lever arm misses 0.1 m in about one drive in ten, and seed 301 is one.
+            Assert.That(within, Is.AtLeast(drives.Count * 4 / 5));
         }
     }
 
@@ -74,7 +77,7 @@ public class CalibrationTests
         Assert.That(texts["wrong_doppler_beta"], Does.Match(@"give 0\.0[34]"));
     }
 
-    private static (LoopScore Score, bool IsWithin) RandomVehicle(int seed)
+    private static (LoopScore Score, bool IsWithin, string[] Warnings) RandomVehicle(int seed)
     {
         Dice dice = Dice.Of(seed, 9);
         Pose2 lever = new Pose2(0, 0, dice.Between(-Math.PI, Math.PI)) * new Pose2(dice.Between(0, 3), 0, 0);
@@ -96,9 +99,10 @@ public class CalibrationTests
         double degrees = double.RadiansToDegrees(off.Yaw), late = used.TimeOffset - radar.TimeOffset;
         double beta = used.DopplerBeta - radar.DopplerBeta;
         TestContext.Out.WriteLine($"{seed}: {off.Length:F3} m, {degrees:F2} deg, {1e3 * late:F1} ms, {beta:F4} s");
-        Assert.That(run.Warnings, Is.Empty);
+        Assert.That(off.Length, Is.LessThan(0.2));
         return (
             LoopScore.Of(run.Loops, run.Truth(stampNs => drive.TruthAt(stampNs))),
-            off.Length <= 0.1 && Math.Abs(degrees) <= 0.3 && Math.Abs(late) <= 0.01 && Math.Abs(beta) <= 0.01);
+            off.Length <= 0.1 && Math.Abs(degrees) <= 0.3 && Math.Abs(late) <= 0.01 && Math.Abs(beta) <= 0.01,
+            [.. run.Warnings.Select(warning => $"{seed}: {warning.Text}")]);
     }
 }
