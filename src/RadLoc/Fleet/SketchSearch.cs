@@ -13,9 +13,10 @@ internal sealed class SketchSearch(DetectorOptions options, IKeyframeStore store
     /// <summary>Keyframes this near along the path are one place.</summary>
     private const double SamePlaceMetres = 20;
 
-    private const int MostCorrelated = 2, MostRemembered = 1024;
+    private const int SignaturesPerCandidate = 4, MostScreened = 8, MostCorrelated = 2, MostRemembered = 1024;
 
     private readonly Registrar _registrar = new(Additions.All);
+    private readonly SparseCorrelator _screen = new();
     private readonly Side _own = new(options), _peers = new(options);
     private readonly Dictionary<Node, byte[]> _sketchRings = [];
 
@@ -35,12 +36,18 @@ internal sealed class SketchSearch(DetectorOptions options, IKeyframeStore store
         byte[] peaks = isPeer ? Sketch.Peaks(query.Sketch) : query.Peaks;
         _registrar.Rings.SetQuery(isPeer ? _registrar.Describe(peaks) : query.Rings);
         var ranked = alike.ConvertAll(match => (match.Node, Turn: _registrar.Rings.Compare(match.Rings)));
-        foreach (var (match, turn) in ranked.OrderBy(at => at.Turn.Distance).Where(at => IsNew(at.Node)).Take(MostCorrelated))
+        _screen.SetQuery(_registrar.Whitened(peaks));
+        var screened =
+            from match in ranked.OrderBy(at => at.Turn.Distance).Take(MostScreened)
+            let place = store.Read(match.Node.Row)
+            let others = isPeer ? place.Peaks : Sketch.Peaks(place.Sketch)
+            orderby _screen.Correlate(others, match.Turn.Yaw).Score descending
+            select (match.Node, Peaks: others, match.Turn.Yaw);
+        foreach (var (match, others, yaw) in screened.Where(at => IsNew(at.Node)).Take(MostCorrelated))
         {
             tried.Add(match);
-            Place place = store.Read(match.Row);
             _registrar.SetQuery(peaks);
-            CoarsePose fit = _registrar.Correlate(isPeer ? place.Peaks : Sketch.Peaks(place.Sketch), turn.Yaw);
+            CoarsePose fit = _registrar.Correlate(others, yaw);
             if (fit.Score >= LeastScore && fit.Pose.Length <= options.MaxLoopOffset + Sketch.SpacingMetres) worthIt.Add(match);
         }
         return worthIt;
@@ -61,7 +68,7 @@ internal sealed class SketchSearch(DetectorOptions options, IKeyframeStore store
     {
         private readonly List<Node> _nodes = [];
         private readonly BandSearch _bands = new(options);
-        private readonly SignatureSearch _signatures = new(options.Candidates);
+        private readonly SignatureSearch _signatures = new(SignaturesPerCandidate * options.Candidates);
 
         public void Add(Node node, PlaceKeys keys)
         {
