@@ -13,15 +13,17 @@ namespace RadLoc.Cli.Tests.Fleet;
 internal abstract class FleetFixture
 {
     /// <summary>The third robot has a radar of another resolution and range.</summary>
-    protected static readonly DriveSeries Ring = FleetDrives.OnRing(
-        8, seed: 7, radarOf: (robot, usual) => robot == 2 ? usual with { Bins = 840, MetresPerBin = 0.15 } : usual);
+    private static readonly Lazy<DriveSeries> Drives = new(() => FleetDrives.OnRing(
+        8, seed: 7, radarOf: (robot, usual) => robot == 2 ? usual with { Bins = 840, MetresPerBin = 0.15 } : usual));
 
     private static readonly Lazy<IReadOnlyList<Place>[]> Rendered = new(() => Described.Places(Ring));
 
     /// <summary>A seed decides, among other things, which of two robots verifies their loops.</summary>
-    public static IEnumerable<int> Seeds => IsLongRun ? Enumerable.Range(1, 12) : [1, 2];
+    public static IEnumerable<int> Seeds => IsLongRun ? Enumerable.Range(1, 12) : [1, 3];
 
     protected static bool IsLongRun => Environment.GetEnvironmentVariable("RADLOC_LOAD") == "full";
+
+    protected static DriveSeries Ring => Drives.Value;
 
     protected static IReadOnlyList<Place>[] Places => Rendered.Value;
 

@@ -4,7 +4,7 @@ using RadLoc.Ros.Transport;
 
 namespace RadLoc.Ros.Nodes.Backend;
 
-/// <summary>Shows the paths of the robots that are linked to this one: a line for each session, a colour for each robot.</summary>
+/// <summary>Shows the paths of the robots linked to this one: a line for each session, a colour for each robot.</summary>
 internal sealed class FleetPaths(RosNode node)
 {
     private static readonly ColorRgba Own = new(0.1f, 1, 0, 1);
