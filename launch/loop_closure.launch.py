@@ -51,7 +51,7 @@ def report_unknown_arguments(context: LaunchContext, known: set[str]) -> None:
     for name in (word.split(":=")[0] for word in context.argv):
         if name not in known | STANDARD:
             meant = difflib.get_close_matches(name, known, n=1, cutoff=0)[0]
-            raise ValueError(f"{started} has no argument '{name}'. Did you mean '{meant}'? --show-args lists them all.")
+            get_logger("radloc").warning(f"{started} has no argument '{name}'. Did you mean '{meant}'? --show-args lists them.")
 
 
 def parameter_file(name: str) -> Path:

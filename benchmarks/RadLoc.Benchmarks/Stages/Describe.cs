@@ -26,7 +26,7 @@ public class Describe : IDisposable
     public void Load()
     {
         _scan = RealScans.Of(Sensor)[0];
-        (_copy, _describer) = (_scan.Power.ToArray(), new Describer(new DetectorOptions(), _registrar));
+        (_copy, _describer) = (_scan.Power.ToArray(), Describer.For(new DetectorOptions(), _registrar));
     }
 
     [Benchmark]

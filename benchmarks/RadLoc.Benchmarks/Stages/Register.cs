@@ -57,7 +57,7 @@ public class Register : IDisposable
     private static (Place Match, Place Query) PairOf(string sensor, Registrar registrar)
     {
         PolarScan[] scans = ScansOf(sensor);
-        var describer = new Describer(new DetectorOptions(), registrar);
+        var describer = Describer.For(new DetectorOptions(), registrar);
         Place Described(PolarScan scan) => describer.Describe(describer.Reduce(scan, new Sweep()), default, null!);
         return (Described(scans[0]), Described(scans[1]));
     }

@@ -28,7 +28,7 @@ internal sealed class BagPreview
             decoder.Decode(message.Topic.Type, message.Data, message.Topic.IsRos1);
             return message.Data.ToArray();
         }).FirstOrDefault();
-        Sweep[] sweeps = [.. First(scans, message => decoder.Decode(scans.Type, message.Data, scans.IsRos1)).Take(2)];
+        RawSweep[] sweeps = [.. First(scans, message => decoder.Decode(scans.Type, message.Data, scans.IsRos1)).Take(2)];
         OdometryMessage[] poses = [.. First(odometry, message => message.As<OdometryMessage>()).Take(2)];
 
         // A single zero is where a simulated clock starts.

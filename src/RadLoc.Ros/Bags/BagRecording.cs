@@ -175,7 +175,7 @@ internal sealed class BagRecording : IRecording
         {
             bool isScan = message.Topic == _recording._scans;
             if (isScan) (_scanMessages, _lastRecordedNs) = (_scanMessages + 1, message.RecordedNs);
-            Sweep? sweep;
+            RawSweep? sweep;
             try
             {
                 if (message.Topic == _recording._odometry)
@@ -211,7 +211,7 @@ internal sealed class BagRecording : IRecording
             return _recording._preview.OdometryIsUnstamped ? reading with { StampNs = message.RecordedNs } : reading;
         }
 
-        private ScanReading? ScanOf(Sweep sweep)
+        private ScanReading? ScanOf(RawSweep sweep)
         {
             if (_recording._preview.ScansAreUnstamped)
                 sweep = sweep with { Header = Header.At(_lastRecordedNs, sweep.Header.FrameId) };

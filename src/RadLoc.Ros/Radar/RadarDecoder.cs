@@ -31,9 +31,9 @@ internal sealed class RadarDecoder
 
     /// <summary>Takes an image or any driver's message. A configuration, or a spoke in mid-turn, gives null.</summary>
     /// <exception cref="BadInputException">This message is unusable. The next may be fine.</exception>
-    public Sweep? Decode(string type, ReadOnlyMemory<byte> message, bool isRos1 = false)
+    public RawSweep? Decode(string type, ReadOnlyMemory<byte> message, bool isRos1 = false)
     {
-        Sweep? sweep = RadarTypes.KindOf(type) switch
+        RawSweep? sweep = RadarTypes.KindOf(type) switch
         {
             RadarKind.Image => Read(new CdrReader(message, isRos1).ReadMessage<ImageMessage>()),
             RadarKind.CompressedImage => Read(new CdrReader(message, isRos1).ReadMessage<CompressedImageMessage>()),
@@ -60,11 +60,11 @@ internal sealed class RadarDecoder
     }
 
     /// <summary>At the end of a recording, gives the sweep that no further spoke will close.</summary>
-    public Sweep? Finish() => _assembler.Finish();
+    public RawSweep? Finish() => _assembler.Finish();
 
     /// <summary>The scan is valid until the next message is decoded.</summary>
     /// <exception cref="BadInputException">The sweep is no scan, or the settings do not describe it.</exception>
-    public PolarScan ToScan(Sweep sweep, Settings settings, string source)
+    public PolarScan ToScan(RawSweep sweep, Settings settings, string source)
     {
         InputOptions options = settings.Input;
         long stampNs = sweep.Times?.Restamp(sweep.Header.StampNs, settings) ?? sweep.Header.StampNs;
@@ -77,31 +77,31 @@ internal sealed class RadarDecoder
         return _builder.Build(stampNs, sweep.Image, options, source, sweep.EncoderCounts.Span, sweep.Times?.FirstRow ?? 0);
     }
 
-    private Sweep Read(ImageMessage image) => ImageSweep(image.Header, _levels.Of(image));
+    private RawSweep Read(ImageMessage image) => ImageSweep(image.Header, _levels.Of(image));
 
-    private Sweep Read(CompressedImageMessage image) =>
+    private RawSweep Read(CompressedImageMessage image) =>
         ImageSweep(image.Header, _codec.Decode(image.Data.Span, "The compressed image"));
 
-    private Sweep ImageSweep(Header header, GreyImage image)
+    private RawSweep ImageSweep(Header header, GreyImage image)
     {
         // Navtech's B-scan publisher has this frame built in, and stamps an image when the turn ends.
         if (header.FrameId == "b_scan_image") Suppose("stamp_at", "end");
         if (_configuration is { Crop.HeaderBytes: RowHeader.Bytes } && _configuration.Crop.AppliesTo(image))
             Suppose("row_header", "present");
-        return new Sweep(header, image) { Times = RowHeader.TimesIn(image) };
+        return new RawSweep(header, image) { Times = RowHeader.TimesIn(image) };
     }
 
-    private Sweep Read(RadarBScanMsg scan)
+    private RawSweep Read(RadarBScanMsg scan)
     {
         GreyImage image = _levels.Of(scan.BScanImg);
         ImplyRowsOfPower("middle");
-        return new Sweep(scan.BScanImg.Header, image, scan.EncoderValues.Length == image.Height ? scan.EncoderValues : default)
+        return new RawSweep(scan.BScanImg.Header, image, scan.EncoderValues.Length == image.Height ? scan.EncoderValues : default)
         {
             Times = SpokeTimes.Of(MemoryMarshal.Cast<ulong, long>(scan.Timestamps)),
         };
     }
 
-    private Sweep Read(FftSweep sweep)
+    private RawSweep Read(FftSweep sweep)
     {
         GreyImage image = _levels.Of(sweep.Image, LevelsPerWord(sweep.SampleBitDepth));
         if (sweep.EncoderValues.Length != image.Height)
@@ -114,7 +114,7 @@ internal sealed class RadarDecoder
 
         // Lost spokes have no row here, so the times need not span a turn.
         SpokeTimes? times = SpokeTimes.Of([.. sweep.Timestamps.Select(time => time.Ns)]);
-        return new Sweep(sweep.Header, image, sweep.EncoderValues, OmitsLostSpokes: true)
+        return new RawSweep(sweep.Header, image, sweep.EncoderValues, OmitsLostSpokes: true)
         {
             Times = times is null ? null : times with { Hertz = 0 },
         };
@@ -122,7 +122,7 @@ internal sealed class RadarDecoder
 
     private static float LevelsPerWord(int sampleBits) => sampleBits == 16 ? GreyLevels.NavtechLevelsPerWord : 1;
 
-    private Sweep? Assemble(Spoke spoke)
+    private RawSweep? Assemble(Spoke spoke)
     {
         ImplyRowsOfPower("start");
         if (spoke.Words is var (bits, areBigEndian) && !spoke.Power.IsEmpty)
@@ -130,7 +130,7 @@ internal sealed class RadarDecoder
         return _assembler.Add(spoke);
     }
 
-    private Sweep? Configure(DriverConfiguration configuration)
+    private RawSweep? Configure(DriverConfiguration configuration)
     {
         Dictionary<string, string> settings = configuration.ToSettings(_isCropped);
         if (Implied.ContainsKey("range_offset")) settings.TryAdd("range_offset", "0");

@@ -15,7 +15,7 @@ internal sealed class SpokeArranger
 
     /// <summary>Adds the rows that a driver left out, and drops those that it repeated.</summary>
     /// <exception cref="BadInputException">The spokes are too small a part of a turn.</exception>
-    public Sweep FillGaps(Sweep sweep, int countsPerTurn, string source)
+    public RawSweep FillGaps(RawSweep sweep, int countsPerTurn, string source)
     {
         ReadOnlySpan<ushort> counts = sweep.EncoderCounts.Span;
         int step = UsualStep(counts);
@@ -54,7 +54,7 @@ internal sealed class SpokeArranger
     /// The driver's <c>azimuth_offset</c> turns the image but not the encoder counts. This keeps the turn, which aims the
     /// radar's x axis, but moves it into the counts, so that the first row is again the first measured.
     /// </summary>
-    public Sweep UndoRowShift(Sweep sweep, int rows, int countsPerTurn)
+    public RawSweep UndoRowShift(RawSweep sweep, int rows, int countsPerTurn)
     {
         int spokes = sweep.Image.Height, turn = rows % spokes * countsPerTurn / spokes;
         Start();
@@ -86,7 +86,7 @@ internal sealed class SpokeArranger
         _counts.Add((ushort)(count % countsPerTurn));
     }
 
-    private Sweep Result(Sweep sweep) =>
+    private RawSweep Result(RawSweep sweep) =>
         new(sweep.Header, new GreyImage(_rows.WrittenMemory, sweep.Image.Width, _counts.Count, sweep.Image.Width),
             _counts.ToArray());
 }

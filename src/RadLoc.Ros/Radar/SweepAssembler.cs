@@ -20,22 +20,22 @@ internal sealed class SweepAssembler
     private bool _isFirst = true;
 
     /// <summary>Returns the sweep that this spoke ends, if any.</summary>
-    public Sweep? Add(Spoke spoke)
+    public RawSweep? Add(Spoke spoke)
     {
         if (spoke.Power.Length > PolarScan.MaxBins)
             throw new BadInputException($"A spoke has {spoke.Power.Length} range bins, past the limit of {PolarScan.MaxBins}.");
 
-        Sweep? finished = _open.Counts.Count > 0 && StartsTurn(spoke) ? Close() : null;
+        RawSweep? finished = _open.Counts.Count > 0 && StartsTurn(spoke) ? Close() : null;
         if (_open.Counts.Count == 0 || spoke.EncoderCount > _open.Counts[^1]) _open.Add(spoke);
         return finished;
     }
 
     /// <summary>Ends the stream, and returns its last sweep unless that was cut off.</summary>
-    public Sweep? Finish()
+    public RawSweep? Finish()
     {
         if (_open.Counts.Count == 0) return null;
         bool isWhole = _open.Counts.Count >= 0.97 * _closed.Counts.Count;
-        Sweep? last = Close();
+        RawSweep? last = Close();
 
         // A node lives on to see the next bag.
         _isFirst = true;
@@ -47,7 +47,7 @@ internal sealed class SweepAssembler
         || (short)(spoke.PacketCounter - _open.LastPacket) > LostPackets
         || _open.Counts.Count == PolarScan.MaxSpokes;
 
-    private Sweep? Close()
+    private RawSweep? Close()
     {
         (_open, _closed) = (_closed, _open);
         _open.Counts.Clear();
@@ -57,7 +57,7 @@ internal sealed class SweepAssembler
         // A subscriber or a recorder nearly always joins in mid-turn, which is not worth a warning.
         bool joinedLate = _isFirst && _closed.Counts[0] > LateCounts;
         _isFirst = false;
-        return joinedLate ? null : new Sweep(_closed.Header, ImageOf(_closed), _closed.Counts.ToArray(), OmitsLostSpokes: true);
+        return joinedLate ? null : new RawSweep(_closed.Header, ImageOf(_closed), _closed.Counts.ToArray(), OmitsLostSpokes: true);
     }
 
     /// <summary>

@@ -28,7 +28,7 @@ internal sealed class FixPairing(Pose2 antenna)
     }
 
     /// <summary>Takes every detection in order, and gives it the fixes that can be tied now.</summary>
-    public Detection Tie(Detection detection)
+    public Detection Attach(Detection detection)
     {
         if (detection.Pose is not { } scan) return detection;
         List<KeyframeFix> tied = TieUpTo(scan);

@@ -13,7 +13,7 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
     private Motion _latest;
     private UncertainPose _since;
     private bool _isUnchecked, _sessionRequested;
-    private Stretch? _stretch;
+    private Segment? _segment;
     private long _locatedNs;
 
     public Keyframe? Last { get; private set; }
@@ -23,7 +23,7 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
     /// <summary>Why a keyframe at the latest sample would open a session, if it would.</summary>
     public SessionCause? CauseOfSession =>
         Last is null ? SessionCause.Start
-        : _latest.Stretch != _stretch ? _latest.Stretch.Cause
+        : _latest.Segment != _segment ? _latest.Segment.Cause
         : _sessionRequested ? SessionCause.Requested
         : null;
 
@@ -57,7 +57,7 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
             FromPrevious = previous is null ? default : _since.Pose,
             FromPreviousCovariance = previous is null ? default : covariance,
         };
-        (_atKeyframe, _stretch, _since, _isUnchecked, _sessionRequested) = (sample, _latest.Stretch, default, false, false);
+        (_atKeyframe, _segment, _since, _isUnchecked, _sessionRequested) = (sample, _latest.Segment, default, false, false);
         return Last;
     }
 
@@ -67,7 +67,7 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
         if (sweep.MiddleNs <= _locatedNs && Last!.ScanStampNs != sweep.StampNs) return null;
         _locatedNs = sweep.MiddleNs;
         Pose2 pose = _latest.Nearest.Pose * motion.ToMiddle;
-        return new ScanPose(sweep.MiddleNs, pose, motion.Velocity, Last!, _latest.Stretch.IsBuiltIn)
+        return new ScanPose(sweep.MiddleNs, pose, motion.Velocity, Last!, _latest.Segment.IsBuiltIn)
         {
             FromAnchor = _since.Pose * motion.ToMiddle,
             TimeOffset = sweep.Calibration.TimeOffset,

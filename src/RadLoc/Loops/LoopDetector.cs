@@ -38,7 +38,7 @@ public sealed class LoopDetector : IDisposable
     {
         OptionRanges.Checked(options);
         _finder = new LoopFinder(options, store);
-        _describer = new Describer(options, _finder.Registrar);
+        _describer = Describer.For(options, _finder.Registrar);
         _pairing = new Pairing(options, _finder.Registrar);
         _keyframes = new KeyframeChain(options, newSession);
         _health = new HealthChecks(options);
@@ -119,7 +119,7 @@ public sealed class LoopDetector : IDisposable
                 {
                     Times = pair.Sweep.Times,
                 };
-            detection = _fixes.Tie(detection);
+            detection = _fixes.Attach(detection);
             _finder.Add(detection.Fixes);
             detection = _localizer?.Add(detection, pair.Sweep.IsEmpty ? null : AtMiddle) ?? detection;
             detections.Add(_health.Check(detection, pair.Sweep));

@@ -19,7 +19,7 @@ internal sealed class LoopFinder : IDisposable
 
     private readonly IKeyframeStore _store;
     private readonly DetectorOptions _options;
-    private Shortlister _places;
+    private IShortlister _places;
     private ILoopCloser _closer;
 
     public LoopFinder(DetectorOptions options, IKeyframeStore store)
@@ -100,7 +100,7 @@ internal sealed class LoopFinder : IDisposable
     {
         _closer?.Dispose();
         Graph = new LoopGraph(_options.OdometryDrift);
-        _places = new Shortlister(_options, _store, Graph, Registrar);
+        _places = _options.IsPaper ? new PaperShortlister(_options) : new Shortlister(_options, _store, Graph, Registrar);
         _closer = CloserFor(_options);
         foreach (PlaceKeys keys in _store.ReadKeys()) Index(keys);
         foreach (LoopStatus status in _store.ReadLoops()) Graph.Adopt(status);

@@ -22,7 +22,7 @@ internal sealed record PairRegistration(Pose2 Pose, Covariance3 Covariance, floa
     {
         FloatImage.LimitThreads(options.Threads);
         using var registrar = new Registrar(options.Additions);
-        var describer = new Describer(options, registrar);
+        var describer = Describer.For(options, registrar);
         var keyframe = new Keyframe
         {
             Id = default,

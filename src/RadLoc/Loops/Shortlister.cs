@@ -10,6 +10,7 @@ namespace RadLoc.Loops;
 /// than the one before, and sees fewer: the keys, then the rings, then the peaks.
 /// </summary>
 internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store, LoopGraph graph, Registrar registrar)
+    : IShortlister
 {
     /// <summary>The signature ignores where in a street the radar is, so its nearest places are many views of a few.</summary>
     public const int SignaturesPerCandidate = 6;
@@ -25,7 +26,7 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
     private readonly BandSearch _bands = new(options);
     private readonly SparseCorrelator? _screen = options.Additions.HasFlag(Additions.Screening) ? new() : null;
     private readonly Submaps? _recent = options.Additions.HasFlag(Additions.RecentScans) ? new(store) : null;
-    private readonly SignatureSearch? _signatures = !options.IsPaper && options.Additions.HasFlag(Additions.Signature)
+    private readonly SignatureSearch? _signatures = options.Additions.HasFlag(Additions.Signature)
         ? new(SignaturesPerCandidate * options.Candidates)
         : null;
 
@@ -35,25 +36,18 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
         _signatures?.Add(signature);
     }
 
-    /// <param name="query">The queries of a session come in their order.</param>
-    /// <param name="predicted">Rows that are listed however they look.</param>
-    /// <param name="searches">If not, those are all.</param>
     public List<Candidate> Shortlist(Query query, IEnumerable<int> predicted, bool searches = true)
     {
-        if (!options.IsPaper) _recent?.MoveTo(query.Node, query.Place);
+        _recent?.MoveTo(query.Node, query.Place);
         return Shortlist(new Search(query.Place, searches ? query.RowLimit : 0, _recent), predicted);
     }
 
-    /// <summary>Among all places, for a scan that is no keyframe and so has no scans before it.</summary>
     public List<Candidate> Shortlist(Place place, IEnumerable<int> predicted) =>
         Shortlist(new Search(place, graph.Rows.Count, Recent: null), predicted);
 
     private List<Candidate> Shortlist(Search query, IEnumerable<int> predicted)
     {
         var (place, rowLimit, _) = query;
-        if (options.IsPaper)
-            return [.. _bands.Search(place.Bands, rowLimit).Select(found => new Candidate(found.Row, found.Distance, 0))];
-
         registrar.Rings.SetQuery(place.Rings);
         IEnumerable<Candidate> expected = ByRings(predicted).Select(match => Ranked(match, _screen is null ? 0 : UsualScore));
         return [.. expected.Concat(rowLimit > 0 ? MostAlike(query) : [])

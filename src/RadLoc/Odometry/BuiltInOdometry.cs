@@ -12,15 +12,15 @@ internal sealed class BuiltInOdometry(Pose2 mount, SessionCause cause)
 
     private readonly Condition _blind = new("radar_blind");
     private int _blindness;
-    private Stretch? _stretch;
+    private Segment? _segment;
     private Pose2 _pose;
 
     public FusedMotion? Add(Sweep sweep, Sweep? next, RadarView radar)
     {
         // A scan that fits neither of its neighbours would be a session of its own.
         if (radar.Fix is not { } fix || (fix.Sweeps == 0 && next?.Fix is { Sweeps: 0 })) return null;
-        if ((fix.Sweeps == 0 && !sweep.IsFirstWithoutBody) || _stretch is null)
-            _stretch = new Stretch(_stretch is null ? cause : SessionCause.OdometryReset, isBuiltIn: true);
+        if ((fix.Sweeps == 0 && !sweep.IsFirstWithoutBody) || _segment is null)
+            _segment = new Segment(_segment is null ? cause : SessionCause.OdometryReset, isBuiltIn: true);
 
         _blindness = Math.Clamp(_blindness + (fix.IsBlind ? 1 : -1), 0, MostBlindUnnoticed);
         string Blind() => $"At {Warning.Time(sweep.StampNs)} the scans show only two bare walls, as in a tunnel, so the motion " +
@@ -31,7 +31,7 @@ internal sealed class BuiltInOdometry(Pose2 mount, SessionCause cause)
         UncertainPose step = mount * fix.Step * mount.Inverse();
         if (fix.IsFirm) step = step with { Covariance = step.Covariance.Times(Math.Max(StepBlender.Moving(step.Pose), 0.05)) };
         Twist2 ofRadar = radar.Velocity ?? default, velocity = ofRadar.At(mount.Inverse());
-        var motion = new Motion(new OdometrySample(sweep.MiddleNs, _pose *= step.Pose), 0, velocity, _stretch);
+        var motion = new Motion(new OdometrySample(sweep.MiddleNs, _pose *= step.Pose), 0, velocity, _segment);
         return new FusedMotion(motion, step, default, velocity, ofRadar) { IsUnchecked = fix.Sweeps == 0 };
     }
 }

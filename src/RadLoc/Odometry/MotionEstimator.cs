@@ -52,7 +52,7 @@ internal sealed class MotionEstimator
     {
         _radar.Reset();
         _track.Clear();
-        _track.Break(new Stretch(cause, isBuiltIn: false));
+        _track.Break(new Segment(cause, isBuiltIn: false));
         _windows.Clear();
         Clocks.ForgetLeaps();
         (_builtIn, _lastStampNs) = (isBuiltIn ? new BuiltInOdometry(_options.Mount, cause) : null, null);
@@ -123,7 +123,7 @@ internal sealed class MotionEstimator
     /// <summary>The radar's step between two instants, going by the odometry.</summary>
     private Pose2? Expected(long fromNs, long toNs)
     {
-        if (MotionAt(fromNs) is not { } from || MotionAt(toNs) is not { } to || from.Stretch != to.Stretch) return null;
+        if (MotionAt(fromNs) is not { } from || MotionAt(toNs) is not { } to || from.Segment != to.Segment) return null;
 
         // A long while may be a step of a clock, in which no bias has been at work.
         OdometryModel model = Calibrator.Working;

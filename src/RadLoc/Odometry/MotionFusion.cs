@@ -5,7 +5,7 @@ namespace RadLoc.Odometry;
 
 /// <summary>What is known of the vehicle's motion at one sweep.</summary>
 /// <param name="Odometry">
-/// Null if no sample is stamped near the sweep. Its stretch is the session, which outlasts a bridged reset.
+/// Null if no sample is stamped near the sweep. Its segment is the session, which outlasts a bridged reset.
 /// </param>
 /// <param name="Step">To that sample from the last one that a sweep had.</param>
 /// <param name="ToMiddle">From the newest such sample to the middle of this sweep.</param>
@@ -58,7 +58,7 @@ internal sealed class MotionFusion(Calibrator calibrator)
 
     // From the sweep that had the anchor's sample to the last fix. Null if the radar has been lost since.
     private UncertainPose? _radarSince;
-    private Stretch _session = null!;
+    private Segment _session = null!;
     private RadarFix? _lastFix;
     private Twist2 _lastVelocity;
     private long? _mispairedSinceNs;
@@ -81,7 +81,7 @@ internal sealed class MotionFusion(Calibrator calibrator)
     public FusedMotion? Add(RadarView radar, Motion? motion, List<Warning> warnings)
     {
         if (motion is not { } odometry) return Bridge(radar, null);
-        if (odometry.Stretch == _anchor?.Motion.Stretch && odometry.Nearest.StampNs <= _anchor.StampNs)
+        if (odometry.Segment == _anchor?.Motion.Segment && odometry.Nearest.StampNs <= _anchor.StampNs)
         {
             double after = odometry.SecondsAfterMiddle + (_anchor.StampNs - odometry.Nearest.StampNs) * 1e-9;
             return Bridge(radar, odometry with { Nearest = _anchor.Motion.Nearest, SecondsAfterMiddle = after });
@@ -91,9 +91,9 @@ internal sealed class MotionFusion(Calibrator calibrator)
         Anchor now = AnchorAt(radar, odometry);
         StepPair? pair = CanOverrule ? Pair(radar, now) : null;
         UncertainPose step;
-        if (odometry.Stretch != _anchor?.Motion.Stretch)
+        if (odometry.Segment != _anchor?.Motion.Segment)
         {
-            if (odometry.Stretch.Cause == SessionCause.OdometryReset && pair?.Radar.Covariance.WorstSigma < BridgeSigmaMetres)
+            if (odometry.Segment.Cause == SessionCause.OdometryReset && pair?.Radar.Covariance.WorstSigma < BridgeSigmaMetres)
             {
                 step = Unblended(WithDoubt(pair));
                 string what = odometry.Nearest.FollowsLoss || pair.Error.Length < 1 ? "resumes after a loss"
@@ -104,7 +104,7 @@ internal sealed class MotionFusion(Calibrator calibrator)
             }
             else
             {
-                (_session, step) = (odometry.Stretch, Unblended(default));
+                (_session, step) = (odometry.Segment, Unblended(default));
             }
         }
         else if (_mispairedSinceNs is { } sinceNs && Rejoin(sinceNs, now, pair) is { } rejoined)
@@ -135,7 +135,7 @@ internal sealed class MotionFusion(Calibrator calibrator)
         if (_anchor is not null) step = Framing(_anchor).Inverse() * step * Framing(now);
         (_anchor, _radarSince, _mispairedSinceNs) = (now, radar.Fix is null ? null : default(UncertainPose), null);
         Pose2 toMiddle = now.Velocity.Over(-odometry.SecondsAfterMiddle);
-        return new FusedMotion(odometry with { Stretch = _session }, step, toMiddle, now.Velocity, now.RadarVelocity)
+        return new FusedMotion(odometry with { Segment = _session }, step, toMiddle, now.Velocity, now.RadarVelocity)
         {
             IsUnchecked = isUnchecked,
         };
@@ -155,7 +155,7 @@ internal sealed class MotionFusion(Calibrator calibrator)
     private void Remember(Anchor now, Pose2 step)
     {
         const int MostKept = 64;
-        if (now.Motion.Stretch != _anchor?.Motion.Stretch) _history.Clear();
+        if (now.Motion.Segment != _anchor?.Motion.Segment) _history.Clear();
         _fused *= step;
         if (_history is [.., var last] && OdometryModel.Extent(last.Fused.To(_fused), 0) < 0.2) return;
         if (_history.Count == MostKept) _history.RemoveAt(0);
@@ -198,7 +198,7 @@ internal sealed class MotionFusion(Calibrator calibrator)
         {
             Anchor now = AnchorAt(radar, odometry);
             Pose2 back = now.Velocity.Over(-odometry.SecondsAfterMiddle);
-            return new FusedMotion(odometry with { Stretch = _session }, default, back, now.Velocity, now.RadarVelocity);
+            return new FusedMotion(odometry with { Segment = _session }, default, back, now.Velocity, now.RadarVelocity);
         }
         if (!calibrator.IsAligned || radar.Velocity is not { } velocity || _radarSince is not { } since) return null;
         OdometryModel model = calibrator.Working;

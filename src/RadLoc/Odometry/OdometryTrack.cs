@@ -4,14 +4,14 @@ namespace RadLoc.Odometry;
 /// <param name="Nearest">The sample nearest to the sweep's middle. A keyframe sits there.</param>
 /// <param name="SecondsAfterMiddle">Of that sample.</param>
 /// <param name="Velocity">At the middle.</param>
-/// <param name="Stretch">The unbroken run of odometry that the sample belongs to.</param>
-internal readonly record struct Motion(OdometrySample Nearest, double SecondsAfterMiddle, Twist2 Velocity, Stretch Stretch)
+/// <param name="Segment">The unbroken run of odometry that the sample belongs to.</param>
+internal readonly record struct Motion(OdometrySample Nearest, double SecondsAfterMiddle, Twist2 Velocity, Segment Segment)
 {
     public Pose2 PoseAtMiddle => Nearest.Pose * Velocity.Over(-SecondsAfterMiddle);
 }
 
 /// <summary>A run of odometry in one frame and on one clock. Each is a session of its own.</summary>
-internal sealed class Stretch(SessionCause cause, bool isBuiltIn)
+internal sealed class Segment(SessionCause cause, bool isBuiltIn)
 {
     public SessionCause Cause => cause;
 
@@ -27,15 +27,15 @@ internal sealed class OdometryTrack(double sweepPeriod)
     private const long KeptNs = 20_000_000_000;
     private const double FastestMetresPerSecond = 70;
 
-    private readonly List<(OdometrySample Sample, Stretch Stretch)> _samples = [];
-    private Stretch _stretch = new(SessionCause.Start, isBuiltIn: false);
+    private readonly List<(OdometrySample Sample, Segment Segment)> _samples = [];
+    private Segment _segment = new(SessionCause.Start, isBuiltIn: false);
 
     public long? FirstNs => _samples.Count > 0 ? _samples[0].Sample.StampNs : null;
 
     public long? LastNs => _samples.Count > 0 ? _samples[^1].Sample.StampNs : null;
 
-    /// <summary>The next sample begins this stretch.</summary>
-    public void Break(Stretch next) => _stretch = next;
+    /// <summary>The next sample begins this segment.</summary>
+    public void Break(Segment next) => _segment = next;
 
     public void Clear() => _samples.Clear();
 
@@ -44,9 +44,9 @@ internal sealed class OdometryTrack(double sweepPeriod)
     {
         if (sample.StampNs <= LastNs) return;
         if (sample.FollowsLoss || IsReset(sample))
-            Break(new Stretch(SessionCause.OdometryReset, isBuiltIn: false));
+            Break(new Segment(SessionCause.OdometryReset, isBuiltIn: false));
         if (_samples.Count == MaxSamples) _samples.RemoveRange(0, MaxSamples / 8);
-        _samples.Add((sample, _stretch));
+        _samples.Add((sample, _segment));
     }
 
     /// <summary>Whether later samples could no longer change <see cref="MotionAt"/>.</summary>
@@ -61,7 +61,7 @@ internal sealed class OdometryTrack(double sweepPeriod)
         int nearest = Nearest(middleNs);
         double afterMiddle = Seconds(StampOf(nearest) - middleNs);
         if (Math.Abs(afterMiddle) > 0.75 * sweepPeriod) return null;
-        return new Motion(_samples[nearest].Sample, afterMiddle, VelocityAt(nearest, afterMiddle), _samples[nearest].Stretch);
+        return new Motion(_samples[nearest].Sample, afterMiddle, VelocityAt(nearest, afterMiddle), _samples[nearest].Segment);
     }
 
     /// <summary>
@@ -70,7 +70,7 @@ internal sealed class OdometryTrack(double sweepPeriod)
     public List<OdometrySample> Around(long fromNs, long toNs, long latestNs)
     {
         int first = Math.Max(FirstFrom(fromNs + 1) - 1, 0), end = Math.Min(FirstFrom(toNs) + 1, FirstFrom(latestNs + 1));
-        return end > first && _samples[first].Stretch == _samples[end - 1].Stretch
+        return end > first && _samples[first].Segment == _samples[end - 1].Segment
             ? _samples[first..end].ConvertAll(entry => entry.Sample)
             : [];
     }
@@ -108,7 +108,7 @@ internal sealed class OdometryTrack(double sweepPeriod)
     /// <summary>A jump that no vehicle makes, or a jump to the origin that this vehicle was not making.</summary>
     private bool IsReset(OdometrySample sample)
     {
-        if (_samples.Count == 0 || _samples[^1].Stretch != _stretch) return false;
+        if (_samples.Count == 0 || _samples[^1].Segment != _segment) return false;
         OdometrySample last = _samples[^1].Sample;
         double jump = last.Pose.To(sample.Pose).Length, seconds = Seconds(sample.StampNs - last.StampNs);
         bool atOrigin = sample.Pose.Length < 0.05 && Math.Abs(sample.Pose.Yaw) < 0.005;
@@ -138,7 +138,7 @@ internal sealed class OdometryTrack(double sweepPeriod)
         int other = index;
         double seconds = 0;
         while (seconds < 0.4 * sweepPeriod && other + direction >= 0 && other + direction < _samples.Count
-            && _samples[other + direction].Stretch == _samples[index].Stretch)
+            && _samples[other + direction].Segment == _samples[index].Segment)
         {
             other += direction;
             seconds = Math.Abs(Seconds(StampOf(other) - StampOf(index)));

@@ -8,23 +8,19 @@ namespace RadLoc.Places;
 /// <summary>
 /// Reduces a scan to a <see cref="Sweep"/> when it arrives, and that to a <see cref="Place"/> once its motion is known.
 /// </summary>
-internal sealed class Describer(DetectorOptions options, Registrar registrar)
+internal abstract class Describer(DetectorOptions options)
 {
-    /// <summary>The paper's method keeps peaks only to draw the map with, and its image takes their room.</summary>
-    private const int PaperEchoes = 700;
-
     private readonly BandDescriber _bands = new(options);
-    private readonly EchoFinder _echoes = new();
-    private readonly VehicleMask _mask = new();
-    private readonly CartesianImage? _cartesian = options.IsPaper ? new() : null;
+    private readonly bool _deskews = options.Additions.HasFlag(Additions.Deskew);
     private readonly byte[] _packed = new byte[EchoFinder.MaxEchoes * Peak.PackedBytes];
+
+    public static Describer For(DetectorOptions options, Registrar registrar) =>
+        options.IsPaper ? new ByImage(options) : new BySpectrum(options, registrar);
 
     public Sweep Reduce(PolarScan scan, Sweep sweep)
     {
         long start = Stopwatch.GetTimestamp();
-        if (options.IsPaper) _echoes.Find(scan, sweep.Echoes);
-        sweep.Bands = _bands.Describe(options.IsPaper ? scan : _mask.Apply(scan, sweep));
-        if (_cartesian is not null && options.PaperImage == PaperImage.Scan) sweep.Image = _cartesian.OfScan(scan);
+        sweep.Bands = _bands.Describe(FindEchoes(scan, sweep));
         sweep.AlternatesChirp = scan.DownChirps.Span.Contains(true);
         sweep.Times = new StageTimes { Describe = Stopwatch.GetElapsedTime(start) };
         return sweep;
@@ -33,20 +29,58 @@ internal sealed class Describer(DetectorOptions options, Registrar registrar)
     public Place Describe(Sweep sweep, SweepMotion motion, Keyframe keyframe)
     {
         RadarCalibration calibration = sweep.Calibration;
-        var deskewing = new Deskewing(motion.Velocity, calibration.TimeOffset, calibration.DopplerBeta);
-        motion = options.Additions.HasFlag(Additions.Deskew) ? motion with { DopplerBeta = calibration.DopplerBeta } : default;
-        byte[] image = _cartesian is null ? []
-            : options.PaperImage == PaperImage.Scan ? sweep.Image
-            : _cartesian.OfPeaks(Deskew.Into(_packed, sweep.Echoes, default, options.SweepPeriod));
-        if (options.IsPaper) EchoFinder.KeepStrongest(sweep.Echoes, PaperEchoes);
-        byte[] peaks = Deskew.Into(_packed, sweep.Echoes, motion, options.SweepPeriod).ToArray();
-        byte[] rings = options.IsPaper ? [] : registrar.Describe(peaks);
-        byte[] signature = options.IsPaper ? [] : SpectrumRings.Signature(rings);
-        return new Place(keyframe, calibration.Mount, sweep.Bands, signature, rings, peaks, image)
+        var bands = new Place(keyframe, calibration.Mount, sweep.Bands, [], [], [], [])
         {
             HiddenSectors = sweep.HiddenSectors,
             Calibration = calibration,
-            Deskewing = deskewing,
+            Deskewing = new Deskewing(motion.Velocity, calibration.TimeOffset, calibration.DopplerBeta),
         };
+        return Complete(bands, sweep, _deskews ? motion with { DopplerBeta = calibration.DopplerBeta } : default);
+    }
+
+    /// <summary>Returns the scan that the range bands are taken from.</summary>
+    protected abstract PolarScan FindEchoes(PolarScan scan, Sweep sweep);
+
+    /// <summary>Adds what the method registers by.</summary>
+    protected abstract Place Complete(Place place, Sweep sweep, SweepMotion motion);
+
+    private Span<byte> PeaksOf(Sweep sweep, SweepMotion motion) =>
+        Deskew.Into(_packed, sweep.Echoes, motion, options.SweepPeriod);
+
+    private sealed class BySpectrum(DetectorOptions options, Registrar registrar) : Describer(options)
+    {
+        private readonly VehicleMask _mask = new();
+
+        protected override PolarScan FindEchoes(PolarScan scan, Sweep sweep) => _mask.Apply(scan, sweep);
+
+        protected override Place Complete(Place place, Sweep sweep, SweepMotion motion)
+        {
+            byte[] peaks = PeaksOf(sweep, motion).ToArray(), rings = registrar.Describe(peaks);
+            return place with { Peaks = peaks, Rings = rings, Signature = SpectrumRings.Signature(rings) };
+        }
+    }
+
+    /// <summary>The paper's method. It keeps peaks only to draw the map with, and its image takes their room.</summary>
+    private sealed class ByImage(DetectorOptions options) : Describer(options)
+    {
+        private const int MostEchoes = 700;
+
+        private readonly EchoFinder _echoes = new();
+        private readonly CartesianImage _cartesian = new();
+        private readonly bool _drawsScan = options.PaperImage == PaperImage.Scan;
+
+        protected override PolarScan FindEchoes(PolarScan scan, Sweep sweep)
+        {
+            _echoes.Find(scan, sweep.Echoes);
+            if (_drawsScan) sweep.Image = _cartesian.OfScan(scan);
+            return scan;
+        }
+
+        protected override Place Complete(Place place, Sweep sweep, SweepMotion motion)
+        {
+            byte[] image = _drawsScan ? sweep.Image : _cartesian.OfPeaks(PeaksOf(sweep, default));
+            EchoFinder.KeepStrongest(sweep.Echoes, MostEchoes);
+            return place with { Peaks = PeaksOf(sweep, motion).ToArray(), Image = image };
+        }
     }
 }

@@ -145,13 +145,17 @@ internal sealed class MetricTests
     public void Candidate_that_is_confirmed_later_counts_as_accepted()
     {
         var drive = new OutAndBack();
-        Verdict Of(int query, Rejection end) => new(drive.Loop(query).Match, 0, drive.Loop(query), end);
+        Verdict Of(int query, Rejection end) => new(drive.Loop(query).Match, 0, drive.Loop(query), end)
+        {
+            HypothesisLogOdds = end == Rejection.LowOverlap ? null : 3,
+        };
         var tally = new DetectionTally();
 
         tally.Add([Of(130, Rejection.Unconfirmed)], []);
-        tally.Add([Of(150, Rejection.Unconfirmed), Of(150, Rejection.LowOverlap)], []);
+        tally.Add([Of(150, Rejection.Ambiguous), Of(150, Rejection.LowOverlap)], []);
         tally.Add([Of(151, Rejection.None)], [drive.Loop(150), drive.Loop(151)]);
 
         Assert.That((tally[Rejection.None], tally[Rejection.Unconfirmed], tally[Rejection.LowOverlap]), Is.EqualTo((2L, 1L, 1L)));
+        Assert.That(tally[Rejection.Ambiguous], Is.Zero);
     }
 }

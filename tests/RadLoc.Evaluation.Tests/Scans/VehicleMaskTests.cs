@@ -6,7 +6,6 @@ using RadLoc.Storage.Recordings;
 using RadLoc.Storage.Sensors;
 using BandDescriber = RadLoc.Places.BandDescriber;
 using Echo = RadLoc.Scans.Echo;
-using Sweep = RadLoc.Scans.Sweep;
 
 namespace RadLoc.Evaluation.Tests.Scans;
 

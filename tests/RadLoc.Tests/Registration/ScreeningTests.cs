@@ -62,7 +62,7 @@ internal sealed class ScreeningTests
 
     private static byte[] PeaksOf(PolarScan scan, Registrar registrar)
     {
-        var describer = new Describer(new DetectorOptions(), registrar);
+        var describer = Describer.For(new DetectorOptions(), registrar);
         return describer.Describe(describer.Reduce(scan, new Sweep()), default, null!).Peaks;
     }
 }

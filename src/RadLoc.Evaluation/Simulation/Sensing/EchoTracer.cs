@@ -12,7 +12,7 @@ internal sealed class EchoTracer
     private const float FaintestDb = -6, HiddenDb = 45, MirroredFromDb = 28, MirrorLossDb = 17, BounceLossDb = 22;
     private const float FinestStep = 0.125f, CamberDegrees = 1.4f;
 
-    private readonly Sweep _sweep;
+    private readonly Beams _sweep;
     private readonly Shadows _shadows;
     private readonly Weather _weather;
     private readonly SimulatedRadar _radar;
@@ -27,7 +27,7 @@ internal sealed class EchoTracer
     /// <summary>Degrees by which the beam points above the horizon, straight ahead and to the left.</summary>
     private Vector2 _tilt;
 
-    public EchoTracer(Sweep sweep, SimulatedRadar radar, Weather weather)
+    public EchoTracer(Beams sweep, SimulatedRadar radar, Weather weather)
     {
         (_sweep, _shadows, _weather, _radar, _maxRange) = (sweep, new Shadows(sweep), weather, radar, (float)radar.MaxRange);
         _hiddenDb = [.. Enumerable.Range(0, radar.Spokes).Select(spoke => radar.Vehicle.LossDbAt(radar.AzimuthOf(spoke)))];
@@ -224,7 +224,7 @@ internal sealed class EchoTracer
         if (levelDb < FaintestDb) return;
 
         // The receiver's gain rises with range, so levels fall far more slowly than the radar equation says.
-        ref readonly Sweep.Beam beam = ref _sweep[spoke];
+        ref readonly Beams.Beam beam = ref _sweep[spoke];
         float range = Vector2.Distance(point, beam.Origin);
         float receivedDb = levelDb - 15 * MathF.Log10((range + 10) / 30)
             - _weather.RadomeLossDb - _weather.LossDbPerMetre * range;

@@ -4,7 +4,7 @@ namespace RadLoc.Evaluation.Simulation;
 internal sealed class ScanRenderer
 {
     private readonly SimulatedRadar _radar;
-    private readonly Sweep _sweep;
+    private readonly Beams _sweep;
     private readonly EchoTracer _tracer;
     private readonly Receiver _receiver;
     private readonly bool[] _downChirps;
@@ -12,7 +12,7 @@ internal sealed class ScanRenderer
 
     public ScanRenderer(SimulatedRadar radar, Weather weather)
     {
-        (_radar, _sweep, _receiver) = (radar, new Sweep(radar), new Receiver(radar, weather));
+        (_radar, _sweep, _receiver) = (radar, new Beams(radar), new Receiver(radar, weather));
         _tracer = new EchoTracer(_sweep, radar, weather);
         _azimuths = radar.FirstAzimuth == 0
             ? []

@@ -2,13 +2,13 @@ using System.Numerics;
 
 namespace RadLoc.Evaluation.Simulation;
 
-/// <summary>A shape in the frame of a <see cref="Sweep"/>.</summary>
+/// <summary>A shape in the frame of a <see cref="Beams"/>.</summary>
 internal readonly record struct PlacedShape(Shape Shape, Vector2 Centre, Vector2 Axis, Vector2 Velocity);
 
 /// <summary>
 /// The nearest few obstacles on each spoke. Each weakens what lies behind it, and nothing is seen behind the last.
 /// </summary>
-internal sealed class Shadows(Sweep sweep)
+internal sealed class Shadows(Beams sweep)
 {
     private const int Depth = 4;
     private const float OverheadDb = 12, LeastLossDb = 1.5f;
@@ -78,7 +78,7 @@ internal sealed class Shadows(Sweep sweep)
         for (int i = first; i < first + count; i++)
         {
             int spoke = i % sweep.Spokes;
-            ref readonly Sweep.Beam beam = ref sweep[spoke];
+            ref readonly Beams.Beam beam = ref sweep[spoke];
             float facing = Vector2.Dot(beam.Direction, normal), range = Vector2.Dot(placed.Centre - beam.Origin, normal) / facing;
             if (!(range > 0 && Math.Abs(Vector2.Dot(beam.Origin + range * beam.Direction - placed.Centre, axis)) <= half))
                 continue;

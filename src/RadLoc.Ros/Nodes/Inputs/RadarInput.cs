@@ -94,13 +94,13 @@ internal sealed class RadarInput
 
     private void Take(string type, ReadOnlyMemory<byte> message)
     {
-        Sweep? sweep = _decoder.Decode(type, message);
+        RawSweep? sweep = _decoder.Decode(type, message);
         if (!ReferenceEquals(_implied, _decoder.Implied)) _detector.Imply(_decoder.Implied);
         _implied = _decoder.Implied;
         if (sweep is not null) Add(sweep, type);
     }
 
-    private void Add(Sweep sweep, string type)
+    private void Add(RawSweep sweep, string type)
     {
         PolarScan scan = _decoder.ToScan(sweep, _node.Settings, "The image");
         if (!_warnedOfStampAt && sweep.Times?.Contradiction(sweep.Header.StampNs, _node.Settings) is { } contradiction)

@@ -3,7 +3,7 @@ using System.Numerics;
 namespace RadLoc.Evaluation.Simulation;
 
 /// <summary>Where the radar is and where it points at each spoke, in its own frame at the middle of the sweep.</summary>
-internal sealed class Sweep(SimulatedRadar radar)
+internal sealed class Beams(SimulatedRadar radar)
 {
     private readonly Beam[] _beams = new Beam[radar.Spokes];
 

@@ -9,7 +9,7 @@ namespace RadLoc.Ros.Radar;
 /// <param name="Image">Points into the message or the decoder, so it is valid until the next message is decoded.</param>
 /// <param name="EncoderCounts">One for each spoke, or none.</param>
 /// <param name="OmitsLostSpokes">Whether a lost spoke has no row at all, rather than a row of zeros.</param>
-internal sealed record Sweep(
+internal sealed record RawSweep(
     Header Header, GreyImage Image, ReadOnlyMemory<ushort> EncoderCounts = default, bool OmitsLostSpokes = false)
 {
     /// <summary>Null if the message does not give them.</summary>
