@@ -13,6 +13,8 @@ namespace RadLoc.Evaluation.Trials;
 /// </summary>
 internal sealed class RivalTrial
 {
+    private static readonly int[] ReFereePoolings = [2, 3, 4, 6];
+
     private readonly DetectorOptions _authors;
     private readonly int _threads;
     private readonly RadVlad _vlad = new(usesSpectra: false), _fftVlad = new(usesSpectra: true);
@@ -77,7 +79,7 @@ internal sealed class RivalTrial
     }
 
     /// <summary>Its recall swings with the depth of its bands, so it gets the best of four.</summary>
-    private MethodResult ScoreReFeree(PlaceProtocol protocol) => new[] { 2, 3, 4, 6 }.Select(pooled =>
+    private MethodResult ScoreReFeree(PlaceProtocol protocol) => ReFereePoolings.Select(pooled =>
     {
         MethodResult result = _freeSpace.Score(
             Row("referee"), protocol, _authors.Candidates, own => other => ReFeree.Distance(own, other, pooled));

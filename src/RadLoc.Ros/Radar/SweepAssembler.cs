@@ -57,7 +57,9 @@ internal sealed class SweepAssembler
         // A subscriber or a recorder nearly always joins in mid-turn, which is not worth a warning.
         bool joinedLate = _isFirst && _closed.Counts[0] > LateCounts;
         _isFirst = false;
-        return joinedLate ? null : new RawSweep(_closed.Header, ImageOf(_closed), _closed.Counts.ToArray(), OmitsLostSpokes: true);
+        return joinedLate
+            ? null
+            : new RawSweep(_closed.Header, ImageOf(_closed), _closed.Counts.ToArray(), OmitsLostSpokes: true);
     }
 
     /// <summary>
