@@ -22,7 +22,7 @@ internal sealed class BackendTests
             TrajectoryFile.WriteTum(
                 route, Roundabout.Small.Drive.Truth.Select(sample => new StampedPose(sample.StampNs, sample.Pose)));
         MapCommandTests.Succeed("simulate", "--route", folder.At("route.tum"), "--sensor", "radiate", "--out", drive);
-        MapCommandTests.Succeed("run", drive, "--odometry", odometry, "--out", folder.At("run"));
+        MapCommandTests.Succeed("run", drive, "--online", "--odometry", odometry, "--out", folder.At("run"));
         Pose2[] expected = [.. File.ReadLines(folder.At("run/keyframes.csv")).Skip(1)
             .Select(line => line.Split(',')[5..8].Select(double.Parse).ToArray())
             .Select(cells => new Pose2(cells[0], cells[1], cells[2]))];
