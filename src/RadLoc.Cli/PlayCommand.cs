@@ -59,9 +59,19 @@ internal static class PlayCommand
     {
         Settings preset = new UserSettings().With("sensor", settings.Input.Sensor).Resolve();
         return NodeParameters.Select(Parameter.Named)
-            .Where(parameter => parameter.TextIn(settings) != parameter.TextIn(preset))
+            .Where(parameter => parameter.TextIn(settings) != parameter.TextIn(preset)
+                || Gives(settings.Detector, parameter.Name) != Gives(preset.Detector, parameter.Name))
             .Select(parameter => $"{parameter.Name}:={parameter.TextIn(settings)}")
             .Select(assignment => $"-p {Shell.Word(assignment)}")
             .Prepend(settings.Input.Sensor == "" ? "-p spokes_in:=rows" : $"-p sensor:={settings.Input.Sensor}");
     }
+
+    /// <summary>These are estimated unless they are given, so a zero must be passed on too.</summary>
+    private static bool Gives(DetectorOptions options, string name) => name switch
+    {
+        "mount" => options.GivesMount,
+        "time_offset" => options.GivesTimeOffset,
+        "doppler_beta" => options.GivesDopplerBeta,
+        _ => false,
+    };
 }

@@ -18,6 +18,9 @@ internal sealed class Player
 
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(20), Patience = TimeSpan.FromSeconds(30);
 
+    // A confirmation waits for a heartbeat, so more of them would cap the rate.
+    private static readonly TimeSpan LeastBetweenConfirmations = TimeSpan.FromMilliseconds(300);
+
     private readonly RosNode _node;
     private readonly Settings _settings;
     private readonly Publisher<ImageMessage> _scans;
@@ -65,6 +68,7 @@ internal sealed class Player
         var pace = new Pace(rate, _settings.Detector);
         var images = new ScanImages(_settings);
         long? confirmedAtNs = null;
+        var sinceConfirmed = Stopwatch.StartNew();
         foreach (Reading reading in readings)
         {
             if (stop.IsCancellationRequested) break;
@@ -74,10 +78,12 @@ internal sealed class Player
 
                 // Only messages of one topic keep their order, and whether odometry came first decides which odometry a node
                 // uses. Later, a lost packet holds up all odometry behind it, and Fast DDS takes 3 s to notice.
-                if (confirmedAtNs is not { } confirmed || Math.Abs(scan.StampNs - confirmed) > MostLeadNs)
+                if (confirmedAtNs is not { } confirmed
+                    || (Math.Abs(scan.StampNs - confirmed) > MostLeadNs && sinceConfirmed.Elapsed > LeastBetweenConfirmations))
                 {
                     Confirm(_odometry, stop);
                     confirmedAtNs = scan.StampNs;
+                    sinceConfirmed.Restart();
                 }
                 Sending?.Invoke(scan.StampNs);
                 if (Send(_scans, images.Of(scan, "radar"), stop)) ScansSent++;

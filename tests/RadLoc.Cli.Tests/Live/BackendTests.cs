@@ -30,7 +30,7 @@ internal sealed class BackendTests
 
         using var bench = new Bench();
         var paths = bench.Collect<PathMessage>("/radloc_backend/path", Qos.Latched(1));
-        bench.StartNode();
+        bench.StartNode("-p sensor:=radiate -p mount:=[0,0,0] -p time_offset:=0");
         Child first = bench.Start("backend");
         bench.Start("play", drive, "--odometry", odometry, "--rate", "10").AssertExits(0);
         WaitForPath(paths, expected, bench);

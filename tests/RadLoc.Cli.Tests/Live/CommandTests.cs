@@ -66,7 +66,8 @@ internal sealed class CommandTests
 
         Eventually.True(() => play.Errors.Contains("The node for it"), () => play.Errors);
         Assert.That(play.Errors,
-            Does.Contain("radloc node --ros-args -p sensor:=radiate -p 'mount:=[1.5, 0.0, 0.0]' -p odometry:=internal"));
+            Does.Contain("radloc node --ros-args -p sensor:=radiate -p time_offset:=0.0 -p doppler_beta:=0.0 "
+                + "-p 'mount:=[1.5, 0.0, 0.0]' -p odometry:=internal"));
     }
 
     [Test]

@@ -28,8 +28,9 @@ internal sealed class OtherBackEndTests
             ? pose with { Pose = Pose3.From(pose.Pose.Planar.Mirrored()), ChildFrameId = "base_link" }
             : reading));
 
-        LoopConstraint[] zUp =
-            [.. Roundabout.Detect(circle.Readings, circle.Drive.Radar.Options).SelectMany(detection => detection.Loops)];
+        // Like the node, it is given the mount alone, and estimates the rest.
+        var options = new DetectorOptions { Mount = circle.Drive.Radar.Mount };
+        LoopConstraint[] zUp = [.. Roundabout.Detect(circle.Readings, options).SelectMany(detection => detection.Loops)];
         circle.AssertTrue(zUp);
         IEnumerable<PoseGraphEdge> KimeraEdges(int type) =>
             kimera.SelectMany(message => message.Edges).Where(edge => edge.Type == type);

@@ -58,9 +58,12 @@ internal sealed class CityMapTests
             Assert.That(score.Closed, Is.GreaterThanOrEqualTo(0.9), map.Name);
         }
         Assert.That(said, Does.Contain($"{fog}: no place found in common"));
+        Assert.That(byMerging.ReadPoses().Select(pose => pose.Frame).Distinct(), Is.EqualTo(new[] { 0, 2 }));
+
+        // Cut at 310, the halves share only the few metres at the cut, and the far end swings about those.
         Assert.That(
-            byMerging.ReadPoses().Select(pose => pose.Frame).Distinct(), Is.EqualTo(cut == 480 ? [0, 2] : new[] { 0, 1, 2 }));
-        Assert.That(bySession.ReadPoses().Zip(byMerging.ReadPoses(), (a, b) => a.Pose.To(b.Pose).Length).Max(), Is.LessThan(0.3));
+            bySession.ReadPoses().Zip(byMerging.ReadPoses(), (a, b) => a.Pose.To(b.Pose).Length).Max(),
+            Is.LessThan(cut == 480 ? 0.3 : 0.6));
     }
 
     [Test]
