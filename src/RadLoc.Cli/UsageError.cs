@@ -16,7 +16,7 @@ internal static class UsageError
             ? parsed.Tokens.FirstOrDefault(token => token is { Type: TokenType.Argument, Value: ['-', '-', _, ..] })?.Value
                 ?? first
             : null;
-        string[] commands = [.. command.Subcommands.Select(subcommand => subcommand.Name)];
+        string[] commands = [.. command.Subcommands.Where(one => !one.Hidden).Select(one => one.Name)];
         string cause = stray switch
         {
             null or "help" or ['-', ..] when commands is not [] =>

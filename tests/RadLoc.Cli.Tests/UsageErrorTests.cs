@@ -2,8 +2,9 @@ namespace RadLoc.Cli.Tests;
 
 public sealed class UsageErrorTests
 {
-    [TestCase("", "needs a command: run, register")]
-    [TestCase("map", "needs a command: info, merge, optimize, export.")]
+    [TestCase(
+        "", "needs a command: run, calibrate, register, demo, simulate, node, backend, play, eval, paper, map, info, config.")]
+    [TestCase("map", "needs a command: info, sessions, loops, merge, optimize, repair, prune, remove, export.")]
     [TestCase("rnu drive", "Did you mean 'run'?")]
     [TestCase("map optimise town.radloc", "Did you mean 'optimize'?")]
     [TestCase("run drive --out out --odometery poses.tum", "Did you mean --odometry?")]
