@@ -152,8 +152,16 @@ internal sealed class RosNode : IDisposable
         Subscribe<EmptyMessage>(name, Qos.Default, _ => Log.Information("{Done}", work()));
     }
 
-    /// <summary>Has the worker run <paramref name="follow"/> after a client has set parameters.</summary>
-    public void OnParametersSet(Action follow) => _parameters.WereSet += OnWorker(follow);
+    /// <summary>
+    /// Has the worker run <paramref name="follow"/> after a client has set parameters. It also runs once at the start, since the
+    /// services answer while the node is still being built.
+    /// </summary>
+    public void OnParametersSet(Action follow)
+    {
+        Action onWorker = OnWorker(follow);
+        _parameters.WereSet += onWorker;
+        onWorker();
+    }
 
     /// <summary>
     /// Returns a call, for any thread, that has the worker run <paramref name="work"/>. Calls made while one waits are

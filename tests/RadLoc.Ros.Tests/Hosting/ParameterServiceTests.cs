@@ -30,6 +30,19 @@ internal sealed class ParameterServiceTests
     }
 
     [Test]
+    public void What_is_set_before_anyone_follows_it_is_not_missed()
+    {
+        Call<SetParametersRequest, SetParametersResponse>(
+            "set_parameters", new([new("keyframe_distance", ParameterValue.Of(6.0))]));
+        List<double> followed = [];
+
+        _node.OnParametersSet(() => followed.Add(_node.Settings.Detector.KeyframeDistance));
+        _node.Run(new CancellationToken(canceled: true));
+
+        Assert.That(followed, Is.EqualTo(new[] { 6.0 }));
+    }
+
+    [Test]
     public void Values_come_with_their_ros_types()
     {
         string[] names = ["use_sim_time", "threads", "range_resolution", "sensor", "mount", "no_such"];
