@@ -52,6 +52,21 @@ internal sealed class DamagedBagTests
         Assert.That(MessagesIn(folder.Root), Is.EqualTo(4));
     }
 
+    [TestCase("")]
+    [TestCase("rosbag2_bagfile_information: [")]
+    [TestCase("another: program")]
+    public void Metadata_that_cannot_be_used_is_named(string text)
+    {
+        using TemporaryFolder folder = new();
+        TestBags.Write(folder.At("drive_0.mcap"), "mcap", ContainerTests.Drive(4));
+        File.WriteAllText(folder.At("metadata.yaml"), text);
+        var log = new WarningLog();
+
+        using Bag bag = new(folder.Root, log.Logger);
+
+        Assert.That(log.Lines, Has.Count.EqualTo(1).And.All.Contains("metadata.yaml").And.All.Contains("is damaged"));
+    }
+
     private static int? MessagesIn(string path)
     {
         try

@@ -21,9 +21,7 @@ internal sealed class Bag : IDisposable
         try
         {
             string? folder = FolderOf(path);
-            BagMetadata? metadata = folder is null
-                ? null
-                : BagMetadata.Read(System.IO.Path.Combine(folder, BagMetadata.FileName));
+            BagMetadata? metadata = folder is null ? null : MetadataIn(folder);
             (_parts, bool areListed) = folder is null ? ([path], true) : BagParts.In(folder, metadata, Warn);
             BagFile first = _parts.Select(Open).FirstOrDefault(file => file is not null)
                 ?? throw new BadInputException($"{path} has no part that can be read. Check that it was copied in full.");
@@ -77,6 +75,15 @@ internal sealed class Bag : IDisposable
         Directory.Exists(path) ? path
         : File.Exists(path) && System.IO.Path.GetFileName(path) == BagMetadata.FileName ? new FileInfo(path).DirectoryName
         : null;
+
+    private BagMetadata? MetadataIn(string folder)
+    {
+        string path = System.IO.Path.Combine(folder, BagMetadata.FileName);
+        BagMetadata? metadata = BagMetadata.Read(path);
+        if (metadata is null && File.Exists(path))
+            Warn(path, "is damaged or is not rosbag2's. The folder's bag files are read, but a lost last part goes unnoticed");
+        return metadata;
+    }
 
     private bool MoveNext(IEnumerator<BagMessage> messages)
     {
