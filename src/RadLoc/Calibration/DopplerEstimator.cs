@@ -1,5 +1,7 @@
+using System.Runtime.Intrinsics;
 using RadLoc.Odometry;
 using RadLoc.Registration;
+using Lanes = System.Runtime.Intrinsics.Vector256<float>;
 
 namespace RadLoc.Calibration;
 
@@ -22,6 +24,7 @@ internal sealed class DopplerEstimator
     private const double LongestStep = 0.04;
 
     private readonly Queue<(double Used, double Found, double Weight)> _pairs = [];
+    private readonly BlobPairs _blobs = new();
     private int _offered;
 
     /// <summary>Null until the vehicle has driven some way.</summary>
@@ -69,40 +72,34 @@ internal sealed class DopplerEstimator
     /// <summary>
     /// The change of the coefficient that maximises the overlap of two sweeps while their pose follows, and the curvature there.
     /// </summary>
-    private static (double Change, double Curvature)? NewtonStep(
+    private (double Change, double Curvature)? NewtonStep(
         SurfaceGrid newer, Twist2 newerVelocity, SurfaceGrid older, Twist2 olderVelocity, Pose2 newerFromOlder)
     {
-        var (sin, cos) = Math.SinCos(newerFromOlder.Yaw);
-        Span<int> near = stackalloc int[SurfaceGrid.MaxAround];
-        Span<double> gradient = stackalloc double[4], hessian = stackalloc double[16];
-        foreach (Blob own in older.Blobs)
+        Pose2 turned = newerFromOlder with { X = 0, Y = 0 } * new Pose2(olderVelocity.X, olderVelocity.Y, 0);
+        Span<Lanes> slopes = stackalloc Lanes[4], curvatures = stackalloc Lanes[16];
+        foreach (ref readonly PairBlock pair in _blobs.Of([new Reference(older, newerFromOlder)], newer, default))
         {
-            double x = cos * own.X - sin * own.Y, y = sin * own.X + cos * own.Y, shift = ShiftOf(own, olderVelocity);
-            double ownXX = cos * cos * own.XX - 2 * sin * cos * own.XY + sin * sin * own.YY, ownYY = own.XX + own.YY - ownXX;
-            double ownXY = sin * cos * (own.XX - own.YY) + (cos * cos - sin * sin) * own.XY;
-            foreach (int index in near[..newer.Around((float)(x + newerFromOlder.X), (float)(y + newerFromOlder.Y), near)])
-            {
-                Blob other = newer.Blobs[index];
-                double xx = ownXX + other.XX, xy = ownXY + other.XY, yy = ownYY + other.YY, scale = 1 / (xx * yy - xy * xy);
-                (xx, xy, yy) = (yy * scale, -xy * scale, xx * scale);
-                double ex = x + newerFromOlder.X - other.X, ey = y + newerFromOlder.Y - other.Y;
-                double fx = xx * ex + xy * ey, fy = xy * ex + yy * ey, squared = ex * fx + ey * fy;
-                if (squared > 16) continue;
+            Lanes x = pair.ReferenceX - Vector256.Create((float)newerFromOlder.X), ex = pair.ReferenceX - pair.QueryX;
+            Lanes y = pair.ReferenceY - Vector256.Create((float)newerFromOlder.Y), ey = pair.ReferenceY - pair.QueryY;
+            Lanes fx = pair.XX * ex + pair.XY * ey, fy = pair.XY * ex + pair.YY * ey;
+            Lanes weight = pair.Weight * Bell(ex * fx + ey * fy);
 
-                // How the gap between the two changes with x, y, yaw and the coefficient.
-                double otherShift = ShiftOf(other, newerVelocity), weight = own.Mass * other.Mass * Math.Exp(-squared / 2);
-                ReadOnlySpan<double> jx = [1, 0, -y, shift * x - otherShift * other.X];
-                ReadOnlySpan<double> jy = [0, 1, x, shift * y - otherShift * other.Y];
-                for (int i = 0; i < 4; i++)
-                {
-                    double pull = jx[i] * fx + jy[i] * fy;
-                    double gx = xx * jx[i] + xy * jy[i] - pull * fx, gy = xy * jx[i] + yy * jy[i] - pull * fy;
-                    gradient[i] += weight * pull;
-                    for (int j = i; j < 4; j++) hessian[4 * i + j] += weight * (gx * jx[j] + gy * jy[j]);
-                }
+            // How the gap between the two changes with x, y, yaw and the coefficient.
+            Lanes shift = ShiftOf(x, y, turned.X, turned.Y);
+            Lanes otherShift = ShiftOf(pair.QueryX, pair.QueryY, newerVelocity.X, newerVelocity.Y);
+            ReadOnlySpan<Lanes> jx = [Lanes.One, Lanes.Zero, -y, shift * x - otherShift * pair.QueryX];
+            ReadOnlySpan<Lanes> jy = [Lanes.Zero, Lanes.One, x, shift * y - otherShift * pair.QueryY];
+            for (int i = 0; i < 4; i++)
+            {
+                Lanes pull = jx[i] * fx + jy[i] * fy;
+                Lanes gx = pair.XX * jx[i] + pair.XY * jy[i] - pull * fx, gy = pair.XY * jx[i] + pair.YY * jy[i] - pull * fy;
+                slopes[i] += weight * pull;
+                for (int j = i; j < 4; j++) curvatures[4 * i + j] += weight * (gx * jx[j] + gy * jy[j]);
             }
         }
 
+        double[] gradient = [.. slopes.ToArray().Select(LaneBlock.SumOf)];
+        double[] hessian = [.. curvatures.ToArray().Select(LaneBlock.SumOf)];
         var pose = new Covariance3(hessian[0], hessian[1], hessian[2], hessian[5], hessian[6], hessian[10]);
         if (!pose.IsPositiveDefinite) return null;
         Pose2 follows = pose.Inverse().Times(new Pose2(hessian[3], hessian[7], hessian[11]));
@@ -112,6 +109,16 @@ internal sealed class DopplerEstimator
     }
 
     /// <summary>The share of its range by which a blob moves outwards for each second of the coefficient.</summary>
-    private static double ShiftOf(Blob blob, Twist2 velocity) =>
-        (velocity.X * blob.X + velocity.Y * blob.Y) / Math.Max(blob.X * blob.X + blob.Y * blob.Y, 1);
+    private static Lanes ShiftOf(Lanes x, Lanes y, double velocityX, double velocityY) =>
+        ((float)velocityX * x + (float)velocityY * y) / Vector256.MaxNative(x * x + y * y, Lanes.One);
+
+    /// <summary>A Gaussian to four sigmas, as a limit of powers. The library's exponential differs between processors.</summary>
+    private static Lanes Bell(Lanes squaredSigmas)
+    {
+        const int Squarings = 10;
+        Lanes bell = Lanes.One - squaredSigmas * (0.5f / (1 << Squarings));
+        bell &= Vector256.LessThanOrEqual(squaredSigmas, Vector256.Create(16f));
+        for (int i = 0; i < Squarings; i++) bell *= bell;
+        return bell;
+    }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace RadLoc.Registration;
 
 /// <summary>How much of two aligned scans coincides.</summary>
@@ -19,21 +21,26 @@ internal readonly record struct Overlap(float Share, float WeakestShare)
     private static Overlap OneWay(SurfaceGrid points, SurfaceGrid surfaces, Pose2 surfacesFromPoints)
     {
         var (sin, cos) = MathF.SinCos((float)surfacesFromPoints.Yaw);
+        float shiftX = (float)surfacesFromPoints.X, shiftY = (float)surfacesFromPoints.Y;
+        ReadOnlySpan<Blob> blobs = points.Blobs, targets = surfaces.Blobs;
+        ReadOnlySpan<Surface> shapes = points.Surfaces;
         Evidence all = default, shared = default;
-        for (int i = 0; i < points.Blobs.Length; i++)
+        for (int i = 0; i < blobs.Length && !targets.IsEmpty; i++)
         {
-            var (point, shape) = (points.Blobs[i], points.Surfaces[i]);
-            all.Add(shape);
-            float x = cos * point.X - sin * point.Y + (float)surfacesFromPoints.X,
-                y = sin * point.X + cos * point.Y + (float)surfacesFromPoints.Y;
+            ref readonly Blob point = ref blobs[i];
+            ref readonly Surface shape = ref shapes[i];
+            float x = cos * point.X - sin * point.Y + shiftX, y = sin * point.X + cos * point.Y + shiftY;
+
+            // Where none is near, the first stands in, and is too far. That spares a branch that cannot be predicted.
             int index = surfaces.Near(x, y);
-            if (index < 0) continue;
-            Blob target = surfaces.Blobs[index];
+            ref readonly Blob target = ref targets[index & ~(index >> 31)];
 
             // Measured by the point's own shape, so that a post does not count as found on a wall that happens to pass by.
             float ex = cos * (target.X - x) + sin * (target.Y - y), ey = cos * (target.Y - y) - sin * (target.X - x);
             float squaredSigmas = shape.XX * ex * ex + 2 * shape.XY * ex * ey + shape.YY * ey * ey;
-            if (ex * ex + ey * ey < MaxSquaredMetres && squaredSigmas < MaxSquaredSigmas) shared.Add(shape);
+            int isShared = (ex * ex + ey * ey < MaxSquaredMetres ? 1 : 0) & (squaredSigmas < MaxSquaredSigmas ? 1 : 0);
+            all.Add(shape, shape.Weight);
+            shared.Add(shape, shape.Weight * isShared);
         }
 
         // The smaller root of det(shared - s * all) = 0.
@@ -48,10 +55,8 @@ internal readonly record struct Overlap(float Share, float WeakestShare)
     {
         public float Weight, XX, XY, YY;
 
-        public void Add(Surface shape)
-        {
-            Weight += shape.Weight;
-            (XX, XY, YY) = (XX + shape.Weight * shape.XX, XY + shape.Weight * shape.XY, YY + shape.Weight * shape.YY);
-        }
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Add(in Surface shape, float weight) =>
+            (Weight, XX, XY, YY) = (Weight + weight, XX + weight * shape.XX, XY + weight * shape.XY, YY + weight * shape.YY);
     }
 }

@@ -1,7 +1,8 @@
-using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using RadLoc.Places;
+using Lanes = System.Runtime.Intrinsics.Vector256<float>;
 
 namespace RadLoc.Registration;
 
@@ -12,34 +13,40 @@ namespace RadLoc.Registration;
 internal readonly record struct RingMatch(float Distance, double Yaw, double OtherYaw);
 
 /// <summary>
-/// Circular correlation of <see cref="SpectrumRings"/>. At this size plain sums are faster than Fourier transforms. They are
-/// whole numbers, so they come out the same at any vector width.
+/// Circular correlation of <see cref="SpectrumRings"/>, by Fourier transforms with a ring in each lane. A call into OpenCV costs
+/// more than all of one. Half of the rings are the real part and half the imaginary, as only their sum is wanted.
 /// </summary>
 internal sealed class RingCorrelator
 {
-    private const int Rings = SpectrumRings.Rings, Angles = SpectrumRings.Angles;
+    private const int Rings = SpectrumRings.Rings, Angles = SpectrumRings.Angles, Width = LaneBlock.Width;
 
-    // Each of the query's rings is there backwards and twice over, so that no shift wraps around.
-    private readonly float[] _query = new float[2 * Rings * Angles], _match = new float[Rings * Angles];
-    private readonly float[] _correlation = new float[Angles];
+    private static readonly (float Sin, float Cos)[] Waves =
+        [.. Enumerable.Range(0, Angles / 2).Select(i => float.SinCosPi(-2f * i / Angles))];
+
+    // The real parts at all angles, then the imaginary ones.
+    private readonly Lanes[] _query = new Lanes[2 * Angles], _match = new Lanes[2 * Angles];
+    private readonly float[] _levels = new float[Rings * Angles], _correlation = new float[Angles];
     private float _queryEnergy;
 
-    public void SetQuery(ReadOnlySpan<byte> rings)
-    {
-        _queryEnergy = Load(rings);
-        for (int ring = 0; ring < Rings; ring++)
-        {
-            Span<float> own = _match.AsSpan(ring * Angles, Angles);
-            own.Reverse();
-            own.CopyTo(_query.AsSpan(2 * ring * Angles));
-            own.CopyTo(_query.AsSpan((2 * ring + 1) * Angles));
-        }
-    }
+    public void SetQuery(ReadOnlySpan<byte> rings) => _queryEnergy = Transform(rings, _query);
 
     public RingMatch Compare(ReadOnlySpan<byte> matchRings)
     {
-        float energy = Load(matchRings) + _queryEnergy;
-        for (int shift = 0; shift < Angles; shift += 8 * Vector<float>.Count) Correlate(shift);
+        float energy = Transform(matchRings, _match) + _queryEnergy;
+        Span<Lanes> real = _match.AsSpan(0, Angles), imaginary = _match.AsSpan(Angles);
+        for (int i = 0; i < Angles; i++)
+        {
+            Lanes a = real[i], b = imaginary[i], c = _query[i], d = _query[Angles + i];
+            (real[i], imaginary[i]) = (a * c + b * d, b * c - a * d);
+        }
+        TransformBack(real, imaginary);
+        for (int shift = 0; shift < Angles; shift += Width)
+        {
+            Span<Lanes> lanes = real.Slice(shift, Width);
+            LaneBlock.Transpose(lanes);
+            Lanes sum = lanes[0] + lanes[1] + lanes[2] + lanes[3] + lanes[4] + lanes[5] + lanes[6] + lanes[7];
+            (sum * (1f / Angles)).CopyTo(_correlation, shift);
+        }
 
         int best = TensorPrimitives.IndexOfMax(_correlation), other = -1;
         for (int shift = 0; shift < Angles; shift++)
@@ -55,34 +62,56 @@ internal sealed class RingCorrelator
 
     private double YawAt(int shift) => (shift + Parabola.Vertex(At(shift - 1), At(shift), At(shift + 1))) * Math.PI / Angles;
 
-    /// <summary>Takes the mean level off, and returns the energy.</summary>
-    private float Load(ReadOnlySpan<byte> rings)
+    /// <summary>Takes the mean level off, and returns the energy. The frequencies come out in bit-reversed order.</summary>
+    private float Transform(ReadOnlySpan<byte> rings, Span<Lanes> spectrum)
     {
-        TensorPrimitives.ConvertTruncating(rings, _match.AsSpan());
-        TensorPrimitives.Subtract(_match, SpectrumRings.MeanLevel, _match);
-        return TensorPrimitives.SumOfSquares(_match);
+        TensorPrimitives.ConvertTruncating(rings, _levels.AsSpan());
+        TensorPrimitives.Subtract(_levels, SpectrumRings.MeanLevel, _levels);
+        ReadOnlySpan<Lanes> levels = MemoryMarshal.Cast<float, Lanes>(_levels);
+        for (int first = 0; first < spectrum.Length; first += Width)
+        {
+            Span<Lanes> block = spectrum.Slice(first, Width);
+            for (int ring = 0, at = first / Angles * Angles + first % Angles / Width; ring < Width; ring++, at += Angles / Width)
+                block[ring] = levels[at];
+            LaneBlock.Transpose(block);
+        }
+
+        Span<Lanes> real = spectrum[..Angles], imaginary = spectrum.Slice(Angles, Angles);
+        for (int half = Angles / 2, step = 1; half > 0; half /= 2, step *= 2)
+        {
+            for (int k = 0; k < half; k++)
+            {
+                Lanes sin = Vector256.Create(Waves[k * step].Sin), cos = Vector256.Create(Waves[k * step].Cos);
+                for (int i = k, j = k + half; j < Angles; i += 2 * half, j += 2 * half)
+                {
+                    Lanes x = real[i] - real[j], y = imaginary[i] - imaginary[j];
+                    real[i] += real[j];
+                    imaginary[i] += imaginary[j];
+                    real[j] = cos * x - sin * y;
+                    imaginary[j] = sin * x + cos * y;
+                }
+            }
+        }
+        return TensorPrimitives.SumOfSquares(_levels);
     }
 
-    /// <summary>Eight vectors of shifts at a time, so that no addition waits for the one before.</summary>
-    private void Correlate(int firstShift)
+    /// <summary>From bit-reversed order, and unscaled.</summary>
+    private static void TransformBack(Span<Lanes> real, Span<Lanes> imaginary)
     {
-        Vector<float> a = default, b = default, c = default, d = default, e = default, f = default, g = default, h = default;
-        nuint lanes = (nuint)Vector<float>.Count;
-        float[] match = _match, query = _query;
-        for (int i = 0; i < match.Length; i++)
+        for (int half = 1, step = Angles / 2; half < Angles; half *= 2, step /= 2)
         {
-            var level = new Vector<float>(match[i]);
-            ref float turned = ref query[2 * (i & -Angles) + (~i & (Angles - 1)) + firstShift];
-            a = Vector.MultiplyAddEstimate(level, Vector.LoadUnsafe(ref turned), a);
-            b = Vector.MultiplyAddEstimate(level, Vector.LoadUnsafe(ref turned, lanes), b);
-            c = Vector.MultiplyAddEstimate(level, Vector.LoadUnsafe(ref turned, 2 * lanes), c);
-            d = Vector.MultiplyAddEstimate(level, Vector.LoadUnsafe(ref turned, 3 * lanes), d);
-            e = Vector.MultiplyAddEstimate(level, Vector.LoadUnsafe(ref turned, 4 * lanes), e);
-            f = Vector.MultiplyAddEstimate(level, Vector.LoadUnsafe(ref turned, 5 * lanes), f);
-            g = Vector.MultiplyAddEstimate(level, Vector.LoadUnsafe(ref turned, 6 * lanes), g);
-            h = Vector.MultiplyAddEstimate(level, Vector.LoadUnsafe(ref turned, 7 * lanes), h);
+            for (int k = 0; k < half; k++)
+            {
+                Lanes sin = Vector256.Create(Waves[k * step].Sin), cos = Vector256.Create(Waves[k * step].Cos);
+                for (int i = k, j = k + half; j < Angles; i += 2 * half, j += 2 * half)
+                {
+                    Lanes x = cos * real[j] + sin * imaginary[j], y = cos * imaginary[j] - sin * real[j];
+                    real[j] = real[i] - x;
+                    imaginary[j] = imaginary[i] - y;
+                    real[i] += x;
+                    imaginary[i] += y;
+                }
+            }
         }
-        ReadOnlySpan<Vector<float>> sums = [a, b, c, d, e, f, g, h];
-        MemoryMarshal.Cast<Vector<float>, float>(sums).CopyTo(_correlation.AsSpan(firstShift));
     }
 }

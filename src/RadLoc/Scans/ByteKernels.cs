@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace RadLoc.Scans;
 
@@ -10,6 +11,16 @@ internal static class ByteKernels
 {
     /// <summary>How many spokes a 16-bit column sum holds.</summary>
     public const int MaxSpokesPerSum = ushort.MaxValue / byte.MaxValue;
+
+    /// <summary>Starts to bring these bytes into the cache, where the processor can.</summary>
+    public static unsafe void Prefetch(ReadOnlySpan<byte> bytes)
+    {
+        if (!Sse.IsSupported) return;
+        fixed (byte* first = bytes)
+        {
+            for (int i = 0; i < bytes.Length; i += 64) Sse.Prefetch1(first + i);
+        }
+    }
 
     /// <summary>
     /// Adds a spoke to the column sums and returns the spoke's own sum. Bin 2i goes to <c>even[i]</c> and bin 2i + 1 to
@@ -40,31 +51,5 @@ internal static class ByteKernels
             total += spoke[bin];
         }
         return total;
-    }
-
-    /// <summary>Sets <c>sums[i]</c> to the sum of <paramref name="width"/> bins from bin i on.</summary>
-    public static void SlidingSums(ReadOnlySpan<byte> spoke, int width, Span<ushort> sums)
-    {
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(sums.Length, spoke.Length - width + 1);
-        ref byte source = ref MemoryMarshal.GetReference(spoke);
-        ref ushort target = ref MemoryMarshal.GetReference(sums);
-        int i = 0;
-        for (; i <= sums.Length - Vector<byte>.Count; i += Vector<byte>.Count)
-        {
-            Vector<ushort> lower = Vector<ushort>.Zero, upper = Vector<ushort>.Zero;
-            for (int k = 0; k < width; k++)
-            {
-                Vector<byte> bins = Vector.LoadUnsafe(ref source, (nuint)(i + k));
-                lower += Vector.WidenLower(bins);
-                upper += Vector.WidenUpper(bins);
-            }
-            lower.StoreUnsafe(ref target, (nuint)i);
-            upper.StoreUnsafe(ref target, (nuint)(i + Vector<ushort>.Count));
-        }
-        for (; i < sums.Length; i++)
-        {
-            sums[i] = 0;
-            foreach (byte bin in spoke.Slice(i, width)) sums[i] += bin;
-        }
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace RadLoc.Scans;
 
@@ -14,8 +15,7 @@ internal sealed class EchoFinder
     internal const float MinStrength = 22;
 
     private (int Bins, double MetresPerBin) _shape;
-    private RangeCfar _cfar = new(0, 0, 0);
-    private ushort[] _sums = [];
+    private RangeCfar _cfar = new(0, 1, 0, 0);
     private float[] _smooth = [], _strengths = [];
 
     public int BinsPerCell { get; private set; }
@@ -56,6 +56,7 @@ internal sealed class EchoFinder
             var (sin, cos) = MathF.SinCos((float)-azimuth);
             float dopplerSign = !scan.DownChirps.IsEmpty && scan.DownChirps.Span[spoke] ? -1 : 1;
 
+            if (spoke + 1 < scan.Spokes) ByteKernels.Prefetch(scan.Spoke(spoke + 1)[..(_cfar.Cells * BinsPerCell)]);
             Filter(scan.Spoke(spoke));
             if (isWatched && scan.Spoke(spoke).ContainsAnyExcept((byte)0)) body?.Watch(azimuth, _smooth, _strengths);
             body?.Mask(azimuth, _smooth, _strengths);
@@ -94,45 +95,56 @@ internal sealed class EchoFinder
         BinsPerCell = Math.Max(1, (int)Math.Round(CellMetres / scan.MetresPerBin));
         double cellMetres = CellLength;
         int cells = Math.Min(scan.Bins / BinsPerCell, (int)(FarthestMetres / cellMetres));
-        _cfar = new RangeCfar(cells, (int)Math.Ceiling(GuardMetres / cellMetres), (int)Math.Round(ReferenceMetres / cellMetres));
-        _sums = new ushort[Math.Max(0, (cells - 1) * BinsPerCell + 1)];
-        _smooth = new float[cells + Vector<float>.Count];
+        _cfar = new RangeCfar(
+            cells, BinsPerCell, (int)Math.Ceiling(GuardMetres / cellMetres), (int)Math.Round(ReferenceMetres / cellMetres));
+        _smooth = new float[cells + 64];
         _strengths = new float[_smooth.Length];
     }
 
     private void Filter(ReadOnlySpan<byte> spoke)
     {
-        ByteKernels.SlidingSums(spoke, BinsPerCell, _sums);
-        _cfar.Load<ushort>(_sums, BinsPerCell);
+        _cfar.Load(spoke);
+        _cfar.Filter(radius: 1, _smooth, _strengths);
+        ReadOnlySpan<Vector<float>> smooth = MemoryMarshal.Cast<float, Vector<float>>(_smooth);
+        Span<Vector<float>> strengths = MemoryMarshal.Cast<float, Vector<float>>(_strengths.AsSpan())[..smooth.Length];
         float perBin = 1f / BinsPerCell;
-        for (int cell = 0; cell < _cfar.Cells; cell += Vector<float>.Count)
-        {
-            Vector<float> smooth = _cfar.Sums(cell, radius: 1) * (1f / 3);
-            smooth.CopyTo(_smooth, cell);
-            ((smooth - _cfar.Noise(cell)) * perBin).CopyTo(_strengths, cell);
-        }
+        for (int i = 0; i < smooth.Length; i++) strengths[i] = (smooth[i] - strengths[i]) * perBin;
     }
 
     /// <summary>Fills <paramref name="best"/> with the cells of the strongest maxima, and returns how many there are.</summary>
     private int Strongest(int firstCell, Span<int> best)
     {
+        ReadOnlySpan<float> strengths = _strengths;
         int count = 0, end = _cfar.Cells - 1;
-        for (int start = firstCell; start < end; start += Vector<float>.Count)
+        for (int start = firstCell; start < end; start += 64)
         {
-            var smooth = new Vector<float>(_smooth, start);
-            Vector<int> maxima = Vector.GreaterThan(new Vector<float>(_strengths, start), new Vector<float>(MinStrength))
-                & Vector.GreaterThan(smooth, new Vector<float>(_smooth, start - 1))
-                & Vector.GreaterThanOrEqual(smooth, new Vector<float>(_smooth, start + 1));
-            while (Vector.IndexOfWhereAllBitsSet(maxima) is var lane and >= 0 && start + lane < end)
+            ulong maxima = MaximaFrom(start) & ulong.MaxValue >> Math.Max(0, start + 64 - end);
+            for (; maxima != 0; maxima &= maxima - 1)
             {
-                maxima &= Vector.GreaterThan(Vector<int>.Indices, new Vector<int>(lane));
-                int cell = start + lane, slot = count;
-                for (; slot > 0 && _strengths[best[slot - 1]] < _strengths[cell]; slot--)
+                int cell = start + BitOperations.TrailingZeroCount(maxima), slot = count;
+                for (; slot > 0 && strengths[best[slot - 1]] < strengths[cell]; slot--)
                     if (slot < best.Length) best[slot] = best[slot - 1];
                 if (slot < best.Length) best[slot] = cell;
                 count = Math.Min(count + 1, best.Length);
             }
         }
         return count;
+    }
+
+    /// <summary>A bit for each of 64 cells, set if it is a strong local maximum.</summary>
+    private ulong MaximaFrom(int start)
+    {
+        ReadOnlySpan<float> smooth = _smooth.AsSpan(start - 1, 66), strengths = _strengths.AsSpan(start, 64);
+        ref float levels = ref MemoryMarshal.GetReference(smooth), above = ref MemoryMarshal.GetReference(strengths);
+        ulong maxima = 0;
+        for (nuint i = 0; i < 64; i += 8)
+        {
+            Vector256<float> level = Vector256.LoadUnsafe(ref levels, i + 1);
+            Vector256<float> isMaximum = Vector256.GreaterThan(Vector256.LoadUnsafe(ref above, i), Vector256.Create(MinStrength))
+                & Vector256.GreaterThan(level, Vector256.LoadUnsafe(ref levels, i))
+                & Vector256.GreaterThanOrEqual(level, Vector256.LoadUnsafe(ref levels, i + 2));
+            maxima |= (ulong)isMaximum.ExtractMostSignificantBits() << (int)i;
+        }
+        return maxima;
     }
 }

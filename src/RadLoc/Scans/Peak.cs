@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace RadLoc.Scans;
 
@@ -11,18 +12,27 @@ internal readonly record struct Peak(float X, float Y, float Strength)
 {
     public const int PackedBytes = 4;
     public const float Reach = 102.3f;
-    private const float Step = 0.05f;
+    public const float Step = 0.05f;
     private const int Zero = 2048;
 
     public static int CountIn(ReadOnlySpan<byte> packed) => packed.Length / PackedBytes;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Peak Unpack(ReadOnlySpan<byte> packed, int index)
     {
-        uint word = BinaryPrimitives.ReadUInt32LittleEndian(packed[(index * PackedBytes)..]);
-        return new Peak(((int)(word & 0xFFF) - Zero) * Step, ((int)(word >> 12 & 0xFFF) - Zero) * Step, word >> 24);
+        var (x, y, strength) = UnpackSteps(packed, index);
+        return new Peak(x * Step, y * Step, strength);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (int X, int Y, int Strength) UnpackSteps(ReadOnlySpan<byte> packed, int index)
+    {
+        int word = BinaryPrimitives.ReadInt32LittleEndian(packed.Slice(index * PackedBytes, PackedBytes));
+        return ((word & 0xFFF) - Zero, (word >> 12 & 0xFFF) - Zero, word >>> 24);
     }
 
     /// <summary>A vector of peaks from the index on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (Vector<float> X, Vector<float> Y, Vector<float> Strength) UnpackVector(ReadOnlySpan<byte> packed, int index)
     {
         var words = new Vector<int>(packed[(index * PackedBytes)..]);
@@ -32,10 +42,12 @@ internal readonly record struct Peak(float X, float Y, float Strength)
     }
 
     /// <summary>Both coordinates must be within <see cref="Reach"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Pack(Span<byte> packed, int index)
     {
-        uint x = (uint)(X / Step + (Zero + 0.5f)), y = (uint)(Y / Step + (Zero + 0.5f));
-        uint strength = (uint)Math.Clamp(Strength + 0.5f, 1, 255);
-        BinaryPrimitives.WriteUInt32LittleEndian(packed[(index * PackedBytes)..], x | y << 12 | strength << 24);
+        int x = float.ConvertToIntegerNative<int>(X / Step + (Zero + 0.5f));
+        int y = float.ConvertToIntegerNative<int>(Y / Step + (Zero + 0.5f));
+        int strength = float.ConvertToIntegerNative<int>(float.ClampNative(Strength + 0.5f, 1, 255));
+        BinaryPrimitives.WriteInt32LittleEndian(packed.Slice(index * PackedBytes, PackedBytes), x | y << 12 | strength << 24);
     }
 }

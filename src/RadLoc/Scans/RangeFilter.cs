@@ -25,13 +25,15 @@ internal sealed class RangeFilter
 
     /// <summary>For bins under 4 cm, whose windows do not fit 16 bits.</summary>
     private readonly RangeCfar? _wide;
+    private readonly float[] _power, _noise;
 
     public RangeFilter(int bins, int guard, int reference, double factor)
     {
         (_bins, _guard, _margin, _factor) = (bins, guard, guard + reference, (float)factor);
-        _wide = 2 * reference > ByteKernels.MaxSpokesPerSum ? new RangeCfar(bins, guard, reference) : null;
+        _wide = 2 * reference > ByteKernels.MaxSpokesPerSum ? new RangeCfar(bins, 1, guard, reference) : null;
         int padded = (bins + Block - 1) / Block * Block;
         (_totals, _spoke) = (new ushort[padded + 2 * _margin + 1], new byte[padded]);
+        (_power, _noise) = (new float[padded], new float[padded]);
         (_sums, _whole, _coarse, _fine) = (Row(), Row(), Row(), Row());
         for (int bin = 0; bin < bins; bin++)
         {
@@ -132,11 +134,12 @@ internal sealed class RangeFilter
 
     private void FilterWide(RangeCfar cfar, ReadOnlySpan<byte> spoke, int[] columns)
     {
-        cfar.Load(spoke, step: 1);
+        cfar.Load(spoke);
+        cfar.Filter(radius: 0, _power, _noise);
         for (int bin = 0; bin < _bins; bin += Vector<float>.Count)
         {
-            Vector<float> power = cfar.Sums(bin, radius: 0);
-            Vector<int> response = Vector.ConvertToInt32Native(power) & Vector.GreaterThan(power, cfar.Noise(bin) * _factor);
+            Vector<float> power = new(_power, bin), noise = new(_noise, bin);
+            Vector<int> response = Vector.ConvertToInt32Native(power) & Vector.GreaterThan(power, noise * _factor);
             (new Vector<int>(columns, bin) + response).CopyTo(columns, bin);
         }
     }

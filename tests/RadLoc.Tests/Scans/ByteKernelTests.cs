@@ -31,13 +31,17 @@ internal sealed class ByteKernelTests
     }
 
     [Test]
-    public void Sliding_sums_equal_plain_addition([ValueSource(nameof(Lengths))] int length, [Values(1, 3, 4, 13)] int width)
+    public void Cells_are_the_sums_of_their_bins([ValueSource(nameof(Lengths))] int length, [Values(1, 2, 3, 4, 13)] int width)
     {
         byte[] spoke = Spoke(length, saturated: false);
-        ushort[] sums = new ushort[length - width + 1];
+        var cfar = new RangeCfar(length / width, width, guard: 1, reference: 2);
+        float[] levels = new float[length + 16];
 
-        ByteKernels.SlidingSums(spoke, width, sums);
+        cfar.Load(spoke);
+        cfar.Filter(radius: 0, levels, noise: new float[levels.Length]);
 
-        Assert.That(sums, Is.EqualTo(Enumerable.Range(0, sums.Length).Select(i => spoke[i..(i + width)].Sum(bin => bin))));
+        Assert.That(
+            levels[..cfar.Cells],
+            Is.EqualTo(spoke.Chunk(width).Take(cfar.Cells).Select(bins => bins.Sum(bin => bin))));
     }
 }
