@@ -10,6 +10,7 @@ namespace RadLoc.Cli.Tests.Live;
 
 /// <summary>The node as a process under load. RADLOC_LOAD=full runs the long forms. See docs/load.md.</summary>
 [Category("Load")]
+[NonParallelizable]
 internal sealed class LoadTests
 {
     private static readonly bool Full = Environment.GetEnvironmentVariable("RADLOC_LOAD") == "full";

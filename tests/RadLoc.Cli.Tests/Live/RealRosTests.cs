@@ -5,6 +5,7 @@ namespace RadLoc.Cli.Tests.Live;
 /// <summary>The node on its default transport, among ROS 2's own tools.</summary>
 [TestFixture("rmw_fastrtps_cpp")]
 [TestFixture("rmw_cyclonedds_cpp")]
+[NonParallelizable]
 internal sealed class RealRosTests(string middleware)
 {
     private static readonly string[] ForRadiate = ["-p", "sensor:=radiate", "-r", "radar/polar:=/radar_data/b_scan_image"];

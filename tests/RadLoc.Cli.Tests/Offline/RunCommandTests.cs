@@ -73,7 +73,9 @@ public sealed class RunCommandTests
     [Test]
     public void Explain_lists_each_registered_candidate_with_its_evidence_and_its_fate()
     {
-        Radloc.Run("run", Scans, "--out", Out, "--explain", "--odometry", WritePoses("odometry.csv", Lap.Drive.Odometry));
+        // The far side of the circle is then a candidate, and too far for a loop.
+        Radloc.Run("run", Scans, "--out", Out, "--explain", "--odometry", WritePoses("odometry.csv", Lap.Drive.Odometry),
+            "-p", "exclusion_distance:=20");
 
         var byFate = Table("candidates.csv").ToLookup(candidate => candidate["fate"]);
         Assert.That(

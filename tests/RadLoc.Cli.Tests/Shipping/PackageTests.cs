@@ -8,6 +8,7 @@ using RadLoc.Evaluation.Simulation;
 namespace RadLoc.Cli.Tests.Shipping;
 
 /// <summary>Uses the NuGet packages from outside the checkout.</summary>
+[NonParallelizable]
 internal sealed class PackageTests
 {
     // No cache can hold this version, so what is restored is what was just packed.
