@@ -25,7 +25,7 @@ internal sealed class StaticTransforms
         (child == "" ? "The odometry has no child_frame_id"
             : radar == "" ? "The scans have no frame_id"
             : $"Nothing on /tf_static links the odometry's frame '{child}' to the scans' frame '{radar}'")
-        + ", so the mount is taken to be zero. Unless the odometry is the radar's own, the loops will be off. "
+        + ", so the mount starts at zero and is estimated. Until the vehicle has turned, the loops may be off. "
         + "Set mount:=[x,y,yaw], or publish the transform on /tf_static";
 
     public void Add(TfMessage message)

@@ -7,6 +7,8 @@ using RadLoc.Storage.Maps;
 namespace RadLoc.Cli.Tests.Live;
 
 /// <summary>The live node as a process, on one map, stopped in ways that it cannot prepare for.</summary>
+/// <remarks>It waits the longest, so it starts first.</remarks>
+[Order(0)]
 internal sealed class MapDurabilityTests
 {
     [Test]

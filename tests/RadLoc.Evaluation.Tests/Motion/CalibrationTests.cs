@@ -36,10 +36,11 @@ public class CalibrationTests
 
             // The target is none. In the tight turn of seed 319 the radar errs by 3°, and blames the odometry.
             string[] warnings = [.. drives.SelectMany(drive => drive.Warnings)];
-            Assert.That(warnings, Has.Length.AtMost(drives.Count / 15));
+            TestContext.Out.WriteLine(string.Join('\n', warnings));
+            Assert.That(warnings, Has.Length.AtMost(Full ? 1 : 0));
 
-            // The target is all of them. The lever arm misses 0.1 m in about one drive in ten, and seed 301 is one.
-            Assert.That(within, Is.AtLeast(drives.Count * 4 / 5));
+            // The target is all of them. The lever arm misses 0.1 m at seeds 301 and 311.
+            Assert.That(within, Is.AtLeast(Full ? 28 : 1));
         }
     }
 
