@@ -33,11 +33,7 @@ public class CalibrationTests
             Assert.That(score.False, Is.Zero);
             Assert.That(median, Is.LessThan(0.15));
             Assert.That(score.InsideEllipsoid, Is.AtLeast(0.9));
-
-            // The target is none. In the tight turn of seed 319 the radar errs by 3°, and blames the odometry.
-            string[] warnings = [.. drives.SelectMany(drive => drive.Warnings)];
-            TestContext.Out.WriteLine(string.Join('\n', warnings));
-            Assert.That(warnings, Has.Length.AtMost(Full ? 1 : 0));
+            Assert.That(drives.SelectMany(drive => drive.Warnings), Is.Empty);
 
             // The target is all of them. The lever arm misses 0.1 m at seeds 301 and 311.
             Assert.That(within, Is.AtLeast(Full ? 28 : 1));
