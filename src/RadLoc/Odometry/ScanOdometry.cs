@@ -52,6 +52,12 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
     /// <summary>A fit from a likelier start is kept unless another is so many times as good, as a yard repeats itself.</summary>
     private const float ClearlyBetter = 1.15f;
 
+    /// <summary>
+    /// The same for a leap away from a fit that steady odometry led to. A ring of walls fits about as well at any turn about its
+    /// centre, and a vehicle does not change its speed at once.
+    /// </summary>
+    private const float FarBetter = 1.6f;
+
     /// <summary>In metres a second squared. An expected step that needs more is the less likely start.</summary>
     public const double HardestBraking = 12;
 
@@ -168,7 +174,8 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
         }
 
         List<Pose2> tried = [];
-        foreach (var (step, sweeps) in Starts(byStamps))
+        var (starts, odometryIsSteady) = Starts(byStamps);
+        foreach (var (step, sweeps) in starts)
         {
             if (tried.Exists(other => AreClose(other, step)) || (best is { } found && AreClose(_pose.To(found.Pose), step)))
                 continue;
@@ -181,7 +188,8 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
         if (Search(sweep) is var (searched, score))
         {
             Pose2 step = _pose.To(searched);
-            if (best is not { } found || !AreClose(found.Pose, searched)) Try(step, SweepsOf(step, byStamps), ClearlyBetter);
+            float margin = odometryIsSteady && Holds() ? FarBetter : ClearlyBetter;
+            if (best is not { } found || !AreClose(found.Pose, searched)) Try(step, SweepsOf(step, byStamps), margin);
             bool isSure = score >= SureScore && best!.Value.Share >= MinShare;
             if ((isSure || Holds()) && AreClose(best!.Value.Pose, searched)) return best;
         }
@@ -193,24 +201,25 @@ internal sealed class ScanOdometry(double sweepPeriod, Registrar registrar, Dopp
         return Holds() ? best : null;
     }
 
-    /// <summary>The steps that the radar may have made, likeliest first.</summary>
-    private List<(Pose2 Step, int Sweeps)> Starts(int byStamps)
+    /// <summary>The steps that the radar may have made, likeliest first, and whether steady odometry gave the first.</summary>
+    private (List<(Pose2 Step, int Sweeps)> Starts, bool OdometryIsSteady) Starts(int byStamps)
     {
         // Stamps are often arrival times, so a long interval may be lost sweeps or just one late sweep.
         RadarFix last = _last!.Value;
         List<(Pose2, int)> starts = last.Sweeps == 0
             ? []
             : [.. new[] { byStamps, _arrivals }.Select(sweeps => (last.Velocity.Over(sweeps * sweepPeriod), sweeps))];
-        if (_expected is not { } expected) return starts;
+        if (_expected is not { } expected) return (starts, false);
 
         int count = SweepsOf(expected, byStamps);
         double seconds = count * sweepPeriod;
         bool Follows(Twist2? velocity) => velocity?.Over(seconds).To(expected).Length < HardestBraking * seconds * seconds;
 
         // Odometry that goes on as it went also comes first, or a fit that has slipped among like houses would never come back.
-        starts.Insert(Follows(last.Velocity) || Follows(_lastExpected) ? 0 : starts.Count, (expected, count));
+        bool isSteady = Follows(last.Velocity) || Follows(_lastExpected);
+        starts.Insert(isSteady ? 0 : starts.Count, (expected, count));
         _lastExpected = Twist2.Of(expected, seconds);
-        return starts;
+        return (starts, isSteady && last.Sweeps > 0 && count <= 2);
     }
 
     private int SweepsOf(Pose2 step, int byStamps)

@@ -87,7 +87,7 @@ internal sealed class LoadTests
     {
         const int Parts = 10, MostInFlight = 40;
         int each = Full ? 10_000 : 30, sent = 0;
-        using var drive = new SimulatedDrive(new Scenario { Route = Staircase(Parts * each + 8) });
+        using var drive = new SimulatedDrive(new Scenario { Route = Staircase.Of(Parts * each + 8) });
         using var bench = new Bench();
         Child node = StartNode(bench, "sensor:=radiate");
         bench.Listener.Subscribe<MarkerArray>("/radloc/markers", Qos.Default, _ => { });
@@ -137,22 +137,6 @@ internal sealed class LoadTests
         // The nursery's size follows the processor's cache, and a short run would take its filling for a leak.
         if (!Full) start.Environment["DOTNET_GCgen0size"] = "400000";
         return bench.Start(start);
-    }
-
-    /// <summary>
-    /// Always into new streets, at 12 m/s: 300 m straight on, then once round a circle and a quarter more, left and right in
-    /// turn.
-    /// </summary>
-    private static Route Staircase(int scans)
-    {
-        const double Speed = 12, Radius = 30, Straight = 300, Turn = 1.25 * Math.Tau * Radius, StepSeconds = 0.125;
-        Pose2 pose = default;
-        return new Route([.. Enumerable.Range(0, 2 * scans).Select(step =>
-        {
-            double metres = step * StepSeconds * Speed, side = (int)(metres / (Straight + Turn)) % 2 == 0 ? 1 : -1;
-            pose *= new Twist2(Speed, 0, metres % (Straight + Turn) < Straight ? 0 : side * Speed / Radius).Over(StepSeconds);
-            return new OdometrySample(Town.StartNs + (long)(StepSeconds * 1e9) * step, pose);
-        })]);
     }
 
     /// <summary>Waits until every scan that was sent is counted as either processed or dropped.</summary>
