@@ -13,8 +13,8 @@ namespace RadLoc.Registration;
 internal readonly record struct RingMatch(float Distance, double Yaw, double OtherYaw);
 
 /// <summary>
-/// Circular correlation of <see cref="SpectrumRings"/>, by Fourier transforms with a ring in each lane. A call into OpenCV costs
-/// more than all of one. Half of the rings are the real part and half the imaginary, as only their sum is wanted.
+/// Circular correlation of <see cref="SpectrumRings"/>, by Fourier transforms with a ring in each lane. Half of the rings are the
+/// real part and half the imaginary, as only their sum is wanted.
 /// </summary>
 internal sealed class RingCorrelator
 {

@@ -73,7 +73,7 @@ public sealed class RunCommandTests
     [Test]
     public void Explain_lists_each_registered_candidate_with_its_evidence_and_its_fate()
     {
-        // The far side of the circle is then a candidate, and too far for a loop.
+        // With so short an exclusion, some candidates are registered and refused.
         Radloc.Run("run", Scans, "--out", Out, "--explain", "--odometry", WritePoses("odometry.csv", Lap.Drive.Odometry),
             "-p", "exclusion_distance:=20");
 
