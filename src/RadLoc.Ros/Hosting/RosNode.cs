@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Runtime.ExceptionServices;
-using RadLoc.Health;
 using RadLoc.Ros.Cdr;
 using RadLoc.Ros.Cyclone;
 using RadLoc.Ros.Messages;

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Globalization;
-using RadLoc.Health;
 using Serilog;
 using Serilog.Core;
 using Serilog.Events;

@@ -1,4 +1,3 @@
-using RadLoc.Health;
 using RadLoc.Odometry;
 using RadLoc.Storage.Health;
 using Serilog;

@@ -1,5 +1,3 @@
-using RadLoc.Health;
-
 namespace RadLoc.Localization;
 
 /// <summary>A user's hint of where the vehicle is. Odometry carries it along until the scans bear it out, or it lapses.</summary>

@@ -1,5 +1,4 @@
 using RadLoc.Graph;
-using RadLoc.Health;
 using RadLoc.Hypotheses;
 using RadLoc.Loops;
 using RadLoc.Places;

@@ -1,6 +1,5 @@
 using RadLoc.Gnss;
 using RadLoc.Graph;
-using RadLoc.Health;
 using RadLoc.Loops;
 using RadLoc.Places;
 
@@ -32,6 +31,9 @@ public sealed record Detection
     /// <summary>Why the poses in the map since it was last lost may have been wrong, if this scan showed that.</summary>
     public string? Retraction { get; internal init; }
 
+    /// <summary>The faults that began, happened or ended with this scan. Show each to the user.</summary>
+    public IReadOnlyList<Warning> Warnings { get; internal init; } = [];
+
     /// <summary>The loops that were accepted or withdrawn with this scan, each at most once.</summary>
     internal IReadOnlyList<LoopStatus> Changes { get; init; } = [];
 
@@ -51,8 +53,8 @@ public sealed record Detection
     /// <summary>Why this scan's keyframe opens a session, if it does.</summary>
     internal SessionCause? NewSession { get; init; }
 
-    /// <summary>What the health checks have to say as of this scan. A host reports each.</summary>
-    internal IReadOnlyList<Warning> Warnings { get; init; } = [];
+    /// <summary>What the scans alone say of the motion, also beside other odometry. Null if this one did not fit.</summary>
+    internal RadarOdometry? ByRadar { get; init; }
 
     /// <summary>How many scans never arrived between the last one and this, going by their stamps.</summary>
     internal int MissingBefore { get; init; }
@@ -95,5 +97,12 @@ internal readonly record struct ScanPose(long StampNs, Pose2 Pose, Twist2 Veloci
     /// <summary>The one that gave its stamp.</summary>
     public double TimeOffset { get; init; }
 }
+
+/// <summary>The vehicle's motion by scan matching alone, at the middle of a sweep.</summary>
+/// <param name="StampNs">That instant, on the odometry's clock.</param>
+/// <param name="Step">From the last scan that had one. After a loss it is a guess, and its covariance says so.</param>
+/// <param name="Velocity">The mean over that step, in the vehicle's frame.</param>
+/// <param name="VelocityCovariance">Along the vehicle's axes.</param>
+internal readonly record struct RadarOdometry(long StampNs, UncertainPose Step, Twist2 Velocity, Covariance3 VelocityCovariance);
 
 internal readonly record struct StageTimes(TimeSpan Describe, TimeSpan Odometry, TimeSpan Search, TimeSpan Register);

@@ -68,6 +68,16 @@ public sealed class LoopDetector : IDisposable
         return DetectPaired();
     }
 
+    /// <summary>Takes the next reading of a gyro, and returns the detections that are now complete.</summary>
+    /// <exception cref="ArgumentException">The rate is not finite.</exception>
+    public IReadOnlyList<Detection> Add(GyroSample sample)
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        if (!double.IsFinite(sample.YawRate))
+            throw new ArgumentException($"The gyro's rate stamped {sample.StampNs} is not finite.", nameof(sample));
+        return DetectPaired();
+    }
+
     /// <summary>Takes a GNSS fix, at any rate and up to some seconds late. One that holds no position is ignored.</summary>
     public void Add(GnssFix fix) => _fixes.Add(fix);
 
@@ -119,6 +129,12 @@ public sealed class LoopDetector : IDisposable
                 {
                     Times = pair.Sweep.Times,
                 };
+            if (pair.Sweep.Fix is { Sweeps: > 0 } fix)
+            {
+                UncertainPose step = pair.Sweep.Calibration.Mount * fix.Step * pair.Sweep.Calibration.Mount.Inverse();
+                Twist2 velocity = fix.Velocity.At(pair.Sweep.Calibration.Mount.Inverse());
+                detection = detection with { ByRadar = new(pair.Sweep.MiddleNs, step, velocity, step.Covariance.Times(16)) };
+            }
             detection = _fixes.Attach(detection);
             _finder.Add(detection.Fixes);
             detection = _localizer?.Add(detection, pair.Sweep.IsEmpty ? null : AtMiddle) ?? detection;

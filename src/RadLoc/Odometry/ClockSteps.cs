@@ -1,5 +1,3 @@
-using RadLoc.Health;
-
 namespace RadLoc.Odometry;
 
 /// <summary>A leap in the stamps of one stream. Either messages were lost, or its clock has stepped.</summary>

@@ -1,5 +1,4 @@
 using RadLoc.Calibration;
-using RadLoc.Health;
 
 namespace RadLoc.Odometry;
 

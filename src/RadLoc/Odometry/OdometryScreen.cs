@@ -1,4 +1,3 @@
-using RadLoc.Health;
 using static RadLoc.Odometry.OdometryStream;
 
 namespace RadLoc.Odometry;

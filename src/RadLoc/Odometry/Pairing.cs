@@ -21,7 +21,7 @@ internal sealed class Pairing
     private readonly OdometryScreen _screen;
     private readonly List<Sweep> _waiting = [];
     private readonly Queue<(Sweep, FusedMotion?)> _paired = [];
-    private readonly List<Health.Warning> _warnings = [];
+    private readonly List<Warning> _warnings = [];
     private bool _isExternal, _odometryRewoundFirst;
     private long? _lastStampNs;
 

@@ -1,5 +1,4 @@
 using RadLoc.Calibration;
-using RadLoc.Health;
 using RadLoc.Odometry;
 
 namespace RadLoc.Scans;

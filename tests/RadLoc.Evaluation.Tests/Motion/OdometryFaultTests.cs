@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using RadLoc.Evaluation.Simulation;
 using RadLoc.Evaluation.Tests.Simulation;
-using RadLoc.Health;
 using static RadLoc.Evaluation.Tests.Motion.RenderedDrive;
 
 namespace RadLoc.Evaluation.Tests.Motion;

@@ -1,7 +1,6 @@
 using RadLoc.Calibration;
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Graph;
-using RadLoc.Health;
 using RadLoc.Places;
 using RadLoc.Storage.Recordings;
 

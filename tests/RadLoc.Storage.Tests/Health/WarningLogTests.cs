@@ -1,4 +1,3 @@
-using RadLoc.Health;
 using RadLoc.Storage.Health;
 using Serilog;
 using Serilog.Core;

@@ -1,5 +1,3 @@
-using RadLoc.Health;
-
 namespace RadLoc.Tests.Health;
 
 internal sealed class RefusalTests

@@ -1,4 +1,3 @@
-using RadLoc.Health;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Transport;
