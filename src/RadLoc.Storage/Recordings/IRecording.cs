@@ -38,6 +38,9 @@ internal abstract record Reading;
 
 internal sealed record ScanReading(PolarScan Scan) : Reading;
 
+/// <summary>A rate of turn, about an axis that points up.</summary>
+internal sealed record GyroReading(GyroSample Sample) : Reading;
+
 /// <summary>A pose in the odometry's own frames. The covariance is that of its x, y and yaw, or zero if unknown.</summary>
 internal sealed record OdometryReading(long StampNs, Pose3 Pose, Covariance3 Covariance = default) : Reading
 {
