@@ -20,6 +20,9 @@ public sealed record Keyframe
     /// <summary>The odometry's child frame in the odometry's fixed frame.</summary>
     public required Pose2 Pose { get; init; }
 
+    /// <summary>Metres up in that frame, or null if the odometry gives none.</summary>
+    public double? Height { get; init; }
+
     /// <summary>Its pose in the frame of the keyframe before it. Zero for the first of a session.</summary>
     public required Pose2 FromPrevious { get; init; }
 

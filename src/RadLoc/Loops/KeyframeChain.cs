@@ -54,6 +54,7 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
             Id = new KeyframeId(previous?.Id.Session ?? newSession(), previous?.Id.Index + 1 ?? 0, sample.StampNs),
             ScanStampNs = scanStampNs,
             Pose = sample.Pose,
+            Height = sample.Height,
             FromPrevious = previous is null ? default : _since.Pose,
             FromPreviousCovariance = previous is null ? default : covariance,
         };

@@ -141,7 +141,8 @@ public sealed class LoopDetector : IDisposable
             detections.Add(_health.Check(detection, pair.Sweep));
             _spareSweeps.Push(pair.Sweep);
 
-            Place AtMiddle(Keyframe anchor) => _describer.Describe(pair.Sweep, new(pair.Motion!.Value.RadarVelocity, 0), anchor);
+            Place AtMiddle(Keyframe anchor) =>
+                _describer.Describe(pair.Sweep, new(pair.Motion!.Value.RadarVelocity, 0), anchor, pair.Sweep.Calibration);
         }
         return detections;
     }
@@ -161,7 +162,7 @@ public sealed class LoopDetector : IDisposable
         long start = Stopwatch.GetTimestamp();
         SessionCause? newSession = _keyframes.CauseOfSession;
         var radarMotion = new SweepMotion(motion.RadarVelocity, motion.Odometry!.Value.SecondsAfterMiddle);
-        Place place = _describer.Describe(sweep, radarMotion, _keyframes.Append(sweep.StampNs));
+        Place place = _describer.Describe(sweep, radarMotion, _keyframes.Append(sweep.StampNs), sweep.Calibration);
         TimeSpan describing = sweep.Times.Describe + Stopwatch.GetElapsedTime(start);
 
         LoopSearch search = _finder.Add(place);

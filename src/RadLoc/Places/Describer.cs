@@ -26,9 +26,9 @@ internal abstract class Describer(DetectorOptions options)
         return sweep;
     }
 
-    public Place Describe(Sweep sweep, SweepMotion motion, Keyframe keyframe)
+    public Place Describe(Sweep sweep, SweepMotion motion, Keyframe keyframe, RadarCalibration? calibration = null)
     {
-        RadarCalibration calibration = sweep.Calibration;
+        calibration ??= new RadarCalibration(default, 0, 0);
         var bands = new Place(keyframe, calibration.Mount, sweep.Bands, [], [], [], [])
         {
             HiddenSectors = sweep.HiddenSectors,
