@@ -13,7 +13,7 @@ internal static class OverwriteCheck
         ["run"] =
         [
             "loops.csv", "withdrawn.csv", "keyframes.csv", "graph.g2o", "trajectory.tum", "trajectory.geojson", "summary.json",
-            "report.html",
+            "report.html", "motion.tum", "localization.csv",
         ],
         ["eval"] = ["results.json", "results.csv", "curves.csv", "loops.csv", "report.html"],
     };

@@ -58,7 +58,7 @@ internal static class SimulateCommand
 
     private static void Simulate(Recipe recipe, string? odometryPath, string folder)
     {
-        using var drive = new SimulatedDrive(recipe.ToScenario(odometryPath));
+        using var drive = new SimulatedDrive(recipe.ToScenario(odometryPath) with { Gyro = new SimulatedGyro() });
         SimulationFolder.Write(folder, recipe, drive, () => ProgressBar.Show("scans", drive.Count, advance =>
         {
             void OnScan()

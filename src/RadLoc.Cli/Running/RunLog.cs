@@ -11,6 +11,9 @@ internal sealed class RunLog
 {
     private readonly Stopwatch _clock = Stopwatch.StartNew();
 
+    /// <summary>Each keyframe by the steps since its session began.</summary>
+    private readonly Dictionary<KeyframeId, Pose2> _reckoned = [];
+
     /// <summary>For each keyframe that was pruned, the one that took its place, and its pose in that one's frame.</summary>
     private readonly Dictionary<KeyframeId, (KeyframeId Id, Pose2 Pose)> _hosts = [];
 
@@ -33,6 +36,9 @@ internal sealed class RunLog
     public List<Verdict>? Candidates { get; init; }
 
     public List<ScanPose> Scans { get; } = [];
+
+    /// <summary>The same scans, posed by the estimated motion alone. Each session starts where its odometry does.</summary>
+    public IEnumerable<ScanPose> Motion => Scans.Select(scan => scan with { Pose = _reckoned[scan.Anchor.Id] * scan.FromAnchor });
 
     /// <summary>The scans that were localised in a map, with the session that each belongs to.</summary>
     public List<(Guid Session, PoseEstimate Estimate)> Localized { get; } = [];
@@ -69,7 +75,11 @@ internal sealed class RunLog
     public void Add(Detection detection)
     {
         Fixes += detection.Fixes.Count;
-        if (detection.Keyframe is { } keyframe) Keyframes.Add(keyframe);
+        if (detection.Keyframe is { } keyframe)
+        {
+            _reckoned[keyframe.Id] = keyframe.Id.Index == 0 ? keyframe.Pose : _reckoned[Keyframes[^1].Id] * keyframe.FromPrevious;
+            Keyframes.Add(keyframe);
+        }
         if (detection.Pose is { } pose) Scans.Add(pose);
         if (detection.PoseInMap is { } estimate) Localized.Add((detection.Pose!.Value.Anchor.Id.Session, estimate));
         Changes.AddRange(detection.Changes);

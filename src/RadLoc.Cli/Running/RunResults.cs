@@ -114,7 +114,7 @@ internal sealed class RunResults
     private GroundTruth? TruthAlongTheRun()
     {
         if (_drive.Truth is not { } given || _log.Scans.Count == 0) return null;
-        var check = TruthCheck.Of(given, _log.Scans);
+        var check = TruthCheck.Of(given, [.. _log.Motion]);
         foreach (string correction in check.Corrections)
             Log.Warning("The truth, {Truth}, {Correction}", given.Description, correction);
         if (check.Refusal is not null)

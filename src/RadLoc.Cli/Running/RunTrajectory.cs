@@ -19,6 +19,8 @@ internal sealed class RunTrajectory(Drive drive, RunLog log, MapFile map, Solved
         List<Placed> scans = [.. map.IsReadOnly ? Localized() : Optimised()];
         files.Write("trajectory.tum", text =>
             TrajectoryFile.WriteTum(text, scans.Select(scan => new StampedPose(scan.Id.StampNs, scan.Pose)), frames));
+        files.Write("motion.tum", text =>
+            TrajectoryFile.WriteTum(text, log.Motion.Select(scan => new StampedPose(scan.StampNs, scan.Pose)), frames));
 
         if (drive.Fixes.Count > 0 && log.Fixes == 0 && log.Scans.Count > 0)
         {

@@ -40,6 +40,12 @@ internal sealed record TruthCheck(Trajectory? Truth, IReadOnlyList<string> Corre
         if (fit is { Scale: < 1e-4 } && truth.Poses.All(pose => Math.Max(Math.Abs(pose.Pose.X), Math.Abs(pose.Pose.Y)) <= 360))
             return Refused(fit.Scale < 1e-9 ? "stands still while the vehicle moves" : Geographic);
 
+        // The run's stamps are on the odometry's clock. Where that is far off, a sound truth is on the scans'.
+        if (run is [.., { TimeOffset: > ClockTolerance or < -ClockTolerance } last]
+            && Stamps.FromSeconds(last.TimeOffset) is var offsetNs && PathFit.Of(pieces, truth, -offsetNs) is { } onScans
+            && (fit is null || Badness(onScans) < FarBetter * Badness(fit)))
+            (truth, fit) = (truth.With(pose => pose with { StampNs = pose.StampNs + offsetNs }), onScans);
+
         bool doubtsClock = pieces.Length >= FewestPiecesForClock && (fit is null || Badness(fit) > GoodMisfit);
         if (doubtsClock && BetterClock(pieces, truth, fit) is var (ahead, better))
         {

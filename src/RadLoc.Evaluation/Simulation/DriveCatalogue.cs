@@ -6,7 +6,8 @@ internal static class DriveCatalogue
     /// <summary>Each site as it is, then ordinary sites with another vehicle, spacing or weather.</summary>
     private static readonly OrderedDictionary<string, Kind> All = new(
     [
-        .. Site.Names.Except(["road", "block"]).Select(site => KeyValuePair.Create(site, new Kind(site))),
+        .. Site.Names.Except(["road", "block", .. HardMotions.Builders.Keys])
+            .Select(site => KeyValuePair.Create(site, new Kind(site))),
         new("sparse-keyframes", new Kind("road") { KeyframeDistance = 10 }),
         new("sideways", new Kind("road") { Mount = dice => new Pose2(1.5, 0, (dice.Chance(0.5) ? 1 : -1) * Math.PI / 2) }),
         new("rear-120-blocked", new Kind("out-and-back") { Vehicle = dice => Hiding(dice, 100, 130) }),

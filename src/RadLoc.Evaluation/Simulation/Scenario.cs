@@ -19,6 +19,10 @@ internal sealed record Scenario
 
     public bool HasTraffic { get; init; } = true;
 
+    public Convoy? Convoy { get; init; }
+
+    public SimulatedGyro? Gyro { get; init; }
+
     public SimulatedRadar Radar { get; init; } = new();
 
     public Weather Weather { get; init; } = Weather.Clear;

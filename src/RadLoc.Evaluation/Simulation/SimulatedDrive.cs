@@ -52,6 +52,11 @@ internal sealed class SimulatedDrive : IRecording
 
     public IReadOnlyList<OdometrySample> Odometry { get; }
 
+    /// <summary>Empty unless the scenario has a gyro.</summary>
+    public IEnumerable<GyroSample> Gyro => Scenario.Gyro?
+        .Along(Scenario.Route, _middlesNs[0] - Stamps.Second / 2, _middlesNs[^1] + Stamps.Second / 2, Dice.Of(_key, 1))
+        .Select(sample => sample with { StampNs = sample.StampNs + _clockNs }) ?? [];
+
     /// <summary>The vehicle's exact pose at the middle of each sweep.</summary>
     public IEnumerable<OdometrySample> Truth =>
         _middlesNs.Select(middleNs => new OdometrySample(middleNs + _clockNs, Scenario.Route.At(middleNs)));
@@ -94,7 +99,7 @@ internal sealed class SimulatedDrive : IRecording
         return Render(
             seconds => Scenario.Route.At(middleNs + (long)(seconds * 1e9)),
             middleNs,
-            Scenario.HasTraffic ? _traffic.At(middleNs) : [],
+            [.. Scenario.HasTraffic ? _traffic.At(middleNs) : [], .. Scenario.Convoy?.At(middleNs, _key) ?? []],
             StampOf(index),
             image);
     }
@@ -105,14 +110,16 @@ internal sealed class SimulatedDrive : IRecording
     public PolarScan ScanAt(Pose2 vehicle, Twist2 velocity = default, long stampNs = Town.StartNs) =>
         Render(seconds => vehicle * velocity.Over(seconds), Scenario.Route.StartNs, [], stampNs, null);
 
-    /// <summary>Scans and odometry in the order in which they would arrive: a scan when its sweep has ended.</summary>
+    /// <summary>Scans, odometry and gyro in the order in which they would arrive: a scan when its sweep has ended.</summary>
     public IEnumerable<Reading> Read(Settings settings)
     {
         byte[] image = new byte[Radar.Spokes * Radar.Bins];
         int next = 0;
+        Queue<GyroSample> gyro = new(Gyro);
         for (int index = 0; index <= Count; index++)
         {
             long endNs = index < Count ? Radar.SweepEndOf(StampOf(index)) : long.MaxValue;
+            while (gyro.TryPeek(out GyroSample due) && due.StampNs <= endNs) yield return new GyroReading(gyro.Dequeue());
             for (; next < Odometry.Count && Odometry[next].StampNs <= endNs; next++)
                 yield return new OdometryReading(Odometry[next].StampNs, Pose3.From(Odometry[next].Pose));
             if (index < Count) yield return new ScanReading(Scan(index, image));

@@ -46,6 +46,9 @@ internal sealed class Drive : IDisposable
 
     public List<GnssFix> Fixes { get; private set; } = [];
 
+    /// <summary>The readings of a file, which replace the recording's own gyro.</summary>
+    public IReadOnlyList<GyroSample>? Gyro { get; set; }
+
     public bool HasOdometry => Odometry is not null || Recording.HasOdometry;
 
     /// <summary>The odometry's child frame with z up, on the keyframes' clock. Null if none was given or found.</summary>
@@ -67,13 +70,26 @@ internal sealed class Drive : IDisposable
     private string Folder => Recording is DatasetFolder dataset ? dataset.Layout.Sequence
         : Directory.Exists(Path) ? Path : System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(Path))!;
 
-    /// <summary>Scans and odometry, in the odometry's own frames. A file's poses are merged in by their stamps.</summary>
-    public IEnumerable<Reading> Read()
+    /// <summary>Scans, odometry in its own frames, rates of turn and fixes. Those of files are merged in by their stamps.</summary>
+    /// <param name="clockError">
+    /// The seconds by which the odometry's stamps have so far been found ahead of the scans', beyond <c>time_offset</c>.
+    /// </param>
+    public IEnumerable<Reading> Read(Func<double>? clockError = null)
     {
-        IEnumerable<Reading> readings = Odometry is null
-            ? Recording.Read(Settings)
-            : OdometryMerge.Of(Recording.Read(Settings).OfType<ScanReading>(), Odometry, Settings.Detector);
-        return Fixes.Count == 0 ? readings : GnssMerge.Of(readings, Fixes, MiddleOf);
+        IEnumerable<Reading> readings = Recording.Read(Settings);
+        if (Odometry is not null)
+        {
+            readings = TimedMerge.Of(
+                readings.Where(reading => reading is not OdometryReading), Odometry.Trajectory.Poses, pose => pose.StampNs,
+                Odometry.ReadingOf, scanNs => scanNs + Stamps.FromSeconds(Settings.Detector.TimeOffset + (clockError?.Invoke() ?? 0)));
+        }
+        if (Gyro is not null)
+        {
+            readings = TimedMerge.Of(
+                readings.Where(reading => reading is not GyroReading), Gyro, sample => sample.StampNs,
+                sample => new GyroReading(sample), scanNs => MiddleOf(scanNs) + Stamps.FromSeconds(Settings.Detector.SweepPeriod));
+        }
+        return TimedMerge.Of(readings, Fixes, fix => fix.StampNs, fix => new FixReading(fix), MiddleOf);
     }
 
     /// <summary>Adds the GNSS fixes of this file to the readings, or else those of the recording.</summary>
@@ -94,15 +110,12 @@ internal sealed class Drive : IDisposable
     private TrajectoryFile ReadOdometry(string path)
     {
         TrajectoryFile file = TrajectoryFile.Read(path, Settings, SweepMiddles);
-        if (file.Trajectory.HasHeading && ImpossibleSpeedOf(file.Trajectory.Poses) is { } speed)
+        if (ImpossibleSpeedOf(file.Trajectory.Poses) is { } speed)
         {
             throw new BadInputException($"{path} moves at {speed:F0} m/s, so it is probably in millimetres or centimetres. " +
                 "Give it in metres, or name the unit in a header, as in 'timestamp x[mm] y[mm] z[mm] qx qy qz qw'.");
         }
-        return file.Trajectory.HasHeading
-            ? file
-            : throw new BadInputException($"{path} has positions but no usable headings, so it cannot be the odometry. " +
-                "Add a yaw column, or give it as --truth.");
+        return file;
     }
 
     /// <summary>The upper quartile of the speed while it moves, if no vehicle reaches that.</summary>

@@ -38,6 +38,8 @@ internal abstract record Reading;
 
 internal sealed record ScanReading(PolarScan Scan) : Reading;
 
+internal sealed record FixReading(GnssFix Fix) : Reading;
+
 /// <summary>A rate of turn, about an axis that points up.</summary>
 internal sealed record GyroReading(GyroSample Sample) : Reading;
 
@@ -48,7 +50,13 @@ internal sealed record OdometryReading(long StampNs, Pose3 Pose, Covariance3 Cov
 
     public string ChildFrameId { get; init; } = "radar";
 
+    /// <summary>Whether its z was measured.</summary>
+    public bool HasHeight { get; init; } = true;
+
     /// <summary>As the detector takes it, with z up.</summary>
-    public OdometrySample ToSample(OdometryFrames frames) =>
-        new(StampNs, frames.ToZUp(Pose)) { Covariance = frames.ParentZDown ? Covariance.Mirrored() : Covariance };
+    public OdometrySample ToSample(OdometryFrames frames) => new(StampNs, frames.ToZUp(Pose))
+    {
+        Covariance = frames.ParentZDown ? Covariance.Mirrored() : Covariance,
+        Height = !HasHeight ? null : frames.ParentZDown ? -Pose.Z : Pose.Z,
+    };
 }

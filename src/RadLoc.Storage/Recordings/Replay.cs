@@ -12,6 +12,7 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
     private long? _firstScanNs, _firstOdometryNs;
     private long _lastScanNs, _lastOdometryNs;
     private int _byBuiltInOdometry, _bridged;
+    private double _clockError;
 
     /// <summary>Converts results back to the odometry's own frames. Known once odometry has been read.</summary>
     public OdometryFrames Frames => _frames ?? new OdometryFrames(drive.Settings.Input.ZDown, drive.Settings.Input.ZDown);
@@ -37,15 +38,17 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
     /// <summary>One for each scan, in order. If stopped, it ends after the scans that were already read.</summary>
     public IEnumerable<Detection> Detections(CancellationToken stop = default)
     {
-        foreach (Reading reading in drive.Read().TakeWhile(_ => !stop.IsCancellationRequested))
+        foreach (Reading reading in drive.Read(() => _clockError).TakeWhile(_ => !stop.IsCancellationRequested))
         {
-            if (reading is FixReading { Fix: var fix })
+            if (reading is FixReading { Fix: var fix }) detector.Add(fix);
+            IReadOnlyList<Detection> detections = reading switch
             {
-                detector.Add(fix);
-                continue;
-            }
-            foreach (Detection detection in reading is ScanReading scan ? Add(scan.Scan) : Add((OdometryReading)reading))
-                yield return Noted(detection);
+                ScanReading scan => Add(scan.Scan),
+                OdometryReading odometry => Add(odometry),
+                GyroReading gyro => detector.Add(gyro.Sample),
+                _ => [],
+            };
+            foreach (Detection detection in detections) yield return Noted(detection);
         }
         foreach (Detection detection in detector.Flush()) yield return Noted(detection);
         if (!stop.IsCancellationRequested) WarnOfMissingOdometry();
@@ -83,6 +86,7 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
             (_firstScanNs, _lastScanNs) = (_firstScanNs ?? stampNs, stampNs);
         }
 
+        if (detection.Pose is { } pose) _clockError = Math.Round(pose.TimeOffset - drive.Settings.Detector.TimeOffset);
         if (detection.Outcome == ScanOutcome.NoOdometry) ScansWithoutOdometry++;
         if (detection is { Outcome: ScanOutcome.NoOdometry, Pose: not null }) _bridged++;
         if (detection.Pose is { FromBuiltInOdometry: true }) _byBuiltInOdometry++;

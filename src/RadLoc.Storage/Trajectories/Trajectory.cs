@@ -1,6 +1,10 @@
 namespace RadLoc.Storage.Trajectories;
 
-internal readonly record struct StampedPose(long StampNs, Pose2 Pose);
+internal readonly record struct StampedPose(long StampNs, Pose2 Pose)
+{
+    /// <summary>Metres up, or null if unknown.</summary>
+    public double? Height { get; init; }
+}
 
 /// <summary>Poses with z up, at rising stamps.</summary>
 internal sealed class Trajectory(IEnumerable<StampedPose> poses)

@@ -1,6 +1,7 @@
 using System.Globalization;
 using RadLoc.Odometry;
 using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Recordings;
 using Serilog;
 
 namespace RadLoc.Storage.Trajectories;
@@ -33,8 +34,11 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
         bool zDown = settings.Input.ZDown;
         OdometryFrames asSet = new(zDown, zDown);
 
-        TrajectoryFile Result(string format, IEnumerable<Pose2> poses, OdometryFrames frames) => new(
-            new Trajectory(rows.Zip(poses, (row, pose) => new StampedPose(row.StampNs, pose)))
+        // A z that never changes is that of odometry in the plane.
+        bool climbs = rows.Any(row => row.Row.Pose.Z != rows[0].Row.Pose.Z);
+        TrajectoryFile Result(string format, IEnumerable<Pose2> poses, OdometryFrames frames, Func<Pose3, double>? up = null) => new(
+            new Trajectory(rows.Zip(
+                poses, (row, pose) => new StampedPose(row.StampNs, pose) { Height = climbs ? up?.Invoke(row.Row.Pose) : null }))
             {
                 Description = $"{path} ({format}, {rows.Length} {(hasHeading ? "poses" : "positions")})",
                 HasHeading = hasHeading,
@@ -57,7 +61,7 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
                     "path, so only its positions are used", path, slip);
                 (radar, hasHeading) = (Headings.FromTravel(radar), false);
             }
-            return Result(dataset, radar.Select(pose => pose * settings.Detector.Mount.Inverse()), asSet);
+            return Result(dataset, radar.Select(pose => pose * settings.Detector.Mount.Inverse()), asSet, pose => pose.Z);
         }
 
         if (LiesInXZ(rows.Select(row => row.Row.Pose)))
@@ -66,7 +70,7 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
                 throw new BadInputException(
                     $"{path} moves in its x-z plane, as a camera's frame does. Convert it to x forward, y left, z up.");
             var upright = rows.Select(row => new Pose2(row.Row.Pose.Z, -row.Row.Pose.X, row.Row.CameraYaw));
-            return Result("KITTI, camera axes", upright, asSet);
+            return Result("KITTI, camera axes", upright, asSet, pose => -pose.Y);
         }
 
         if (hasHeading) RefuseMisreadHeadings(path, columns, [.. rows.Select(row => row.Row)], planar);
@@ -76,7 +80,15 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
                 "If it is the vehicle's that has, set z_down:=true", path);
         Pose2[] zUp = [.. rows.Select(row => own.ToZUp(row.Row.Pose))];
         string name = columns.Format switch { TrajectoryFormat.Tum => "TUM", TrajectoryFormat.Csv => "CSV", _ => "KITTI" };
-        return Result(name, hasHeading ? zUp : Headings.FromTravel(zUp), own);
+        return Result(name, hasHeading ? zUp : Headings.FromTravel(zUp), own, pose => own.ParentZDown ? -pose.Z : pose.Z);
+    }
+
+    /// <summary>One of its poses as an odometry node would publish it. Where the file has no headings, the yaw is always 0.</summary>
+    public OdometryReading ReadingOf(StampedPose given)
+    {
+        Pose3 pose = Frames.FromZUp(Trajectory.HasHeading ? given.Pose : given.Pose with { Yaw = 0 });
+        double z = (Frames.ParentZDown ? -given.Height : given.Height) ?? 0;
+        return new OdometryReading(given.StampNs, pose with { Z = z }) { HasHeight = given.Height is not null };
     }
 
     /// <summary>Writes z-up poses in the given frames, with exact stamps.</summary>

@@ -8,7 +8,7 @@ namespace RadLoc.Cli.Tests.Offline;
 
 public sealed class RunCommandTests
 {
-    private static readonly string[] Files = ["graph.g2o", "keyframes.csv", "loops.csv", "report.html",
+    private static readonly string[] Files = ["graph.g2o", "keyframes.csv", "loops.csv", "motion.tum", "report.html",
         "error-along-path.svg", "summary.json", "trajectory.svg", "trajectory.tum", "withdrawn.csv"];
 
     private static readonly Roundabout Lap = Roundabout.Small;

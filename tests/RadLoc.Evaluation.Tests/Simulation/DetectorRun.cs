@@ -17,6 +17,7 @@ internal sealed class DetectorRun
         foreach (Reading reading in readings)
         {
             if (reading is ScanReading scan) _detections.AddRange(detector.Add(scan.Scan));
+            if (reading is GyroReading gyro) _detections.AddRange(detector.Add(gyro.Sample));
             if (reading is OdometryReading odometry)
                 _detections.AddRange(detector.Add(new OdometrySample(odometry.StampNs, odometry.Pose.Planar)));
         }

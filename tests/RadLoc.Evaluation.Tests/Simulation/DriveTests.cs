@@ -102,6 +102,32 @@ public class DriveTests
         Assert.That(worst / Drive.Scenario.Route.Metres, Is.InRange(0.003, 0.03));
     }
 
+    [Test]
+    public void A_gyro_sums_to_the_turn_on_the_spot_with_its_own_errors()
+    {
+        Route spin = Driver.Timed(default, (0, 0, 0), (1, 0, 0), (2, 0, 2), (8, 0, 2), (9, 0, 0), (10, 0, 0));
+        var gyro = new SimulatedGyro { Bias = 0.01, ScaleError = 0.02, NoiseDensity = 0.001 };
+        using var drive = new SimulatedDrive(new Scenario { Route = spin, World = Drive.World, Gyro = gyro });
+        double[] rates = [.. drive.Gyro.Select(sample => sample.YawRate)];
+
+        Assert.That(spin.Metres, Is.Zero);
+        Assert.That(rates.Sum() / 50, Is.EqualTo(14 * 1.02 + 0.01 * rates.Length / 50).Within(0.01));
+        Assert.That(Math.Sqrt(rates[150..400].Average(rate => Math.Pow(rate - 2.05, 2))), Is.EqualTo(0.00707).Within(15).Percent);
+    }
+
+    [Test]
+    public void A_queue_stands_until_the_vehicle_joins_it_and_then_keeps_its_place_beside_it()
+    {
+        Site site = Site.Named("queue", 1);
+        static long Ns(int seconds) => Town.StartNs + seconds * 1_000_000_000L;
+        Pose2 Lorry(int seconds) => site.Convoy!.At(Ns(seconds), key: 1).First().Centre;
+        Pose2 Seen(int seconds) => site.Days[0].At(Ns(seconds)).To(Lorry(seconds));
+
+        Assert.That(Lorry(5), Is.EqualTo(Lorry(0)));
+        Assert.That(Lorry(13).To(Lorry(30)).Length, Is.GreaterThan(80));
+        Assert.That(Seen(13).To(Seen(30)).Length, Is.LessThan(1e-6));
+    }
+
     [TestCase(SweepInstant.Start, 0)]
     [TestCase(SweepInstant.Middle, 125)]
     [TestCase(SweepInstant.End, 250)]

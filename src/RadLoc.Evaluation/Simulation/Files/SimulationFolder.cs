@@ -6,7 +6,7 @@ namespace RadLoc.Evaluation.Simulation;
 /// <summary>The files that a simulated drive has in every format.</summary>
 internal static class SimulationFolder
 {
-    public const string Truth = "truth.tum", Odometry = "odometry.tum";
+    public const string Truth = "truth.tum", Odometry = "odometry.tum", Imu = "imu.csv";
 
     /// <summary>Fills a new or empty folder. If that fails, nothing is left in it.</summary>
     public static void Write(
@@ -22,6 +22,9 @@ internal static class SimulationFolder
             recipe.Write(folder);
             WriteTum(Path.Combine(folder, Truth), drive.Truth);
             WriteTum(Path.Combine(folder, Odometry), drive.Odometry);
+            File.WriteAllLines(Path.Combine(folder, Imu), drive.Gyro
+                .Select(sample => FormattableString.Invariant($"{Stamps.Format(sample.StampNs)},{sample.YawRate:F7}"))
+                .Prepend("time,yaw_rate"));
             writeScans();
         }
         catch

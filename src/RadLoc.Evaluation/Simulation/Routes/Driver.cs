@@ -50,6 +50,23 @@ internal static class Driver
         return Along(new Pose2(points[0].X, points[0].Y, lines[0].Heading), legs, speed);
     }
 
+    /// <summary>Changes the speed and the rate of turn evenly from each moment to the next, so it can stand and spin.</summary>
+    public static Route Timed(Pose2 start, params (double Seconds, double Speed, double TurnRate)[] moments)
+    {
+        const double Tick = 0.02;
+        List<OdometrySample> samples = [new(Town.StartNs, start)];
+        foreach (var (from, to) in moments.Zip(moments.Skip(1)))
+        {
+            int ticks = (int)Math.Round((to.Seconds - from.Seconds) / Tick);
+            for (int i = 0; i < ticks; i++)
+            {
+                Twist2 velocity = new Twist2(from.Speed, 0, from.TurnRate).Towards(new(to.Speed, 0, to.TurnRate), (i + 0.5) / ticks);
+                samples.Add(new OdometrySample(samples[^1].StampNs + (long)(Tick * 1e9), samples[^1].Pose * velocity.Over(Tick)));
+            }
+        }
+        return new Route(samples);
+    }
+
     private static double Reachable(double speed) => Math.Sqrt(speed * speed + 2 * Acceleration * Step);
 
     // No driver holds a line, and headings that repeat exactly would flatter the registration.

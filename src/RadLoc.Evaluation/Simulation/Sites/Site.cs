@@ -3,7 +3,7 @@ namespace RadLoc.Evaluation.Simulation;
 /// <summary>A world, and the route that is driven in it on each day. Its seed decides its sizes too.</summary>
 internal sealed record Site(World World, params Route[] Days)
 {
-    private static readonly OrderedDictionary<string, Func<int, Site>> Builders = new()
+    private static readonly OrderedDictionary<string, Func<int, Site>> Builders = new(HardMotions.Builders)
     {
         ["next-aisle"] = Yards.NextAisle,
         ["next-aisle-then-home"] = Yards.NextAisleThenHome,
@@ -24,6 +24,8 @@ internal sealed record Site(World World, params Route[] Days)
 
     public bool HasTraffic { get; init; } = true;
 
+    public Convoy? Convoy { get; init; }
+
     /// <summary>A fifth of the seeds leave nothing tall, and two fifths everything, as in a real city.</summary>
     public static Site Named(string name, int seed)
     {
@@ -33,5 +35,5 @@ internal sealed record Site(World World, params Route[] Days)
 
     /// <summary>After the last day's route, the first is driven again.</summary>
     public Scenario On(int day, Scenario scenario) =>
-        scenario with { Day = day, World = World, Route = Days[day % Days.Length], HasTraffic = HasTraffic };
+        scenario with { Day = day, World = World, Route = Days[day % Days.Length], HasTraffic = HasTraffic, Convoy = Convoy };
 }
