@@ -8,13 +8,13 @@ using Serilog;
 using Serilog.Events;
 
 MemoryError.WatchOtherThreads();
-Log.Logger = new LoggerConfiguration()
+Log.Logger = WarningLog.OfProcess.Before(new LoggerConfiguration()
+    .MinimumLevel.Debug()
     .WriteTo.Console(
         outputTemplate: "[{Timestamp:HH:mm:ss} {Level:u3}] {Message:lj}{NewLine}",
         formatProvider: CultureInfo.InvariantCulture,
         standardErrorFromLevel: LogEventLevel.Verbose)
-    .WriteTo.Sink(WarningLog.OfProcess)
-    .CreateLogger();
+    .CreateLogger());
 
 // A RootCommand would call itself after the assembly in its help.
 Command root = new("radloc", "Loop closure for spinning radar.") { new HelpOption(), new VersionOption() };

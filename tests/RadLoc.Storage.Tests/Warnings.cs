@@ -1,4 +1,5 @@
 using System.Globalization;
+using RadLoc.Storage.Health;
 using Serilog;
 using Serilog.Core;
 using Serilog.Events;
@@ -10,7 +11,8 @@ internal sealed class Warnings : ILogEventSink, IDisposable
 {
     private readonly ILogger _before = Log.Logger;
 
-    public Warnings() => Log.Logger = new LoggerConfiguration().MinimumLevel.Warning().WriteTo.Sink(this).CreateLogger();
+    public Warnings() => Log.Logger = new WarningLog()
+        .Before(new LoggerConfiguration().MinimumLevel.Warning().WriteTo.Sink(this).CreateLogger());
 
     public List<string> Lines { get; } = [];
 

@@ -12,7 +12,7 @@ namespace RadLoc.Ros.Bags;
 /// <summary>The scans and the odometry in a bag.</summary>
 internal sealed class BagRecording : IRecording
 {
-    private const int MaxWarnings = 10;
+    private const int MaxEarlyProblems = 10;
 
     /// <summary>If this many sweeps do not fit the settings before one does, the settings are at fault.</summary>
     private const int MaxMisfitsAtStart = 5;
@@ -24,7 +24,6 @@ internal sealed class BagRecording : IRecording
     private readonly BagTopic? _configuration, _odometry;
     private readonly BagPreview _preview;
     private readonly ImmutableDictionary<string, string> _implied;
-    private readonly HashSet<string> _warned = [];
 
     private BagRecording(Bag bag, UserSettings user, bool hasOtherOdometry, ILogger log)
     {
@@ -134,17 +133,9 @@ internal sealed class BagRecording : IRecording
         + "They run late, which time_offset can correct",
         topic.Name);
 
-    private void WarnOnce(string text)
-    {
-        if (_warned.Add(text)) _log.Warning("{Warning}", text);
-    }
+    private void Warn(string text) => _log.Warning("{Warning}", text);
 
-    private void WarnOfSkip(string problem)
-    {
-        if (_warned.Count >= MaxWarnings || !_warned.Add(problem)) return;
-        _log.Warning("Skipped {Problem}", problem);
-        if (_warned.Count == MaxWarnings) _log.Warning("Further unreadable messages are not listed");
-    }
+    private void WarnOfSkip(string problem) => _log.Warning("Skipped {Problem}", problem);
 
     /// <summary>One reading of the bag from its start.</summary>
     private sealed class Pass
@@ -166,7 +157,7 @@ internal sealed class BagRecording : IRecording
         public Pass(BagRecording recording, Settings settings)
         {
             (_recording, _settings, _source) = (recording, settings, $"{recording._scans.Name} in {recording._bag.Path}");
-            _choice = new OdometryChoice(recording.WarnOnce);
+            _choice = new OdometryChoice(recording.Warn);
             if (recording._preview.Configuration is { } first)
                 _decoder.Decode(recording._configuration!.Type, first, recording._configuration.IsRos1);
         }
@@ -216,7 +207,7 @@ internal sealed class BagRecording : IRecording
             if (_recording._preview.ScansAreUnstamped)
                 sweep = sweep with { Header = Header.At(_lastRecordedNs, sweep.Header.FrameId) };
             if (sweep.Times?.Contradiction(sweep.Header.StampNs, _settings) is { } contradiction)
-                _recording.WarnOnce(contradiction);
+                _recording.Warn(contradiction);
             FollowConfiguration();
             try
             {
@@ -249,7 +240,7 @@ internal sealed class BagRecording : IRecording
         private void Report(string problem)
         {
             if (_scansRead > 0) _recording.WarnOfSkip(problem);
-            else if (_earlyProblems.Count < MaxWarnings) _earlyProblems.Add(problem);
+            else if (_earlyProblems.Count < MaxEarlyProblems) _earlyProblems.Add(problem);
         }
     }
 }

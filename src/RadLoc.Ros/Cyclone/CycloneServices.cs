@@ -1,5 +1,6 @@
 using RadLoc.Ros.Cdr;
 using RadLoc.Ros.Transport;
+using Serilog;
 
 namespace RadLoc.Ros.Cyclone;
 
@@ -12,7 +13,6 @@ internal sealed class CycloneServices(Participant participant, RosGraph graph) :
     // A reply may have to wait for the worker or for its client, and scans must not wait with it.
     private readonly Receiver<CycloneReader> _receiver = new(new CycloneWaitSet(participant), "radloc services");
     private readonly List<Service> _services = [];
-    private readonly RareLog _log = new();
     private volatile Neighbours _neighbours = Neighbours.None;
 
     /// <summary>Where all run on Cyclone, anyone may see a service. Elsewhere, a client on Cyclone has to ask for it.</summary>
@@ -45,13 +45,12 @@ internal sealed class CycloneServices(Participant participant, RosGraph graph) :
         Neighbours neighbours = _neighbours;
         foreach (Service service in _services)
         {
-            bool hasForeignClient = ClientsOf(service.Name, neighbours).Any(client => !client.IsCyclone);
-            if (hasForeignClient && !service.HadForeignClient)
+            if (ClientsOf(service.Name, neighbours).Any(client => !client.IsCyclone))
             {
-                _log.Warn("client", $"A client on another DDS than Cyclone asks for {service.Name}, and cannot be answered. "
-                    + "Source ROS 2 and set transport:=auto, or call with RMW_IMPLEMENTATION=rmw_cyclonedds_cpp.");
+                Log.Warning(
+                    "A client on another DDS than Cyclone asks for {Service}, and cannot be answered. "
+                    + "Source ROS 2 and set transport:=auto, or call with RMW_IMPLEMENTATION=rmw_cyclonedds_cpp.", service.Name);
             }
-            service.HadForeignClient = hasForeignClient;
 
             if (IsOffered(service.Name, neighbours))
             {
@@ -104,7 +103,5 @@ internal sealed class CycloneServices(Participant participant, RosGraph graph) :
     {
         /// <summary>Null while it is not offered.</summary>
         public CycloneReader? Requests { get; set; }
-
-        public bool HadForeignClient { get; set; }
     }
 }

@@ -14,7 +14,7 @@ internal sealed class CycloneTransport : ITransport
     private readonly Discovery _discovery;
 
     // Cyclone logs from within its own calls, where nothing may be published, so this is the log from before the node's.
-    private readonly RareLog _log = new(Log.Logger);
+    private readonly ILogger _log = Log.Logger;
     private Neighbours _neighbours = Neighbours.None;
     private volatile RemotePublisher[] _publishers = [];
 
@@ -102,8 +102,8 @@ internal sealed class CycloneTransport : ITransport
     {
         // Cyclone logs before the constructor has made the receiver. That loopback has no multicast is no news.
         if (_topics?.Readers.Any(reader => reader.CountIfMalformed(line)) == true)
-            _log.Warn("malformed", $"Skipped a message that is cut short or not of its topic's type. Cyclone DDS says: {line}");
+            _log.Warning("Skipped a message that is cut short or not of its topic's type. Cyclone DDS says: {Line}", line);
         else if (!line.Contains("is not multicast-capable", StringComparison.Ordinal))
-            _log.Warn(RareLog.KindOf(line), $"Cyclone DDS: {line}");
+            _log.Warning("Cyclone DDS: {Line}", line);
     }
 }

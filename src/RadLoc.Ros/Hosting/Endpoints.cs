@@ -1,5 +1,6 @@
 using RadLoc.Ros.Cdr;
 using RadLoc.Ros.Transport;
+using Serilog;
 
 namespace RadLoc.Ros.Hosting;
 
@@ -40,7 +41,7 @@ internal sealed class Subscription : IDisposable
     private long _refused, _malformedEarlier;
 
     public Subscription(
-        ITransport transport, WorkQueue queue, RareLog log, string topic, TopicType type, Qos qos, long queueBytes,
+        ITransport transport, WorkQueue queue, ILogger log, string topic, TopicType type, Qos qos, long queueBytes,
         Action<ReadOnlyMemory<byte>> handle)
     {
         (Topic, Type, Qos) = (topic, type, qos);
@@ -54,7 +55,7 @@ internal sealed class Subscription : IDisposable
             {
                 LastRefusal = error.Message;
                 Interlocked.Increment(ref _refused);
-                log.Warn(topic + RareLog.KindOf(error.Message), $"Skipped a message on {topic}. {error.Message}");
+                log.Warning("Skipped a message on {Topic}. {Reason}", topic, error.Message);
             }
         });
         _subscribe = () => transport.Subscribe(topic, type, Qos, _lane.Add);

@@ -11,7 +11,6 @@ internal sealed class RosClock(RosNode node)
     private const int ChecksOfPatience = 10;
 
     private readonly Lock _lock = new();
-    private readonly RareLog _log = new(node.Log);
     private readonly string _topic = node.Resolve("/clock");
     private ISubscription? _subscription;
     private long _simulatedNs;
@@ -59,7 +58,7 @@ internal sealed class RosClock(RosNode node)
         }
         catch (BadInputException error)
         {
-            _log.Warn(_topic, $"Skipped a message on {_topic}. {error.Message}");
+            node.Log.Warning("Skipped a message on {Topic}. {Reason}", _topic, error.Message);
         }
     }
 }

@@ -24,7 +24,6 @@ internal sealed class RosNode : IDisposable
     private readonly WorkQueue _queue = new();
     private readonly Ticker _ticker;
     private readonly Logger _log;
-    private readonly RareLog _rareLog;
     private readonly List<Subscription> _subscriptions = [];
     private readonly List<IPublisher> _publishers = [];
     private readonly RosArguments _arguments;
@@ -43,14 +42,10 @@ internal sealed class RosNode : IDisposable
             _queue.Close();
         });
 
-        LoggerConfiguration log = new LoggerConfiguration().Enrich.WithProperty(WarningLog.NodeProperty, Name.FullName)
-            .MinimumLevel.Is(arguments.LogLevel < LogEventLevel.Warning ? arguments.LogLevel : LogEventLevel.Warning)
-            .WriteTo.Sink(Warnings);
-        if (arguments.LogToConsole && Serilog.Log.Logger is ILogEventSink console)
-            log.WriteTo.Sink(new Borrowed(console), arguments.LogLevel);
-        if (arguments.LogToRosout) log.WriteTo.Sink(new RosoutSink(this), arguments.LogLevel);
-        _log = log.CreateLogger();
-        _rareLog = new RareLog(_log);
+        LoggerConfiguration output = new LoggerConfiguration().MinimumLevel.Is(arguments.LogLevel);
+        if (arguments.LogToConsole && Serilog.Log.Logger is ILogEventSink console) output.WriteTo.Sink(new Borrowed(console));
+        if (arguments.LogToRosout) output.WriteTo.Sink(new RosoutSink(this));
+        _log = Warnings.Before(output.CreateLogger(), arguments.LogLevel);
 
         _clock = new RosClock(this);
         _clock.FollowSettings();
@@ -94,6 +89,9 @@ internal sealed class RosNode : IDisposable
     /// <summary>Logs a health check's warning, if there is one, and shows it on /diagnostics.</summary>
     public void Report(Warning? warning) => Warnings.Report(warning, _log);
 
+    /// <summary>Says how a lasting fault stands now: what it is, or null while there is none.</summary>
+    public void Report(string cause, string? fault) => Report(new Warning(cause, fault ?? "") { Stands = true });
+
     public string Resolve(string name) => _arguments.Names.Resolve(name);
 
     public Publisher<T> Advertise<T>(string name, Qos qos) where T : notnull
@@ -114,7 +112,7 @@ internal sealed class RosNode : IDisposable
     public Subscription SubscribeTo(
         string topic, TopicType type, Qos qos, Action<ReadOnlyMemory<byte>> handle, long queueBytes = DefaultQueueBytes)
     {
-        var subscription = new Subscription(Transport, _queue, _rareLog, topic, type, qos, queueBytes, handle);
+        var subscription = new Subscription(Transport, _queue, _log, topic, type, qos, queueBytes, handle);
         lock (_subscriptions)
         {
             _subscriptions.RemoveAll(other => other.HasEnded);
@@ -136,7 +134,7 @@ internal sealed class RosNode : IDisposable
             }
             catch (BadInputException error)
             {
-                _rareLog.Warn(name, $"Skipped a call of {Resolve(name)}. {error.Message}");
+                Log.Warning("Skipped a call of {Service}. {Reason}", Resolve(name), error.Message);
                 return null;
             }
         });

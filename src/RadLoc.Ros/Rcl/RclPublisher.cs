@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using RadLoc.Ros.Transport;
+using Serilog;
 using static RadLoc.Ros.Rcl.Librcl;
 
 namespace RadLoc.Ros.Rcl;
@@ -12,12 +13,11 @@ internal sealed unsafe class RclPublisher : SafeHandle, IPublisher
     private readonly RclNode _node;
     private readonly string _topic;
     private readonly Qos _qos;
-    private readonly RareLog _log;
     private int _unconfirmed;
 
-    public RclPublisher(RclNode node, nint type, string topic, Qos qos, RareLog log) : base(0, ownsHandle: true)
+    public RclPublisher(RclNode node, nint type, string topic, Qos qos) : base(0, ownsHandle: true)
     {
-        (_node, _topic, _qos, _log) = (node, topic, qos, log);
+        (_node, _topic, _qos) = (node, topic, qos);
         EntityOptions options = RclTransport.With(qos, rcl_publisher_get_default_options());
         SetHandle(
             node.Create($"publish {topic}", (publisher, owner) => rcl_publisher_init(publisher, owner, type, topic, options)));
@@ -40,7 +40,7 @@ internal sealed unsafe class RclPublisher : SafeHandle, IPublisher
                 return true;
             }
         }
-        _log.Warn(_topic, $"ROS 2 could not publish on {_topic}: {TakeError()}");
+        Log.Warning("ROS 2 could not publish on {Topic}: {Reason}", _topic, TakeError());
         return false;
     }
 

@@ -1,4 +1,5 @@
 using RadLoc.Ros.Transport;
+using Serilog;
 using static RadLoc.Ros.Rcl.Librcl;
 
 namespace RadLoc.Ros.Rcl;
@@ -10,16 +11,15 @@ internal sealed unsafe class RclService : IRclReader, IDisposable
     private readonly string _name;
     private readonly InstalledType _requestType, _responseType;
     private readonly Func<ReadOnlyMemory<byte>, byte[]?> _answer;
-    private readonly RareLog _log;
     private readonly RclBuffer _buffer;
     private readonly nint _handle;
     private nint _request;
     private Origin _origin;
 
     /// <exception cref="BadInputException">The type is not installed, or the security policy forbids the service.</exception>
-    public RclService(RclNode node, string name, ServiceType type, Func<ReadOnlyMemory<byte>, byte[]?> answer, RareLog log)
+    public RclService(RclNode node, string name, ServiceType type, Func<ReadOnlyMemory<byte>, byte[]?> answer)
     {
-        (_node, _name, _answer, _log) = (node, name, answer, log);
+        (_node, _name, _answer) = (node, name, answer);
         if ((InstalledType.SupportOf(type.Name, "service"), InstalledType.Find(type.Request.Name),
             InstalledType.Find(type.Response.Name)) is not (not 0 and var support, { } request, { } response))
         {
@@ -65,7 +65,7 @@ internal sealed unsafe class RclService : IRclReader, IDisposable
         catch (BadInputException error)
         {
             // Usually the client has left.
-            _log.Warn(_name, error.Message);
+            Log.Warning("{Reason}", error.Message);
         }
         finally
         {

@@ -12,7 +12,6 @@ internal sealed class RclTransport : ITransport
     private readonly RclGraph _graph;
     private readonly Receiver<IRclReader> _topics, _services;
     private readonly List<RclPublisher> _publishers = [];
-    private readonly RareLog _log = new();
     private int _disposals;
 
     /// <param name="node">The transport owns it.</param>
@@ -46,7 +45,7 @@ internal sealed class RclTransport : ITransport
 
     public IPublisher Advertise(string topic, TopicType type, Qos qos)
     {
-        var publisher = new RclPublisher(_node, SupportOf(type), topic, qos, _log);
+        var publisher = new RclPublisher(_node, SupportOf(type), topic, qos);
         lock (_publishers) _publishers.Add(publisher);
         return publisher;
     }
@@ -62,7 +61,7 @@ internal sealed class RclTransport : ITransport
         catch (BadInputException error)
         {
             // The topic and its type may be ones that a publisher chose, and no publisher should be able to end the node.
-            _log.Warn(topic, $"Cannot listen to {topic}. {error.Message}");
+            Log.Warning("Cannot listen to {Topic}. {Reason}", topic, error.Message);
             return new Deaf();
         }
     }
@@ -71,11 +70,11 @@ internal sealed class RclTransport : ITransport
     {
         try
         {
-            _services.Add(new RclService(_node, service, type, answer, _log));
+            _services.Add(new RclService(_node, service, type, answer));
         }
         catch (BadInputException error)
         {
-            _log.Warn(service, $"{service} is not offered. {error.Message}");
+            Log.Warning("{Service} is not offered. {Reason}", service, error.Message);
         }
     }
 

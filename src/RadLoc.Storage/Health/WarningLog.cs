@@ -8,23 +8,26 @@ using Serilog.Formatting.Display;
 namespace RadLoc.Storage.Health;
 
 /// <summary>
-/// Keeps every warning that a logger gets, for summary.json, the report and /diagnostics. So whatever is logged as a warning
-/// reaches all of them. For any thread.
+/// The one way that warnings take. It stands between a logger and its output, keeps each warning for summary.json, the
+/// report and /diagnostics, and passes on only what is news. So code warns whenever it sees a fault, and remembers nothing.
+/// For any thread.
 /// </summary>
-internal sealed class WarningLog : ILogEventSink
+internal sealed class WarningLog
 {
-    /// <summary>The property that marks a node's events, which the node keeps itself.</summary>
-    public const string NodeProperty = "Node";
+    /// <summary>The cause of a warning that was logged as plain text.</summary>
+    public const string Unnamed = "other";
 
-    private const string CauseProperty = "Cause";
-    private const int MostKept = 500, MostOfACause = 10;
+    private const string KeptProperty = "Kept";
+    private const int MostKept = 500, MostOfAKind = 10;
+
+    /// <summary>The same words are news again after this long without them.</summary>
+    private static readonly TimeSpan Quiet = TimeSpan.FromMinutes(1);
 
     private static readonly MessageTemplateTextFormatter Formatter = new("{Message:lj}", CultureInfo.InvariantCulture);
 
     private readonly Lock _lock = new();
-    private readonly List<(Warning Warning, long At)> _kept = [];
+    private readonly List<Entry> _kept = [];
     private readonly Dictionary<string, Warning> _standing = [];
-    private readonly Dictionary<string, int> _counts = [];
 
     /// <summary>What was logged through <see cref="Log"/> and by no node.</summary>
     public static WarningLog OfProcess { get; } = new();
@@ -34,7 +37,7 @@ internal sealed class WarningLog : ILogEventSink
     {
         get
         {
-            lock (_lock) return [.. _kept.Select(kept => kept.Warning.Text).Distinct()];
+            lock (_lock) return [.. _kept.Select(entry => entry.Shown.Text).Distinct()];
         }
     }
 
@@ -43,59 +46,85 @@ internal sealed class WarningLog : ILogEventSink
     {
         lock (_lock)
         {
-            var events = _kept.Where(kept => !kept.Warning.Stands && Stopwatch.GetElapsedTime(kept.At) < recent);
-            return [.. _standing.Values, .. events.Select(kept => kept.Warning).Reverse()];
+            var events = _kept.Where(entry => !entry.Warning.Stands && Stopwatch.GetElapsedTime(entry.SeenAt) < recent);
+            return [.. _standing.Values, .. events.Select(entry => entry.Shown).Reverse()];
         }
     }
 
     /// <summary>The newest of each cause, however old.</summary>
     public IReadOnlyList<Warning> Latest()
     {
-        lock (_lock) return [.. _kept.Select(kept => kept.Warning).Reverse().DistinctBy(warning => warning.Cause)];
+        lock (_lock) return [.. _kept.Select(entry => entry.Shown).Reverse().DistinctBy(warning => warning.Cause)];
     }
 
-    /// <summary>
-    /// Keeps a health check's warning, if there is one, and logs it. A cause that keeps coming back is logged ever more rarely.
-    /// </summary>
+    /// <summary>A logger whose warnings come here, and go on to <paramref name="output"/> if they are news.</summary>
+    public Logger Before(ILogger output, LogEventLevel level = LogEventLevel.Information) => new LoggerConfiguration()
+        .MinimumLevel.Is(level < LogEventLevel.Warning ? level : LogEventLevel.Warning)
+        .WriteTo.Sink(new Gate(this, output))
+        .CreateLogger();
+
+    /// <summary>Keeps a warning, if there is one, and logs it if it is news.</summary>
     public void Report(Warning? warning, ILogger log)
     {
-        if (warning is null) return;
-        int count;
+        if (warning is not null && Keep(warning) is { } news) log.ForContext(KeptProperty, true).Warning("{Text:l}", news.Text);
+    }
+
+    /// <summary>Ends every standing warning, for when what they were about is gone.</summary>
+    public void EndAll()
+    {
+        lock (_lock) _standing.Clear();
+    }
+
+    /// <summary>Returns it if it is news. A kind that keeps coming back is news ever more rarely.</summary>
+    private Warning? Keep(Warning warning)
+    {
         lock (_lock)
         {
-            bool stood = _standing.Remove(warning.Cause);
-            if (warning.IsOver) return;
+            _standing.Remove(warning.Cause, out Warning? stood);
+            if (warning.IsOver) return null;
             if (warning.Stands) _standing[warning.Cause] = warning;
-            if (stood && _kept.Exists(kept => kept.Warning == warning)) return;
+            if (warning == stood) return null;
 
-            count = _counts[warning.Cause] = _counts.GetValueOrDefault(warning.Cause) + 1;
-            if (count > MostOfACause)
+            long now = Stopwatch.GetTimestamp();
+            if (_kept.FindLast(entry => entry.Warning == warning) is { } same && Stopwatch.GetElapsedTime(same.SeenAt) < Quiet)
             {
-                // The newest stands in for all after the first few.
-                int last = _kept.FindLastIndex(kept => kept.Warning.Cause == warning.Cause);
-                if (count > MostOfACause + 1 && last >= 0) _kept.RemoveAt(last);
-                warning = warning with { Text = $"{warning.Text} This has happened {count} times." };
+                same.SeenAt = now;
+                return null;
             }
-            Keep(warning);
+
+            // Plain texts that differ only in their numbers are of one kind.
+            string kind = warning.Cause == Unnamed ? string.Concat(warning.Text.Where(char.IsLetter)) : warning.Cause;
+            int last = _kept.FindLastIndex(entry => entry.Kind == kind), count = last < 0 ? 1 : _kept[last].Count + 1;
+
+            // The newest stands in for all after the first few. The first of all tend to name the cause of the later ones.
+            if (count > MostOfAKind + 1) _kept.RemoveAt(last);
+            else if (_kept.Count == MostKept) _kept.RemoveAt(MostKept / 2);
+            _kept.Add(new Entry(warning, kind, count) { SeenAt = now });
+            return count <= MostOfAKind || int.IsPow2(count) ? _kept[^1].Shown : null;
         }
-        if (count <= MostOfACause || int.IsPow2(count))
-            log.ForContext(CauseProperty, warning.Cause).Warning("{Text:l}", warning.Text);
     }
 
-    public void Emit(LogEvent logEvent)
+    private sealed record Entry(Warning Warning, string Kind, int Count)
     {
-        if (logEvent.Level != LogEventLevel.Warning || logEvent.Properties.ContainsKey(CauseProperty)
-            || (this == OfProcess && logEvent.Properties.ContainsKey(NodeProperty)))
-            return;
-        using var text = new StringWriter();
-        Formatter.Format(logEvent, text);
-        lock (_lock) Keep(new Warning("other", text.ToString()));
+        public long SeenAt { get; set; }
+
+        public Warning Shown => Count <= MostOfAKind
+            ? Warning
+            : Warning with { Text = $"{Warning.Text.TrimEnd('.')}. This has happened {Count} times." };
     }
 
-    // The first warnings tend to name the cause of the later ones, so room is made in the middle.
-    private void Keep(Warning warning)
+    private sealed class Gate(WarningLog warnings, ILogger output) : ILogEventSink
     {
-        if (_kept.Count == MostKept) _kept.RemoveAt(MostKept / 2);
-        _kept.Add((warning, Stopwatch.GetTimestamp()));
+        public void Emit(LogEvent logEvent)
+        {
+            if (logEvent.Level != LogEventLevel.Warning || logEvent.Properties.ContainsKey(KeptProperty))
+            {
+                output.Write(logEvent);
+                return;
+            }
+            using var text = new StringWriter();
+            Formatter.Format(logEvent, text);
+            warnings.Report(new Warning(Unnamed, text.ToString()), output);
+        }
     }
 }

@@ -11,7 +11,6 @@ internal sealed class OdometryChoice(Action<string> warn)
 
     private (string, string)? _chosen, _other;
     private long _otherSinceNs;
-    private bool _warned;
 
     public bool Takes(OdometryReading reading)
     {
@@ -22,9 +21,8 @@ internal sealed class OdometryChoice(Action<string> warn)
             if (frames != _other || Math.Abs((double)reading.StampNs - _otherSinceNs) < SilenceNs) return false;
             _chosen = frames;
         }
-        else if (_other is var (parent, child) && !_warned)
+        else if (_other is var (parent, child))
         {
-            _warned = true;
             warn($"The odometry has two sources on one topic: '{reading.ChildFrameId}' in '{reading.FrameId}', which is " +
                 $"followed, and '{child}' in '{parent}', which is left out. Give each publisher its own topic");
         }

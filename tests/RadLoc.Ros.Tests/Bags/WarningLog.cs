@@ -8,7 +8,8 @@ namespace RadLoc.Ros.Tests.Bags;
 /// <summary>A logger that keeps its warnings for a test to look at.</summary>
 internal sealed class WarningLog : ILogEventSink
 {
-    public WarningLog() => Logger = new LoggerConfiguration().MinimumLevel.Warning().WriteTo.Sink(this).CreateLogger();
+    public WarningLog() => Logger = new Storage.Health.WarningLog()
+        .Before(new LoggerConfiguration().MinimumLevel.Warning().WriteTo.Sink(this).CreateLogger());
 
     public ILogger Logger { get; }
 

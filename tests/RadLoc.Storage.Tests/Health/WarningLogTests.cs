@@ -1,5 +1,4 @@
 using RadLoc.Storage.Health;
-using Serilog;
 using Serilog.Core;
 
 namespace RadLoc.Storage.Tests.Health;
@@ -12,13 +11,34 @@ public sealed class WarningLogTests
     public void Whatever_is_logged_as_a_warning_is_kept_once()
     {
         WarningLog warnings = new();
-        using Logger log = new LoggerConfiguration().WriteTo.Sink(warnings).CreateLogger();
+        using Logger log = warnings.Before(Logger.None);
 
         log.Information("Opened");
         log.Warning("{Count} rows of {Path} are left out", 3, "a.csv");
         warnings.Report(new Warning("odometry_slip", "It slipped."), log);
 
         Assert.That(warnings.All, Is.EqualTo(new[] { "3 rows of a.csv are left out", "It slipped." }));
+    }
+
+    [Test]
+    public void Only_news_reaches_the_output()
+    {
+        using Warnings output = new();
+        WarningLog warnings = new();
+        using Logger log = warnings.Before(Serilog.Log.Logger);
+
+        for (int i = 1; i <= 40; i++)
+        {
+            log.Warning("The stamps are zero");
+            log.Warning("Skipped scan {Index}", i);
+            warnings.Report(new Warning("lost", "Lost.") { Stands = true }, log);
+        }
+
+        Assert.That(output.Lines, Is.EqualTo((string[])
+        [
+            "The stamps are zero", "Skipped scan 1", "Lost.", .. Enumerable.Range(2, 9).Select(i => $"Skipped scan {i}"),
+            "Skipped scan 16. This has happened 16 times.", "Skipped scan 32. This has happened 32 times.",
+        ]));
     }
 
     [Test]

@@ -6,11 +6,8 @@ namespace RadLoc.Ros.Bags.Containers;
 /// <summary>The serialised messages of a bag, whichever container holds them and however it is split or compressed.</summary>
 internal sealed class Bag : IDisposable
 {
-    private const int MaxWarnings = 10;
-
     private readonly ILogger _log;
     private readonly List<string> _parts;
-    private readonly HashSet<(string Path, string Problem)> _warned = [];
     private (string Path, BagFile? File) _open = ("", null);
 
     /// <param name="path">A bag's folder, its <c>metadata.yaml</c>, or one file.</param>
@@ -148,12 +145,7 @@ internal sealed class Bag : IDisposable
         return _open.File;
     }
 
-    private void Warn(string path, string problem)
-    {
-        if (_warned.Count > MaxWarnings || !_warned.Add((path, problem))) return;
-        if (_warned.Count > MaxWarnings) _log.Warning("{Bag} has more damage, which is not listed.", Path);
-        else _log.Warning("{File} {Problem}.", path, problem);
-    }
+    private void Warn(string path, string problem) => _log.Warning("{File} {Problem}.", path, problem);
 
     private BadInputException Unreadable(Exception error) =>
         new($"{Path} cannot be read: {error.Message} Check its permissions and the disk that it is on.", error);

@@ -25,14 +25,11 @@ internal sealed class Diagnostics
     private readonly DetectionLog _detections;
     private readonly Publisher<DiagnosticArray> _publisher;
     private readonly TopicCheck _scanCheck, _odometryCheck;
-    private readonly RareLog _log;
     private readonly Queue<Moment> _past = [];
-    private string?[] _faults = [];
 
     public Diagnostics(RosNode node, DriverTopic scans, OdometryInput odometry, Tally tally, DetectionLog detections)
     {
         (_node, _scans, _odometry, _tally, _detections) = (node, scans, odometry.Subscription, tally, detections);
-        _log = new RareLog(node.Log);
         _publisher = node.Advertise<DiagnosticArray>("/diagnostics", Qos.Default);
         _scanCheck = new(
             RadarInput.ScanTopic, node.Resolve(RadarInput.ScanTopic), "scan_qos", "an image or a Navtech driver's message",
@@ -80,10 +77,11 @@ internal sealed class Diagnostics
             : _odometryCheck.Check(publishers, _odometry.Qos.Reliable, _odometry.Counts.Received);
         string? overload = now.Dropped > then.Dropped ? Overload : null;
 
+        _node.Report("no_scans", noScans);
+        _node.Report("overload", overload);
+
         // When a bag ends, both topics stop, and one line says it.
-        string?[] faults = [noScans, overload, noScans is null || _odometry?.Counts.Received == 0 ? noOdometry : null];
-        foreach (string fault in faults.Except(_faults).OfType<string>()) _log.Warn(fault, fault);
-        _faults = faults;
+        _node.Report("no_odometry", noScans is null || _odometry?.Counts.Received == 0 ? noOdometry : null);
 
         _publisher.Publish(new DiagnosticArray(
             Header.At(_node.NowNs),

@@ -14,16 +14,15 @@ internal sealed class FleetStatus
     private readonly RosNode _node;
     private readonly FleetMember _member;
     private readonly Publisher<DiagnosticArray> _publisher;
-    private readonly RareLog _log;
 
     public FleetStatus(RosNode node, FleetMember member)
     {
-        (_node, _member, _log) = (node, member, new RareLog(node.Log));
+        (_node, _member) = (node, member);
         _publisher = node.Advertise<DiagnosticArray>("/diagnostics", Qos.Default);
         member.Noticed += peer =>
         {
             if (peer.Fault is null) node.Log.Information("Hearing robot '{Robot}'.", peer.Name);
-            else _log.Warn(peer.Name, $"Ignoring robot '{peer.Name}'. {peer.Fault}");
+            else node.Log.Warning("Ignoring robot '{Robot}'. {Fault}", peer.Name, peer.Fault);
         };
     }
 

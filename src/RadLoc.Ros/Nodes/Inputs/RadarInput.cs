@@ -19,7 +19,6 @@ internal sealed class RadarInput
     private readonly string _scanTopic, _configurationTopic;
     private object _implied;
     private ScanForm _form;
-    private bool _warnedOfStampAt;
 
     public RadarInput(RosNode node, LiveDetector detector)
     {
@@ -103,11 +102,8 @@ internal sealed class RadarInput
     private void Add(RawSweep sweep, string type)
     {
         PolarScan scan = _decoder.ToScan(sweep, _node.Settings, "The image");
-        if (!_warnedOfStampAt && sweep.Times?.Contradiction(sweep.Header.StampNs, _node.Settings) is { } contradiction)
-        {
-            _warnedOfStampAt = true;
+        if (sweep.Times?.Contradiction(sweep.Header.StampNs, _node.Settings) is { } contradiction)
             _node.Log.Warning("{Contradiction}.", contradiction);
-        }
         if (_decoder.Form != _form) LogForm(type);
         _detector.Add(scan, sweep.Header.FrameId);
     }
