@@ -48,18 +48,16 @@ internal static class RunCommand
         Replay replay = new(drive, detector);
         RunLog log = new() { Candidates = explain ? [] : null };
         log.Follow(map);
-        Hindsight? hindsight = online ? null : new();
         ProgressBar.Show("scans", drive.Recording.ScanCount, advance =>
         {
             foreach (Detection detection in replay.Detections(stop.Token))
             {
                 log.Add(detection);
-                hindsight?.Add(detection);
                 advance($"{log.Tally.Standing} loops");
             }
         });
 
-        hindsight?.Apply(detector.Calibrator.Used, log, map);
+        if (!online) Hindsight.Apply(detector.Calibrator.Used, log, map);
         RunResults results = new(drive, replay, log, map) { Calibrator = detector.Calibrator };
         if (stop.Token.IsCancellationRequested)
         {

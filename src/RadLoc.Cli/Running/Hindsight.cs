@@ -1,35 +1,18 @@
 using RadLoc.Calibration;
-using RadLoc.Loops;
 using RadLoc.Storage.Maps;
 
 namespace RadLoc.Cli.Running;
 
 /// <summary>Applies the calibration that a drive ends with to all that was found before it was known.</summary>
-internal sealed class Hindsight
+internal static class Hindsight
 {
-    private readonly Dictionary<(KeyframeId Match, KeyframeId Query), RadarLoop> _loops = [];
-
-    public void Add(Detection detection)
-    {
-        foreach (var verdict in detection.Verdicts)
-        {
-            // Only a loop that is accepted at once or has joined a hypothesis can ever be published.
-            bool counts = verdict.Rejection == Rejection.None || verdict.HypothesisLogOdds is not null;
-            if (counts && verdict is { Radars: { } radars, Loop: { } loop }) _loops[(loop.Match, loop.Query)] = radars;
-        }
-    }
-
-    public void Apply(RadarCalibration final, RunLog log, MapFile map)
+    public static void Apply(RadarCalibration final, RunLog log, MapFile map)
     {
         // A session that the built-in odometry began, before other odometry came, has a frame of its own.
         if (log.Scans is not [.., var last]) return;
         HashSet<Guid> sessions =
             [.. from scan in log.Scans where scan.FromBuiltInOdometry == last.FromBuiltInOdometry select scan.Anchor.Id.Session];
-        LoopConstraint Corrected(LoopConstraint loop) =>
-            _loops.GetValueOrDefault((loop.Match, loop.Query))?.Under(session => sessions.Contains(session) ? final : null)
-                is var (pose, covariance)
-                ? loop with { Pose = pose, Covariance = covariance }
-                : loop;
+        LoopConstraint Corrected(LoopConstraint loop) => loop.Under(session => sessions.Contains(session) ? final : null);
 
         if (!map.IsReadOnly) map.Recalibrate(sessions, final, Corrected);
         for (int i = 0; i < log.Changes.Count; i++)

@@ -29,58 +29,15 @@ internal static class PlaceCalibration
         };
     }
 
-    /// <summary>
-    /// A registration of two radars as the pose between the two vehicles, widened by what is not known of the calibration.
-    /// </summary>
-    public static UncertainPose BetweenVehicles(Place match, Place query, UncertainPose radars)
+    /// <summary>A registration of two radars as the loop between the two vehicles.</summary>
+    public static LoopConstraint BetweenVehicles(Place match, Place query, UncertainPose radars)
     {
         static UncertainPose MountOf(Place place) => new(place.Mount, place.Loan?.Covariance ?? default);
-        UncertainPose vehicles = MountOf(match) * radars * MountOf(query).Inverse();
-        return vehicles with { Covariance = vehicles.Covariance.Plus(Widening(match, query, radars.Pose)) };
-    }
-
-    /// <summary>
-    /// The calibration's part of a loop's covariance. It is one error that all loops of a revisit share, not noise of each.
-    /// </summary>
-    public static Covariance3 Widening(Place match, Place query, Pose2 radars)
-    {
-        const double Small = 1e-4;
-        Pose2 loop = match.Mount * radars * query.Mount.Inverse();
-        double[][]? matchErrors = match.Calibration?.Errors(), queryErrors = query.Calibration?.Errors();
-        Covariance3 Spread(double[]? matchError, double[]? queryError)
-        {
-            Pose2 moved = MountWith(match, matchError, Small) * radars * MountWith(query, queryError, Small).Inverse();
-            return Covariance3.Outer(
-                new Pose2((moved.X - loop.X) / Small, (moved.Y - loop.Y) / Small, Pose2.Wrap(moved.Yaw - loop.Yaw) / Small));
-        }
-
-        // Sessions that nothing has told apart are taken for one vehicle, whose error cancels where it drives the same way.
-        Covariance3 sum = default;
-        bool isShared = match.Keyframe.Id.Session == query.Keyframe.Id.Session;
-        if (!isShared && match.Calibration is { } a && query.Calibration is { } b && a.CouldBe(b))
-        {
-            // Then what the two estimates differ by is an error of one of them.
-            (isShared, sum) = (true, Spread(null, [.. Enumerable.Range(0, RadarCalibration.Count).Select(i => b.OffFrom(a, i))]));
-
-            // The rest is one error that both have, also where one session has learnt more of it than the other.
-            matchErrors = queryErrors;
-        }
-        for (int i = 0; i < RadarCalibration.Count; i++)
-        {
-            sum = sum.Plus(isShared
-                ? Spread(matchErrors?[i], queryErrors?[i])
-                : Spread(matchErrors?[i], null).Plus(Spread(null, queryErrors?[i])));
-        }
-        return sum;
-    }
-
-    // To a registration, a Doppler shift that is left in the peaks looks like a radar that is further along its way.
-    private static Pose2 MountWith(Place place, double[]? error, double share)
-    {
-        if (error is not [var x, var y, var yaw, var late, var beta]) return place.Mount;
-        Twist2 velocity = place.Deskewing.Velocity;
-        return new Pose2(place.Mount.X + share * x, place.Mount.Y + share * y, place.Mount.Yaw + share * yaw)
-            * velocity.Over(share * late) * (velocity with { Yaw = 0 }).Over(share * beta);
+        static LoopEnd EndOf(Place place) => new(place.Calibration, place.Deskewing.Velocity);
+        var (pose, noise) = MountOf(match) * radars * MountOf(query).Inverse();
+        var (older, newer) = (match.Keyframe.Id, query.Keyframe.Id);
+        return new LoopConstraint { Match = older, Query = newer, Pose = pose, Covariance = noise, Score = 0 }
+            .With(pose, new LoopCalibration(noise, EndOf(match), EndOf(query)));
     }
 
     private static byte[] Shifted(byte[] peaks, float shiftX, float shiftY)

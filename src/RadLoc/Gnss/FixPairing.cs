@@ -52,7 +52,8 @@ internal sealed class FixPairing(Pose2 antenna)
             if (Math.Abs(nearest.StampNs - fix.StampNs) > NearNs) continue;
             (_last, _unpairedInARow) = ((nearest.Anchor.Id, nearest.Anchor.Id == _last.Keyframe ? _last.Count + 1 : 1), 0);
             if (_last.Count > MostOnAKeyframe) continue;
-            Pose2 at = nearest.FromAnchor * nearest.Velocity.Over((fix.StampNs - nearest.StampNs) * 1e-9) * antenna;
+            Pose2 at = nearest.FromAnchor * nearest.Velocity.Over((fix.StampNs - nearest.StampNs) * 1e-9)
+                * (antenna == default ? fix.Antenna : antenna);
             tied.Add(new KeyframeFix(nearest.Anchor.Id, at with { Yaw = 0 }, new(fix.Latitude, fix.Longitude), fix.Sigma));
         }
         _waiting.RemoveAll(fix => fix.StampNs <= scan.StampNs);

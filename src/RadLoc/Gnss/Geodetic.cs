@@ -53,6 +53,9 @@ internal readonly record struct Geodetic(double Latitude, double Longitude)
 /// <param name="Frame">The pose of the map's frame in the plane at that point, whose x is east and y north.</param>
 internal readonly record struct Datum(Geodetic Origin, Pose2 Frame)
 {
+    /// <summary>How far the map may lie from the truth on the earth: metres in each coordinate, or 0 if unknown.</summary>
+    public double Sigma { get; init; }
+
     public Geodetic OnEarth(Pose2 inMap) => Origin.FromPlane(Frame * inMap);
 
     public Pose2 InMap(Geodetic point) => Frame.To(Origin.ToPlane(point));

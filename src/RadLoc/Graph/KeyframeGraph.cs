@@ -36,6 +36,9 @@ internal sealed class KeyframeGraph
     /// </summary>
     public bool IsShared { get; set; }
 
+    /// <summary>The option <c>odometry_drift</c>. Loops are doubted as the detector doubted them, so give it the same.</summary>
+    public double WorstDrift { get; set; }
+
     /// <summary>Returns whether it was new.</summary>
     public bool Add(Keyframe keyframe)
     {
@@ -104,13 +107,18 @@ internal sealed class KeyframeGraph
     }
 
     /// <summary>Sessions keep the order in which they were added, as in a map.</summary>
-    public SolvedGraph Solve() => Solve(_sessions.Keys);
+    public SolvedGraph Solve() => Solve(CancellationToken.None);
+
+    /// <inheritdoc cref="Solve()"/>
+    /// <exception cref="OperationCanceledException">It was told to stop.</exception>
+    public SolvedGraph Solve(CancellationToken stop) => Solve(_sessions.Keys, stop);
 
     /// <summary>For sessions that may have been added in another order than they were driven.</summary>
-    public SolvedGraph SolveOldestFirst() => Solve(SessionsOldestFirst());
+    public SolvedGraph SolveOldestFirst(CancellationToken stop = default) => Solve(SessionsOldestFirst(), stop);
 
-    private SolvedGraph Solve(IEnumerable<Guid> sessions)
+    private SolvedGraph Solve(IEnumerable<Guid> sessions, CancellationToken stop)
     {
+        stop.ThrowIfCancellationRequested();
         IEnumerable<LoopConstraint> standing = Loops;
         if (IsShared)
         {

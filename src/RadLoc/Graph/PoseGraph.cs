@@ -55,6 +55,15 @@ internal sealed record GraphSolution(Pose2[] Poses, int[] Origins, bool[] Truste
     /// <summary>The same for each fix.</summary>
     public double[] FixWeights { get; init; } = [];
 
+    /// <summary>One for each session that has fixes.</summary>
+    public IReadOnlyList<ReceiverEstimate> Receivers { get; init; } = [];
+
+    /// <summary>One for each fix.</summary>
+    public IReadOnlyList<FixResult> Fixes { get; init; } = [];
+
+    /// <summary>For each vertex, metres above its origin, with the drift that loops show taken out. Zero where unknown.</summary>
+    public double[] Heights { get; init; } = new double[Poses.Length];
+
     /// <summary>For each origin whose part the fixes place on the earth.</summary>
     public Dictionary<int, Datum> Datums { get; init; } = [];
 

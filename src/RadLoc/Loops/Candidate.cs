@@ -15,8 +15,6 @@ internal sealed record Query(Place Place, Node Node, int RowLimit);
 /// <param name="yaw">Of the query's radar in the match's, up to half a turn.</param>
 internal sealed class Candidate(int row, float distance, double yaw)
 {
-    private (Place Match, Place Query, UncertainPose Radars) _measured;
-
     public int Row => row;
 
     public float Distance => distance;
@@ -46,24 +44,14 @@ internal sealed class Candidate(int row, float distance, double yaw)
     public LoopConstraint Register(Place match, Place query, Alignment radars)
     {
         if (match.Keyframe.Id.Session == query.Keyframe.Id.Session) match = match.Under(query.Calibration);
-        _measured = (match, query, radars.Pose);
-        UncertainPose vehicles = PlaceCalibration.BetweenVehicles(match, query, radars.Pose);
         (Evidence, Registered) = (radars.Evidence, match.Mount * radars.Pose * query.Mount.Inverse());
-        return Constraint = new LoopConstraint
-        {
-            Match = match.Keyframe.Id,
-            Query = query.Keyframe.Id,
-            Pose = vehicles.Pose,
-            Covariance = vehicles.Covariance,
-            Score = radars.Score,
-        };
+        return Constraint = PlaceCalibration.BetweenVehicles(match, query, radars.Pose) with { Score = radars.Score };
     }
 
     public Verdict VerdictOn(KeyframeId match) => new(match, distance, Loop?.Constraint ?? Constraint, Rejection)
     {
         ScanLogOdds = ScanLogOdds,
         Evidence = Evidence,
-        Radars = Constraint is null ? null : new RadarLoop(_measured.Match, _measured.Query, _measured.Radars),
         HypothesisLogOdds = Loop?.Hypothesis.LogOdds,
     };
 }

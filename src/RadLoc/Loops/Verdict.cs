@@ -1,4 +1,3 @@
-using RadLoc.Calibration;
 using RadLoc.Verification;
 
 namespace RadLoc.Loops;
@@ -12,9 +11,6 @@ internal sealed record Verdict(KeyframeId Match, float Distance, LoopConstraint?
 {
     /// <summary>The log-odds that it is the same place, by the scans alone. Null if it did not get that far.</summary>
     public double? ScanLogOdds { get; init; }
-
-    /// <summary>What <see cref="Loop"/> was made from.</summary>
-    public RadarLoop? Radars { get; init; }
 
     /// <summary>What its submaps showed, if they were compared.</summary>
     public Evidence? Evidence { get; init; }

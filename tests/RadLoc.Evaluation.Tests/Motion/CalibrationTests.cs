@@ -53,8 +53,9 @@ public class CalibrationTests
         Assert.That(run.Warnings, Is.Empty);
         var place = run.Places.Last();
         Assert.That(place.Mount.Yaw, Is.EqualTo(Radar.Mount.Yaw).Within(0.01));
-        Assert.That(PlaceCalibration.Widening(place, place, default).WorstSigma, Is.LessThan(0.05), "the same way");
-        Assert.That(PlaceCalibration.Widening(place, place, new Pose2(0, 0, Math.PI)).WorstSigma, Is.GreaterThan(3), "the other");
+        double Sigma(double yaw) => PlaceCalibration.BetweenVehicles(place, place, new Pose2(0, 0, yaw)).Covariance.WorstSigma;
+        Assert.That(Sigma(0), Is.LessThan(0.05), "the same way");
+        Assert.That(Sigma(Math.PI), Is.GreaterThan(3), "the other");
     }
 
     [Test]
