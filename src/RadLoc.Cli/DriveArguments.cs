@@ -1,6 +1,7 @@
 using System.CommandLine;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Recordings;
+using RadLoc.Storage.Trajectories;
 
 namespace RadLoc.Cli;
 
@@ -24,7 +25,13 @@ internal sealed class DriveArguments
     private readonly Option<string> _gnss = new("--gnss")
     {
         HelpName = "FILE",
-        Description = "CSV with a time, latitude, longitude and perhaps sigma. Without it: the bag's NavSatFix, if it has one.",
+        Description = "Fixes as CSV, NMEA, GPX, RTKLIB's .pos or a dataset's own file. Without it: the bag's NavSatFix, if any.",
+    };
+
+    private readonly Option<string> _imu = new("--imu")
+    {
+        HelpName = "FILE",
+        Description = "A table with a time and a rate of turn. Without it: the bag's Imu, if any.",
     };
 
     private readonly SettingsArguments _settings;
@@ -34,6 +41,7 @@ internal sealed class DriveArguments
     {
         command.Add(_input);
         command.Add(_odometry);
+        command.Add(_imu);
         if (takesTruth) command.Add(_truth);
         if (_takesGnss = takesGnss) command.Add(_gnss);
         _settings = new SettingsArguments(command);
@@ -49,6 +57,7 @@ internal sealed class DriveArguments
         try
         {
             if (_takesGnss) drive.UseGnss(parsed.GetValue(_gnss));
+            if (parsed.GetValue(_imu) is { } imu) drive.Gyro = GyroFile.Read(imu);
             return drive;
         }
         catch

@@ -20,6 +20,10 @@ internal static class FileErrors
                 _ => $"{path} cannot be read: {error.Message}",
             }, error);
         }
+        catch (System.Text.DecoderFallbackException error)
+        {
+            throw new BadInputException($"{path} is not UTF-8 text. Is it the right file? If so, save it as UTF-8.", error);
+        }
     }
 
     public static void Writing(string path, Action write)

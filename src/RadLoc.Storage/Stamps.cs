@@ -40,6 +40,11 @@ internal static class Stamps
             : Units.FirstOrDefault(unit => usual < 10m * Second / unit, 1);
     }
 
+    /// <summary>The refusal of a file whose rows have too few different stamps.</summary>
+    public static BadInputException Rounded(string path, int stamps, int rows) => new(
+        $"{path} has only {stamps} different stamps in {rows} rows. " +
+        "A spreadsheet may have rounded them: save them with all their digits.");
+
     /// <summary>Null if it is negative or past the year 2262.</summary>
     public static long? ToNanoseconds(decimal stamp, long unit) =>
         stamp >= 0 && stamp <= 9.2e18m / unit ? (long)Math.Round(stamp * unit) : null;

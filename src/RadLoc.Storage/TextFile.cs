@@ -2,21 +2,17 @@ using System.Text;
 
 namespace RadLoc.Storage;
 
-/// <summary>
-/// Reads text as people save it: with any line ending, and as UTF-8, as Latin-1 where it is not that, or as UTF-16 after a byte
-/// order mark.
-/// </summary>
+/// <summary>Reads UTF-8 text, or UTF-16 after a byte order mark, with any line ending.</summary>
 internal static class TextFile
 {
     public const int MaxLineLength = 1 << 16;
 
-    private static readonly Encoding Utf8OrLatin1 =
-        Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, new Latin1Fallback());
+    private static readonly UTF8Encoding Strict = new(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true);
 
     /// <summary>Streams the lines, and refuses one that is too long before holding it.</summary>
     public static IEnumerable<string> Lines(string path, long maxCharacters = long.MaxValue)
     {
-        using StreamReader reader = FileErrors.Reading(path, () => new StreamReader(path, Utf8OrLatin1));
+        using StreamReader reader = FileErrors.Reading(path, () => new StreamReader(path, Strict));
         var line = new StringBuilder();
         char[] block = new char[4096];
         long total = 0, number = 1;
@@ -47,30 +43,5 @@ internal static class TextFile
             }
         }
         if (line.Length > 0) yield return line.ToString();
-    }
-
-    private sealed class Latin1Fallback : DecoderFallback
-    {
-        public override int MaxCharCount => 4;
-
-        public override DecoderFallbackBuffer CreateFallbackBuffer() => new Buffer();
-
-        private sealed class Buffer : DecoderFallbackBuffer
-        {
-            private byte[] _bytes = [];
-            private int _next;
-
-            public override int Remaining => _bytes.Length - _next;
-
-            public override bool Fallback(byte[] bytesUnknown, int index)
-            {
-                (_bytes, _next) = (bytesUnknown, 0);
-                return true;
-            }
-
-            public override char GetNextChar() => Remaining > 0 ? (char)_bytes[_next++] : '\0';
-
-            public override bool MovePrevious() => _next > 0 && --_next >= 0;
-        }
     }
 }

@@ -5,6 +5,7 @@ using RadLoc.Storage.Datasets;
 using RadLoc.Storage.Exports;
 using RadLoc.Storage.Images;
 using RadLoc.Storage.Sensors;
+using RadLoc.Storage.Tests.Trajectories;
 using RadLoc.Storage.Trajectories;
 
 namespace RadLoc.Storage.Tests;
@@ -32,10 +33,14 @@ public sealed class DamagedInputTests
         Assert.That(trajectory.Poses.All(pose => trajectory.At(pose.StampNs + 1) is { IsFinite: true }));
     });
 
-    [Test]
-    public Task Gnss_tables() => ReadDamaged(
-        "time,latitude,longitude,sigma\n1549986547.5,55.9,-3.3,1.5\n1549986548.5,55.9001,-3.3,2\n",
-        path => Assert.That(GnssFile.Read(path).TrueForAll(fix => fix.IsValid)));
+    [TestCaseSource(typeof(GnssFileTests), nameof(GnssFileTests.Layouts))]
+    public Task Gnss_files(string clean, double _) => ReadDamaged(clean, path =>
+        Assert.That(GnssFile.Read(path).TrueForAll(fix => fix is { IsValid: true, StampNs: >= 0 })), trials: 150);
+
+    [TestCase("time,yaw_rate\n1549986547.5,0.1\n1549986547.6,-0.2\n")]
+    [TestCase("t [ms];wx;wy;wz [deg/s];ax;ay;az\n0;0;0;1,5;0;0;-9,8\n10;0;0;2;0;0;-9,8\n")]
+    public Task Gyro_files(string clean) =>
+        ReadDamaged(clean, path => Assert.That(GyroFile.Read(path).TrueForAll(sample => double.IsFinite(sample.YawRate))));
 
     [Test]
     public Task Pose_graphs() => ReadDamaged(
@@ -96,7 +101,7 @@ public sealed class DamagedInputTests
             .All(pair => pair.First <= pair.Second && pair.Second - azimuths[0] <= MathF.Tau + 1e-4));
     });
 
-    private static async Task ReadDamaged(string clean, Action<string> read)
+    private static async Task ReadDamaged(string clean, Action<string> read, int trials = 600)
     {
         using var folder = new TemporaryFolder();
         await Survive(random =>
@@ -112,13 +117,13 @@ public sealed class DamagedInputTests
             }
             File.WriteAllBytes(folder.At("damaged"), [.. bytes]);
             read(folder.At("damaged"));
-        });
+        }, trials);
     }
 
-    private static Task Survive(Action<Random> trial) => Task.Run(() =>
+    private static Task Survive(Action<Random> trial, int trials = 600) => Task.Run(() =>
     {
         int results = 0;
-        for (int seed = 0; seed < 600 * Damage.Effort; seed++)
+        for (int seed = 0; seed < trials * Damage.Effort; seed++)
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
             try
@@ -135,6 +140,7 @@ public sealed class DamagedInputTests
             if (results > 1)
                 Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(MaxBytesAllocated), $"seed {seed}");
         }
-        Assert.That(results, Is.GreaterThan(10), "Some damage is harmless, so a reader that refuses everything is broken.");
+        Assert.That(
+            results, Is.GreaterThan(trials / 60), "Some damage is harmless, so a reader that refuses everything is broken.");
     }).WaitAsync(TimeSpan.FromMinutes(3 * Damage.Effort));
 }

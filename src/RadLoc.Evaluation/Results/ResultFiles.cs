@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json;
 
 namespace RadLoc.Evaluation.Results;
@@ -15,22 +14,17 @@ internal static class ResultFiles
     public static string Csv(IEnumerable<SequenceResult> sequences)
     {
         KeyValuePair<string, object?>[][] rows = [.. Rows(sequences)];
-        return Line(rows[0].Select(cell => cell.Key)) + string.Concat(rows.Select(row => Line(row.Select(cell => cell.Value))));
+        return Table(
+            string.Join(',', rows[0].Select(cell => cell.Key)), rows.Select(row => row.Select(cell => cell.Value).ToArray()));
     }
 
-    public static string CurvesCsv(IEnumerable<SequenceResult> sequences)
-    {
-        IEnumerable<string> Lines(SequenceResult sequence, MethodResult row)
-        {
-            string Point(string curve, double x, double y) =>
-                Line([sequence.Name, sequence.IsSimulated, row.Method, curve, x, y]);
-            return (row.Curve?.Points ?? []).Select(point => Point("precision_at_recall", point.Recall, point.Precision))
-                .Concat(row.RecallAtN.Select((recall, i) => Point("recall_at_n", i + 1, recall)));
-        }
-
-        return Line(["sequence", "simulated", "method", "curve", "x", "y"])
-            + string.Concat(sequences.SelectMany(sequence => sequence.Methods.SelectMany(row => Lines(sequence, row))));
-    }
+    public static string CurvesCsv(IEnumerable<SequenceResult> sequences) => Table(
+        "sequence,simulated,method,curve,x,y",
+        from sequence in sequences
+        from row in sequence.Methods
+        from point in (row.Curve?.Points ?? []).Select(at => (Curve: "precision_at_recall", X: at.Recall, Y: at.Precision))
+            .Concat(row.RecallAtN.Select((recall, i) => (Curve: "recall_at_n", X: i + 1.0, Y: recall)))
+        select (object?[])[sequence.Name, sequence.IsSimulated, row.Method, point.Curve, point.X, point.Y]);
 
     private static IEnumerable<KeyValuePair<string, object?>[]> Rows(IEnumerable<SequenceResult> sequences) =>
         sequences.SelectMany(sequence => sequence.Methods.Select(row => (KeyValuePair<string, object?>[])
@@ -47,15 +41,10 @@ internal static class ResultFiles
     private static double? Rounded(double? value) =>
         value is { } number && double.IsFinite(number) ? Math.Round(number, 6) : null;
 
-    private static string Line(IEnumerable<object?> cells) => string.Join(',', cells.Select(Cell)) + "\n";
-
-    private static string Cell(object? value) => value switch
+    private static string Table(string columns, IEnumerable<object?[]> rows)
     {
-        bool flag => flag ? "true" : "false",
-        double number => number.ToString("0.######", CultureInfo.InvariantCulture),
-        // A spreadsheet would run a cell that starts like a formula.
-        string text when text.TrimStart() is ['=' or '+' or '-' or '@', ..] => Cell($"'{text}"),
-        string text => text.Any(",;\"\r\n\t".Contains) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text,
-        _ => "",
-    };
+        using var text = new StringWriter();
+        Storage.Results.Csv.Write(text, columns, rows);
+        return text.ToString();
+    }
 }

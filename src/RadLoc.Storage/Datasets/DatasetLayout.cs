@@ -25,6 +25,14 @@ internal sealed record DatasetLayout(string? Sensor, string Sequence, string Sca
         "Navtech_gt.txt", "PR_GT/Navtech_gt.txt", "truth.tum",
     ];
 
+    private static readonly string[] GnssFiles =
+    [
+        "gps/gps.csv", "sensor_data/gps.csv", "gps.csv", "applanix/gps_post_process.csv", "MicrostrainMIP/gps.csv",
+        "GPS_IMU_Twist.txt",
+    ];
+
+    public string? GnssPath => GnssFiles.Select(Find).FirstOrDefault(File.Exists);
+
     public string Name => Sensor is null ? "folder of PNG scans" : $"{DatasetOf(Sensor)} folder";
 
     public string? TruthPath =>

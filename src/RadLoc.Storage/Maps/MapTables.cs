@@ -1,5 +1,4 @@
 using RadLoc.Storage.Results;
-using static System.FormattableString;
 
 namespace RadLoc.Storage.Maps;
 
@@ -13,31 +12,36 @@ internal static class MapTables
         List<MapPart> parts = MapPart.Of(poses);
         var loops = map.ReadStandingLoops().SelectMany(loop => new[] { loop.Match.Session, loop.Query.Session }.Distinct())
             .CountBy(session => session).ToDictionary();
-        text.WriteLine("session,uuid,robot,part,keyframes,metres,loops,first_stamp,last_stamp");
-        foreach (var (number, session) in map.Sessions.Index())
+        const string Columns = "session,uuid,robot,part,keyframes,metres,loops,first_stamp,last_stamp";
+        Csv.Write(text, Columns, map.Sessions.Select((session, number) =>
         {
             Keyframe[] own = [.. map.RowsOf(session).Select(row => keyframes[row])];
             int part = parts.FindIndex(part => part.Frame == poses[session.FirstRow].Frame) + 1;
-            text.WriteLine(
-                Invariant($"{number},{session.Id},{CsvFiles.Cell(session.Robot)},{part},{own.Length},") +
-                Invariant($"{own.Sum(keyframe => keyframe.FromPrevious.Length):F0},{loops.GetValueOrDefault(session.Id)},") +
-                $"{Stamps.Format(own[0].Id.StampNs)},{Stamps.Format(own[^1].Id.StampNs)}");
-        }
+            return (object?[])
+            [
+                number, session.Id, session.Robot, part, own.Length, (own.Sum(keyframe => keyframe.FromPrevious.Length), "F0"),
+                loops.GetValueOrDefault(session.Id), Stamps.Format(own[0].Id.StampNs), Stamps.Format(own[^1].Id.StampNs),
+            ];
+        }));
     }
 
     public static void WriteLoops(TextWriter text, MapFile map)
     {
         MapPose[] poses = map.ReadPoses();
         var numbers = map.Sessions.Index().ToDictionary(session => session.Item.Id, session => session.Index);
-        text.WriteLine("loop,match_session,match_index,query_session,query_index,x,y,yaw,probability,residual,status,reason");
-        foreach (var (number, (loop, _, _, reason), isAccepted) in map.ReadLoops().Select((at, i) => (i, at, at.IsAccepted)))
+        const string Columns =
+            "loop,match_session,match_index,query_session,query_index,x,y,yaw,probability,residual,status,reason";
+        Csv.Write(text, Columns, map.ReadLoops().Select((status, number) =>
         {
+            LoopConstraint loop = status.Loop;
             MapPose match = poses[map.RowOf(loop.Match)], query = poses[map.RowOf(loop.Query)];
             double? residual = match.Frame == query.Frame ? (match.Pose * loop.Pose).To(query.Pose).Length : null;
-            text.WriteLine(
-                Invariant($"{number},{numbers[loop.Match.Session]},{loop.Match.Index},{numbers[loop.Query.Session]},") +
-                Invariant($"{loop.Query.Index},{loop.Pose.X:F3},{loop.Pose.Y:F3},{loop.Pose.Yaw:F5},{loop.Probability:F6},") +
-                Invariant($"{residual:F3},{(isAccepted ? "accepted" : "withdrawn")},{CsvFiles.Cell(reason)}"));
-        }
+            return (object?[])
+            [
+                number, numbers[loop.Match.Session], loop.Match.Index, numbers[loop.Query.Session], loop.Query.Index,
+                (loop.Pose.X, "F3"), (loop.Pose.Y, "F3"), (loop.Pose.Yaw, "F5"), (loop.Probability, "F6"), (residual, "F3"),
+                status.IsAccepted ? "accepted" : "withdrawn", status.Reason,
+            ];
+        }));
     }
 }

@@ -70,7 +70,9 @@ internal sealed class Drive : IDisposable
     private string Folder => Recording is DatasetFolder dataset ? dataset.Layout.Sequence
         : Directory.Exists(Path) ? Path : System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(Path))!;
 
-    /// <summary>Scans, odometry in its own frames, rates of turn and fixes. Those of files are merged in by their stamps.</summary>
+    /// <summary>
+    /// Scans, odometry in its own frames, rates of turn and fixes. Those of files are merged in by their stamps.
+    /// </summary>
     /// <param name="clockError">
     /// The seconds by which the odometry's stamps have so far been found ahead of the scans', beyond <c>time_offset</c>.
     /// </param>
@@ -81,19 +83,23 @@ internal sealed class Drive : IDisposable
         {
             readings = TimedMerge.Of(
                 readings.Where(reading => reading is not OdometryReading), Odometry.Trajectory.Poses, pose => pose.StampNs,
-                Odometry.ReadingOf, scanNs => scanNs + Stamps.FromSeconds(Settings.Detector.TimeOffset + (clockError?.Invoke() ?? 0)));
+                Odometry.ReadingOf,
+                scanNs => scanNs + Stamps.FromSeconds(Settings.Detector.TimeOffset + (clockError?.Invoke() ?? 0)));
         }
         if (Gyro is not null)
         {
             readings = TimedMerge.Of(
                 readings.Where(reading => reading is not GyroReading), Gyro, sample => sample.StampNs,
-                sample => new GyroReading(sample), scanNs => MiddleOf(scanNs) + Stamps.FromSeconds(Settings.Detector.SweepPeriod));
+                sample => new GyroReading(sample),
+                scanNs => MiddleOf(scanNs) + Stamps.FromSeconds(Settings.Detector.SweepPeriod));
         }
-        return TimedMerge.Of(readings, Fixes, fix => fix.StampNs, fix => new FixReading(fix), MiddleOf);
+
+        // A receiver's delay is found from the fixes around the drive, and may be that of TAI.
+        return TimedMerge.Of(readings, Fixes, fix => fix.StampNs, fix => new FixReading(fix), MiddleOf, 40 * Stamps.Second);
     }
 
     /// <summary>Adds the GNSS fixes of this file to the readings, or else those of the recording.</summary>
-    public void UseGnss(string? path) => Fixes = path is not null ? GnssFile.Read(path)
+    public void UseGnss(string? path) => Fixes = path is not null ? GnssFile.Read(path, FirstScanNs)
         : Settings.Input.UseGnss ? [.. Recording.ReadFixes(Settings).OrderBy(fix => fix.StampNs)]
         : [];
 
@@ -106,6 +112,8 @@ internal sealed class Drive : IDisposable
     }
 
     public void Dispose() => Recording.Dispose();
+
+    private long? FirstScanNs() => Recording.Read(Settings).OfType<ScanReading>().FirstOrDefault()?.Scan.StampNs;
 
     private TrajectoryFile ReadOdometry(string path)
     {

@@ -83,6 +83,7 @@ internal sealed class DriveSurvey
         foreach (string topic in _drive.Recording.Topics) yield return ("topic", topic);
         yield return ("odometry", Coverage(_odometry) ?? "none, so motion will come from the scans");
         yield return ("truth", Coverage(_drive.Truth) ?? "none");
+        if ((_drive.Recording as DatasetFolder)?.Layout.GnssPath is { } gnss) yield return ("gnss", DescribeFixes(gnss));
     }
 
     /// <summary>The sample from above as a PNG, with the paths that the odometry and the truth take through it.</summary>
@@ -98,6 +99,21 @@ internal sealed class DriveSurvey
             where here is not null
             let near = source.Path.Poses.Where(pose => Math.Abs(pose.StampNs - now) <= PathSpanNs)
             select (source.Name, near.Select(pose => (here.Value * mount).To(pose.Pose * mount)).ToArray()));
+    }
+
+    /// <summary>A dataset's truth is often made of its fixes, so a run uses them only when asked to.</summary>
+    private string DescribeFixes(string path)
+    {
+        try
+        {
+            List<GnssFix> fixes = GnssFile.Read(path);
+            int covered = _stamps.Select(_drive.MiddleOf).Count(stamp => stamp >= fixes[0].StampNs && stamp <= fixes[^1].StampNs);
+            return $"{path} ({fixes.Count} fixes), covering {covered} of the scans. To use it, give it as --gnss";
+        }
+        catch (BadInputException error)
+        {
+            return error.Message;
+        }
     }
 
     private string? Coverage(Trajectory? trajectory) => trajectory is null

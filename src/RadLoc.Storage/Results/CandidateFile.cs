@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json;
 using RadLoc.Graph;
 using RadLoc.Loops;
@@ -19,21 +18,26 @@ internal static class CandidateFile
         TextWriter writer, IEnumerable<Verdict> verdicts, IEnumerable<LoopStatus> changes, OdometryFrames frames)
     {
         Dictionary<(KeyframeId, KeyframeId), LoopStatus> final = LoopStatus.Latest(changes).ToDictionary(status => status.Ends);
-        writer.WriteLine(
+        Csv.Write(
+            writer,
             "match_stamp_ns,query_stamp_ns,x,y,yaw,score,match_session,match_index,query_session,query_index,distance,"
-            + "submap_score,runner_up,repetition,near,far,far_returns,views,log_odds,hypothesis_log_odds,fate");
-        foreach (Verdict verdict in verdicts)
+            + "submap_score,runner_up,repetition,near,far,far_returns,views,log_odds,hypothesis_log_odds,fate",
+            verdicts.Select(Cells));
+
+        object?[] Cells(Verdict verdict)
         {
             LoopConstraint loop = verdict.Loop!;
             (KeyframeId match, KeyframeId query, Pose2 pose) = (loop.Match, loop.Query, frames.Relative(loop.Pose));
             string fate = final.TryGetValue((match, query), out LoopStatus? status) ? $"{status.State}" : $"{verdict.Rejection}";
             var seen = verdict.Evidence;
-            writer.WriteLine(string.Create(CultureInfo.InvariantCulture,
-                $"{match.StampNs},{query.StampNs},{pose.X:F3},{pose.Y:F3},{pose.Yaw:F5},{loop.Score:F2}," +
-                $"{match.Session},{match.Index},{query.Session},{query.Index},{verdict.Distance:F4}," +
-                $"{seen?.Score:F2},{seen?.RunnerUp:F3},{seen?.Repetition:F3},{seen?.Near:F3},{seen?.Far:F3}," +
-                $"{seen?.FarReturns},{seen?.Views},{verdict.ScanLogOdds:F2},{verdict.HypothesisLogOdds:F2}," +
-                $"{JsonNamingPolicy.SnakeCaseLower.ConvertName(fate)}"));
+            return
+            [
+                match.StampNs, query.StampNs, (pose.X, "F3"), (pose.Y, "F3"), (pose.Yaw, "F5"), (loop.Score, "F2"),
+                match.Session, match.Index, query.Session, query.Index, (verdict.Distance, "F4"),
+                (seen?.Score, "F2"), (seen?.RunnerUp, "F3"), (seen?.Repetition, "F3"), (seen?.Near, "F3"), (seen?.Far, "F3"),
+                seen?.FarReturns, seen?.Views, (verdict.ScanLogOdds, "F2"), (verdict.HypothesisLogOdds, "F2"),
+                JsonNamingPolicy.SnakeCaseLower.ConvertName(fate),
+            ];
         }
     }
 }

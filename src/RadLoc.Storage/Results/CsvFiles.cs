@@ -1,4 +1,3 @@
-using System.Globalization;
 using RadLoc.Graph;
 using RadLoc.Odometry;
 
@@ -11,45 +10,39 @@ internal static class CsvFiles
         "match_stamp_ns,query_stamp_ns,x,y,yaw,score,match_session,match_index,query_session,query_index," +
         "cov_xx,cov_xy,cov_xyaw,cov_yy,cov_yyaw,cov_yawyaw,probability";
 
-    public static void WriteLoops(TextWriter writer, IEnumerable<LoopConstraint> loops, OdometryFrames frames)
-    {
-        writer.WriteLine(LoopColumns);
-        foreach (LoopConstraint loop in loops) writer.WriteLine(Cells(loop, frames));
-    }
+    public static void WriteLoops(TextWriter writer, IEnumerable<LoopConstraint> loops, OdometryFrames frames) =>
+        Csv.Write(writer, LoopColumns, loops.Select(loop => Cells(loop, frames)));
 
     /// <summary>Writes the loops that are withdrawn after all of these changes.</summary>
-    public static void WriteWithdrawn(TextWriter writer, IEnumerable<LoopStatus> changes, OdometryFrames frames)
-    {
-        writer.WriteLine($"{LoopColumns},reason");
-        foreach (LoopStatus status in LoopStatus.Latest(changes).Where(status => !status.IsAccepted))
-            writer.WriteLine($"{Cells(status.Loop, frames)},{Cell(status.Reason)}");
-    }
+    public static void WriteWithdrawn(TextWriter writer, IEnumerable<LoopStatus> changes, OdometryFrames frames) => Csv.Write(
+        writer, $"{LoopColumns},reason",
+        from status in LoopStatus.Latest(changes)
+        where !status.IsAccepted
+        select (object?[])[.. Cells(status.Loop, frames), status.Reason]);
 
     /// <summary>A keyframe's id is its place in the list, as in the g2o file.</summary>
-    public static void WriteKeyframes(TextWriter writer, IEnumerable<(Keyframe Keyframe, Pose2 Optimised)> keyframes,
-        OdometryFrames frames)
+    public static void WriteKeyframes(
+        TextWriter writer, IEnumerable<(Keyframe Keyframe, Pose2 Optimised)> keyframes, OdometryFrames frames) => Csv.Write(
+        writer, "id,session,index,stamp_ns,scan_stamp_ns,x,y,yaw,odometry_x,odometry_y,odometry_yaw",
+        keyframes.Select((row, id) => (object?[])
+        [
+            id, row.Keyframe.Id.Session, row.Keyframe.Id.Index, row.Keyframe.Id.StampNs, row.Keyframe.ScanStampNs,
+            .. Cells(frames.FromZUp(row.Optimised).Planar), .. Cells(frames.FromZUp(row.Keyframe.Pose).Planar),
+        ]));
+
+    private static object?[] Cells(LoopConstraint loop, OdometryFrames frames)
     {
-        writer.WriteLine("id,session,index,stamp_ns,scan_stamp_ns,x,y,yaw,odometry_x,odometry_y,odometry_yaw");
-        foreach ((int id, (Keyframe keyframe, Pose2 optimised)) in keyframes.Index())
-        {
-            writer.WriteLine(string.Create(CultureInfo.InvariantCulture,
-                $"{id},{keyframe.Id.Session},{keyframe.Id.Index},{keyframe.Id.StampNs},{keyframe.ScanStampNs}," +
-                $"{Cells(frames.FromZUp(optimised).Planar)},{Cells(frames.FromZUp(keyframe.Pose).Planar)}"));
-        }
+        (KeyframeId match, KeyframeId query) = (loop.Match, loop.Query);
+        return
+        [
+            match.StampNs, query.StampNs, .. Cells(frames.Relative(loop.Pose)), (loop.Score, "F2"),
+            match.Session, match.Index, query.Session, query.Index, .. Cells(frames.Relative(loop.Covariance)),
+            (loop.Probability, "F6"),
+        ];
     }
 
-    private static string Cells(LoopConstraint loop, OdometryFrames frames)
-    {
-        (KeyframeId match, KeyframeId query, Covariance3 c) = (loop.Match, loop.Query, frames.Relative(loop.Covariance));
-        return string.Create(CultureInfo.InvariantCulture,
-            $"{match.StampNs},{query.StampNs},{Cells(frames.Relative(loop.Pose))},{loop.Score:F2}," +
-            $"{match.Session},{match.Index},{query.Session},{query.Index}," +
-            $"{c.XX:G9},{c.XY:G9},{c.XYaw:G9},{c.YY:G9},{c.YYaw:G9},{c.YawYaw:G9},{loop.Probability:F6}");
-    }
+    private static object?[] Cells(Pose2 pose) => [(pose.X, "F6"), (pose.Y, "F6"), (pose.Yaw, "F8")];
 
-    public static string Cell(string text) =>
-        text.AsSpan().ContainsAny(",\"\n\r") ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
-
-    private static string Cells(Pose2 pose) =>
-        string.Create(CultureInfo.InvariantCulture, $"{pose.X:F6},{pose.Y:F6},{pose.Yaw:F8}");
+    private static object?[] Cells(Covariance3 c) =>
+        [.. new[] { c.XX, c.XY, c.XYaw, c.YY, c.YYaw, c.YawYaw }.Select(entry => (entry, "G9"))];
 }

@@ -14,9 +14,19 @@ internal static partial class Cells
     private static readonly HashSet<string> NoValue =
         new(["", "nan", "-nan", "inf", "-inf", "na", "n/a", "#n/a", "null", "none"], StringComparer.OrdinalIgnoreCase);
 
-    public static string[] Split(string line, char separator) => separator != ' ' && !line.Contains(separator)
-        ? [Bare(line)]
+    public static string[] Split(string line, char separator) => separator != ' ' && !line.Contains('"')
+        ? Array.ConvertAll(line.Split(separator), Bare)
         : Rows([line], separator).FirstOrDefault().Cells ?? [];
+
+    /// <summary>The cells of a header, without empty ones at its end. A unit in brackets stays with its name.</summary>
+    public static string[] Titles(string line, char separator)
+    {
+        string[] titles = Split(separator == ' ' ? line.Replace(" [", "[").Replace(" (", "(") : line, separator);
+        return titles[..Width(titles)];
+    }
+
+    /// <summary>As much of a cell as a message needs.</summary>
+    public static string Excerpt(string cell) => cell[..Math.Min(cell.Length, 40)];
 
     /// <summary>Each row with the index of its first line. A cell in quotes may hold separators and line breaks.</summary>
     public static IEnumerable<(long Index, string[] Cells)> Rows(IEnumerable<string> lines, char separator)

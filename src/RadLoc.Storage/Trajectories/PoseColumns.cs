@@ -71,7 +71,7 @@ internal sealed partial record PoseColumns(TrajectoryFormat Format, IReadOnlyDic
         LengthUnits = Units(
             (0.001, "mm millimetres millimeters"), (0.01, "cm"), (1, "m metre metres meter meters"), (1000, "km"),
             (0.3048, "ft feet")),
-        AngleUnits = Units((1, "rad radian radians"), (0.001, "mrad"), (Math.PI / 180, "deg degree degrees ° º â°"));
+        AngleUnits = Units((1, "rad radian radians"), (0.001, "mrad"), (Math.PI / 180, "deg degree degrees ° º"));
 
     /// <summary>Nanoseconds in the unit of the stamps, if the header names it.</summary>
     public long? StampUnit { get; private init; }
@@ -98,6 +98,18 @@ internal sealed partial record PoseColumns(TrajectoryFormat Format, IReadOnlyDic
             [Field.Time, Field.X, Field.Y, Field.Z, Field.R00, Field.R10, Field.R02, Field.R22], [0, 4, 8, 12, 1, 5, 3, 11]),
         _ => null,
     };
+
+    /// <summary>
+    /// A row of <c>ros2 topic echo --csv</c>: a stamp in two parts, the names of frames, and a pose. Its length tells a
+    /// PoseStamped, TransformStamped, PoseWithCovarianceStamped or Odometry.
+    /// </summary>
+    public static PoseColumns? OfRos2Echo(string[] row)
+    {
+        int first = row.Length switch { 10 or 46 => 3, 11 or 89 => 4, _ => 0 };
+        if (first == 0 || row[2..first].Any(Cells.IsNumber)) return null;
+        Field[] fields = [Field.Time, Field.Nanoseconds, Field.X, Field.Y, Field.Z, Field.Qx, Field.Qy, Field.Qz, Field.Qw];
+        return Placed(TrajectoryFormat.Csv, fields, [0, 1, .. Enumerable.Range(first, 7)]) with { StampUnit = Stamps.Second };
+    }
 
     /// <summary>Null unless the cells name at least a stamp and a position. Case, punctuation and units do not matter.</summary>
     /// <param name="cells">The names.</param>

@@ -1,5 +1,3 @@
-using Serilog;
-
 namespace RadLoc.Storage.Trajectories;
 
 /// <summary>The numbers of a trajectory file, in its own frames and units of time.</summary>
@@ -16,17 +14,19 @@ internal sealed class PoseTable
     private readonly string _path;
     private readonly TableLayout _layout;
     private readonly int _lastColumn, _width;
-    private readonly Dictionary<string, (int Count, long FirstLine)> _leftOut = [];
     private long _line, _lineWithPoint, _lineWithComma;
 
     private PoseTable(string path, TableLayout layout)
     {
         (_path, _layout, _line, _width) = (path, layout, layout.FirstRow + 1, layout.Width);
+        LeftOut = new RowsLeftOut(path);
         Columns = layout.Columns ?? throw Fault(layout.Problem);
         _lastColumn = Columns.Indices.Values.Max();
     }
 
     public PoseColumns Columns { get; }
+
+    public RowsLeftOut LeftOut { get; }
 
     public List<PoseRow> Rows { get; } = [];
 
@@ -55,18 +55,6 @@ internal sealed class PoseTable
         return table;
     }
 
-    /// <summary>Counts a row that is not used.</summary>
-    /// <param name="line">Its line, from 1.</param>
-    /// <param name="reason">Follows "Left out 3 rows that".</param>
-    public void LeaveOut(long line, string reason) => _leftOut[reason] =
-        _leftOut.TryGetValue(reason, out var earlier) ? (earlier.Count + 1, Math.Min(line, earlier.FirstLine)) : (1, line);
-
-    public void WarnOfRowsLeftOut()
-    {
-        foreach (var (reason, (count, line)) in _leftOut)
-            Log.Warning("{Path}: left out {Count} row(s) that {Reason}. The first is line {Line}", _path, count, reason, line);
-    }
-
     private void ReadRows(IEnumerable<string> lines)
     {
         BadInputException? shortRow = null;
@@ -81,7 +69,7 @@ internal sealed class PoseTable
             else (shortRow, shortLine) = (Ragged(cells), _line);
         }
         if (Rows.Count == 0) throw shortRow ?? new BadInputException($"{_path} holds no poses. {PoseColumns.Expected}");
-        if (shortRow is not null) LeaveOut(shortLine, "are cut short at the end of the file");
+        if (shortRow is not null) LeftOut.Add(shortLine, "are cut short at the end of the file");
     }
 
     /// <summary>Titles and comments become empty lines, which keeps the count of lines.</summary>
@@ -89,9 +77,9 @@ internal sealed class PoseTable
     {
         string? comment = Cells.CommentIn(line);
         if (comment is null && index >= _layout.FirstRow) return line;
-        if (comment is not null && IsRow(comment, _layout.Separator)) LeaveOut(index + 1, "are marked as comments");
+        if (comment is not null && IsRow(comment, _layout.Separator)) LeftOut.Add(index + 1, "are marked as comments");
         if (comment is null && Cells.Separators.Any(separator => IsRow(line, separator)))
-            LeaveOut(index + 1, "stand above the rest, and are not laid out like them");
+            LeftOut.Add(index + 1, "stand above the rest, and are not laid out like them");
         return "";
     }
 
@@ -162,8 +150,7 @@ internal sealed class PoseTable
     }
 
     private BadInputException Unreadable(string[] cells, int index, string expected) =>
-        Fault($"'{cells[index][..Math.Min(cells[index].Length, 40)]}' in column {index + 1} is not {expected}. " +
-            TableLayout.Mend);
+        Fault($"'{Cells.Excerpt(cells[index])}' in column {index + 1} is not {expected}. {TableLayout.Mend}");
 
     private BadInputException Ragged(string[] cells) =>
         Fault($"it has {cells.Length} values, where the first row has {_width}. {TableLayout.Mend}");

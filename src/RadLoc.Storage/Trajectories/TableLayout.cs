@@ -76,7 +76,7 @@ internal sealed record TableLayout(char Separator, int FirstRow, string[][] Rows
         int cells = Rows[0].Length;
         PoseColumns? plain = Above is [{ Names: ["", ..] names }, ..] && CountsColumns(names)
             ? PoseColumns.OfCount(Width - 1)?.Shifted()
-            : PoseColumns.OfCount(Width);
+            : PoseColumns.OfRos2Echo(Rows[0]) ?? PoseColumns.OfCount(Width);
         foreach (var (index, title) in Above.Index())
         {
             if (title.Columns is not { } named)
@@ -141,13 +141,7 @@ internal sealed record TableLayout(char Separator, int FirstRow, string[][] Rows
 
         public PoseColumns? Columns => PoseColumns.OfHeader(Names);
 
-        private string[] NamesIn(string text)
-        {
-            char separator = $"{Separator}{Cells.Separators}".FirstOrDefault(mark => mark != ' ' && text.Contains(mark), ' ');
-
-            // Between spaces, a unit in brackets must stay with its name.
-            string[] names = Cells.Split(separator == ' ' ? text.Replace(" [", "[").Replace(" (", "(") : text, separator);
-            return names[..Cells.Width(names)];
-        }
+        private string[] NamesIn(string text) =>
+            Cells.Titles(text, $"{Separator}{Cells.Separators}".FirstOrDefault(mark => mark != ' ' && text.Contains(mark), ' '));
     }
 }

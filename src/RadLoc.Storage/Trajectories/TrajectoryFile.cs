@@ -29,14 +29,15 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
         (long StampNs, PoseRow Row)[] rows = InOrder(path, table, columns.Format == TrajectoryFormat.Kitti
             ? OneForEachScan(path, given, sweepMiddles?.Invoke())
             : FrameNumbers.Stamped(path, columns, given, sweepMiddles) ?? Stamped(path, columns, given));
-        table.WarnOfRowsLeftOut();
+        table.LeftOut.Warn();
         Pose2[] planar = [.. rows.Select(row => row.Row.Pose.Planar)];
         bool zDown = settings.Input.ZDown;
         OdometryFrames asSet = new(zDown, zDown);
 
         // A z that never changes is that of odometry in the plane.
         bool climbs = rows.Any(row => row.Row.Pose.Z != rows[0].Row.Pose.Z);
-        TrajectoryFile Result(string format, IEnumerable<Pose2> poses, OdometryFrames frames, Func<Pose3, double>? up = null) => new(
+        TrajectoryFile Result(
+            string format, IEnumerable<Pose2> poses, OdometryFrames frames, Func<Pose3, double>? up = null) => new(
             new Trajectory(rows.Zip(
                 poses, (row, pose) => new StampedPose(row.StampNs, pose) { Height = climbs ? up?.Invoke(row.Row.Pose) : null }))
             {
@@ -83,7 +84,9 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
         return Result(name, hasHeading ? zUp : Headings.FromTravel(zUp), own, pose => own.ParentZDown ? -pose.Z : pose.Z);
     }
 
-    /// <summary>One of its poses as an odometry node would publish it. Where the file has no headings, the yaw is always 0.</summary>
+    /// <summary>
+    /// One of its poses as an odometry node would publish it. Where the file has no headings, the yaw is always 0.
+    /// </summary>
     public OdometryReading ReadingOf(StampedPose given)
     {
         Pose3 pose = Frames.FromZUp(Trajectory.HasHeading ? given.Pose : given.Pose with { Yaw = 0 });
@@ -135,8 +138,8 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
         List<(long StampNs, PoseRow Row)> given = [], rows = [];
         foreach (var row in stamped)
         {
-            if (!row.Row.Pose.IsValid) table.LeaveOut(row.Row.Line, "hold NaN, an empty cell or no rotation");
-            else if (table.Columns.IsGeographic && row.Row.Pose is { X: 0, Y: 0 }) table.LeaveOut(row.Row.Line, "have no fix");
+            if (!row.Row.Pose.IsValid) table.LeftOut.Add(row.Row.Line, "hold NaN, an empty cell or no rotation");
+            else if (table.Columns.IsGeographic && row.Row.Pose is { X: 0, Y: 0 }) table.LeftOut.Add(row.Row.Line, "have no fix");
             else given.Add(row);
         }
         if (given.Count == 0)
@@ -145,14 +148,11 @@ internal sealed record TrajectoryFile(Trajectory Trajectory, OdometryFrames Fram
 
         foreach (var row in given.OrderBy(row => row.StampNs))
         {
-            if (rows.Count > 0 && rows[^1].StampNs == row.StampNs) table.LeaveOut(row.Row.Line, "repeat an earlier row's stamp");
+            if (rows.Count > 0 && rows[^1].StampNs == row.StampNs)
+                table.LeftOut.Add(row.Row.Line, "repeat an earlier row's stamp");
             else rows.Add(row);
         }
-        if (rows.Count * 2 < given.Count)
-        {
-            throw new BadInputException($"{path} has only {rows.Count} different stamps in {given.Count} rows. " +
-                "A spreadsheet may have rounded them: save them with all their digits.");
-        }
+        if (rows.Count * 2 < given.Count) throw Stamps.Rounded(path, rows.Count, given.Count);
 
         long[] backwards = [.. given.Zip(given.Skip(1)).Where(pair => pair.Second.StampNs < pair.First.StampNs)
             .Select(pair => pair.Second.Row.Line)];

@@ -18,7 +18,8 @@ internal static class Driving
     public static readonly bool IsFull = Environment.GetEnvironmentVariable("RADLOC_LOAD") == "full";
 
     public static IEnumerable<Reading> Readings(this SimulatedDrive drive, List<GnssFix>? fixes = null) =>
-        TimedMerge.Of(drive.Read(new Settings()), fixes ?? [], fix => fix.StampNs, fix => new FixReading(fix), stampNs => stampNs);
+        TimedMerge.Of(
+            drive.Read(new Settings()), fixes ?? [], fix => fix.StampNs, fix => new FixReading(fix), stampNs => stampNs);
 
     /// <summary>Three seconds, unless more scans are asked for.</summary>
     public static IEnumerable<Reading> Parked(this SimulatedDrive drive, Pose2 pose, int scans = 12)

@@ -50,7 +50,8 @@ public sealed class TruthCheckTests
     [Test]
     public void A_truth_on_the_clock_of_the_scans_is_not_blamed_for_odometry_on_GPS_time()
     {
-        var check = TruthCheck.Of(Truth, [.. Run.Select(scan => scan with { StampNs = scan.StampNs + 18 * Second, TimeOffset = 18 })]);
+        var check =
+            TruthCheck.Of(Truth, [.. Run.Select(scan => scan with { StampNs = scan.StampNs + 18 * Second, TimeOffset = 18 })]);
 
         Assert.That(check.Corrections, Is.Empty);
         Assert.That(check.Truth!.At(StartNs + 48 * Second), Is.EqualTo(Truth.At(StartNs + 30 * Second)));

@@ -33,6 +33,9 @@ public sealed class OddTableTests
         ["title like a header"] = ("was time x y yaw", Tum),
         ["comment that is the header"] = ("# columns: time yaw z roll pitch speed x y",
             i => $"{Seconds(i)} {At(i).Yaw} 0 0 0 8 {At(i).X} {At(i).Y}"),
+        ["ros2 topic echo, Odometry"] = ("", i => $"{Echo(i, "odom,base_link")}{string.Concat(Enumerable.Repeat(",0.0", 78))}"),
+        ["ros2 topic echo, no child frame"] = ("", i => $"{Echo(i, "odom,")}{string.Concat(Enumerable.Repeat(",0.0", 78))}"),
+        ["ros2 topic echo, PoseStamped"] = ("", i => Echo(i, "map")),
         ["pandas"] = (",0,1,2,3,4,5,6,7", i => $"{i},{Tum(i).Replace(' ', ',')}"),
         ["dates"] = ("time,x,y,yaw",
             i => $"{DateTimeOffset.FromUnixTimeMilliseconds((long)(Seconds(i) * 1000)):O},{At(i).X},{At(i).Y},{At(i).Yaw}"),
@@ -59,7 +62,7 @@ public sealed class OddTableTests
     {
         string text = Table(Forms[form].Header, Forms[form].Row);
 
-        Trajectory read = onWindows ? Read(text.Replace("\n", "\r\n"), Encoding.Latin1) : Read(text);
+        Trajectory read = onWindows ? Read(text.Replace("\n", "\r\n"), Encoding.Unicode) : Read(text);
 
         Assert.That(read.Poses.Select(pose => pose.StampNs), Is.EqualTo(Stamps()));
         Assert.That(read.Poses.Select((pose, i) => At(i).To(pose.Pose)).Max(off => off.Length + Math.Abs(off.Yaw)),
@@ -124,6 +127,18 @@ public sealed class OddTableTests
         Assert.That((read.HasHeading, read.Poses.Count, read.Poses[^1].Pose.X), Is.EqualTo((false, Count, At(Count - 1).X)));
     }
 
+    [Test]
+    public void A_file_that_is_not_UTF8_is_refused_with_that_cause() => Assert.That(
+        () => Read(Table("time;x;y;yaw [°]", i => Plain(i, ';')), Encoding.Latin1),
+        Throws.TypeOf<BadInputException>().With.Message.Contains("not UTF-8"));
+
+    [TestCase("time,x,y,yaw,z", 0.5, 0.5)]
+    [TestCase("time,x,y,yaw,z [cm]", 50, 0.5)]
+    [TestCase("time,x,y,yaw,z", 0, null)]
+    [TestCase("time,x,y,yaw,speed", 0.5, null)]
+    public void Height_is_kept_where_the_file_has_one_that_changes(string header, double rise, double? second) =>
+        Assert.That(Read(Table(header, i => $"{Plain(i)},{i * rise}")).Poses[1].Height, Is.EqualTo(second));
+
     private static Pose2 At(int i) => new Twist2(8, 0, 0.08).Over(i * 0.25);
 
     private static decimal Seconds(int i) => (StartNs + i * StepNs) / 1e9m;
@@ -151,6 +166,9 @@ public sealed class OddTableTests
 
     private static string Tum(int i) =>
         $"{Seconds(i)} {At(i).X} {At(i).Y} 0 0 0 {Math.Sin(At(i).Yaw / 2)} {Math.Cos(At(i).Yaw / 2)}";
+
+    private static string Echo(int i, string frames) =>
+        $"{(long)Seconds(i)},{i % 4 * StepNs},{frames},{string.Join(',', Tum(i).Split(' ')[1..])}";
 
     private static string Kitti(int i) =>
         Math.SinCos(At(i).Yaw) is var (sin, cos) ? $"{cos} {-sin} 0 {At(i).X} {sin} {cos} 0 {At(i).Y} 0 0 1 0" : "";

@@ -60,7 +60,8 @@ internal static class Driver
             int ticks = (int)Math.Round((to.Seconds - from.Seconds) / Tick);
             for (int i = 0; i < ticks; i++)
             {
-                Twist2 velocity = new Twist2(from.Speed, 0, from.TurnRate).Towards(new(to.Speed, 0, to.TurnRate), (i + 0.5) / ticks);
+                Twist2 velocity =
+                    new Twist2(from.Speed, 0, from.TurnRate).Towards(new(to.Speed, 0, to.TurnRate), (i + 0.5) / ticks);
                 samples.Add(new OdometrySample(samples[^1].StampNs + (long)(Tick * 1e9), samples[^1].Pose * velocity.Over(Tick)));
             }
         }

@@ -21,7 +21,8 @@ internal sealed record SimulatedGyro
         for (long stampNs = fromNs; stampNs <= toNs; stampNs += 2 * halfNs)
         {
             double rate = route.At(stampNs - halfNs).To(route.At(stampNs + halfNs)).Yaw / (2e-9 * halfNs);
-            yield return new GyroSample(stampNs, (1 + ScaleError) * rate + Bias + NoiseDensity * Math.Sqrt(RateHz) * dice.Normal());
+            yield return new GyroSample(
+                stampNs, (1 + ScaleError) * rate + Bias + NoiseDensity * Math.Sqrt(RateHz) * dice.Normal());
         }
     }
 }

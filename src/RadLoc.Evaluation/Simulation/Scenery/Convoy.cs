@@ -1,6 +1,8 @@
 namespace RadLoc.Evaluation.Simulation;
 
-/// <summary>Lanes of lorries that move as one body. Beside the vehicle they can fill more of a scan than the world does.</summary>
+/// <summary>
+/// Lanes of lorries that move as one body. Beside the vehicle they can fill more of a scan than the world does.
+/// </summary>
 /// <param name="Path">The pose of their middle over time. The vehicle's own route keeps them beside it.</param>
 /// <param name="Lanes">Metres to the left of that pose.</param>
 internal sealed record Convoy(Route Path, params double[] Lanes)

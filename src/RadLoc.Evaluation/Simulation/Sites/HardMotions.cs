@@ -33,7 +33,8 @@ internal static class HardMotions
         Dice dice = Dice.Of(seed, 1);
         double rate = double.DegreesToRadians(dice.Between(120, 180)) * (dice.Chance(0.5) ? 1 : -1);
         Route route = Driver.Timed(
-            default, (0, 6, 0), (6, 6, 0), (9, 0, 0), (10, 0, 0), (11, 0, rate), (23, 0, rate), (24, 0, 0), (27, 6, 0), (33, 6, 0));
+            default, (0, 6, 0), (6, 6, 0), (9, 0, 0), (10, 0, 0), (11, 0, rate), (23, 0, rate), (24, 0, 0),
+            (27, 6, 0), (33, 6, 0));
         return new Site(World.Around(seed, Districts.Varied, route), route) { HasTraffic = false };
     }
 
