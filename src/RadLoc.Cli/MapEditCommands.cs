@@ -52,7 +52,7 @@ internal static class MapEditCommands
 
         const string Reason = "the user removed it";
         map.Append([], [.. loops.Select(at => new LoopStatus(at.Loop, LoopState.Withdrawn, at.Revision + 1, Reason))], null);
-        return $"{sessions.Sum(map.Remove)} keyframes of {sessions.Length} session(s), and {loops.Length} loop(s)";
+        return $"{MapRemoval.Forget(map, id => sessions.Contains(id.Session))} keyframes of {sessions.Length} session(s), and {loops.Length} loop(s)";
     }
 
     private static Guid SessionNamed(MapFile map, string name) =>

@@ -20,6 +20,8 @@ internal static class RunCommand
             new("--map") { HelpName = "FILE", Description = "A map to create, or to continue with a new session." };
         Option<bool> online = new("--online") { Description = "Use no hindsight, and so find exactly the live node's loops." };
         Option<bool> explain = new("--explain") { Description = "Also write each candidate's evidence, to candidates.csv." };
+        Option<bool> dryRun = new("--dry-run") { Description = "Write all results, and leave the map as it is." };
+        command.Add(dryRun);
         command.Add(online);
         command.Add(explain);
         command.Add(output);
@@ -30,18 +32,20 @@ internal static class RunCommand
             // As a parameter, an empty name asks for a temporary map. Here it is a shell variable that was not set.
             if (parsed.GetValue(map) is "") throw new BadInputException("--map is empty, so no map would be kept. Name a file.");
             using Drive drive = input.Open(parsed, user => parsed.GetValue(map) is { } path ? user.With("map", path) : user);
-            return Run(drive, parsed.GetRequiredValue(output), parsed.GetValue(explain), parsed.GetValue(online));
+            return Run(
+                drive, parsed.GetRequiredValue(output), parsed.GetValue(explain), parsed.GetValue(online), parsed.GetValue(dryRun));
         });
         return command;
     }
 
-    private static int Run(Drive drive, string folder, bool explain, bool online)
+    private static int Run(Drive drive, string folder, bool explain, bool online, bool dryRun)
     {
         using StopSignal stop = new();
         Log.Information("{Input}: {Description}", drive.Path, drive.Description);
         using ResultFolder files = new(folder);
         bool isNewMap = !Path.Exists(drive.Settings.Map.Path);
-        using MapFile map = MapFile.Open(drive.Settings);
+        using MapFile map = MapFile.Open(drive.Settings, dryRun);
+        Func<MapUpdate?> findUpdate = MapUpdate.Watch(map);
         map.DeleteIfEmpty = isNewMap;
         using LoopDetector detector = new(drive.Settings.Detector, map, Guid.NewGuid);
 
@@ -62,17 +66,20 @@ internal static class RunCommand
         if (stop.Token.IsCancellationRequested)
         {
             Log.Warning("Stopped after {Scans} scans. {Folder} is as it was{Map}", replay.Scans, folder,
-                drive.Settings.Map is { Path.Length: > 0, Localize: false } && map.Count > 0
+                drive.Settings.Map is { Path.Length: > 0, Localize: false } && map.Count > 0 && !dryRun
                     ? $", and {map.Name} holds the drive so far"
                     : "");
             return 1;
         }
 
         map.DeleteIfEmpty = false;
+        MapUpdate? update = findUpdate();
         results.WriteTo(files);
         files.Commit();
         foreach (string line in results.Summary.Lines(results.JoinsSessions)) Console.WriteLine(line);
         if (results.Estimates is not "") Console.WriteLine($"Calibration: {results.Estimates}");
+        if (update is not null) Console.WriteLine($"Map: {update.Describe()}");
+        if (dryRun) Console.WriteLine("This was a dry run, so no map was changed");
         Console.WriteLine($"Results are in {folder}");
         return 0;
     }

@@ -35,13 +35,14 @@ public sealed class SiteMap : IDisposable
 
     /// <summary>
     /// Optimises the graph, and saves the poses if the map is open to write. Returns them for the keyframes in the map's
-    /// frame, which are those of the largest set of sessions that loops link.
+    /// frame: those that the map was made with, and all that loops or GNSS tie to them.
     /// </summary>
     public IReadOnlyDictionary<KeyframeId, Pose2> Optimize()
     {
-        var solved = File.Optimize();
-        return solved.Keyframes.Zip(solved.Poses).Zip(solved.Solution.Origins).GroupBy(at => at.Second, at => at.First)
-            .MaxBy(part => part.Count())?.ToDictionary(at => at.First.Id, at => at.Second) ?? [];
+        File.Optimize();
+        MapPose[] poses = File.ReadPoses();
+        IReadOnlyList<Keyframe> keyframes = ReadKeyframes();
+        return MapPart.Of(poses).FirstOrDefault()?.Rows.ToDictionary(row => keyframes[row].Id, row => poses[row].Pose) ?? [];
     }
 
     /// <summary>Keeps the newest visits to each place, and returns how many keyframes went. Dispose of detectors first.</summary>
@@ -49,7 +50,8 @@ public sealed class SiteMap : IDisposable
     public int Prune(int keepVisits)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(keepVisits, 1);
-        return File.IsReadOnly ? throw new InvalidOperationException($"{File.Name} is open to read.") : File.Prune(keepVisits);
+        if (File.IsReadOnly) throw new InvalidOperationException($"{File.Name} is open to read.");
+        return new MapPruner(File, keepVisits).Prune();
     }
 
     /// <summary>Closes the file.</summary>

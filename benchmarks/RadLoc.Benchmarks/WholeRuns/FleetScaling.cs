@@ -1,6 +1,7 @@
 using RadLoc.Cli.Tests.Fleet;
 using RadLoc.Evaluation.Simulation;
 using RadLoc.Places;
+using RadLoc.Storage.Maps;
 
 namespace RadLoc.Benchmarks.WholeRuns;
 

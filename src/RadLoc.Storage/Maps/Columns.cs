@@ -18,13 +18,15 @@ internal static class Columns
 
     public static float[] Floats(this SqliteDataReader row, int at) => MemoryMarshal.Cast<byte, float>(row.Bytes(at)).ToArray();
 
+    public static double[] Doubles(this SqliteDataReader row, int at) => MemoryMarshal.Cast<byte, double>(row.Bytes(at)).ToArray();
+
     public static RadarCalibration? Calibration(this SqliteDataReader row, int at) =>
-        MemoryMarshal.Cast<byte, double>(row.Bytes(at)) is [var x, var y, var yaw, var timeOffset, var beta, .. var covariance]
-            ? new RadarCalibration(new Pose2(x, y, yaw), timeOffset, beta) { Covariance = covariance.ToArray() }
+        row.Doubles(at) is [var x, var y, var yaw, var timeOffset, var beta, .. var covariance]
+            ? new RadarCalibration(new Pose2(x, y, yaw), timeOffset, beta) { Covariance = covariance }
             : null;
 
-    public static byte[] BlobOf(RadarCalibration? c) => c is null
-        ? []
-        : MemoryMarshal.AsBytes<double>([c.Mount.X, c.Mount.Y, c.Mount.Yaw, c.TimeOffset, c.DopplerBeta, .. c.Covariance])
-            .ToArray();
+    public static byte[] BlobOf(double[]? values) => MemoryMarshal.AsBytes(values.AsSpan()).ToArray();
+
+    public static byte[] BlobOf(RadarCalibration? c) =>
+        c is null ? [] : BlobOf([c.Mount.X, c.Mount.Y, c.Mount.Yaw, c.TimeOffset, c.DopplerBeta, .. c.Covariance]);
 }

@@ -8,11 +8,11 @@ internal sealed class MapDatabase : IDisposable
 {
     private readonly SqliteConnection _connection;
     private readonly Dictionary<string, SqliteCommand> _prepared = [];
+    private bool _isCommitting;
 
-    /// <summary>An empty path gives SQLite's own temporary file, which it unlinks as soon as it has opened it.</summary>
     public MapDatabase(string path, SqliteOpenMode mode)
     {
-        Name = path == "" ? "the temporary map" : path;
+        Name = path;
         // A full path is never taken for ":memory:" or a URI.
         string source = path == "" ? "" : Path.GetFullPath(path);
         _connection = new SqliteConnection(
@@ -24,14 +24,32 @@ internal sealed class MapDatabase : IDisposable
         });
     }
 
-    public string Name { get; }
+    public string Name { get; private init; }
+
+    /// <summary>SQLite's own temporary file, which it unlinks as soon as it has opened it.</summary>
+    public static MapDatabase Nameless(string nameInMessages)
+    {
+        MapDatabase database = new("", SqliteOpenMode.ReadWriteCreate) { Name = nameInMessages };
+        database.Run($"PRAGMA temp_store = FILE; PRAGMA page_size = {MapSchema.PageBytes}; PRAGMA journal_mode = MEMORY");
+        return database;
+    }
 
     public BadInputException Damaged(string how, Exception? cause = null) =>
         new($"{Name} is damaged: {how}. {StaleLog.Advice(Name)}Restore it from a copy, or save what is whole with " +
             "'radloc map repair'.", cause);
 
-    public BadInputException Changed() =>
-        new($"{Name} was pruned by another process while it was being read. Start again, or read a copy of it.");
+    public void CopyTo(MapDatabase copy)
+    {
+        try
+        {
+            _connection.BackupDatabase(copy._connection);
+        }
+        catch (SqliteException error)
+        {
+            throw new IOException(
+                $"{Name} is read through a temporary copy, which cannot be written. Set TMPDIR to a folder with room for it.", error);
+        }
+    }
 
     /// <summary>Runs statements once, and gives the first value that they return. Only the last one may return rows.</summary>
     public object? Run(string sql)
@@ -72,7 +90,7 @@ internal sealed class MapDatabase : IDisposable
         }
         command.Parameters[0].Value = id;
         using SqliteDataReader row = Guarded(command, c => c.ExecuteReader());
-        return Guarded(row, r => r.Read()) ? Guarded(row, read) : throw Changed();
+        return Guarded(row, r => r.Read()) ? Guarded(row, read) : throw Damaged("rows are missing from it");
     }
 
     public IEnumerable<T> Stream<T>(string sql, Func<SqliteDataReader, T> read)
@@ -82,12 +100,21 @@ internal sealed class MapDatabase : IDisposable
         while (Guarded(row, r => r.Read())) yield return Guarded(row, read);
     }
 
-    /// <summary>Does all of the work or none. A durable commit outlasts a power cut; any commit outlasts the process.</summary>
+    /// <summary>
+    /// Does all of the work or none. A durable commit outlasts a power cut; any commit outlasts the process. A commit within
+    /// another is part of that one.
+    /// </summary>
     public void Commit(bool durable, Action work)
     {
+        if (_isCommitting)
+        {
+            work();
+            return;
+        }
         Run(durable ? "PRAGMA synchronous = FULL; BEGIN IMMEDIATE" : "PRAGMA synchronous = NORMAL; BEGIN IMMEDIATE");
         try
         {
+            _isCommitting = true;
             work();
             Run("COMMIT");
         }
@@ -96,6 +123,10 @@ internal sealed class MapDatabase : IDisposable
             // After a full disk SQLite may have rolled back already.
             raw.sqlite3_exec(_connection.Handle, "ROLLBACK");
             throw;
+        }
+        finally
+        {
+            _isCommitting = false;
         }
     }
 

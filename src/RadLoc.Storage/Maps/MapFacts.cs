@@ -7,8 +7,8 @@ internal static class MapFacts
     {
         List<Keyframe> keyframes = [.. map.ReadKeyframes()];
         List<LoopConstraint> loops = [.. map.ReadStandingLoops()];
-        MapPose[] poses = map.ReadPoses();
-        List<MapPart> parts = MapPart.Of(poses);
+        var (poses, datums) = map.ReadLayout();
+        int parts = poses.DistinctBy(at => at.Part).Count(), frames = poses.DistinctBy(at => at.Frame).Count();
         long bytes = new FileInfo(map.Name).Length;
 
         yield return ("format", $"{map.Format}");
@@ -20,23 +20,24 @@ internal static class MapFacts
             $"{loops.Count}, of which {loops.Count(loop => loop.Match.Session != loop.Query.Session)} between sessions");
         if (map.ReadLoops().Count() - loops.Count is > 0 and var withdrawn) yield return ("withdrawn", $"{withdrawn} more loops");
         yield return ("sessions", $"{map.Sessions.Count}");
-        yield return ("parts", parts.Count <= 1 ? $"{parts.Count}" : $"{parts.Count}, which share no place and stay apart");
-        foreach (var (frame, datum) in map.ReadDatums())
+        yield return ("parts", parts <= 1 ? $"{parts}"
+            : frames == parts ? $"{parts}, which share no place and stay apart. Part 1 has the map's frame"
+            : $"{parts}, which share no place. GNSS puts them into {frames} frame(s), and part 1 has the map's");
+        foreach (var (frame, datum) in datums)
         {
             var (origin, at) = (datum.Origin, datum.InMap(datum.Origin));
             yield return ("datum",
                 $"latitude {origin.Latitude:F8} longitude {origin.Longitude:F8} is at x {at.X:F3} y {at.Y:F3} in part " +
-                $"{parts.FindIndex(part => part.Frame == frame) + 1}, and east at yaw {at.Yaw:F5}");
+                $"{poses[map.Sessions[frame].FirstRow].Part}, and east at yaw {at.Yaw:F5}");
         }
         foreach (var (number, session) in map.Sessions.Index())
         {
             List<Keyframe> own = [.. map.RowsOf(session).Select(row => keyframes[row])];
-            var (frame, start) = poses[session.FirstRow];
+            Pose2 start = poses[session.FirstRow].Pose;
             yield return ($"session {number}",
                 $"{session.Id}, {session.Count} keyframes, {own.Sum(keyframe => keyframe.FromPrevious.Length):F0} m, " +
                 $"stamps {Stamps.Format(own[0].Id.StampNs)} to {Stamps.Format(own[^1].Id.StampNs)}, " +
-                $"starts at x {start.X:F3} y {start.Y:F3} yaw {start.Yaw:F5} in part " +
-                $"{parts.FindIndex(part => part.Frame == frame) + 1}");
+                $"starts at x {start.X:F3} y {start.Y:F3} yaw {start.Yaw:F5} in part {poses[session.FirstRow].Part}");
         }
     }
 }

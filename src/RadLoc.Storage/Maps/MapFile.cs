@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using Microsoft.Data.Sqlite;
 using Microsoft.Win32.SafeHandles;
 using RadLoc.Calibration;
+using RadLoc.Gnss;
 using RadLoc.Graph;
 using RadLoc.Places;
 
@@ -9,35 +10,51 @@ namespace RadLoc.Storage.Maps;
 
 /// <summary>
 /// Sessions, keyframes, loops and optimised poses in one SQLite file, saved as they come. For one thread at a time.
-/// A reader does not see what a writer adds later.
+/// A reader has a private copy, and so does not see what a writer does later.
 /// </summary>
-internal sealed partial class MapFile : IKeyframeStore, IDisposable
+internal sealed class MapFile : IKeyframeStore, IDisposable
 {
     private const string KeyframeColumns = """
         session, number, stamp_ns, scan_stamp_ns, odom_x, odom_y, odom_yaw, step_x, step_y, step_yaw,
-        cov_xx, cov_xy, cov_xyaw, cov_yy, cov_yyaw, cov_yawyaw
+        cov_xx, cov_xy, cov_xyaw, cov_yy, cov_yyaw, cov_yawyaw, height
         """;
 
     private readonly MapDatabase _database;
     private readonly SafeFileHandle? _writerLock;
-    private MapRows _rows;
-    private bool _hasUnposedKeyframes;
+    private readonly MapRows _rows;
+    private readonly RepeatCheck _repeats;
+
+    /// <summary>The highest index that each session had before this object pruned it. Subscribers may have heard of it.</summary>
+    private readonly Dictionary<Guid, uint> _highestIndices = [];
+
     private bool _isClosed;
 
-    private MapFile(MapDatabase database, DetectorOptions options, SafeFileHandle? writerLock, bool isReadOnly)
+    /// <summary>For <see cref="MapOpening"/>.</summary>
+    public MapFile(MapDatabase database, DetectorOptions options, int format, SafeFileHandle? writerLock, bool isReadOnly)
     {
-        (_database, Options, _writerLock, IsReadOnly) = (database, options, writerLock, isReadOnly);
-        Format = (int)database.Number("PRAGMA user_version");
-        if (Format == 1) FormatOne.Present(database);
+        (_database, Options, Format, _writerLock, IsReadOnly) = (database, options, format, writerLock, isReadOnly);
         _rows = new MapRows(database);
-        _countWhenPruned = Count;
-        _lastLoopRow = isReadOnly ? database.Number("SELECT ifnull(max(rowid), 0) FROM loops") : long.MaxValue;
+        (Graph, _repeats) = (new GraphTables(database, _rows), new RepeatCheck(database, _rows));
     }
+
+    /// <summary>Tells of the loops that optimising withdrew or accepted again, once that is saved.</summary>
+    public event Action<IReadOnlyList<LoopStatus>>? Revised;
+
+    /// <summary>Tells that keyframes were removed, so that rows have changed.</summary>
+    public event Action<Marginalization>? Pruned;
+
+    public GraphTables Graph { get; }
+
+    /// <summary>It is given its turn between two keyframes. Null keeps every visit.</summary>
+    public MapPruner? Pruner { get; set; }
+
+    /// <summary>How many changes of loops were appended through this object.</summary>
+    public long LoopChanges { get; private set; }
 
     /// <summary>The path, or words for a temporary map.</summary>
     public string Name => _database.Name;
 
-    /// <summary>Of the file. A writer has brought it up to date.</summary>
+    /// <summary>Of the file when it was opened. A writer has brought it up to date since.</summary>
     public int Format { get; }
 
     /// <summary>
@@ -63,6 +80,11 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
 
     public bool Has(KeyframeId id) => _rows.Has(id);
 
+    public bool Has(Guid session) => _rows.Has(session);
+
+    /// <summary>The number by which users know a session: from 0, in the order added.</summary>
+    public int NumberOf(Guid session) => _rows.NumberOf(session);
+
     public MapSession SessionOf(Guid session) => Sessions[_rows.NumberOf(session)];
 
     public int RowOf(KeyframeId id) => _rows.RowOf(id);
@@ -70,12 +92,25 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
     /// <summary>In the order driven.</summary>
     public IEnumerable<int> RowsOf(MapSession session) => _rows.RowsOf(session.Id);
 
+    /// <summary>
+    /// By the sessions' stamps where all of those are dates, since maps are merged in any order. Otherwise as added.
+    /// </summary>
+    public IEnumerable<int> RowsOldestFirst()
+    {
+        var starts = Sessions.Select(session => (Session: session, KeyframeAt(session.FirstRow).Id.StampNs)).ToList();
+        bool areDates = starts.All(start => Stamps.UnixUnitOf(start.StampNs) == 1);
+        return [.. starts.OrderBy(start => areDates ? start.StampNs : 0).SelectMany(start => RowsOf(start.Session))];
+    }
+
+    public Keyframe KeyframeAt(int row) =>
+        _database.Find($"SELECT {KeyframeColumns} FROM keyframes WHERE id = $id", _rows.KeyOf(row), KeyframeIn);
+
     public IEnumerable<Keyframe> ReadKeyframes() =>
         _database.Stream($"SELECT {KeyframeColumns} FROM keyframes WHERE id < {_rows.NextKey} ORDER BY id", KeyframeIn);
 
     public IEnumerable<PlaceKeys> ReadKeys() => _database.Stream(
         $"SELECT {KeyframeColumns}, bands, signature FROM keyframes WHERE id < {_rows.NextKey} ORDER BY id",
-        row => new PlaceKeys(KeyframeIn(row), row.Floats(16), row.Bytes(17)));
+        row => new PlaceKeys(KeyframeIn(row), row.Floats(17), row.Bytes(18)));
 
     /// <summary>Under its session's newest calibration.</summary>
     public Place Read(int row)
@@ -87,11 +122,37 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
     public byte[] ReadRings(int row) =>
         _database.Find("SELECT rings FROM scans WHERE keyframe = $id", _rows.KeyOf(row), r => r.Bytes(0));
 
-    public void Add(Place place, IReadOnlyList<LoopStatus> changes)
+    /// <summary>Most of another robot's keyframes have none here.</summary>
+    public bool HasScan(int row) => _database.Find(
+        "SELECT length(rings) + length(image) > 0 FROM scans WHERE keyframe = $id", _rows.KeyOf(row), r => r.GetBoolean(0));
+
+    public IEnumerable<LoopStatus> ReadLoops() => Graph.ReadLoops();
+
+    public IEnumerable<LoopConstraint> ReadStandingLoops() => LoopStatus.Standing(ReadLoops());
+
+    public IEnumerable<KeyframeFix> ReadFixes() => Graph.ReadFixes();
+
+    public PrunedGraph ReadPruned()
     {
-        if (_hasUnposedKeyframes && !_rows.Has(place.Keyframe.Id.Session)) Optimize(reconsider: false);
-        Append([place], changes, origin: null);
+        List<KeyframeRange> removed = [.. Sessions.Select(session => session.Id).Union(_highestIndices.Keys).SelectMany(
+            id => _rows.GapsIn(id, Math.Max(_highestIndices.GetValueOrDefault(id), _rows.IndicesOf(id).LastOrDefault())))];
+        var afterGaps = removed.Select(gap => new KeyframeId(gap.Session, gap.Last + 1, 0)).Where(Has);
+        return new PrunedGraph(
+            removed, [.. afterGaps.Select(id => KeyframeAt(RowOf(id)))], [.. Graph.ReadConstraints()], [.. Graph.ReadAnchors()]);
     }
+
+    /// <summary>The paper's method keeps too little to localise by, and does not verify its loops.</summary>
+    public Pose2?[]? ReadPosesInMap() => !IsReadOnly || Count == 0 || Options.IsPaper ? null : MapFrame.PosesToLocalizeIn(this);
+
+    public bool PruneIfDue() => Pruner?.PruneIfDue() ?? false;
+
+    public void Add(Place place, IReadOnlyList<LoopStatus> changes) => Append([place], changes, origin: null);
+
+    public void Add(KeyframeFix fix) => Change(durable: false, () =>
+    {
+        Graph.Insert(fix);
+        Graph.MarkSolutionStale();
+    });
 
     /// <summary>
     /// Appends keyframes and changes of loops: all of them, or none. Within a session the keyframes' indices must rise.
@@ -104,12 +165,55 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
         Change(durable && changes.Count > 0, () =>
         {
             foreach (Place place in places) Insert(place, origin);
-            foreach (LoopStatus change in changes) Insert(change);
-            if (changes.Count > 0) MarkPosesStale();
+            foreach (LoopStatus change in changes) Graph.Insert(change);
+            if (changes.Count > 0) Graph.MarkSolutionStale();
         });
-        _hasUnposedKeyframes = _writerLock is not null;
-        _hasNewLoops |= changes.Count > 0;
+        LoopChanges += changes.Count;
     }
+
+    /// <summary>Saves a solution, and the changes of loops that go with it.</summary>
+    public void Save(MapSolution solution, List<LoopStatus> changes)
+    {
+        Change(durable: true, () =>
+        {
+            changes.ForEach(Graph.Insert);
+            Graph.Replace(solution);
+        });
+        if (changes.Count > 0) Revised?.Invoke(changes);
+    }
+
+    /// <summary>Deletes keyframes with their factors, and all constraints. Then it inserts what stands in for those.</summary>
+    public void Remove(Marginalization change, Action insert)
+    {
+        List<KeyframeId> removed = [.. change.Removed.Select(at => at.Keyframe.Id)];
+        Change(durable: true, () =>
+        {
+            foreach (Keyframe keyframe in change.Rejoined())
+            {
+                Place place = ReadAsStored(RowOf(keyframe.Id));
+                _database.Run($"DELETE FROM keyframes WHERE id = {_rows.KeyOf(keyframe.Id)}");
+                InsertKeyframe(_rows.KeyOf(keyframe.Id), place with { Keyframe = keyframe });
+            }
+            string gone = $"({string.Join(',', removed.Select(_rows.KeyOf))})";
+            foreach (string table in (string[])["scans", "sketches", "sweeps", "fixes", "anchors"])
+                _database.Run($"DELETE FROM {table} WHERE keyframe IN {gone}");
+            _database.Run($"""
+                DELETE FROM keyframes WHERE id IN {gone};
+                DELETE FROM loops WHERE match_keyframe IN {gone} OR query_keyframe IN {gone};
+                DELETE FROM sessions WHERE id NOT IN (SELECT session FROM keyframes);
+                DELETE FROM poses; DELETE FROM datums; DELETE FROM constraints
+                """);
+            _rows.Load();
+            insert();
+        });
+        foreach (KeyframeId id in removed)
+            _highestIndices[id.Session] = Math.Max(id.Index, _highestIndices.GetValueOrDefault(id.Session));
+        Pruned?.Invoke(change);
+    }
+
+    /// <summary>Writes the map as it is now to a new file.</summary>
+    public void CopyTo(string path) =>
+        _database.Run($"VACUUM main INTO '{Path.GetFullPath(path).Replace("'", "''", StringComparison.Ordinal)}'");
 
     /// <summary>Stores the scan of a keyframe that came with its search keys alone, as those of another robot do.</summary>
     public void Complete(Place place) => Change(durable: false, () =>
@@ -136,7 +240,8 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
         _writerLock?.Dispose();
     }
 
-    private void Change(bool durable, Action work)
+    /// <summary>Does all of the work or none. See <see cref="MapDatabase.Commit"/>.</summary>
+    public void Change(bool durable, Action work)
     {
         try
         {
@@ -144,15 +249,22 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
         }
         catch
         {
-            _rows = new MapRows(_database);
+            _rows.Load();
             throw;
         }
+    }
+
+    /// <summary>The pages that pruning frees are used again, so they go back to the disk only when the map is closed.</summary>
+    private void ShrinkIfPruned()
+    {
+        if (_highestIndices.Count > 0 && 10 * _database.Number("PRAGMA freelist_count") > _database.Number("PRAGMA page_count"))
+            _database.RunIfPossible("VACUUM");
     }
 
     private void Insert(Place place, MapSession? origin)
     {
         KeyframeId id = place.Keyframe.Id;
-        WarnIfRepeated(place);
+        _repeats.Check(place);
         if (!_rows.Has(id.Session))
         {
             string software = $"RadLoc {typeof(MapFile).Assembly.GetName().Version!.ToString(3)}";
@@ -188,7 +300,8 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
         _database.Insert(
             "keyframes", key, _rows.KeyOf(keyframe.Id.Session), (long)keyframe.Id.Index, keyframe.Id.StampNs,
             keyframe.ScanStampNs, odom.X, odom.Y, odom.Yaw, step.X, step.Y, step.Yaw, c.XX, c.XY, c.XYaw, c.YY, c.YYaw, c.YawYaw,
-            mount.X, mount.Y, mount.Yaw, MemoryMarshal.AsBytes(place.Bands.AsSpan()).ToArray(), place.Signature);
+            mount.X, mount.Y, mount.Yaw, MemoryMarshal.AsBytes(place.Bands.AsSpan()).ToArray(), place.Signature,
+            keyframe.Height ?? (object)DBNull.Value);
     }
 
     private void InsertScan(long key, Place place)
@@ -209,14 +322,14 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
         _rows.KeyOf(row),
         r =>
         {
-            var place = new Place(KeyframeIn(r), r.Pose(16), r.Floats(19), r.Bytes(20), r.Bytes(21), r.Bytes(22), r.Bytes(23));
-            if (!r.IsDBNull(30)) place = place with { Sketch = r.Bytes(30) };
-            if (r.IsDBNull(24)) return place;
-            var velocity = new Twist2(r.GetDouble(25), r.GetDouble(26), r.GetDouble(27));
-            var deskewing = new Deskewing(velocity, r.GetDouble(28), r.GetDouble(29));
+            var place = new Place(KeyframeIn(r), r.Pose(17), r.Floats(20), r.Bytes(21), r.Bytes(22), r.Bytes(23), r.Bytes(24));
+            if (!r.IsDBNull(31)) place = place with { Sketch = r.Bytes(31) };
+            if (r.IsDBNull(25)) return place;
+            var velocity = new Twist2(r.GetDouble(26), r.GetDouble(27), r.GetDouble(28));
+            var deskewing = new Deskewing(velocity, r.GetDouble(29), r.GetDouble(30));
             return place with
             {
-                HiddenSectors = (ulong)r.GetInt64(24),
+                HiddenSectors = (ulong)r.GetInt64(25),
                 Deskewing = deskewing,
                 Calibration = Sessions[_rows.NumberAt(r.GetInt64(0))].Calibration is null
                     ? null
@@ -226,13 +339,11 @@ internal sealed partial class MapFile : IKeyframeStore, IDisposable
 
     private Keyframe KeyframeIn(SqliteDataReader row) => new()
     {
-        Id = IdIn(row, 0),
+        Id = _rows.IdIn(row, 0),
         ScanStampNs = row.GetInt64(3),
         Pose = row.Pose(4),
         FromPrevious = row.Pose(7),
         FromPreviousCovariance = row.Covariance(10),
+        Height = row.IsDBNull(16) ? null : row.GetDouble(16),
     };
-
-    private KeyframeId IdIn(SqliteDataReader row, int at) =>
-        new(Sessions[_rows.NumberAt(row.GetInt64(at))].Id, (uint)row.GetInt64(at + 1), row.GetInt64(at + 2));
 }

@@ -8,13 +8,11 @@ internal static class MapInspection
     /// <summary>The shaping settings of a sound map, or null if the database holds nothing at all.</summary>
     public static DetectorOptions? Inspect(MapDatabase database)
     {
-        // One snapshot throughout, for a writer may be adding to the map.
+        // One snapshot until the connection is closed, for a writer may be adding to the map.
         database.Run("BEGIN");
         long application = database.Number("PRAGMA application_id"), format = database.Number("PRAGMA user_version");
         bool isBlank = application == 0 && format == 0 && database.Number("SELECT count(*) FROM sqlite_schema") == 0;
-        DetectorOptions? options = isBlank ? null : InspectMap(database, application, format);
-        database.Run("COMMIT");
-        return options;
+        return isBlank ? null : InspectMap(database, application, format);
     }
 
     private static DetectorOptions InspectMap(MapDatabase database, long application, long format)
@@ -29,7 +27,7 @@ internal static class MapInspection
         }
         if (format < 1) throw database.Damaged($"it names the format {format}");
         if (database.Run("PRAGMA quick_check(1)") is not "ok") throw database.Damaged("it is cut short or overwritten");
-        foreach (string table in format == 1 ? FormatOne.Tables : MapSchema.Tables) CheckRows(database, table);
+        foreach (string table in OldFormats.TablesOf(format)) CheckRows(database, table);
         if (database.Number(Dangling) != 0 || database.Number(format == 1 ? Gaps : DanglingSinceFormatTwo) != 0)
             throw database.Damaged("rows are missing from it");
         if (database.Number(Contradictory) != 0) throw database.Damaged("its rows contradict each other");

@@ -48,7 +48,14 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
                 foreach (LoopStatus status in ownAt[place.Keyframe.Id].Where(IsCopied)) finder.Graph.Adopt(status);
             }
         }
-        merged.CopyPruned(source, sessions.Select(session => session.Id).ToHashSet());
+        bool IsNew(KeyframeId id) => sessions.Exists(session => session.Id == id.Session) && merged.Has(id);
+        List<Anchor> anchors = [.. merged.Graph.ReadAnchors(), .. AnchorsOf(source).Where(anchor => IsNew(anchor.Keyframe))];
+        merged.Change(durable: false, () =>
+        {
+            merged.Graph.ReplaceAnchors(anchors);
+            foreach (Constraint edge in source.Graph.ReadConstraints().Where(c => merged.Has(c.From) && merged.Has(c.To)))
+                if (IsNew(edge.From) || IsNew(edge.To)) merged.Graph.Insert(edge);
+        });
 
         // A new loop that did not last was never published, so it leaves no trace.
         Dictionary<(KeyframeId, KeyframeId), uint> stored = merged.ReadLoops().ToDictionary(at => at.Ends, at => at.Revision);
@@ -60,6 +67,14 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
                 : status.IsAccepted || known.Contains(status.Ends))];
         merged.Append([], news, origin: null);
         return new MergeStep(sessions.Count, found.Count, [.. LoopStatus.Standing(found)]);
+    }
+
+    /// <summary>The first map gives the merged one its frame.</summary>
+    private IEnumerable<Anchor> AnchorsOf(MapFile source)
+    {
+        MapFrame.Pin(source);
+        Guid frame = source == sources[0] ? Anchor.MapFrame : Guid.NewGuid();
+        return source.Graph.ReadAnchors().Select(anchor => anchor.Frame == Anchor.MapFrame ? anchor with { Frame = frame } : anchor);
     }
 
     /// <summary>

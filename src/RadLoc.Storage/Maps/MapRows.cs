@@ -1,3 +1,4 @@
+using Microsoft.Data.Sqlite;
 using RadLoc.Calibration;
 using RadLoc.Graph;
 
@@ -29,14 +30,26 @@ internal sealed class MapRows
     private readonly List<MapSession> _sessions = [];
     private readonly List<SortedList<uint, int>> _rowsByIndex = [];
     private readonly Dictionary<Guid, int> _numbers = [];
+    private readonly MapDatabase _database;
 
     public MapRows(MapDatabase database)
     {
-        // Keyframes first: a writer may be adding to the map, and a session is there once a keyframe of it is.
-        var keyframes = database.Stream(
+        _database = database;
+        Load();
+    }
+
+    /// <summary>Starts again from what the file holds.</summary>
+    public void Load()
+    {
+        _keys.Clear();
+        _sessionKeys.Clear();
+        _sessions.Clear();
+        _rowsByIndex.Clear();
+        _numbers.Clear();
+        var keyframes = _database.Stream(
             "SELECT id, session, number FROM keyframes ORDER BY id",
-            row => (Key: row.GetInt64(0), Session: row.GetInt64(1), Index: (uint)row.GetInt64(2))).ToList();
-        var records = database.Stream(
+            row => (Key: row.GetInt64(0), Session: row.GetInt64(1), Index: (uint)row.GetInt64(2)));
+        var records = _database.Stream(
             "SELECT id, uuid, software, settings, robot, calibration, peer, searched FROM sessions",
             row => KeyValuePair.Create(row.GetInt64(0), new MapSession(row.GetGuid(1), 0, 0, row.GetString(2), row.GetString(3))
             {
@@ -47,7 +60,7 @@ internal sealed class MapRows
             })).ToDictionary();
         foreach (var (key, sessionKey, index) in keyframes)
         {
-            MapSession session = records.GetValueOrDefault(sessionKey) ?? throw database.Changed();
+            MapSession session = records[sessionKey];
             if (!Has(session.Id)) Open(session, sessionKey);
             Add(session.Id, index, key);
         }
@@ -81,6 +94,10 @@ internal sealed class MapRows
 
     /// <summary>Negative if there is no such session.</summary>
     public int NumberAt(long sessionKey) => _sessionKeys.BinarySearch(sessionKey);
+
+    /// <summary>From a session's key, an index and a stamp, in three columns.</summary>
+    public KeyframeId IdIn(SqliteDataReader row, int at) =>
+        new(_sessions[NumberAt(row.GetInt64(at))].Id, (uint)row.GetInt64(at + 1), row.GetInt64(at + 2));
 
     public IEnumerable<uint> IndicesOf(Guid session) => Has(session) ? _rowsByIndex[_numbers[session]].Keys : [];
 

@@ -1,9 +1,9 @@
 namespace RadLoc.Storage.Maps;
 
-/// <summary>Format 2, as docs/map-format.md describes it. Every later version must still open it.</summary>
+/// <summary>Format 3, as docs/map-format.md describes it. Every later version must still open it.</summary>
 internal static class MapSchema
 {
-    public const int Format = 2;
+    public const int Format = 3;
 
     /// <summary>"RLOC".</summary>
     public const int ApplicationId = 0x524C4F43;
@@ -32,7 +32,7 @@ internal static class MapSchema
             odom_x REAL NOT NULL, odom_y REAL NOT NULL, odom_yaw REAL NOT NULL,
             step_x REAL NOT NULL, step_y REAL NOT NULL, step_yaw REAL NOT NULL, {Covariance},
             mount_x REAL NOT NULL, mount_y REAL NOT NULL, mount_yaw REAL NOT NULL,
-            bands BLOB NOT NULL, signature BLOB NOT NULL
+            bands BLOB NOT NULL, signature BLOB NOT NULL, height REAL
             """,
         ["scans"] = "keyframe INTEGER PRIMARY KEY, rings BLOB NOT NULL, peaks BLOB NOT NULL, image BLOB NOT NULL",
         ["sketches"] = "keyframe INTEGER PRIMARY KEY, cells BLOB NOT NULL",
@@ -43,20 +43,20 @@ internal static class MapSchema
             """,
         ["loops"] = $"""
             match_keyframe INTEGER NOT NULL, query_keyframe INTEGER NOT NULL, {Pose}, {Covariance}, score REAL NOT NULL,
-            probability REAL NOT NULL, revision INTEGER NOT NULL, accepted INTEGER NOT NULL, reason TEXT NOT NULL
+            probability REAL NOT NULL, revision INTEGER NOT NULL, accepted INTEGER NOT NULL, reason TEXT NOT NULL,
+            dependence BLOB NOT NULL
             """,
         ["poses"] = $"keyframe INTEGER PRIMARY KEY, frame INTEGER NOT NULL, {Pose}",
         ["fixes"] = """
             keyframe INTEGER NOT NULL, x REAL NOT NULL, y REAL NOT NULL,
-            latitude REAL NOT NULL, longitude REAL NOT NULL, sigma REAL NOT NULL
+            latitude REAL NOT NULL, longitude REAL NOT NULL, sigma REAL NOT NULL, timing BLOB NOT NULL
             """,
-        ["datums"] = $"frame INTEGER PRIMARY KEY, latitude REAL NOT NULL, longitude REAL NOT NULL, {Pose}",
+        ["datums"] = $"frame INTEGER PRIMARY KEY, latitude REAL NOT NULL, longitude REAL NOT NULL, {Pose}, sigma REAL NOT NULL",
         ["constraints"] = $"from_keyframe INTEGER NOT NULL, to_keyframe INTEGER NOT NULL, {Pose}, {Covariance}",
         ["anchors"] = $"keyframe INTEGER PRIMARY KEY, frame TEXT NOT NULL, {Pose}",
     };
 
     public static IEnumerable<string> Tables => Columns.Keys;
 
-    public static string Create(string table, string schema = "main") =>
-        $"CREATE TABLE {schema}.{table} ({Columns[table]}, checksum INTEGER NOT NULL) STRICT";
+    public static string Create(string table) => $"CREATE TABLE {table} ({Columns[table]}, checksum INTEGER NOT NULL) STRICT";
 }

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Microsoft.Data.Sqlite;
 using RadLoc.Fleet;
 using RadLoc.Places;
 using RadLoc.Registration;
@@ -22,7 +21,7 @@ internal sealed record MapTable(string Name, MapTable.Column[] Columns)
 
     public int IndexOf(string column) => Array.FindIndex(Columns, candidate => candidate.Name == column);
 
-    /// <summary>The name of a column whose value cannot be right, or null. A row of format 1 lacks the last columns.</summary>
+    /// <summary>The name of a column whose value cannot be right, or null. A row of an older format lacks the last columns.</summary>
     public string? ImpossibleColumn(ReadOnlySpan<object> values)
     {
         for (int at = 0; at < Math.Min(values.Length, Columns.Length); at++)
@@ -40,6 +39,7 @@ internal sealed record MapTable(string Name, MapTable.Column[] Columns)
     private static bool IsPossible(Column column, object value) => (column.Type, value) switch
     {
         ("REAL", double real) => Math.Abs(real) <= MaxMagnitude,
+        (_, DBNull) => column.Name == "height",
         ("INTEGER", long integer) => column.Name switch
         {
             "number" or "revision" or "searched" => integer is >= 0 and < uint.MaxValue,
@@ -56,17 +56,19 @@ internal sealed record MapTable(string Name, MapTable.Column[] Columns)
             "peaks" => blob.Length % Peak.PackedBytes == 0 && blob.Length <= MaxPeaks * Peak.PackedBytes,
             "cells" => Sketch.IsValid(blob),
             "image" => blob.Length == CartesianImage.Size * CartesianImage.Size / 2,
-            "calibration" => blob.Length == CalibrationValues * sizeof(double)
-                && Array.TrueForAll(MemoryMarshal.Cast<byte, double>(blob).ToArray(), real => Math.Abs(real) <= MaxMagnitude),
+            "calibration" => blob.Length == CalibrationValues * sizeof(double) && AreReals(blob),
+            "dependence" or "timing" => AreReals(blob),
             _ => true,
         },
         _ => false,
     };
 
+    private static bool AreReals(byte[] blob) => blob.Length % sizeof(double) == 0
+        && Array.TrueForAll(MemoryMarshal.Cast<byte, double>(blob).ToArray(), real => Math.Abs(real) <= MaxMagnitude);
+
     private static Dictionary<string, MapTable> FromSchema()
     {
-        using MapDatabase database = new("", SqliteOpenMode.ReadWriteCreate);
-        database.Run("PRAGMA journal_mode = MEMORY");
+        using MapDatabase database = MapDatabase.Nameless("the schema");
         foreach (string table in MapSchema.Tables) database.Run(MapSchema.Create(table));
         return MapSchema.Tables.ToDictionary(table => table, table => new MapTable(table, [.. database.Stream(
             $"SELECT name, type, pk FROM pragma_table_info('{table}')",

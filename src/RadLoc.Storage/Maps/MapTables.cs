@@ -9,14 +9,13 @@ internal static class MapTables
     {
         Keyframe[] keyframes = [.. map.ReadKeyframes()];
         MapPose[] poses = map.ReadPoses();
-        List<MapPart> parts = MapPart.Of(poses);
         var loops = map.ReadStandingLoops().SelectMany(loop => new[] { loop.Match.Session, loop.Query.Session }.Distinct())
             .CountBy(session => session).ToDictionary();
         const string Columns = "session,uuid,robot,part,keyframes,metres,loops,first_stamp,last_stamp";
         Csv.Write(text, Columns, map.Sessions.Select((session, number) =>
         {
             Keyframe[] own = [.. map.RowsOf(session).Select(row => keyframes[row])];
-            int part = parts.FindIndex(part => part.Frame == poses[session.FirstRow].Frame) + 1;
+            int part = poses[session.FirstRow].Part;
             return (object?[])
             [
                 number, session.Id, session.Robot, part, own.Length, (own.Sum(keyframe => keyframe.FromPrevious.Length), "F0"),

@@ -153,25 +153,11 @@ internal sealed class KeyframeGraph
             Fixes = [.. _fixes.Select(fix => new VertexFix(VertexOf(fix.Keyframe), fix)).Where(fix => fix.Vertex >= 0)],
         };
         GraphSolution solution = GraphOptimizer.Solve(graph, neighboursShareErrors: true);
-        MoveOntoAnchors(solution, [.. _pruned.Anchors.Select(at => (VertexOf(at.Keyframe), at)).Where(at => at.Item1 >= 0)]);
-        return new SolvedGraph(keyframes, loops, vertices, graph, solution);
-    }
 
-    /// <summary>
-    /// A part whose first keyframe has an anchor is laid over all anchors of that frame. Held at one keyframe, the whole map
-    /// would swing with that one's heading, a little further with each pruning.
-    /// </summary>
-    private static void MoveOntoAnchors(GraphSolution solution, List<(int Vertex, Anchor Anchor)> anchors)
-    {
-        // A point ahead of each anchor gives a heading even to a part that has only one.
-        Pose2[] points = [default, new Pose2(1, 0, 0)];
-        solution.Move((
-            from at in anchors
-            group at by (Origin: solution.Origins[at.Vertex], at.Anchor.Frame) into frame
-            where frame.Any(at => at.Vertex == frame.Key.Origin)
-            select (frame.Key.Origin, RigidFit.Of(
-                [.. frame.SelectMany(_ => points, (at, p) => (solution.Poses[at.Vertex] * p, at.Anchor.Pose * p, 1.0))])))
-            .DistinctBy(move => move.Origin).ToDictionary());
+        // Anchors are each robot's own, and the robots of a fleet must arrive at one frame.
+        if (!IsShared || _pruned.Removed.Count > 0)
+            Anchoring.Apply(solution, _pruned.Anchors.Select(at => (VertexOf(at.Keyframe), at)).Where(at => at.Item1 >= 0));
+        return new SolvedGraph(keyframes, loops, vertices, graph, solution);
     }
 
     private bool IsRemoved(KeyframeId id) => _removed.Contains(id.Session) && _removed[id.Session].Any(range => range.Holds(id));

@@ -18,9 +18,6 @@ internal enum LoopState
 /// <param name="Reason">Why it was withdrawn, in words. Empty otherwise.</param>
 internal sealed record LoopStatus(LoopConstraint Loop, LoopState State, uint Revision = 0, string Reason = "")
 {
-    /// <summary>The reason of a loop that was removed by hand. No later loop may join its two places.</summary>
-    public const string RemovedByUser = "the user removed it";
-
     public bool IsAccepted => State == LoopState.Accepted;
 
     public (KeyframeId Match, KeyframeId Query) Ends => (Loop.Match, Loop.Query);

@@ -16,8 +16,6 @@ internal sealed class Marginalization(SolvedGraph solved, int[] hosts)
     /// <summary>The edges in a gap pass to the hosts. So the one that spans it is made weak, not to count them twice.</summary>
     private const double GapWeakening = 25;
 
-    private const int KeyframesAnAnchor = 8;
-
     /// <summary>Each with its host and its pose in that one's frame, unless it is forgotten.</summary>
     public IEnumerable<(Keyframe Keyframe, (KeyframeId Id, Pose2 Pose)? Host)> Removed =>
         from vertex in Enumerable.Range(0, hosts.Length)
@@ -98,14 +96,6 @@ internal sealed class Marginalization(SolvedGraph solved, int[] hosts)
             plane.FromPlane(
                 new(parts.Sum(p => p.Weight * p.Position.X) / total, parts.Sum(p => p.Weight * p.Position.Y) / total, 0)),
             1 / Math.Sqrt(total));
-
-    /// <summary>Spread over every session, and always its first and last keyframe.</summary>
-    public IEnumerable<Anchor> Anchors() =>
-        from vertex in Enumerable.Range(0, hosts.Length).Where(Stays)
-        group vertex by IdOf(vertex).Session into session
-        let last = session.Last()
-        from vertex in session.Where((at, i) => i % KeyframesAnAnchor == 0 || at == last)
-        select new Anchor(IdOf(vertex), IdOf(solved.Solution.Origins[vertex]).Session, solved.Poses[vertex]);
 
     private bool Stays(int vertex) => hosts[vertex] == vertex;
 

@@ -3,8 +3,12 @@ namespace RadLoc.Graph;
 /// <summary>An edge that pruned keyframes left behind. It is believed, as odometry is.</summary>
 internal readonly record struct Constraint(KeyframeId From, KeyframeId To, Pose2 Pose, Covariance3 Covariance);
 
-/// <summary>A keyframe's pose at the last pruning. Anchors with the same <c>Frame</c> were in one frame.</summary>
-internal readonly record struct Anchor(KeyframeId Keyframe, Guid Frame, Pose2 Pose);
+/// <summary>A keyframe's pose when its frame was pinned. Anchors with the same <c>Frame</c> were in one frame.</summary>
+internal readonly record struct Anchor(KeyframeId Keyframe, Guid Frame, Pose2 Pose)
+{
+    /// <summary>The name of the map's own frame.</summary>
+    public static Guid MapFrame => Guid.AllBitsSet;
+}
 
 /// <summary>The keyframes of a session from one index to another, both included.</summary>
 internal readonly record struct KeyframeRange(Guid Session, uint First, uint Last)

@@ -11,6 +11,9 @@ public sealed record LoopConstraint
     /// <summary>The newer keyframe.</summary>
     public required KeyframeId Query { get; init; }
 
+    /// <summary>Whether the user made it. Only the user withdraws such a loop.</summary>
+    internal bool IsByHand { get; init; }
+
     /// <summary>The odometry's child frame at the query, in that frame at the match.</summary>
     public required Pose2 Pose { get; init; }
 

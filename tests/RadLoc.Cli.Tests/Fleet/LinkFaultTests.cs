@@ -2,6 +2,7 @@ using RadLoc.Graph;
 using RadLoc.Ros.Cdr;
 using RadLoc.Ros.Fleet;
 using RadLoc.Ros.Messages;
+using RadLoc.Storage.Maps;
 
 namespace RadLoc.Cli.Tests.Fleet;
 

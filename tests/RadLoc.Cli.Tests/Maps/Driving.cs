@@ -2,6 +2,7 @@ using RadLoc.Evaluation.Simulation;
 using RadLoc.Gnss;
 using RadLoc.Storage;
 using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Maps;
 using RadLoc.Storage.Recordings;
 
 namespace RadLoc.Cli.Tests.Maps;
@@ -62,7 +63,7 @@ internal static class Driving
     public static List<Detection> Record(string path, DetectorOptions options, IEnumerable<Reading> readings, int keepVisits = 0)
     {
         using var map = SiteMap.OpenToWrite(path, options);
-        map.File.KeepVisits = keepVisits;
+        if (keepVisits > 0) map.File.Pruner = new MapPruner(map.File, keepVisits);
         using LoopDetector detector = map.CreateDetector();
         List<Detection> detections = detector.Play(readings);
         map.Optimize();

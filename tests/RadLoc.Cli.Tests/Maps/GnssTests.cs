@@ -2,6 +2,7 @@ using System.Text.Json;
 using RadLoc.Evaluation.Simulation;
 using RadLoc.Gnss;
 using RadLoc.Storage;
+using RadLoc.Storage.Maps;
 using RadLoc.Storage.Trajectories;
 using static System.FormattableString;
 using static RadLoc.Cli.Tests.Maps.MapCommandTests;

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using RadLoc.Cli.Tests.Live;
 using RadLoc.Evaluation.Simulation;
 using RadLoc.Storage;
+using RadLoc.Storage.Maps;
 using static RadLoc.Cli.Tests.Maps.MapCommandTests;
 
 namespace RadLoc.Cli.Tests.Maps;
@@ -66,7 +67,7 @@ internal sealed class PruningTests
     public void Detector_that_is_pruned_as_it_drives_goes_on_closing_true_loops()
     {
         using var map = SiteMap.OpenToWrite(_folder.At("running.radloc"), Options);
-        (map.File.KeepVisits, int prunings) = (2, 0);
+        (map.File.Pruner, int prunings) = (new MapPruner(map.File, 2), 0);
         map.File.Pruned += _ => prunings++;
         using LoopDetector detector = map.CreateDetector();
 
@@ -106,7 +107,7 @@ internal sealed class PruningTests
     {
         string old = Repository.At("tests/RadLoc.Storage.Tests/Maps/format-1.radloc");
 
-        Assert.That(Succeed("map", "prune", old, "--keep", "1", "--out", _folder.At("old.radloc")), Does.Match(@"format: +2"));
+        Assert.That(Succeed("map", "prune", old, "--keep", "1", "--out", _folder.At("old.radloc")), Does.Match(@"format: +3"));
         Assert.That(Succeed("map", "info", old), Does.Match(@"format: +1"));
     }
 

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.Json;
 using OpenCvSharp;
 using RadLoc.Cli.Tests.Live;
+using RadLoc.Storage.Maps;
 using RadLoc.Storage.Recordings;
 
 namespace RadLoc.Cli.Tests.Offline;
@@ -192,7 +193,7 @@ public sealed class RunCommandTests
     public void A_refused_run_keeps_a_map_that_was_there_even_if_it_is_empty()
     {
         string map = _folder.At("old.radloc");
-        Storage.Maps.MapFile.OpenToWrite(map, new DetectorOptions()).Dispose();
+        MapFile.OpenToWrite(map, new DetectorOptions()).Dispose();
 
         Assert.That(Radloc.Run("run", Scans, "--out", Out, "--sensor", "oxford", "--map", map).ExitCode, Is.EqualTo(2));
         Assert.That(map, Does.Exist);

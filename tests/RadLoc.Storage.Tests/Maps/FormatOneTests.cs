@@ -22,7 +22,7 @@ internal sealed class FormatOneTests
             Is.EqualTo(new KeyframeId(new Guid("8303bfe2-5d41-4f44-9037-744aa83166aa"), 7, 1700086461625000000)));
         Assert.That((map.Read(18).Mount, map.Read(0).Bands[0]), Is.EqualTo((new Pose2(1.5, 0, 0.5), 37.431473f)));
         Assert.That(map.ReadPoses()[18],
-            Is.EqualTo(new MapPose(0, new Pose2(29.60142916877342, -1.032584723274877, 0.024365095614645366))));
+            Is.EqualTo(new MapPose(0, new Pose2(29.60142916877342, -1.032584723274877, 0.024365095614645366)) { Part = 1 }));
         LoopConstraint loop = map.ReadStandingLoops().First();
         Assert.That((map.RowOf(loop.Match), map.RowOf(loop.Query)), Is.EqualTo((1, 11)));
         Assert.That((loop.Pose.Y, loop.Covariance.XY), Is.EqualTo((-1.389563017998375, -4.7027228407572534e-05)));
@@ -50,7 +50,7 @@ internal sealed class FormatOneTests
         using var reader = MapFile.OpenToRead(folder.At("m"));
         MapFile.OpenToWrite(folder.At("m")).Dispose();
 
-        Assert.That(Contents(folder.At("m"), format: 2), Is.EqualTo(before));
+        Assert.That(Contents(folder.At("m"), format: 3), Is.EqualTo(before));
         Assert.That(reader.ReadStandingLoops().Count(), Is.EqualTo(8), "a reader of the old format goes on");
     }
 
@@ -79,9 +79,9 @@ internal sealed class FormatOneTests
             File.WriteAllBytes(path + "-wal", log[..Math.Min(length, log.Length)]);
             using (var cut = MapFile.OpenToRead(path)) formats.Add(cut.Format);
             MapFile.OpenToWrite(path).Dispose();
-            Assert.That(Contents(path, format: 2), Is.EqualTo(before));
+            Assert.That(Contents(path, format: 3), Is.EqualTo(before));
         }
-        Assert.That(formats, Is.EquivalentTo(new[] { 1, 2 }));
+        Assert.That(formats, Is.EquivalentTo(new[] { 1, 3 }));
     }
 
     [Test]

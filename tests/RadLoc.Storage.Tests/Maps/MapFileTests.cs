@@ -46,8 +46,7 @@ internal sealed class MapFileTests
         using var map = MapFile.OpenToRead(folder.At("m"));
         MapPose[] poses = map.ReadPoses();
 
-        Assert.That(
-            Sql.Run(folder.At("m"), "SELECT count(*) FROM poses"), Is.EqualTo(saved ? 12 : 8), "a session's end saves them");
+        Assert.That(Sql.Run(folder.At("m"), "SELECT count(*) FROM poses"), Is.EqualTo(saved ? 12 : 0));
         Assert.That(poses.Select(pose => pose.Frame), Is.EqualTo(new[] { 0, 0, 0, 0, 0, 0, 0, 0, 2, 2, 2, 2 }));
         Assert.That(new[] { poses[7].Pose.X, poses[7].Pose.Y, poses[11].Pose.Y }, Is.EqualTo(new[] { 6, 3, 200.0 }).Within(1e-6));
     }

@@ -38,7 +38,7 @@ internal sealed class MapRefusalTests
         Assert.That(first.ReadKeyframes().Count(), Is.EqualTo(8));
     }
 
-    [TestCase("PRAGMA user_version = 3", "format 3, newer than")]
+    [TestCase("PRAGMA user_version = 4", "format 4, newer than")]
     [TestCase("PRAGMA application_id = 0", "not a RadLoc map")]
     [TestCase("UPDATE loops SET y = 3.5", "'loops' does not match its checksum")]
     [TestCase("UPDATE poses SET x = 1 WHERE keyframe = 2", "'poses' does not match its checksum")]

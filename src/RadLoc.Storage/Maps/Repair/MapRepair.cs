@@ -50,7 +50,7 @@ internal sealed class MapRepair
         File.WriteAllBytes(target, []);
         using MapDatabase database = new(target, SqliteOpenMode.ReadWrite);
         database.Run($"PRAGMA page_size = {MapSchema.PageBytes}; PRAGMA journal_mode = MEMORY");
-        MapFile.Create(database, repair.Options());
+        MapOpening.Create(database, repair.Options());
         database.Commit(durable: true, () => repair.Write(database));
         if (!HasSoundPages(path))
             repair._losses.Add("any rows on pages that are overwritten or cut off, such as loops and the newest keyframes");
@@ -128,7 +128,8 @@ internal sealed class MapRepair
                 database.Insert("sessions", record.Values);
                 continue;
             }
-            database.Insert("sessions", [session.Key, $"{Guid.NewGuid()}", "unknown", "{}", .. FormatOne.AddedTo("sessions")]);
+            database.Insert(
+                "sessions", [session.Key, $"{Guid.NewGuid()}", "unknown", "{}", .. OldFormats.AddedSince(1, "sessions")]);
             _losses.Add($"the record of session {session.Key}, whose keyframes are kept under a new UUID");
         }
         foreach (WholeRow row in keyframes.OrderBy(row => row.RowId)) database.Insert("keyframes", row.Values);
@@ -145,7 +146,7 @@ internal sealed class MapRepair
                 && row.Keyframes.Distinct().Count() == row.Keyframes.Count()
                 && (table != "datums" || sessions.Contains(row.RowId)));
             foreach (WholeRow row in usable[true]) database.Insert(table, row.Values);
-            if (usable[false].Any() && table is not ("sweeps" or "sketches"))
+            if (usable[false].Any() && table is not ("sweeps" or "sketches" or "anchors"))
                 _losses.Add($"{usable[false].Count()} row(s) of '{table}' at those");
         }
         if (_unreadable > 0) _losses.Add($"{_unreadable} damaged row(s) in all, among which may be loops");

@@ -26,8 +26,9 @@ internal sealed record WholeRow(MapTable Table, long RowId, object[] Values)
         if (stored is not [.., long checksum]) return null;
         foreach (MapTable table in MapTable.All.Values)
         {
-            object[] added = stored.Length - 1 == table.Columns.Length ? [] : FormatOne.AddedTo(table.Name);
-            if (stored.Length - 1 + added.Length != table.Columns.Length) continue;
+            object[]? added = Enumerable.Range(1, MapSchema.Format).Select(format => OldFormats.AddedSince(format, table.Name))
+                .FirstOrDefault(lacking => stored.Length - 1 + lacking.Length == table.Columns.Length);
+            if (added is null) continue;
 
             // SQLite keeps a key in the row's id alone, and a whole real as an integer.
             object[] values = [.. stored.SkipLast(1).Zip(table.Columns, (value, column) => (value, column) switch

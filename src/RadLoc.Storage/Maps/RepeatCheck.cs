@@ -3,8 +3,8 @@ using Serilog;
 
 namespace RadLoc.Storage.Maps;
 
-// A drive that is added twice closes a loop at every keyframe, and its odometry's errors then count double.
-internal sealed partial class MapFile
+/// <summary>A drive that is added twice closes a loop at every keyframe, and its odometry's errors then count double.</summary>
+internal sealed class RepeatCheck(MapDatabase database, MapRows map)
 {
     /// <summary>Robots of a fleet, and drives on a simulated clock, share their stamps without being one drive.</summary>
     private const int MostComparisons = 50;
@@ -13,14 +13,14 @@ internal sealed partial class MapFile
     private readonly Dictionary<Guid, (int Count, long FirstNs, long LastNs)> _spans = [];
 
     /// <summary>Call it before the place is added.</summary>
-    private void WarnIfRepeated(Place place)
+    public void Check(Place place)
     {
         (Guid own, long stampNs) = (place.Keyframe.Id.Session, place.Keyframe.ScanStampNs);
         if (_comparisons.GetValueOrDefault(own) >= MostComparisons) return;
-        foreach (var (number, session) in Sessions.Index())
+        foreach (var (number, session) in map.Sessions.Index())
         {
             if (session.Id == own || session.Count == 0) continue;
-            IList<int> rows = _rows.RowsOf(session.Id);
+            IList<int> rows = map.RowsOf(session.Id);
             if (!_spans.TryGetValue(session.Id, out var span) || span.Count != rows.Count)
                 _spans[session.Id] = span = (rows.Count, ScanOf(rows[0]).StampNs, ScanOf(rows[^1]).StampNs);
             if (stampNs < span.FirstNs || stampNs > span.LastNs) continue;
@@ -38,11 +38,11 @@ internal sealed partial class MapFile
             _comparisons[own] = MostComparisons;
             Log.Warning("{Map} already holds this drive: its session {Session} has the same scan, stamped {Stamp}. " +
                 "Added twice, the drive counts double, and its loops to itself prove nothing",
-                Name, number, Stamps.Format(stampNs));
+                database.Name, number, Stamps.Format(stampNs));
             return;
         }
     }
 
-    private (long StampNs, float[] Bands) ScanOf(int row) => _database.Find(
-        "SELECT scan_stamp_ns, bands FROM keyframes WHERE id = $id", _rows.KeyOf(row), r => (r.GetInt64(0), r.Floats(1)));
+    private (long StampNs, float[] Bands) ScanOf(int row) => database.Find(
+        "SELECT scan_stamp_ns, bands FROM keyframes WHERE id = $id", map.KeyOf(row), r => (r.GetInt64(0), r.Floats(1)));
 }
