@@ -4,14 +4,13 @@ using Serilog;
 
 namespace RadLoc.Storage.Recordings;
 
-/// <summary>Feeds a drive to a detector, and warns once of each kind of scan that the detector had to leave out.</summary>
+/// <summary>Feeds a drive to a detector, and counts the scans that it had to leave out.</summary>
 internal sealed class Replay(Drive drive, LoopDetector detector)
 {
-    private readonly HashSet<string> _warned = [];
     private OdometryFrames? _frames = drive.Odometry?.Frames;
     private long? _firstScanNs, _firstOdometryNs;
     private long _lastScanNs, _lastOdometryNs;
-    private int _byBuiltInOdometry, _bridged;
+    private int _byBuiltInOdometry;
     private double _clockError;
 
     /// <summary>Converts results back to the odometry's own frames. Known once odometry has been read.</summary>
@@ -73,39 +72,13 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
     {
         long stampNs = detection.ScanStampNs;
         foreach (Warning warning in detection.Warnings) WarningLog.OfProcess.Report(warning, Log.Logger);
-        if (detection.Outcome == ScanOutcome.BadStamp)
-        {
-            ScansWithBadStamps++;
-            string fault = stampNs == 0 ? "has a zero stamp"
-                : stampNs == _lastScanNs ? "repeats the last stamp"
-                : "is stamped out of order";
-            WarnOnce(fault, "Such scans are skipped", stampNs);
-        }
-        else
-        {
-            (_firstScanNs, _lastScanNs) = (_firstScanNs ?? stampNs, stampNs);
-        }
-
+        if (detection.Outcome == ScanOutcome.BadStamp) ScansWithBadStamps++;
+        else (_firstScanNs, _lastScanNs) = (_firstScanNs ?? stampNs, stampNs);
         if (detection.Pose is { } pose) _clockError = Math.Round(pose.TimeOffset - drive.Settings.Detector.TimeOffset);
         if (detection.Outcome == ScanOutcome.NoOdometry) ScansWithoutOdometry++;
-        if (detection is { Outcome: ScanOutcome.NoOdometry, Pose: not null }) _bridged++;
         if (detection.Pose is { FromBuiltInOdometry: true }) _byBuiltInOdometry++;
-        string? cause = detection.NewSession switch
-        {
-            SessionCause.TimeJumpedBack => "jumps back in time",
-            SessionCause.OdometryReset => "follows a break in the odometry",
-            SessionCause.OdometryAppeared => "is the first that the odometry covers",
-            _ => null,
-        };
-        if (cause is not null) WarnOnce(cause, "A new session starts at each such scan", stampNs);
         Scans++;
         return detection;
-    }
-
-    private void WarnOnce(string fault, string consequence, long stampNs)
-    {
-        if (_warned.Add(fault))
-            Log.Warning("Scan {Index} ({Stamp}) {Fault}. {Consequence}", Scans, Stamps.Format(stampNs), fault, consequence);
     }
 
     private void WarnOfMissingOdometry()
@@ -129,8 +102,7 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
             $"({Stamps.Format(from - _firstScanNs ?? 0)} would start them together), or set odometry:=internal.";
         Log.Warning("The odometry does not cover {Missed} of {Scans} scans, so {Consequence}. " +
             "It runs from {From} to {To}, the scans from {First} to {Last}.{Advice}",
-            missed, Scans, _byBuiltInOdometry > 0 ? "motion came from the scans"
-            : _bridged == ScansWithoutOdometry ? "they are no keyframes, and the radar bridged them" : "they were skipped",
+            missed, Scans, _byBuiltInOdometry > 0 ? "motion came from the scans" : "they were skipped",
             Stamps.Format(from), Stamps.Format(to), Stamps.Format(_firstScanNs ?? 0), Stamps.Format(_lastScanNs), advice);
     }
 }

@@ -12,4 +12,9 @@ internal sealed class Condition(string cause)
         Holds = holds;
         return holds ? new Warning(cause, text()) { Stands = true } : Warning.Over(cause);
     }
+
+    public void Set(bool holds, List<Warning> warnings, Func<string> text)
+    {
+        if (Set(holds, text) is { } warning) warnings.Add(warning);
+    }
 }

@@ -1,5 +1,4 @@
 using RadLoc.Odometry;
-using RadLoc.Scans;
 
 namespace RadLoc.Loops;
 
@@ -8,70 +7,65 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
 {
     private const double LargeTurnRadians = 15 * Math.PI / 180;
 
-    // The samples of the last keyframe and of the last sweep that had one, and the motion between the two.
-    private OdometrySample _atKeyframe;
-    private Motion _latest;
+    // From the last keyframe to the middle of the latest sweep.
     private UncertainPose _since;
-    private bool _isUnchecked, _sessionRequested;
-    private Segment? _segment;
     private long _locatedNs;
 
     public Keyframe? Last { get; private set; }
 
     public double SpacingMetres { get; set; } = options.KeyframeDistance;
 
-    /// <summary>Why a keyframe at the latest sample would open a session, if it would.</summary>
-    public SessionCause? CauseOfSession =>
-        Last is null ? SessionCause.Start
-        : _latest.Segment != _segment ? _latest.Segment.Cause
-        : _sessionRequested ? SessionCause.Requested
-        : null;
+    /// <summary>Why the next keyframe opens a session, if it does.</summary>
+    public SessionCause? CauseOfSession { get; private set; } = SessionCause.Start;
 
-    public void RequestSession() => _sessionRequested = true;
+    public void RequestSession() => CauseOfSession ??= SessionCause.Requested;
 
     /// <summary>Follows the vehicle to the next sweep, and returns whether that is to be a keyframe.</summary>
-    public bool Advance(FusedMotion motion)
+    public bool Advance(Motion motion)
     {
-        if (motion.Odometry is not { } odometry) return false;
-        (_latest, _since, _isUnchecked) = (odometry, _since * motion.Step, _isUnchecked || motion.IsUnchecked);
-        if (CauseOfSession is not null) return true;
-        if (odometry.Nearest.StampNs <= _atKeyframe.StampNs) return false;
+        _since *= motion.Step;
+        if (Last is not null) CauseOfSession = motion.Break ?? CauseOfSession;
+        if (!motion.MayBeKeyframe || CauseOfSession is not null) return motion.MayBeKeyframe;
+        if (StampOf(motion) <= Last!.Id.StampNs) return false;
 
         // This sweep is taken if the next one would overshoot the spacing by more than this one falls short.
+        Pose2 moved = _since.Pose * ToSample(motion);
         double lead = Math.Min(motion.Velocity.Speed * options.SweepPeriod, SpacingMetres / 2) / 2;
-        return _since.Pose.Length + lead >= SpacingMetres || Math.Abs(_since.Pose.Yaw) >= LargeTurnRadians;
+        return moved.Length + lead >= SpacingMetres || Math.Abs(moved.Yaw) >= LargeTurnRadians;
     }
 
-    public Keyframe Append(long scanStampNs)
+    public Keyframe Append(long scanStampNs, Motion motion)
     {
         Keyframe? previous = CauseOfSession is null ? Last : null;
-        OdometrySample sample = _latest.Nearest;
-        Covariance3 covariance = _isUnchecked
-            ? _since.Covariance.Plus(DriftModel.Between(_atKeyframe, sample))
-            : _since.Covariance;
-        Last = new Keyframe
+        UncertainPose edge = previous is null ? default : _since * ToSample(motion);
+        (_since, CauseOfSession) = (ToSample(motion).Inverse(), null);
+        return Last = new Keyframe
         {
-            Id = new KeyframeId(previous?.Id.Session ?? newSession(), previous?.Id.Index + 1 ?? 0, sample.StampNs),
+            Id = new KeyframeId(previous?.Id.Session ?? newSession(), previous?.Id.Index + 1 ?? 0, StampOf(motion)),
             ScanStampNs = scanStampNs,
-            Pose = sample.Pose,
-            Height = sample.Height,
-            FromPrevious = previous is null ? default : _since.Pose,
-            FromPreviousCovariance = previous is null ? default : covariance,
+            Pose = motion.Sample?.Value.Pose ?? motion.Pose,
+            Height = motion.Height,
+            FromPrevious = edge.Pose,
+            FromPreviousCovariance = edge.Covariance,
         };
-        (_atKeyframe, _segment, _since, _isUnchecked, _sessionRequested) = (sample, _latest.Segment, default, false, false);
-        return Last;
     }
 
-    /// <summary>The vehicle at the middle of the latest sweep. Null if a new offset has put that before an earlier one.</summary>
-    public ScanPose? Locate(Sweep sweep, FusedMotion motion)
+    /// <summary>
+    /// The vehicle at the middle of the latest sweep. Null if its session has no keyframe yet, or if a new time offset has put
+    /// it before an earlier one.
+    /// </summary>
+    public ScanPose? Locate(long scanStampNs, Motion motion)
     {
-        if (sweep.MiddleNs <= _locatedNs && Last!.ScanStampNs != sweep.StampNs) return null;
-        _locatedNs = sweep.MiddleNs;
-        Pose2 pose = _latest.Nearest.Pose * motion.ToMiddle;
-        return new ScanPose(sweep.MiddleNs, pose, motion.Velocity, Last!, _latest.Segment.IsBuiltIn)
+        if (CauseOfSession is not null || (motion.MiddleNs <= _locatedNs && Last!.ScanStampNs != scanStampNs)) return null;
+        _locatedNs = motion.MiddleNs;
+        return new ScanPose(motion.MiddleNs, motion.Pose, motion.Velocity, Last!, motion.IsBuiltIn)
         {
-            FromAnchor = _since.Pose * motion.ToMiddle,
-            TimeOffset = sweep.Calibration.TimeOffset,
+            FromAnchor = _since.Pose,
+            TimeOffset = motion.Calibration.TimeOffset,
         };
     }
+
+    private static long StampOf(Motion motion) => motion.Sample?.Value.StampNs ?? motion.MiddleNs;
+
+    private static Pose2 ToSample(Motion motion) => motion.Velocity.Over(motion.Sample?.SecondsAfter ?? 0);
 }

@@ -53,7 +53,9 @@ public sealed class LoopDetector : IDisposable
     {
         ArgumentNullException.ThrowIfNull(scan);
         ObjectDisposedException.ThrowIf(_disposed, this);
-        _pairing.Add(_describer.Reduce(scan, _spareSweeps.TryPop(out Sweep? spare) ? spare : new Sweep()), scan.StampNs);
+        Sweep sweep = _describer.Reduce(scan, _spareSweeps.TryPop(out Sweep? spare) ? spare : new Sweep());
+        sweep.StampNs = scan.StampNs;
+        _pairing.Add(sweep);
         return DetectPaired();
     }
 
@@ -75,6 +77,7 @@ public sealed class LoopDetector : IDisposable
         ObjectDisposedException.ThrowIf(_disposed, this);
         if (!double.IsFinite(sample.YawRate))
             throw new ArgumentException($"The gyro's rate stamped {sample.StampNs} is not finite.", nameof(sample));
+        _pairing.Add(sample);
         return DetectPaired();
     }
 
@@ -121,55 +124,46 @@ public sealed class LoopDetector : IDisposable
     private List<Detection> DetectPaired()
     {
         List<Detection> detections = [];
-        while (_pairing.TryTake(out var pair))
+        while (_pairing.Take() is { } moved)
         {
-            Detection detection = pair.Motion is { } motion
-                ? Detect(pair.Sweep, motion)
-                : new Detection(pair.Sweep.StampNs, pair.Sweep.HasBadStamp ? ScanOutcome.BadStamp : ScanOutcome.NoOdometry)
-                {
-                    Times = pair.Sweep.Times,
-                };
-            if (pair.Sweep.Fix is { Sweeps: > 0 } fix)
-            {
-                UncertainPose step = pair.Sweep.Calibration.Mount * fix.Step * pair.Sweep.Calibration.Mount.Inverse();
-                Twist2 velocity = fix.Velocity.At(pair.Sweep.Calibration.Mount.Inverse());
-                detection = detection with { ByRadar = new(pair.Sweep.MiddleNs, step, velocity, step.Covariance.Times(16)) };
-            }
-            detection = _fixes.Attach(detection);
+            var (sweep, motion, _) = moved;
+            Detection detection = _fixes.Attach(Detect(moved) with { ByRadar = motion?.ByRadar });
             _finder.Add(detection.Fixes);
-            detection = _localizer?.Add(detection, pair.Sweep.IsEmpty ? null : AtMiddle) ?? detection;
-            detections.Add(_health.Check(detection, pair.Sweep));
-            _spareSweeps.Push(pair.Sweep);
+            detection = _localizer?.Add(detection, sweep.IsEmpty ? null : AtMiddle) ?? detection;
+            detections.Add(_health.Check(detection, moved));
+            _spareSweeps.Push(sweep);
 
-            Place AtMiddle(Keyframe anchor) =>
-                _describer.Describe(pair.Sweep, new(pair.Motion!.Value.RadarVelocity, 0), anchor, pair.Sweep.Calibration);
+            Place AtMiddle(Keyframe anchor) => _describer.Describe(sweep, new(motion!.RadarVelocity), anchor, motion.Calibration);
         }
         return detections;
     }
 
-    private Detection Detect(Sweep sweep, FusedMotion motion)
+    private Detection Detect(MovedSweep moved)
     {
-        ScanPose? Locate() => _keyframes.Locate(sweep, motion);
-        if (!_keyframes.Advance(motion))
+        var (sweep, motion, _) = moved;
+        if (motion is null || !_keyframes.Advance(motion))
         {
-            return new Detection(sweep.StampNs, motion.Odometry is null ? ScanOutcome.NoOdometry : ScanOutcome.NotMoved)
+            ScanOutcome outcome = moved.HasBadStamp ? ScanOutcome.BadStamp
+                : motion is null ? ScanOutcome.NoOdometry
+                : ScanOutcome.NotMoved;
+            return new Detection(sweep.StampNs, outcome)
             {
-                Pose = Locate(),
+                Pose = motion is null ? null : _keyframes.Locate(sweep.StampNs, motion),
                 Times = sweep.Times,
             };
         }
 
         long start = Stopwatch.GetTimestamp();
         SessionCause? newSession = _keyframes.CauseOfSession;
-        var radarMotion = new SweepMotion(motion.RadarVelocity, motion.Odometry!.Value.SecondsAfterMiddle);
-        Place place = _describer.Describe(sweep, radarMotion, _keyframes.Append(sweep.StampNs), sweep.Calibration);
+        var radarMotion = new SweepMotion(motion.RadarVelocity, motion.Sample?.SecondsAfter ?? 0);
+        Place place = _describer.Describe(sweep, radarMotion, _keyframes.Append(sweep.StampNs, motion), motion.Calibration);
         TimeSpan describing = sweep.Times.Describe + Stopwatch.GetElapsedTime(start);
 
         LoopSearch search = _finder.Add(place);
         return new Detection(sweep.StampNs, ScanOutcome.Keyframe)
         {
             Place = place,
-            Pose = Locate(),
+            Pose = _keyframes.Locate(sweep.StampNs, motion),
             NewSession = newSession,
             Changes = search.Changes,
             Verdicts = search.Verdicts,

@@ -51,5 +51,13 @@ internal static class Corridor
         return near < LeastNearEvidence && filled.Count(true) < FewestStrips ? axis : null;
     }
 
+    /// <summary>The fitted pose, moved along the axis to where it was expected.</summary>
+    public static Pose2 Along(double? axis, Pose2 fitted, Pose2 expected)
+    {
+        if (axis is not { } yaw) return fitted;
+        var turned = new Pose2(0, 0, yaw);
+        return fitted * turned * new Pose2((fitted * turned).To(expected).X, 0, -yaw);
+    }
+
     private static float Squared(float x, float y) => x * x + y * y;
 }

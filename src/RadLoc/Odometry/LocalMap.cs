@@ -4,65 +4,139 @@ using RadLoc.Scans;
 
 namespace RadLoc.Odometry;
 
-/// <summary>The few recent sweeps that scan matching fits to. They keep their echoes, and so can be de-skewed again.</summary>
+/// <summary>The radar's step from the sweep before, by the scans alone.</summary>
+/// <param name="Step">With the part of its error that stays in all later poses.</param>
+/// <param name="PoseNoise">The error that only this sweep's pose has, in its own frame. The next step takes it back.</param>
+/// <param name="Velocity">That the sweep was de-skewed with.</param>
+/// <param name="DopplerBeta">Likewise.</param>
+internal sealed record ScanMatch(UncertainPose Step, Covariance3 PoseNoise, Twist2 Velocity, double DopplerBeta)
+{
+    /// <summary>Whether the scans fitted about as well as usual, and fix all directions.</summary>
+    public bool IsFirm { get; init; }
+
+    /// <summary>What this sweep and an earlier one say of the coefficient.</summary>
+    public (double Beta, double Sigma)? Doppler { get; init; }
+}
+
+/// <summary>
+/// The second half of scan matching: fits a sweep to a few recent ones, once the steps on both sides give its velocity.
+/// </summary>
 internal sealed class LocalMap(double sweepPeriod)
 {
     private const int MaxSweeps = 5;
 
+    // A sweep joins the references after so much motion. References that are far apart drift less, but need a good view.
+    private const double FarMetres = 10, NearMetres = 3.5, FarShare = 0.35, LeastShare = 0.25;
+
+    /// <summary>A fit with less than this much of the usual share has so many times the variance.</summary>
+    private const double Poor = 0.7, PoorVariance = 25;
+
+    // Shares of a fit's variance: what stays in all later poses, and what only this sweep's has.
+    private const double Lasting = 0.15, Passing = 0.35;
+
+    // A sweep is de-skewed at one velocity, so its pose is off if the rate of turn changes by more than this meanwhile.
+    private const double SmoothRadiansPerSecond = 0.08, JoltSeconds = 0.05, JoltLeverMetres = 4;
+
+    /// <summary>A Doppler shift that is left in the sweeps stretches all steps alike, by up to 1 % for each 0.01 s.</summary>
+    private const double ScalePerDopplerSecond = 1;
+
     private readonly List<Reference> _references = [];
     private readonly List<(List<Echo> Echoes, Twist2 Velocity)> _sources = [];
     private readonly Stack<(SurfaceGrid Grid, List<Echo> Echoes)> _spare = [];
+    private readonly Refiner _refiner = new();
+    private readonly DopplerFit _doppler = new();
     private readonly byte[] _packed = new byte[EchoFinder.MaxEchoes * Peak.PackedBytes];
+    private SurfaceGrid _grid = new();
+    private Pose2 _pose;
+    private double _beta;
+    private int _peakBytes;
 
-    /// <summary>Oldest first.</summary>
-    public ReadOnlySpan<Reference> References => CollectionsMarshal.AsSpan(_references);
+    /// <summary>Of the last sweep, de-skewed.</summary>
+    public ReadOnlySpan<byte> Peaks => _packed.AsSpan(0, _peakBytes);
 
-    public double DopplerBeta
+    /// <summary>Null if the matching begins anew.</summary>
+    /// <param name="sweep">The next sweep.</param>
+    /// <param name="rough">Its step.</param>
+    /// <param name="velocity">At its middle.</param>
+    /// <param name="turnChange">By how much the rate of turn differs between the steps on its two sides.</param>
+    /// <param name="doppler">The coefficient to de-skew with, and how far off that may be.</param>
+    public ScanMatch? Add(Sweep sweep, RoughStep rough, Twist2 velocity, double turnChange, (double Beta, double Sigma) doppler)
     {
-        get;
-        set
+        if (Math.Abs(doppler.Beta - _beta) > doppler.Sigma / 2) Rebuild(doppler.Beta);
+        Pose2 before = _pose;
+        _pose *= rough.Pose;
+        if (!rough.IsLinked || _references.Count == 0)
         {
-            if (field == value) return;
-            field = value;
-            for (int i = 0; i < _sources.Count; i++) SetVelocity(i, _sources[i].Velocity);
+            Restart(sweep, velocity);
+            return null;
         }
+        Build(_grid, sweep.Echoes, velocity);
+        if (!rough.Fits) return new ScanMatch(new(rough.Pose, Covariance3.FromSigmas(0.01, 0.0005)), Motion.Unknown, velocity, _beta);
+
+        var (pose, covariance) = _refiner.Refine(CollectionsMarshal.AsSpan(_references), _grid, _pose);
+        _pose = Corridor.Along(rough.FreeAxis, pose, _pose);
+        Pose2 step = before.To(_pose);
+        double jolt = JoltSeconds * Math.Max(0, Math.Abs(turnChange) - SmoothRadiansPerSecond);
+        Covariance3 noise = covariance.Rotated(-pose.Yaw).Times(rough.Quality < Poor ? PoorVariance : 1)
+            .Plus(Covariance3.FromSigmas(JoltLeverMetres * jolt, jolt));
+
+        // A radar that stands keeps its references, and so does not drift.
+        Covariance3 drift = noise.Times(Lasting * Math.Clamp(step.Length, 0.001, 1));
+        if (rough.FreeAxis is { } axis) drift = drift.Plus(Covariance3.Outer(new Pose2(0, 0, axis) * new Pose2(Math.Sqrt(Motion.Unknown.XX), 0, -axis)));
+        double stretch = sweep.AlternatesChirp ? 0 : ScalePerDopplerSecond * doppler.Sigma;
+        drift = drift.Rotated(step.Yaw).Plus(Covariance3.Outer(step with { Yaw = 0 }).Times(stretch * stretch));
+        var match = new ScanMatch(new UncertainPose(step, drift), noise.Times(Passing), velocity, _beta)
+        {
+            IsFirm = rough is { Quality: >= Poor, FreeAxis: null },
+        };
+
+        Reference newest = _references[^1];
+        Pose2 moved = newest.Pose.To(_pose);
+        double share = Overlap.Of(newest.Grid, _grid, moved).Share;
+        bool seesWell = stretch < 0.006 && sweep.HiddenSectors == 0 && share > FarShare;
+        if (moved.Length < (seesWell ? FarMetres : NearMetres) && share > LeastShare)
+            return match;
+        if (match.IsFirm && !sweep.AlternatesChirp)
+            match = match with { Doppler = _doppler.Of(_grid, velocity, newest.Grid, _sources[^1].Velocity, moved.Inverse(), _beta) };
+        Keep(sweep, velocity);
+        return match;
     }
 
-    public Twist2 VelocityOf(Index index) => _sources[index].Velocity;
-
-    public void SetVelocity(Index index, Twist2 velocity)
-    {
-        _sources[index] = (_sources[index].Echoes, velocity);
-        _references[index].Grid.Build(PeaksOf(index));
-    }
-
-    /// <summary>Its grid is of no use until it has been given its velocity.</summary>
-    public void Add(Sweep sweep, Pose2 pose)
-    {
-        if (_references.Count == MaxSweeps) RemoveOldest();
-        var (grid, echoes) = _spare.TryPop(out var spare) ? spare : (new SurfaceGrid(), []);
-        echoes.Clear();
-        echoes.AddRange(sweep.Echoes);
-        _references.Add(new Reference(grid, pose));
-        _sources.Add((echoes, default));
-    }
-
-    public void Clear()
+    /// <summary>Forgets all sweeps but the last, as their poses are in doubt.</summary>
+    public void Restart(Sweep last, Twist2 velocity)
     {
         while (_references.Count > 0) RemoveOldest();
+        Build(_grid, last.Echoes, velocity);
+        if (!last.IsEmpty) Keep(last, velocity);
     }
 
-    /// <summary>Valid until the next call.</summary>
-    public Span<byte> PeaksOf(Index index) => Peaks(_sources[index].Echoes, _sources[index].Velocity);
-
-    /// <summary>Valid until the next call.</summary>
-    public Span<byte> Peaks(List<Echo> echoes, Twist2 velocity) =>
-        Deskew.Into(_packed, echoes, new SweepMotion(velocity, DopplerBeta: DopplerBeta), sweepPeriod);
+    private void Keep(Sweep sweep, Twist2 velocity)
+    {
+        if (_references.Count == MaxSweeps) RemoveOldest();
+        var (spare, echoes) = _spare.TryPop(out var used) ? used : (new SurfaceGrid(), []);
+        echoes.Clear();
+        echoes.AddRange(sweep.Echoes);
+        _references.Add(new Reference(_grid, _pose));
+        _sources.Add((echoes, velocity));
+        _grid = spare;
+    }
 
     private void RemoveOldest()
     {
         _spare.Push((_references[0].Grid, _sources[0].Echoes));
         _references.RemoveAt(0);
         _sources.RemoveAt(0);
+    }
+
+    private void Rebuild(double beta)
+    {
+        _beta = beta;
+        for (int i = 0; i < _sources.Count; i++) Build(_references[i].Grid, _sources[i].Echoes, _sources[i].Velocity);
+    }
+
+    private void Build(SurfaceGrid grid, List<Echo> echoes, Twist2 velocity)
+    {
+        _peakBytes = Deskew.Into(_packed, echoes, new SweepMotion(velocity, DopplerBeta: _beta), sweepPeriod).Length;
+        grid.Build(Peaks);
     }
 }

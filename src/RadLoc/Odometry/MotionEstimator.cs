@@ -3,173 +3,208 @@ using RadLoc.Calibration;
 using RadLoc.Health;
 using RadLoc.Registration;
 using RadLoc.Scans;
+using static RadLoc.Calibration.Variables;
+using static RadLoc.Odometry.SampleTrack;
 
 namespace RadLoc.Odometry;
 
 /// <summary>
-/// Finds the motion at each sweep: matches the scans, fuses that with the odometry, and calibrates from the two. A sweep is
-/// first tracked, and finished once the next has been tracked too.
+/// Finds the motion at each sweep. A sweep is first tracked. Once the next has been tracked too, its velocity is known: it is
+/// then matched, set beside the odometry and the gyro, and smoothed.
 /// </summary>
 internal sealed class MotionEstimator
 {
-    /// <summary>Of the odometry between its samples.</summary>
-    private static readonly Covariance3 InterpolationNoise = Covariance3.FromSigmas(0.04, 0.005);
+    private const int MostBlindUnnoticed = 8;
 
     private readonly DetectorOptions _options;
-    private readonly OdometryTrack _track;
-    private readonly ScanOdometry _radar;
-    private readonly DopplerEstimator _doppler = new();
-    private readonly MotionFusion _fusion;
-    private readonly WindowCutter _windows;
+    private readonly ScanTracker _tracker;
+    private readonly LocalMap _map;
+    private readonly Support _support = new();
+    private readonly Referee[] _referees;
+    private readonly Smoother _smoother;
     private readonly CalibrationCheck _check;
-    private readonly long _toMiddleNs;
-    private BuiltInOdometry? _builtIn;
-    private long? _lastStampNs, _testedAt;
-    private int _skipped;
+    private readonly VehicleTrack _vehicle;
+    private readonly Condition _blind = new("radar_blind");
+    private Tracked? _pending;
+    private long? _lastStampNs;
+    private int _blindness;
 
-    public MotionEstimator(DetectorOptions options, Registrar registrar, OdometryTrack track)
+    // Of the last finished sweep: the mean velocity of its step, which is null after a break or a long gap, and that at its middle.
+    private Twist2? _stepVelocity;
+    private Twist2 _velocity;
+    private Covariance3 _poseNoise;
+
+    public MotionEstimator(DetectorOptions options, Registrar registrar)
     {
-        (_options, _track, Calibrator) = (options, track, new Calibrator(options));
-        Clocks = new ClockSteps(options.SweepPeriod);
-        _radar = new ScanOdometry(options.SweepPeriod, registrar, _doppler);
-        (_fusion, _windows, _check) = (new(Calibrator), new(track), new(options, Calibrator));
-        double sweeps = options.StampAt switch { SweepInstant.Start => 0.5, SweepInstant.End => -0.5, _ => 0 };
-        _toMiddleNs = Nanoseconds(options.TimeOffset) + Nanoseconds(sweeps * options.SweepPeriod);
+        (_options, Calibrator) = (options, new Calibrator(options));
+        (Odometry, Gyro) = (new(options.SweepPeriod, Calibrator.Working), new(options.SweepPeriod, Calibrator.Working));
+        _referees = [new(Odometry, _support), new(Gyro, _support)];
+        (_tracker, _map) = (new(options.SweepPeriod, registrar), new(options.SweepPeriod));
+        (_smoother, _check, _vehicle) = (new(Calibrator.Given), new(options, Calibrator), new(options, Odometry));
     }
 
     public Calibrator Calibrator { get; }
 
-    public ClockSteps Clocks { get; }
+    public OdometryModel Odometry { get; }
 
-    /// <summary>Whether the scans alone give the motion.</summary>
-    public bool IsBuiltIn => _builtIn is not null;
+    public GyroModel Gyro { get; }
 
-    /// <summary>The middle of the sweep with this stamp, on the odometry's clock as that is known now.</summary>
-    public long MiddleOf(long stampNs) => stampNs + _toMiddleNs + Clocks.ShiftNs + Nanoseconds(Calibrator.UsedLate);
+    /// <summary>Whether later samples of a source could no longer change what it says of the next sweep.</summary>
+    public bool IsSettled(MotionSource source, Sweep sweep, int arrivals) =>
+        source.Track.Settles(source.Clock.Locate(MiddleOf(sweep.StampNs), arrivals) + LatestDelayNs(source));
 
-    /// <summary>Nothing before this is related to what comes after.</summary>
-    public void Restart(SessionCause cause, bool isBuiltIn)
+    /// <summary>Tracks the next sweep, and returns the one before.</summary>
+    /// <param name="sweep">Its stamp is sound.</param>
+    /// <param name="arrivals">How many scans have come since the last sweep, itself included.</param>
+    public MovedSweep? Add(Sweep sweep, int arrivals)
     {
-        _radar.Reset();
-        _track.Clear();
-        _track.Break(new Segment(cause, isBuiltIn: false));
-        _windows.Clear();
-        Clocks.ForgetLeaps();
-        (_builtIn, _lastStampNs) = (isBuiltIn ? new BuiltInOdometry(_options.Mount, cause) : null, null);
-        Calibrator.HasOdometry = !isBuiltIn;
-    }
+        long start = Stopwatch.GetTimestamp(), middleNs = MiddleOf(sweep.StampNs);
+        long elapsedNs = Odometry.Clock.Locate(middleNs, arrivals) - Odometry.Clock.LastNs ?? sweep.StampNs - _lastStampNs ?? 0;
+        int byStamps = elapsedNs < 0 ? 0 : (int)Math.Clamp(Math.Round(elapsedNs * 1e-9 / _options.SweepPeriod), 1, int.MaxValue / 4);
+        Pose2? expected = Expected(_referees[0], middleNs, arrivals);
+        _tracker.DopplerBeta = Calibrator.Working[Doppler];
+        RoughStep rough = _tracker.Track(sweep, byStamps, arrivals, expected, Expected(_referees[1], middleNs, arrivals)?.Yaw);
 
-    /// <summary>Whether a sweep that is stamped far back shows the vehicle just one sweep further on.</summary>
-    public bool GoesOn(Sweep sweep)
-    {
-        _lastStampNs = null;
-        _windows.Clear();
-        return _radar.GoesOn(sweep);
-    }
-
-    /// <summary>Counts a scan whose stamp is of no use.</summary>
-    public void Skip()
-    {
-        _radar.Skip();
-        _skipped++;
-    }
-
-    public void Track(Sweep sweep)
-    {
-        long start = Stopwatch.GetTimestamp();
-        long? lastNs = _builtIn is null && _lastStampNs is { } stampNs ? MiddleOf(stampNs) : null;
-        if (lastNs is not null) Clocks.Watch(lastNs.Value, MiddleOf(sweep.StampNs), 1 + _skipped);
-        (sweep.Expected, _skipped) = (lastNs is null ? null : Expected(lastNs.Value, MiddleOf(sweep.StampNs)), 0);
-        if (_fusion.IsOdometryFailing) sweep.Expected = null;
-        _radar.DopplerBeta = sweep.DopplerBeta = Calibrator.WorkingDopplerBeta;
-        _radar.DopplerSigma = sweep.AlternatesChirp ? 0 : Calibrator.Used.Sigma(RadarCalibration.Doppler);
-        (sweep.Fix, sweep.IsTracked, _lastStampNs) = (_radar.Track(sweep, sweep.Expected), true, sweep.StampNs);
+        List<Warning> warnings = [];
+        bool isSeamless = rough.Fits && rough.Sweeps == arrivals && rough.Velocity.Speed > LeastSpeed;
+        var next = new Tracked(sweep, rough, expected, warnings, Array.ConvertAll(_referees, referee =>
+            (referee.Source.Clock.LastNs, referee.Source.Clock.Advance(middleNs, arrivals, isSeamless, warnings))), Odometry.Clock.ShiftNs);
         sweep.Times = sweep.Times with { Odometry = Stopwatch.GetElapsedTime(start) };
+        MovedSweep? finished = Finish(next);
+        (_pending, _lastStampNs) = (next, sweep.StampNs);
+        return finished;
     }
 
-    /// <summary>Returns false, and changes nothing, if it needs odometry up to an instant that is not ready.</summary>
-    public bool TryFinish(Sweep sweep, Sweep? next, Func<long, bool> isReady, out FusedMotion? motion)
+    /// <summary>Returns the last sweep without waiting for another, unless that has been done.</summary>
+    /// <param name="isLast">If so, the faults that are going on are named.</param>
+    public MovedSweep? Finish(bool isLast = false)
     {
+        MovedSweep? finished = Finish(next: null);
+        if (isLast && finished is not null)
+            foreach (Referee referee in _referees) referee.Close(finished.Warnings);
+        return finished;
+    }
+
+    /// <summary>The middle of the sweep with this stamp, on the odometry's clock as far as the settings tell that.</summary>
+    private long MiddleOf(long stampNs) => stampNs + Nanoseconds(_options.TimeOffset)
+        + Nanoseconds(_options.SweepPeriod * _options.StampAt switch { SweepInstant.Start => 0.5, SweepInstant.End => -0.5, _ => 0 });
+
+    private long LatestDelayNs(MotionSource source) =>
+        Math.Max(source.DelayNs, Nanoseconds(Calibrator.Used.TimeOffset - _options.TimeOffset));
+
+    /// <summary>The radar's step to the next sweep, going by a source that is not in doubt.</summary>
+    private Pose2? Expected(Referee referee, long middleNs, int arrivals)
+    {
+        MotionSource source = referee.Source;
+        long toNs = source.Clock.Locate(middleNs, arrivals);
+        source.Track.Reveal(toNs + LatestDelayNs(source), SourceClock.KeptSeconds);
+        return referee.Ruling != Ruling.SourceRefuted && source.Clock.LastNs is { } fromNs ? source.RadarStep(fromNs, toNs, _velocity) : null;
+    }
+
+    private MovedSweep? Finish(Tracked? next)
+    {
+        if (_pending is not var (sweep, rough, _, warnings, instants, shiftNs)) return null;
         long start = Stopwatch.GetTimestamp();
-        RadarView radar = ViewOf(sweep, next);
-        motion = null;
-        if (_builtIn is null && !TryFollowClocks(sweep, isReady)) return false;
+        var (velocity, turnChange) = VelocityAt(_pending, next);
+        ScanMatch? match = _map.Add(sweep, rough, velocity, turnChange, (Calibrator.Working[Doppler], Calibrator.Used.Sigma(Doppler)));
+        _support.Add(_map.Peaks);
 
-        (sweep.MiddleNs, sweep.Calibration) = (MiddleOf(sweep.StampNs), Calibrator.Used);
-        List<Warning> faults = _check.IsMirrored ? [] : sweep.Warnings;
-        motion = _builtIn is null ? _fusion.Add(radar, MotionAt(sweep.MiddleNs), faults) : _builtIn.Add(sweep, next, radar);
-        Calibrate(sweep, radar);
-        _track.Forget(Clocks.EarliestFor(sweep.MiddleNs));
-        sweep.Times = sweep.Times with { Odometry = sweep.Times.Odometry + Stopwatch.GetElapsedTime(start) };
-        return true;
-    }
+        double seconds = rough.Sweeps * _options.SweepPeriod;
+        Pose2 change = new(velocity.X - _velocity.X, velocity.Y - _velocity.Y, velocity.Yaw - _velocity.Yaw);
+        SourceReading?[] readings = [.. _referees.Select((referee, i) => referee.Read(instants[i], rough.Pose, change, _stepVelocity, seconds))];
+        bool byOdometry = readings[0] is { Ruling: not Ruling.SourceRefuted };
+        Calibrator.HasOdometry |= readings[0] is not null;
 
-    private static long Nanoseconds(double seconds) => (long)Math.Round(seconds * 1e9);
-
-    private static RadarView ViewOf(Sweep sweep, Sweep? next)
-    {
-        if (sweep.Fix is not { } fix) return default;
-        if (next?.Fix is not { Sweeps: > 0 } after) return new RadarView(fix, fix.Sweeps > 0 ? fix.Velocity : null, false);
-
-        Pose2 both = fix.Step.Pose * after.Step.Pose;
-        bool isAsExpected = (fix.Sweeps == 0 ? default(Pose2) : sweep.Expected) * next.Expected is { } expected
-            && expected.To(both) is var error && error.Length < 0.1 + 0.02 * both.Length && Math.Abs(error.Yaw) < 0.025;
-        double later = fix.Sweeps == 0 ? 1 : (double)fix.Sweeps / (fix.Sweeps + after.Sweeps);
-        return new RadarView(fix, fix.Velocity.Towards(after.Velocity, later), isAsExpected);
-    }
-
-    private Motion? MotionAt(long middleNs) => middleNs > Clocks.StaleUpToNs ? _track.MotionAt(middleNs) : null;
-
-    /// <summary>The radar's step between two instants, going by the odometry.</summary>
-    private Pose2? Expected(long fromNs, long toNs)
-    {
-        if (MotionAt(fromNs) is not { } from || MotionAt(toNs) is not { } to || from.Segment != to.Segment) return null;
-
-        // A long while may be a step of a clock, in which no bias has been at work.
-        OdometryModel model = Calibrator.Working;
-        Pose2 step = model.Corrected(from.PoseAtMiddle.To(to.PoseAtMiddle), Math.Min((toNs - fromNs) * 1e-9, 1));
-        return model.Mount.Inverse() * step * model.Mount;
-    }
-
-    /// <summary>Tests on the radar's step whether an earlier leap of either stream's stamps was a step of its clock.</summary>
-    private bool TryFollowClocks(Sweep sweep, Func<long, bool> isReady)
-    {
-        long toNs = MiddleOf(sweep.StampNs);
-        if (!isReady(toNs)) return false;
-        if (sweep.Fix is not { Sweeps: > 0, IsBlind: false } fix || OdometryModel.Extent(fix.Step.Pose, 0) < 0.1
-            || !Calibrator.IsAligned || _testedAt == sweep.StampNs || Clocks.OpenBefore(toNs) is not [_, ..] leaps)
-            return true;
-        if (!leaps.TrueForAll(leap => isReady(leap.Moved(toNs)))) return false;
-
-        _testedAt = sweep.StampNs;
-        long fromNs = toNs - Nanoseconds(fix.Sweeps * _options.SweepPeriod + fix.ExcessSeconds);
-        if (leaps.Find(leap => Clocks.Test(leap, fromNs, toNs, (from, to) => Misfit(fix, from, to))) is not { } step) return true;
-        sweep.Warnings.Add(Clocks.Adopt(step));
-        _windows.Clear();
-        _fusion.PairAnew(step.AfterNs);
-        return isReady(MiddleOf(sweep.StampNs));
-    }
-
-    private double? Misfit(RadarFix fix, long fromNs, long toNs)
-    {
-        if (Expected(fromNs, toNs) is not { } expected) return null;
-        Covariance3 noise = Calibrator.Working.Noise.Times(OdometryModel.Extent(fix.Step.Pose, _options.SweepPeriod))
-            .Rotated(-Calibrator.Working.Mount.Yaw).Plus(fix.Step.Covariance).Plus(InterpolationNoise);
-        return noise.SquaredDistance(expected, fix.Step.Pose);
-    }
-
-    private void Calibrate(Sweep sweep, RadarView radar)
-    {
-        if (_builtIn is null && radar is { Fix: { } fix, Velocity: { } velocity })
+        if (match is not null || byOdometry)
         {
-            var now = new RadarInstant(sweep.MiddleNs - Nanoseconds(Calibrator.UsedLate), velocity, sweep.DopplerBeta);
-            if (_windows.Add(fix, now, Calibrator.UsedLate) is { } window)
-            {
-                _check.Add(window);
-                Calibrator.Add(window);
-            }
+            Smooth(new Interval(seconds, match, [.. readings.OfType<SourceReading>()]), sweep, readings, warnings);
         }
-        if (_doppler.Estimate is { } doppler) Calibrator.Add(doppler);
-        _check.Check(sweep.StampNs, sweep.Warnings);
+        else
+        {
+            foreach (Referee referee in _referees) referee.Close(warnings);
+            _smoother.Break();
+            _vehicle.Break();
+            _stepVelocity = null;
+        }
+
+        // Sweeps that followed another motion than the world's must not guide later ones.
+        bool isMisled = Array.Exists(readings, reading => reading?.Ruling == Ruling.ScansMisled);
+        if (isMisled) _map.Restart(sweep, velocity = VelocityAt(_pending, next).Velocity);
+        for (int i = 0; i < _referees.Length; i++)
+            if (_referees[i].Review(sweep.StampNs, instants[i], match, readings[i] is not null, warnings)) Forget(_referees[i].Source);
+        Check(sweep, isBlind: rough.FreeAxis is not null && !byOdometry, warnings);
+
+        bool isSeen = rough.Fits && !isMisled && match is not null;
+        var sighting = new Sighting(
+            MiddleOf(sweep.StampNs) + shiftNs, instants[0].ToNs, velocity, seconds, isMisled ? null : match, isSeen,
+            IsPlaced: isSeen || byOdometry || (match is null && next is { Rough.Fits: true }));
+        Motion? motion = _vehicle.Advance(sighting, Calibrator.Used, warnings);
+        (_pending, _velocity, _poseNoise) = (null, velocity, isMisled ? default : match?.PoseNoise ?? default);
+        sweep.Times = sweep.Times with { Odometry = sweep.Times.Odometry + Stopwatch.GetElapsedTime(start) };
+        return new MovedSweep(sweep, motion, warnings);
     }
+
+    /// <summary>At the middle of a sweep, from the steps on its two sides, and how much their rates of turn differ.</summary>
+    private (Twist2 Velocity, double TurnChange) VelocityAt(Tracked sweep, Tracked? next)
+    {
+        Twist2? Of(Tracked? step, Twist2? before) => step switch
+        {
+            { Rough.Fits: true } when _referees[0].Ruling != Ruling.ScansMisled => step.Rough.Velocity,
+            { Expected: { } expected } when MotionPrior.Allows(before, expected, step.Rough.Sweeps * _options.SweepPeriod) =>
+                Twist2.Of(expected, step.Rough.Sweeps * _options.SweepPeriod),
+            _ => step is { Rough.IsLinked: true } ? step.Rough.Velocity : null,
+        };
+
+        Twist2? before = Of(sweep, _stepVelocity), after = Of(next, before);
+        if (before is { } first && after is { } second)
+            return (first.Towards(second, (double)sweep.Rough.Sweeps / (sweep.Rough.Sweeps + next!.Rough.Sweeps)), second.Yaw - first.Yaw);
+        double half = _options.SweepPeriod / 2;
+        long middleNs = sweep.Instants[0].ToNs;
+        return (before ?? after ?? Twist2.Of(Odometry.RadarStep(middleNs, middleNs + Nanoseconds(half), default) ?? default, half), 0);
+    }
+
+    private void Smooth(Interval interval, Sweep sweep, SourceReading?[] readings, List<Warning> warnings)
+    {
+        Span<double> shared = _smoother.SharedValues;
+        if (!Calibrator.IsAligned && readings[0] is { Ruling: Ruling.Agree } own && Odometry.Shows(MountYaw, own.Step, interval.Match))
+            shared[MountYaw] = Calibrator.Given[MountYaw] + Pose2.Wrap(Odometry.YawOfMount(own.Step, interval.Match!.Step.Pose) - Calibrator.Given[MountYaw]);
+
+        _smoother.Add(interval, interval.Believed?.Step.Pose ?? _pending!.Expected ?? _pending.Rough.Pose);
+        Gaussian estimate = _smoother.Solve(plainIntervals: 1);
+        bool isRuledAnew = false;
+        for (int i = 0; i < _referees.Length; i++)
+        {
+            if (readings[i] is not { } reading || interval.Match is not { } match) _referees[i].Close(warnings);
+            else isRuledAnew |= _referees[i].Add(new(sweep.StampNs, reading, match, _poseNoise), shared, Calibrator.IsAligned, warnings);
+        }
+        if (isRuledAnew) estimate = _smoother.Solve(plainIntervals: Smoother.Lag + 1);
+
+        // A sweep's own measure of the Doppler coefficient leans towards the one that it was de-skewed with.
+        double beta = Calibrator.Working[Doppler];
+        Calibrator.Decide(estimate, ulong.PopCount(sweep.HiddenSectors) / 64.0, _referees[0].IsEstablished);
+        if (Calibrator.Working[Doppler] != beta) _smoother.Loosen(Doppler, Calibrator.Working[Doppler] - beta);
+
+        UncertainPose[] steps = _smoother.StepsIn(estimate);
+        _vehicle.Revise(steps, Calibrator.Used.Mount);
+        _stepVelocity = interval.Seconds > Odometry.Track.LongestGap ? null : Twist2.Of(steps[^1].Pose, interval.Seconds);
+    }
+
+    private void Forget(MotionSource source)
+    {
+        foreach (Interval interval in _smoother.Intervals)
+            foreach (SourceReading reading in interval.Readings.Where(reading => reading.Source == source)) reading.Ruling = Ruling.SourceRefuted;
+        foreach (int variable in source.OwnVariables) _smoother.Forget(variable);
+    }
+
+    private void Check(Sweep sweep, bool isBlind, List<Warning> warnings)
+    {
+        _blindness = Math.Clamp(_blindness + (isBlind ? 1 : -1), 0, MostBlindUnnoticed);
+        _blind.Set(_blindness > (_blind.Holds ? 0 : MostBlindUnnoticed - 1), warnings, () => $"At {Warning.Time(sweep.StampNs)} the " +
+            "scans show only two bare walls, as in a tunnel, so the motion along them is a guess. Give the vehicle's own odometry.");
+        if (!_referees[0].Faults.IsMirrored) _check.Check(sweep.StampNs, _stepVelocity?.Speed ?? 0, _referees[0].IsEstablished, warnings);
+    }
+
+    /// <summary>A sweep with its rough step, that step by the odometry, and its two ends on each source's track.</summary>
+    private sealed record Tracked(
+        Sweep Sweep, RoughStep Rough, Pose2? Expected, List<Warning> Warnings, (long? FromNs, long ToNs)[] Instants, long ShiftNs);
 }

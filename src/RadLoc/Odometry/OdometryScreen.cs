@@ -12,7 +12,7 @@ internal sealed class OdometryScreen(Action<OdometrySample> pass)
     /// <summary>In m². RTAB-Map reports 9999 while it is lost, and for the first pose after that.</summary>
     private const double LostVariance = 100;
 
-    /// <summary>A fault that lasts this long is the odometry's nature.</summary>
+    /// <summary>A fault that lasts this long is treated as permanent.</summary>
     private const double LastingSeconds = 4;
 
     private const double RivalSilenceSeconds = 2.5;
@@ -22,19 +22,19 @@ internal sealed class OdometryScreen(Action<OdometrySample> pass)
     private readonly List<Warning> _warnings = [];
     private readonly HashSet<string> _warned = [];
     private OdometryStream? _followed;
-    private OdometrySample? _lostFrom, _tooFastFrom;
-    private bool _isInWrongUnit;
+    private OdometrySample? _lostFrom;
+    private bool _isTooFast;
 
     public void Add(OdometrySample sample)
     {
-        if (_followed is null || _isInWrongUnit && sample.StampNs <= _tooFastFrom?.StampNs) Begin(sample);
-        else if (!_isInWrongUnit && !IsRepeat(sample, _followed.Last) && !TakenAsLoss(sample, _followed)) Sort(sample, _followed);
+        if (_followed is null) Begin(sample);
+        else if (!IsRepeat(sample, _followed.Last) && !TakenAsLoss(sample, _followed)) Sort(sample, _followed);
     }
 
     /// <summary>Passes what is held, unless that is a second publisher's or a lone stamp from the past.</summary>
     public void Flush()
     {
-        Rival? heir = _rivals.Where(rival => rival.Held.Count > 0 && rival.Dropped == 0 && _tooFastFrom is null
+        Rival? heir = _rivals.Where(rival => rival.Held.Count > 0 && rival.Dropped == 0 && !_isTooFast
             && (rival.Held.Count > 1 || rival.Held[0].StampNs > _followed!.Last.StampNs)).MaxBy(rival => rival.Held.Count);
         if (heir is not null) HandOver(heir);
     }
@@ -52,7 +52,7 @@ internal sealed class OdometryScreen(Action<OdometrySample> pass)
 
     private void Begin(OdometrySample sample)
     {
-        (_followed, _lostFrom, _tooFastFrom, _isInWrongUnit) = (new OdometryStream(sample), null, null, false);
+        (_followed, _lostFrom) = (new OdometryStream(sample), null);
         _rivals.Clear();
         pass(sample);
     }
@@ -96,7 +96,7 @@ internal sealed class OdometryScreen(Action<OdometrySample> pass)
                 && held.StampNs > followed.Last.StampNs && held.StampNs < sample.StampNs);
 
         // One noisy sample must not split a stream in two, so only a rival that has lasted can take a close fit.
-        if (isNext && followed.Miss(sample) is { } own && (!(miss < own) || !nearest!.HasLasted && followed.FitsClosely(sample)))
+        if (isNext && !_isTooFast && followed.Miss(sample) is { } own && (!(miss < own) || !nearest!.HasLasted && followed.FitsClosely(sample)))
         {
             DropHeld();
             followed.Add(sample);
@@ -141,12 +141,11 @@ internal sealed class OdometryScreen(Action<OdometrySample> pass)
         if (run.Length < ScatteredSamples || !run.Zip(run.Skip(1), Seconds).All(step => step > 0)) return;
 
         _rivals.RemoveAll(lone.Contains);
-        if (run.Zip(run.Skip(1), IsImpossible).All(fast => fast))
+        if (_isTooFast = run.Zip(run.Skip(1), IsImpossible).All(fast => fast))
         {
-            _isInWrongUnit = Seconds(_tooFastFrom ??= run[0], run[^1]) >= LastingSeconds;
             Warn("odometry_unit", $"At {Warning.Time(run[0].StampNs)} the odometry moves at " +
-                $"{Metres(run[0], run[^1]) / Seconds(run[0], run[^1]):F0} m/s, and is left out. " +
-                "It is probably in millimetres or centimetres. Give it in metres.");
+                $"{Metres(run[0], run[^1]) / Seconds(run[0], run[^1]):F0} m/s, and is left out while it does. " +
+                "If it is in millimetres or centimetres, give it in metres.");
             return;
         }
         Rival joined = new(new OdometryStream(run[^2]), _followed!.Last);
@@ -169,7 +168,7 @@ internal sealed class OdometryScreen(Action<OdometrySample> pass)
 
     private void DropHeld()
     {
-        _tooFastFrom = null;
+        _isTooFast = false;
         OdometrySample now = _followed!.Last;
         for (int at = _rivals.Count - 1; at >= 0; at--)
         {

@@ -26,7 +26,7 @@ internal sealed class OdometryStream(OdometrySample first, OdometryStream? from 
     /// <summary>After more seconds than this, too much would fit the stream for a fit to prove anything.</summary>
     public double Reach => Math.Max(Period + 0.75, 2.5 * Period);
 
-    public static double Seconds(OdometrySample from, OdometrySample to) => ((double)to.StampNs - from.StampNs) * 1e-9;
+    public static double Seconds(OdometrySample from, OdometrySample to) => (double)((Int128)to.StampNs - from.StampNs) * 1e-9;
 
     public static double Metres(OdometrySample from, OdometrySample to) => from.Pose.To(to.Pose).Length;
 

@@ -1,155 +1,125 @@
 using RadLoc.Calibration;
 using RadLoc.Registration;
 using RadLoc.Scans;
+using static RadLoc.Odometry.SampleTrack;
 
 namespace RadLoc.Odometry;
 
 /// <summary>
-/// Holds sweeps until the motion around them is known: the odometry's, and the radar's to the next sweep. Only stamps drive
-/// it, so the result does not depend on how the two streams interleave, as long as the odometry is less than the timeout late.
+/// Holds sweeps until the odometry and the gyro have reached them. Only stamps drive it, so the result does not depend on how
+/// the streams interleave, as long as none is later than the timeout. A source that has been is not waited for until it speaks.
 /// </summary>
 internal sealed class Pairing
 {
-    /// <summary>A stamp further back than this is a replay that started again. A nearer one is a message out of order.</summary>
-    private const long RewindNs = 1_000_000_000;
-
     private const int MaxWaiting = 512;
 
     private readonly DetectorOptions _options;
-    private readonly OdometryTrack _track;
     private readonly MotionEstimator _motion;
     private readonly OdometryScreen _screen;
-    private readonly List<Sweep> _waiting = [];
-    private readonly Queue<(Sweep, FusedMotion?)> _paired = [];
-    private readonly List<Warning> _warnings = [];
-    private bool _isExternal, _odometryRewoundFirst;
+    private readonly Feed _odometry, _gyro;
+    private readonly Queue<Waiting> _waiting = [];
+    private readonly Queue<MovedSweep> _moved = [];
     private long? _lastStampNs;
+    private double _seconds;
+    private int _arrivals;
 
     public Pairing(DetectorOptions options, Registrar registrar)
     {
-        (_options, _track, _screen) = (options, new OdometryTrack(options.SweepPeriod), new OdometryScreen(Accept));
-        _motion = new MotionEstimator(options, registrar, _track);
-        _isExternal = options.Odometry == OdometrySource.External;
+        (_options, _motion) = (options, new MotionEstimator(options, registrar));
+        (_odometry, _gyro) = (new(_motion.Odometry) { IsAwaited = options.Odometry != OdometrySource.Internal }, new(_motion.Gyro));
+        _screen = new OdometryScreen(sample => Add(_odometry, sample));
     }
 
     public Calibrator Calibrator => _motion.Calibrator;
 
-    public void Add(Sweep sweep, long stampNs)
+    public void Add(Sweep sweep)
     {
-        sweep.Begin(stampNs);
-        if (stampNs != 0 && stampNs < _lastStampNs - RewindNs) RewindScans(sweep);
-        sweep.HasBadStamp = stampNs == 0 || stampNs <= _lastStampNs;
-        if (!sweep.HasBadStamp) _lastStampNs = stampNs;
-
-        _waiting.Add(sweep);
-        if (_options.Odometry == OdometrySource.Internal || IsOverdue(_waiting[0])) FallBackOnBuiltIn();
-        Release(isFinal: false);
+        bool rewinds = sweep.StampNs != 0 && sweep.StampNs < _lastStampNs - RewindNs;
+        bool isSound = rewinds || !(sweep.StampNs == 0 || sweep.StampNs <= _lastStampNs);
+        if (isSound) (_seconds, _lastStampNs) = (_seconds + Math.Max(0, sweep.StampNs - _lastStampNs ?? 0) * 1e-9, sweep.StampNs);
+        _waiting.Enqueue(new Waiting(sweep, _seconds, isSound, rewinds));
+        Release();
     }
 
     public void Add(OdometrySample sample)
     {
-        if (_options.Odometry == OdometrySource.Internal) return;
-        _motion.Clocks.Watch(sample);
-        _screen.Add(sample);
+        if (_options.Odometry != OdometrySource.Internal) _screen.Add(sample);
     }
 
-    /// <summary>Pairs every waiting sweep with the odometry that there is.</summary>
+    public void Add(GyroSample sample)
+    {
+        if (_motion.Gyro.Integrate(sample) is { } heading) Add(_gyro, heading);
+    }
+
+    /// <summary>Gives every waiting sweep the motion that there is.</summary>
     public void Flush()
     {
         _screen.Flush();
-        ReleaseAll();
+        Release(isForced: _ => true);
+        Pass(_motion.Finish(isLast: true));
     }
 
-    public bool TryTake(out (Sweep Sweep, FusedMotion? Motion) pair) => _paired.TryDequeue(out pair);
+    public MovedSweep? Take() => _moved.TryDequeue(out MovedSweep? moved) ? moved : null;
 
-    private void Accept(OdometrySample sample)
+    private void Add(Feed feed, OdometrySample sample)
     {
-        if (_motion.IsBuiltIn)
+        if (feed.Source.Track.IsRestart(sample))
         {
-            ReleaseAll();
-            _motion.Restart(SessionCause.OdometryAppeared, isBuiltIn: false);
+            Release(isForced: waiting => !waiting.Rewinds);
+            Pass(_motion.Finish());
+            feed.Source.Track.Clear();
+            feed.Source.Clock.Restart();
+            feed.HasRestarted = true;
         }
-        _isExternal = true;
-        if (_track.LastNs is { } lastNs && sample.StampNs < lastNs - RewindNs) RewindOdometry(lastNs, sample.StampNs);
-        _track.Add(sample);
-        Release(isFinal: false);
+        feed.Source.Track.Add(sample);
+        feed.IsAwaited = true;
+        Release();
     }
 
-    private void RewindOdometry(long fromNs, long toNs)
+    private void Release(Predicate<Waiting>? isForced = null)
     {
-        bool scansAreOld = _lastStampNs is { } scanNs && _motion.MiddleOf(scanNs) > toNs + RewindNs;
-        StampLeap? step = _motion.Clocks.SeamlessBackFrom(fromNs);
-
-        // If only the clock stepped, the scans after the last old sample belong to the new ones.
-        if (step is not null) Release(isFinal: true, upToNs: fromNs);
-        else if (scansAreOld) ReleaseAll();
-        if (step is not null) _warnings.Add(_motion.Clocks.Adopt(step));
-        _odometryRewoundFirst = scansAreOld;
-        _motion.Restart(SessionCause.TimeJumpedBack, isBuiltIn: false);
-    }
-
-    private void RewindScans(Sweep sweep)
-    {
-        FallBackOnBuiltIn();
-        Release(isFinal: true);
-        if (!_motion.IsBuiltIn && !_odometryRewoundFirst && _motion.GoesOn(sweep))
+        while (_waiting.TryPeek(out Waiting next))
         {
-            double seconds = (sweep.StampNs - _lastStampNs!.Value) * 1e-9 - _options.SweepPeriod;
-            _warnings.Add(
-                _motion.Clocks.Adopt(new StampLeap(seconds, _motion.MiddleOf(_lastStampNs.Value), isOfOdometry: false)));
-        }
-        else
-        {
-            _motion.Clocks.ForgetSteps();
-            if (!_odometryRewoundFirst) _motion.Restart(SessionCause.TimeJumpedBack, _motion.IsBuiltIn);
-        }
-        (_odometryRewoundFirst, _lastStampNs) = (false, null);
-    }
-
-    private void FallBackOnBuiltIn()
-    {
-        if (!_isExternal && !_motion.IsBuiltIn && _waiting.Count > 0) _motion.Restart(SessionCause.Start, isBuiltIn: true);
-    }
-
-    private bool IsOverdue(Sweep sweep) =>
-        _waiting.Count > MaxWaiting || (!sweep.HasBadStamp && (_lastStampNs - sweep.StampNs) * 1e-9 > _options.OdometryTimeout);
-
-    // Odometry that starts well after the sweep may be left over from before a rewind.
-    private bool IsSettled(long middleNs) => _track.Settles(middleNs) && _track.FirstNs < middleNs + RewindNs;
-
-    private void ReleaseAll()
-    {
-        FallBackOnBuiltIn();
-        Release(isFinal: true);
-    }
-
-    private void Release(bool isFinal, long upToNs = long.MaxValue)
-    {
-        bool IsReady(Sweep sweep, long middleNs) => isFinal || _motion.IsBuiltIn || IsOverdue(sweep) || IsSettled(middleNs);
-        bool IsTracked(Sweep sweep)
-        {
-            if (!sweep.IsTracked && IsReady(sweep, _motion.MiddleOf(sweep.StampNs))) _motion.Track(sweep);
-            return sweep.IsTracked;
-        }
-
-        while (_waiting is [var sweep, ..] && (sweep.HasBadStamp || _motion.MiddleOf(sweep.StampNs) <= upToNs))
-        {
-            FusedMotion? motion = null;
-            if (sweep.HasBadStamp)
+            if (next.IsSound && isForced?.Invoke(next) != true && !(IsReady(_odometry, next) & IsReady(_gyro, next))) return;
+            _waiting.Dequeue();
+            _arrivals++;
+            if (next.IsSound)
             {
-                _motion.Skip();
+                if (next.Rewinds) (_odometry.HasRestarted, _gyro.HasRestarted) = (false, false);
+                Pass(_motion.Add(next.Sweep, _arrivals));
+                _arrivals = 0;
             }
-            else
-            {
-                if (!IsTracked(sweep)) return;
-                Sweep? next = sweep.Fix is not null && _waiting is [_, { HasBadStamp: false } second, ..] ? second : null;
-                if (next is null ? sweep.Fix is not null && _waiting.Count == 1 && !isFinal : !IsTracked(next)) return;
-                if (!_motion.TryFinish(sweep, next, middleNs => IsReady(sweep, middleNs), out motion)) return;
-            }
-            sweep.Warnings.InsertRange(0, [.. _screen.TakeWarnings(), .. _warnings]);
-            _warnings.Clear();
-            _paired.Enqueue((sweep, motion));
-            _waiting.RemoveAt(0);
+            if (!next.IsSound || next.Sweep.IsEmpty) Pass(_motion.Finish());
+            if (!next.IsSound) Pass(new MovedSweep(next.Sweep, null, []) { HasBadStamp = true });
         }
+    }
+
+    /// <summary>Scans that go back in time wait for the source to do so too. If it does not, only their clock has stepped.</summary>
+    private bool IsReady(Feed feed, Waiting waiting)
+    {
+        if (waiting.Rewinds && feed.HasRestarted) feed.Source.Clock.Restart();
+        if ((feed.HasRestarted || !waiting.Rewinds) && _motion.IsSettled(feed.Source, waiting.Sweep, _arrivals + 1)) return true;
+        double timeout = _options.OdometryTimeout + Math.Max(0, feed.Source.Clock.LagNs * 1e-9);
+        return !(feed.IsAwaited &= _seconds - waiting.Seconds <= timeout && _waiting.Count <= MaxWaiting);
+    }
+
+    private void Pass(MovedSweep? moved)
+    {
+        if (moved is null) return;
+        moved.Warnings.InsertRange(0, _screen.TakeWarnings());
+        _moved.Enqueue(moved);
+    }
+
+    /// <summary>Its seconds are on a clock that follows the scans' stamps, but never goes back.</summary>
+    private readonly record struct Waiting(Sweep Sweep, double Seconds, bool IsSound, bool Rewinds);
+
+    private sealed class Feed(MotionSource source)
+    {
+        public MotionSource Source => source;
+
+        public bool IsAwaited { get; set; }
+
+        /// <summary>Whether its stamps have gone back since the scans' last did.</summary>
+        public bool HasRestarted { get; set; }
     }
 }

@@ -15,22 +15,27 @@ internal sealed class LoopDetectorTests
     private static IEnumerable<Pose2> Back(double from, double to) =>
         Enumerable.Range(0, (int)((from - to) / Step)).Select(i => new Pose2(from - i * Step, 3.5, Math.PI));
 
-    /// <summary>Drives each leg at constant speed, with a gap in both streams between the legs.</summary>
+    /// <summary>Drives each leg at constant speed, with a gap in the scans between the legs.</summary>
     private static Drive Run(
         DetectorOptions options, MemoryKeyframeStore store, Func<Pose2, long, PolarScan> scanAt, params IEnumerable<Pose2>[] legs)
     {
+        const int Gap = 40;
         using var detector = new LoopDetector(options, store, Guid.NewGuid);
         var drive = new Drive([], []);
         long stampNs = Scene.StartNs + store.ReadKeys().Count() * Scene.PeriodNs * 100;
         foreach (IEnumerable<Pose2> leg in legs)
         {
+            for (int i = 1; i <= Gap && drive.Truth.Count > 0; i++)
+            {
+                Pose2 between = drive.Truth.Values.Last().Towards(leg.First(), i / (Gap + 1.0));
+                drive.Detections.AddRange(detector.Add(new OdometrySample(stampNs += Scene.PeriodNs, between)));
+            }
             foreach (Pose2 pose in leg)
             {
                 drive.Truth[stampNs += Scene.PeriodNs] = pose;
                 drive.Detections.AddRange(
                     [.. detector.Add(scanAt(pose, stampNs)), .. detector.Add(new OdometrySample(stampNs, pose))]);
             }
-            stampNs += 40 * Scene.PeriodNs;
         }
         drive.Detections.AddRange(detector.Flush());
         return drive;

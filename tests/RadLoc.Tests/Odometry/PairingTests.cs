@@ -76,16 +76,26 @@ internal sealed class PairingTests
     }
 
     [Test]
-    public void Scans_in_a_gap_make_no_keyframe_and_the_session_goes_on()
+    public void A_silence_that_nothing_can_check_opens_a_session()
     {
         List<Detection> detections =
-            Run(Merged(Scans(80), Samples(20, 4).Where(item => item.Ns is < Start + 2 * Second or >= Start + 12 * Second)));
+            Run(Merged(Samples(20, 4).Where(item => item.Ns is < Start + 2 * Second or >= Start + 12 * Second), Scans(80)));
 
         Assert.That(
             detections.Select(d => d.Outcome == ScanOutcome.NoOdometry),
             Is.EqualTo(Enumerable.Range(0, 80).Select(i => i is >= 8 and < 48)));
+        Assert.That(Sessions(detections), Is.EqualTo(new[] { SessionCause.Start, SessionCause.OdometryReset }));
+    }
+
+    [Test]
+    public void Scans_in_a_short_gap_make_no_keyframe_and_the_session_goes_on()
+    {
+        List<Detection> detections =
+            Run(Merged(Scans(40), Samples(10, 4).Where(item => item.Ns is < Start + 2 * Second or >= Start + 4 * Second)));
+
+        Assert.That(detections.Select(d => d.Keyframe is null), Is.EqualTo(Enumerable.Range(0, 40).Select(i => i is >= 8 and < 16)));
         Assert.That(Sessions(detections), Is.EqualTo(new[] { SessionCause.Start }));
-        Assert.That(Keyframes(detections)[8].FromPrevious.X, Is.EqualTo(102.5).Within(1e-9));
+        Assert.That(Keyframes(detections)[8].FromPrevious.X, Is.EqualTo(22.5).Within(1e-4));
     }
 
     [Test]
@@ -155,8 +165,9 @@ internal sealed class PairingTests
             Is.EqualTo(Enumerable.Range(0, 16).Select(i => (uint)i % 8)));
     }
 
-    [Test]
-    public void Odometry_on_another_clock_holds_no_scan_longer_than_the_timeout([Values(-1000, 1000)] int seconds)
+    [TestCase(-1000, 44)]
+    [TestCase(1000, 60)]
+    public void Odometry_on_another_clock_holds_no_scan_longer_than_the_timeout(int seconds, int released)
     {
         using var detector = new LoopDetector(new DetectorOptions());
         List<Detection> detections = [];
@@ -164,11 +175,14 @@ internal sealed class PairingTests
             detections.AddRange(
                 [.. detector.Add(new OdometrySample(ns + seconds * Second, default)), .. detector.Add((PolarScan)scan)]);
 
-        Assert.That(detections.Select(d => d.Outcome), Has.Exactly(39).Items.And.All.EqualTo(ScanOutcome.NoOdometry));
+        Assert.That(detections.Select(d => d.Outcome), Has.Exactly(released).Items.And.All.EqualTo(ScanOutcome.NoOdometry));
+        Assert.That(
+            detections.SelectMany(d => d.Warnings).Single(warning => warning.Cause == "odometry_silent").Text,
+            Does.Match(seconds < 0 ? @"is -99\d\.\d s from theirs" : @"is \+100\d\.\d s from theirs"));
     }
 
     [Test]
-    public void An_edge_takes_the_odometrys_own_covariance_where_there_is_one()
+    public void An_unchecked_edge_is_cautious_and_heeds_the_odometrys_own_covariance()
     {
         Covariance3 Edge(Func<int, Covariance3> covariance) =>
             Keyframes(Run(Merged(
@@ -178,11 +192,14 @@ internal sealed class PairingTests
                         (item.Ns, (object)((OdometrySample)item.Input with { Covariance = covariance(i) }))))))[2]
             .FromPreviousCovariance;
 
-        Assert.That(Edge(_ => default).XX, Is.EqualTo(0.05 * 0.05).Within(1e-12));
-        Assert.That(Edge(_ => new Covariance3(4, 0, 0, 9, 0, 1)), Is.EqualTo(new Covariance3(4, 0, 0, 9, 0, 1)));
+        // The prior on acceleration ties two steps together, so the second knows up to twice as much as one reading.
+        const double Cautious = 0.05 * 0.05 * 2.5;
+        Assert.That(Edge(_ => default).XX, Is.InRange(Cautious / 2, Cautious));
+        Covariance3 stated = Edge(_ => new Covariance3(4, 0, 0, 9, 0, 1));
+        Assert.That(new[] { stated.XX, stated.YY, stated.YawYaw }, Is.EqualTo(new[] { 2, 4.5, 0.5 }).Within(1).Percent);
 
         // The vehicle heads along the odometry's y, so that axis's growth lies ahead of it.
         Covariance3 grown = Edge(i => new Covariance3(4 * i, 0, 0, 9 * i, 0, 1e-12 * i));
-        Assert.That(new[] { grown.XX, grown.YY }, Is.EqualTo(new[] { 9, 4 }).Within(1e-6));
+        Assert.That(new[] { grown.XX, grown.YY }, Is.EqualTo(new[] { 4.5, 2 }).Within(1).Percent);
     }
 }

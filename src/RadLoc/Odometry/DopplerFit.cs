@@ -1,73 +1,32 @@
 using System.Runtime.Intrinsics;
-using RadLoc.Odometry;
 using RadLoc.Registration;
 using Lanes = System.Runtime.Intrinsics.Vector256<float>;
 
-namespace RadLoc.Calibration;
+namespace RadLoc.Odometry;
 
 /// <summary>
 /// Measures the Doppler coefficient from the scans alone. The shift moves a target along the line of sight, so two sweeps that
 /// see it from different bearings put it in different places, in a way that no pose between them can mend.
 /// </summary>
-internal sealed class DopplerEstimator
+internal sealed class DopplerFit
 {
     private const double SlowestMetresASecond = 2, ShortestBaselineMetres = 3;
-    private const int FewestPairs = 6, MostPairs = 300;
-
-    /// <summary>Seconds. What a scene can feign however many scans there are, as bright spots slide along its surfaces.</summary>
-    private const double SystematicSigma = 0.003;
-
-    /// <summary>With a view to one side only, that does not cancel. This much is added for a whole turn that is hidden.</summary>
-    private const double HiddenSigma = 0.04;
 
     /// <summary>Seconds. A Newton step that is any longer tells only which way to go.</summary>
     private const double LongestStep = 0.04;
 
-    private readonly Queue<(double Used, double Found, double Weight)> _pairs = [];
+    /// <summary>From the curvature to a variance. Successive pairs share a sweep and most of their scene.</summary>
+    private const double VarianceScale = 1, LeastSigma = 0.012;
+
     private readonly BlobPairs _blobs = new();
-    private int _offered;
 
-    /// <summary>Null until the vehicle has driven some way.</summary>
-    public (double Beta, double Sigma)? Estimate { get; private set; }
-
-    /// <summary>Until then, sweeps that are far apart are too unlike for a Newton step.</summary>
-    public bool IsSettled => _pairs.Count >= 3 * FewestPairs && Estimate?.Sigma < 0.006;
-
-    /// <summary>Compares the map's newest sweep with the one before.</summary>
-    public void Add(LocalMap map, ulong hiddenSectors)
-    {
-        // Once the estimate rests on many pairs, a few more are enough to keep it fresh.
-        if (map.References.Length < 2 || (_pairs.Count > MostPairs / 3 && ++_offered % 4 != 0)) return;
-        Reference older = map.References[^2], newer = map.References[^1];
-        Pose2 step = newer.Pose.To(older.Pose);
-        if (step.Length < ShortestBaselineMetres || map.VelocityOf(^1).Speed < SlowestMetresASecond) return;
-        if (NewtonStep(newer.Grid, map.VelocityOf(^1), older.Grid, map.VelocityOf(^2), step) is not var (change, weight)) return;
-
-        if (_pairs.Count == MostPairs) _pairs.Dequeue();
-        _pairs.Enqueue((map.DopplerBeta, map.DopplerBeta + Math.Clamp(change, -LongestStep, LongestStep), weight));
-        if (_pairs.Count >= FewestPairs)
-            Estimate = Combine(Estimate?.Beta ?? map.DopplerBeta, ulong.PopCount(hiddenSectors) / 64.0);
-    }
-
-    /// <summary>A weighted mean. A Newton step is the less exact the longer it is, and traffic makes a few pairs wild.</summary>
-    private (double, double) Combine(double beta, double hiddenShare)
-    {
-        double sigma = 0;
-        for (int pass = 0; pass < 3; pass++)
-        {
-            double total = 0, sum = 0, squares = 0, squaredWeights = 0;
-            foreach (var (used, found, curvature) in _pairs)
-            {
-                double weight = curvature / (1 + Math.Pow((used - beta) / 0.015, 2)) / (1 + Math.Pow((found - beta) / 0.06, 2));
-                (total, sum, squaredWeights) = (total + weight, sum + weight * found, squaredWeights + weight * weight);
-                squares += Math.Pow(weight * (found - beta), 2);
-            }
-
-            // Successive pairs share a sweep and most of their scene, which doubles the variance of their mean.
-            (beta, sigma) = (sum / total, Math.Sqrt(2 * (squares + squaredWeights * 0.0001)) / total);
-        }
-        return (beta, double.Hypot(sigma, SystematicSigma + HiddenSigma * hiddenShare));
-    }
+    /// <summary>What two aligned sweeps say of the coefficient, given the one that they were de-skewed with.</summary>
+    public (double Beta, double Sigma)? Of(
+        SurfaceGrid newer, Twist2 newerVelocity, SurfaceGrid older, Twist2 olderVelocity, Pose2 newerFromOlder, double beta) =>
+        newerFromOlder.Length >= ShortestBaselineMetres && newerVelocity.Speed >= SlowestMetresASecond
+        && NewtonStep(newer, newerVelocity, older, olderVelocity, newerFromOlder) is var (change, curvature)
+            ? (beta + Math.Clamp(change, -LongestStep, LongestStep), Math.Sqrt(VarianceScale / curvature + LeastSigma * LeastSigma))
+            : null;
 
     /// <summary>
     /// The change of the coefficient that maximises the overlap of two sweeps while their pose follows, and the curvature there.

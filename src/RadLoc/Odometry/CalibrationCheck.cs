@@ -1,0 +1,76 @@
+using RadLoc.Calibration;
+using static RadLoc.Calibration.Variables;
+
+namespace RadLoc.Odometry;
+
+/// <summary>Warns of settings that the motion contradicts, and of the sources' steady errors. Each is named once.</summary>
+internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calibrator)
+{
+    /// <summary>A value is wrong if it is this many sigmas off, and also by enough to matter.</summary>
+    private const double Sigmas = 4;
+
+    private const double Metres = 0.25, Radians = 0.015, Seconds = 0.03, DopplerSeconds = 0.02;
+
+    // Ordinary odometry has up to half of these.
+    private const double ScaleError = 0.018, TurnScaleError = 0.1, RadiansPerSecond = 0.006;
+
+    private const string Advice = "The given value is still used. Leave it out, or see 'radloc calibrate'.";
+
+    private readonly HashSet<string> _named = [];
+
+    /// <param name="stampNs">Of the latest scan.</param>
+    /// <param name="speed">The vehicle's.</param>
+    /// <param name="isEstablished">Whether the odometry has shown that it follows this vehicle.</param>
+    /// <param name="warnings">Takes any.</param>
+    public void Check(long stampNs, double speed, bool isEstablished, List<Warning> warnings)
+    {
+        Gaussian found = calibrator.Free;
+        void Warn(string cause, string text)
+        {
+            if (_named.Add(cause)) warnings.Add(new Warning(cause, $"By {Warning.Time(stampNs)}, {text}"));
+        }
+
+        // The better value in a warning must be worth copying, so it is well known too.
+        static bool IsOff(double by, double sigma, double matters) =>
+            Math.Abs(by) > Math.Max(Sigmas * sigma, matters) && sigma < Math.Max(matters / 3, Math.Abs(by) / 20);
+        bool Has(string cause, int variable, double matters) =>
+            !_named.Contains(cause) && IsOff(found[variable] - calibrator.Given[variable], found.Sigma(variable), matters);
+
+        if (options.GivesDopplerBeta && Has("wrong_doppler_beta", Doppler, DopplerSeconds))
+            Warn("wrong_doppler_beta", $"the scans contradict doppler_beta, and give {found[Doppler]:F3}. {Advice}");
+        if (Has("gyro_scale", GyroScale, TurnScaleError))
+            Warn("gyro_scale", $"the scans turn {1 + found[GyroScale]:F2} times as far as the gyro, which is corrected to fit.");
+        if (!isEstablished) return;
+
+        if (options.GivesMount && Has("wrong_mount_yaw", MountYaw, Radians))
+        {
+            Warn("wrong_mount_yaw", "the scans move at an angle to the odometry, so the loops are wrong. Add about " +
+                $"{Pose2.Wrap(found[MountYaw] - options.Mount.Yaw):F3} rad, anticlockwise, to the yaw of mount. {Advice}");
+        }
+        if (options.GivesMount && (Has("wrong_mount", MountX, Metres) || Has("wrong_mount", MountY, Metres)))
+        {
+            Warn("wrong_mount", "the turns contradict mount, so the loops are wrong. With y to the left, they put the radar at " +
+                $"[{found[MountX]:F2}, {found[MountY]:F2}, {Pose2.Wrap(found[MountYaw]):F3}]. {Advice}");
+        }
+        if (options.GivesTimeOffset && Has("wrong_time_offset", Delay, Seconds))
+            Warn("wrong_time_offset", $"the motion contradicts time_offset, and gives {options.TimeOffset + found[Delay]:F3}. {Advice}");
+        if (Has("odometry_scale", Scale, ScaleError))
+        {
+            Warn("odometry_scale", $"the scans move {1 + found[Scale]:F3} times as far as the odometry, and the map has their scale. " +
+                "Either range_resolution is off, or the odometry's scale, as with a wrong size of the wheels.");
+        }
+        if (Has("odometry_turn_scale", TurnScale, TurnScaleError))
+        {
+            Warn("odometry_turn_scale", $"the scans turn {1 + found[TurnScale]:F2} times as far as the odometry, whose turns are " +
+                "corrected to fit. Check the track width, or the gyro's scale.");
+        }
+
+        double rate = -found[TurnPerSecond] - speed * found[TurnPerMetre];
+        double variance = found[TurnPerSecond, TurnPerSecond] + speed * (2 * found[TurnPerSecond, TurnPerMetre] + speed * found[TurnPerMetre, TurnPerMetre]);
+        if (!_named.Contains("odometry_bias") && IsOff(rate, Math.Sqrt(variance), RadiansPerSecond))
+        {
+            Warn("odometry_bias", $"the odometry has a bias: it turns {double.RadiansToDegrees(Math.Abs(rate)):F2}° a second too far " +
+                $"{(rate > 0 ? "left" : "right")}. The radar corrects that. Check the gyro's bias, or that the wheels are of one size.");
+        }
+    }
+}

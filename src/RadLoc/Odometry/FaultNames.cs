@@ -1,0 +1,85 @@
+using RadLoc.Health;
+
+namespace RadLoc.Odometry;
+
+/// <summary>Names what went wrong with a source, from the steps that were ruled on. It decides nothing.</summary>
+internal sealed class FaultNames(MotionSource source)
+{
+    private const double MattersMetres = 1, MattersShare = 0.03, MattersRadians = 0.05, RestartMetres = 100;
+
+    /// <summary>A fault that lasts longer is reported while it goes on.</summary>
+    private const double LastingSeconds = 8;
+
+    private const int FewestTurning = 8;
+
+    private readonly Condition _silent = new($"{source.Name}_silent"), _refuted = new($"{source.Name}_disagrees");
+    private readonly Condition _mirrored = new($"{source.Name}_mirrored"), _misled = new($"scans_against_{source.Name}");
+    private readonly Condition _headless = new($"{source.Name}_no_heading");
+
+    // The steps of the present fault in which the source was refuted, as sums, and the worst of them.
+    private (Pose2 Error, double Own, double Matched, int Count) _sum;
+    private Dispute? _first, _worst;
+    private long? _coveredNs;
+    private int _sameTurns, _oppositeTurns;
+
+    public bool IsMirrored => _mirrored.Holds;
+
+    /// <summary>Whether two motions of so long a way differ by enough to tell the user.</summary>
+    public static bool Matters(Pose2 error, double metres) => error.Length > MattersMetres + MattersShare * metres;
+
+    public void Add(Dispute step)
+    {
+        Pose2 own = step.Reading.Step, matched = step.Match.Step.Pose;
+        if (Math.Min(Math.Abs(own.Yaw), Math.Abs(matched.Yaw)) > 2 * Motion.LeastRadians)
+            _ = own.Yaw * matched.Yaw < 0 ? _oppositeTurns++ : _sameTurns++;
+        if (step.Reading.Ruling != Ruling.Agree) _first ??= step;
+        if (step.Reading.Ruling != Ruling.SourceRefuted) return;
+        if (!(Motion.Extent(step.Error) <= Motion.Extent(_worst?.Error ?? default))) _worst = step;
+        _sum = (_sum.Error.Plus(step.Error), _sum.Own + Motion.Extent(own), _sum.Matched + matched.Length, _sum.Count + 1);
+    }
+
+    /// <summary>Warns of the faults that stand at this scan.</summary>
+    public void Check(long stampNs, bool isCovered, Ruling ruling, List<Warning> warnings)
+    {
+        if (isCovered || source.Track.LastNs is null || stampNs < _coveredNs) _coveredNs = stampNs;
+        bool Lasts(long? fromNs) => (stampNs - fromNs) * 1e-9 > LastingSeconds;
+        string name = source.Name;
+        _silent.Set(Lasts(_coveredNs ??= stampNs), warnings, () => $"The {name} has not covered the scans since " +
+            $"{Warning.Time(_coveredNs!.Value)}, so the motion comes from the scans. Its last stamp is " +
+            $"{(source.Track.LastNs - source.Clock.LastNs) * 1e-9:+0.0;-0.0} s from theirs. Check that it runs, and on their clock.");
+        _headless.Set(source.Track.LacksHeading, warnings, () => $"The {name} has no heading: its yaw stays 0 while it moves sideways. " +
+            "Only its distances are used, and the heading comes from the scans.");
+        _mirrored.Set(_oppositeTurns >= FewestTurning + 3 * _sameTurns, warnings, () => $"The {name} turns left where the scans turn " +
+            "right. Check z_down (its z points down) and clockwise (the radar is upside down, which mirrors the map).");
+        _refuted.Set(ruling == Ruling.SourceRefuted && Lasts(_first?.StampNs) && !IsMirrored, warnings, () =>
+            $"Since {Warning.Time(_first!.StampNs)} the scans refute the {name}, and it is set aside. {Totals()}");
+        _misled.Set(ruling == Ruling.ScansMisled && Lasts(_first?.StampNs), warnings, () => $"Since {Warning.Time(_first!.StampNs)} the " +
+            $"scans follow another motion than the {name}, as in traffic or between bare walls. They do not refute it, so it is believed.");
+    }
+
+    /// <summary>Names the fault that has ended, if it was large enough to matter.</summary>
+    public void End(bool isEstablished, List<Warning> warnings)
+    {
+        if (!IsMirrored && _worst is { } worst && (Matters(_sum.Error, _sum.Matched) || Math.Abs(_sum.Error.Yaw) > MattersRadians))
+        {
+            double metres = _sum.Error.Length, degrees = double.RadiansToDegrees(Math.Abs(_sum.Error.Yaw));
+            bool isSudden = !worst.Reading.IsPlausible && worst.Error.Length > Math.Max(MattersMetres, metres / 3);
+            double fromOrigin = source.Track.Nearest(worst.Reading.ToNs)?.Sample.Pose.Length ?? 0;
+            var (kind, what) = !isEstablished ? ("disagrees", $"and the scans part. {Totals()} The scans refute it")
+                : _sum.Own < _sum.Matched * (MattersShare + 1.0 / _sum.Count) && _sum.Count > 1 && metres > MattersMetres
+                    ? ("frozen", $"is frozen while the scans move {_sum.Matched:F1} m")
+                : isSudden && (metres > RestartMetres || fromOrigin < worst.Reading.Step.Length / 5)
+                    ? ("restart", $"counts from elsewhere, {metres:F0} m from where it was")
+                : isSudden ? ("jump", $"jumps by {metres:F1} m")
+                : ("slip", Matters(_sum.Error, _sum.Matched) ? $"slips by {metres:F1} m and {degrees:F1}°" : $"slips by {degrees:F1}°");
+            long stampNs = kind is "jump" or "restart" ? worst.StampNs : _first!.StampNs;
+            warnings.Add(new($"{source.Name}_{kind}", $"At {Warning.Time(stampNs)} the {source.Name} {what}. The scans bridge that."));
+        }
+        Forget();
+    }
+
+    public void Forget() => (_sum, _first, _worst) = (default, null, null);
+
+    private string Totals() =>
+        $"Over {_sum.Matched:F0} m they differ by {_sum.Error.Length:F1} m and {double.RadiansToDegrees(Math.Abs(_sum.Error.Yaw)):F0}°.";
+}

@@ -1,0 +1,54 @@
+using RadLoc.Calibration;
+using static RadLoc.Calibration.Variables;
+
+namespace RadLoc.Odometry;
+
+/// <summary>The vehicle's odometry: a pose in another frame than the radar's, with steady errors of scale and of turning.</summary>
+internal sealed class OdometryModel(double sweepPeriod, double[] working)
+    : MotionSource("odometry", sweepPeriod, working, new SourceNoise(Covariance3.FromSigmas(0.05, 0.01), leastShare: 0.5))
+{
+    public override int[] OwnVariables { get; } =
+        [MountX, MountY, MountYaw, Delay, Scale, TurnScale, TurnPerSecond, TurnPerMetre];
+
+    public override double DelayIn(ReadOnlySpan<double> shared) => shared[Delay];
+
+    public override Pose2 RadarStep(Pose2 own, double seconds, ReadOnlySpan<double> shared, Pose2 known)
+    {
+        Pose2 mount = Calibrator.MountIn(shared);
+        double scale = 1 + shared[Scale];
+        if (Track.LacksHeading)
+        {
+            double way = (mount * known * mount.Inverse()).X < -Motion.LeastMetres ? -1 : 1;
+            return mount.To(new Twist2(way * scale * own.Length, 0, known.Yaw).Over(1) * mount);
+        }
+
+        // Odometry that knows when it stands has no bias then.
+        double turn = Motion.Extent(own) < Motion.LeastMetres / 1000 ? 0
+            : shared[TurnScale] * own.Yaw + shared[TurnPerSecond] * seconds + shared[TurnPerMetre] * own.Length;
+        return mount.To(new Pose2(0, 0, turn / 2) * new Pose2(scale * own.X, scale * own.Y, own.Yaw + turn / 2) * mount);
+    }
+
+    /// <summary>Which way the radar faces, going by one step of each.</summary>
+    public double YawOfMount(Pose2 own, Pose2 matched) =>
+        (Track.LacksHeading ? 0 : Math.Atan2(own.Y, own.X)) - Math.Atan2(matched.Y, matched.X);
+
+    public override bool Shows(int variable, Pose2 own, ScanMatch? match) => variable switch
+    {
+        MountX or MountY => match is { IsFirm: true } && BothTurn(own, match),
+        MountYaw or Scale => match is { IsFirm: true } && Math.Min(own.Length, match.Step.Pose.Length) >= Motion.LeastMetres,
+        TurnScale => BothTurn(own, match),
+        _ => true,
+    };
+
+    public override double Extent(Pose2 step, double seconds) => Motion.Extent(step) + Motion.LeastMetres * seconds;
+
+    public override Covariance3 StatedNoise(long fromNs, long toNs)
+    {
+        if (Track.Nearest(fromNs)?.Sample is not { } from || Track.Nearest(toNs)?.Sample is not { } to) return default;
+
+        // A covariance that never changes is meant for each step. One that grows has the steps so far in it.
+        Covariance3 stated = to.Covariance == from.Covariance ? to.Covariance
+            : to.Covariance.Plus(from.Covariance.Carried(from.Pose, from.Pose.To(to.Pose)).Times(-1)).Rotated(-from.Pose.Yaw);
+        return stated.IsPositiveDefinite ? stated.Rotated(-Working[MountYaw]) : default;
+    }
+}

@@ -1,0 +1,152 @@
+namespace RadLoc.Odometry;
+
+/// <summary>
+/// Rules on the steps in which one source and the scans part by more than their noise and the calibration explain. The source
+/// is overruled only where the scans refute it. A ruling goes on until the two agree again.
+/// </summary>
+internal sealed class Referee(MotionSource source, Support support)
+{
+    /// <summary>Sigmas of support that count. A step that no vehicle could make needs twice as many.</summary>
+    private const double Supported = 3;
+
+    /// <summary>Two sweeps that are further apart share too little to be asked.</summary>
+    private const double FurthestMetres = 25;
+
+    private const int StepsToAgree = 4, StepsToEstablish = 20;
+
+    // The steps since the last ruling.
+    private readonly List<Dispute> _open = [];
+    private int _credit;
+
+    public MotionSource Source => source;
+
+    public Ruling Ruling { get; private set; }
+
+    public FaultNames Faults { get; } = new(source);
+
+    /// <summary>Whether the two have mostly agreed for a while on the move. Until then, nothing shows whose fault it is.</summary>
+    public bool IsEstablished => _credit >= StepsToEstablish;
+
+    /// <summary>The source's next step, under the ruling that stands. Null if it does not cover the step.</summary>
+    public SourceReading? Read((long? FromNs, long ToNs) instants, Pose2 known, Pose2 change, Twist2? before, double seconds)
+    {
+        if (!(instants.FromNs < instants.ToNs) || new SourceReading(source, instants.FromNs.Value, instants.ToNs) is var reading && !reading.LookUp())
+            return null;
+        reading.Assess(known, change, before, seconds);
+        reading.Ruling = reading.IsPlausible || Ruling != Ruling.Agree ? Ruling : Ruling.SourceRefuted;
+        return reading;
+    }
+
+    /// <summary>
+    /// Looks for a clock that is far off, unless all is well. Returns whether what was learnt of the source is to be forgotten:
+    /// if it is now read at other instants, or has mostly parted from the scans so far.
+    /// </summary>
+    public bool Review(long stampNs, (long? FromNs, long ToNs) instants, ScanMatch? match, bool isCovered, List<Warning> warnings)
+    {
+        if (match is { IsFirm: true } && Motion.Extent(match.Step.Pose) > Motion.LeastMetres && instants.FromNs is { } fromNs)
+            source.Clock.Remember(fromNs + source.DelayNs, instants.ToNs + source.DelayNs, match.Step.Pose);
+        long lagNs = source.Clock.LagNs;
+        Warning? found = source.Clock.Search(Misfit, isInDoubt: !(isCovered && IsEstablished && Ruling == Ruling.Agree));
+        if (found is not null)
+        {
+            warnings.Add(found);
+            Faults.Forget();
+            _open.Clear();
+            Ruling = Ruling.Agree;
+        }
+        Faults.Check(stampNs, isCovered || match is null, Ruling, warnings);
+        if (IsEstablished && source.Clock.LagNs == lagNs || (found is null && _credit > -3 * StepsToEstablish)) return false;
+        source.Noise.Forget();
+        _credit = 0;
+        return true;
+    }
+
+    /// <summary>Ends the dispute, if there is one, since no further step can be compared.</summary>
+    public void Close(List<Warning> warnings)
+    {
+        Settle(_open.Count);
+        Faults.End(IsEstablished, warnings);
+        Ruling = Ruling.Agree;
+    }
+
+    /// <summary>Takes the newest step, and returns whether any ruling has changed.</summary>
+    /// <param name="step">By both.</param>
+    /// <param name="shared">The smoother's values, fitted with this step.</param>
+    /// <param name="isAligned">If not, the source's direction in the radar's frame is not known.</param>
+    /// <param name="warnings">Takes any.</param>
+    public bool Add(Dispute step, ReadOnlySpan<double> shared, bool isAligned, List<Warning> warnings)
+    {
+        if (_open.Count == Support.MaxAge) Settle(1);
+        _open.Add(step);
+        bool moves = Motion.Extent(step.Match.Step.Pose) + Motion.Extent(step.Reading.Step) > Motion.LeastMetres, agrees = false;
+        if (moves && !IsEstablished) _credit += Ruling == Ruling.Agree ? 1 : -3;
+
+        UncertainPose matched = new(default, step.Match.PoseNoise), own = default;
+        double extent = 0;
+        bool isPlausible = true, isFirm = true;
+        for (int span = 1; span <= _open.Count && (span == 1 || matched.Pose.Length < FurthestMetres); span++)
+        {
+            var (_, reading, match, noiseBefore) = _open[^span];
+            _open[^span].Error = reading.RadarStep(shared, match.Step.Pose).Minus(match.Step.Pose);
+            (matched, own) = (match.Step * matched, new UncertainPose(match.Step.Pose.Plus(_open[^span].Error), reading.Noise) * own);
+            (isPlausible, isFirm) = (isPlausible && reading.IsPlausible, isFirm && match.IsFirm);
+            extent += source.Extent(match.Step.Pose, reading.Seconds);
+
+            Covariance3 ofScans = (new UncertainPose(default, noiseBefore) * matched).Covariance, expected = ofScans.Plus(own.Covariance);
+            Pose2 error = own.Pose.Minus(matched.Pose);
+            bool parts = expected.SquaredDistance(error, default) > Motion.Gate;
+            if (parts && support.Resolves(error)) return Rule(span, Weigh(span, matched.Pose, own.Pose, isPlausible, isAligned));
+            if (span == StepsToAgree) agrees = !parts;
+            if (Ruling == Ruling.Agree && moves && isFirm && span is 1 or SourceNoise.RunLength)
+                source.Noise.Learn(isRun: span > 1, error, expected, ofScans, extent);
+        }
+        if (Ruling == Ruling.Agree || !(agrees || _open.Count >= StepsToAgree && matched.Pose.Length >= FurthestMetres)) return false;
+        bool hasChanged = Rule(StepsToAgree, Ruling.Agree);
+        Close(warnings);
+        return hasChanged;
+    }
+
+    /// <summary>From 0 to 1. Lengths and turns can be compared whatever the mount is.</summary>
+    private double Misfit(Pose2 matched, Pose2 own)
+    {
+        Pose2 step = source.RadarStep(own, 0, stackalloc double[Calibration.Variables.Count], matched);
+        double error = Motion.Extent(new Pose2(step.Length - matched.Length, 0, step.Yaw - matched.Yaw));
+        return Math.Min(1, Math.Pow(error / (Motion.Extent(matched) / 5 + 2 * Motion.LeastMetres), 2));
+    }
+
+    private Ruling Weigh(int span, Pose2 matched, Pose2 own, bool isPlausible, bool isAligned)
+    {
+        // A radar that stands may see only its own vehicle, and then the source's motion cannot be looked for.
+        if (!isAligned && isPlausible && !support.Resolves(matched)) return Ruling.ScansMisled;
+        var (ofSource, lead) = support.Weigh(span, matched, own);
+        return (isPlausible ? ofSource < Supported && lead > Supported : ofSource < 2 * Supported)
+            ? Ruling.SourceRefuted
+            : Ruling.ScansMisled;
+    }
+
+    private bool Rule(int span, Ruling ruling)
+    {
+        bool hasChanged = _open[^span..].Exists(step => step.Reading.Ruling != ruling);
+        foreach (Dispute step in _open[^span..]) step.Reading.Ruling = ruling;
+        Settle(_open.Count);
+        Ruling = ruling;
+        return hasChanged;
+    }
+
+    private void Settle(int count)
+    {
+        for (int i = 0; i < count; i++) Faults.Add(_open[i]);
+        _open.RemoveRange(0, count);
+    }
+}
+
+/// <summary>One step by a source and by the scans.</summary>
+/// <param name="StampNs">Of its last scan.</param>
+/// <param name="Reading">The source's.</param>
+/// <param name="Match">The scans'.</param>
+/// <param name="NoiseBefore">Of the matched pose at which it begins.</param>
+internal sealed record Dispute(long StampNs, SourceReading Reading, ScanMatch Match, Covariance3 NoiseBefore)
+{
+    /// <summary>The source's step less the scans', by the latest calibration.</summary>
+    public Pose2 Error { get; set; }
+}

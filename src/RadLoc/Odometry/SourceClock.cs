@@ -1,0 +1,147 @@
+using static RadLoc.Odometry.SampleTrack;
+
+namespace RadLoc.Odometry;
+
+/// <summary>
+/// Finds each sweep's instant on a source's <see cref="SampleTrack"/>, also after either clock has stepped, and where the two
+/// are many seconds apart.
+/// </summary>
+/// <param name="track">The source's.</param>
+/// <param name="name">The source, as a warning names it.</param>
+/// <param name="sweepPeriod">In seconds.</param>
+internal sealed class SourceClock(SampleTrack track, string name, double sweepPeriod)
+{
+    /// <summary>To each side. It takes in GPS time, at 18 s, and atomic time, at 37 s.</summary>
+    private const double SearchedSeconds = 40;
+
+    /// <summary>Of the track, behind the latest sweep.</summary>
+    public const double KeptSeconds = 2 * SearchedSeconds;
+
+    private const int FewestSteps = 24, MostSteps = 180, StepsBetweenSearches = 8;
+
+    // The radar's latest steps on the move.
+    private readonly List<(long FromNs, long ToNs, Pose2 Step)> _steps = [];
+    private long? _lastMiddleNs;
+
+    // The track's offset and where that was read. Then a leap of the scans that may be a gap or a step, and when it came.
+    private long _offsetNs, _readNs, _undecidedNs, _leapNs;
+    private int _unsearched;
+
+    /// <summary>What the steps of the two clocks have added to the scans' stamps. The keyframes follow it.</summary>
+    public long ShiftNs { get; private set; }
+
+    /// <summary>By how much the source's clock has been ahead all along. The keyframes do not follow that.</summary>
+    public long LagNs { get; private set; }
+
+    /// <summary>Where the last sweep lies on the track.</summary>
+    public long? LastNs => _lastMiddleNs + ShiftNs + LagNs + _offsetNs;
+
+    /// <summary>The track has begun again, on a clock that is taken for the scans' own.</summary>
+    public void Restart()
+    {
+        (_lastMiddleNs, _offsetNs, _readNs, _undecidedNs, ShiftNs) = (null, 0, 0, 0, 0);
+        _steps.Clear();
+    }
+
+    /// <summary>Where the next sweep lies on the track, going by the stamps.</summary>
+    /// <param name="middleNs">Its middle, on the scans' clock.</param>
+    /// <param name="arrivals">How many scans have come since the last sweep, itself included.</param>
+    public long Locate(long middleNs, int arrivals) => Next(middleNs, arrivals).Ns;
+
+    /// <summary>Goes on to the next sweep, and returns where it lies on the track.</summary>
+    /// <param name="middleNs">Its middle, on the scans' clock.</param>
+    /// <param name="arrivals">How many scans have come since the last sweep, itself included.</param>
+    /// <param name="isSeamless">Whether scan matching shows that the moving radar has turned just so many times.</param>
+    /// <param name="warnings">Takes any.</param>
+    public long Advance(long middleNs, int arrivals, bool isSeamless, List<Warning> warnings)
+    {
+        var (ns, shiftNs, readNs) = Next(middleNs, arrivals);
+        long offsetNs = track.OffsetAt(readNs), steadyNs = LastNs + Nanoseconds(arrivals * sweepPeriod) ?? ns;
+        bool isOwn = offsetNs != _offsetNs;
+
+        // Where the source has the same gap, both clocks have made the same leap.
+        if (IsLeap(ns - steadyNs) && track.LastNs >= steadyNs && track.GapWithin(LastNs!.Value, steadyNs) < (ns - steadyNs) * 1e-9)
+        {
+            _steps.Clear();
+            if (isSeamless) (shiftNs, isOwn) = (Summed(shiftNs, steadyNs - ns), false);
+            else _undecidedNs = steadyNs - ns;
+        }
+        if (shiftNs != ShiftNs) warnings.Add(StepWarning(_lastMiddleNs!.Value, shiftNs - ShiftNs, isOwn));
+        if (_steps.Count == 0) _leapNs = _lastMiddleNs ?? 0;
+        (_lastMiddleNs, ShiftNs, _offsetNs, _readNs) = (middleNs, shiftNs, offsetNs, readNs);
+        return LastNs!.Value;
+    }
+
+    /// <summary>Notes a step of the radar that scan matching is sure of.</summary>
+    public void Remember(long fromNs, long toNs, Pose2 step)
+    {
+        if (_steps.Count == MostSteps) _steps.RemoveAt(0);
+        if (!IsLeap(toNs - fromNs - Nanoseconds(sweepPeriod))) _steps.Add((fromNs, toNs, step));
+        _unsearched++;
+    }
+
+    /// <summary>Looks for another time offset at which the source moves as the radar did, and takes it if there is one.</summary>
+    /// <param name="misfit">Between a step of the radar and one of the source, from 0 to 1.</param>
+    /// <param name="isInDoubt">If not, only a leap that may have been a step of the scans' clock is looked into.</param>
+    public Warning? Search(Func<Pose2, Pose2, double> misfit, bool isInDoubt)
+    {
+        const double Fits = 0.15, ClearlyWorse = 3, OtherSeconds = 2;
+        double Cost(long byNs, int fewest)
+        {
+            var (sum, count) = (0.0, 0);
+            foreach (var (fromNs, toNs, step) in _steps)
+                if (track.Between(fromNs + byNs, toNs + byNs, looksAhead: true) is { } own) (sum, count) = (sum + misfit(step, own), count + 1);
+            return count < fewest ? 1 : (sum + 0.5) / count;
+        }
+
+        if (_undecidedNs != 0 && (Cost(0, 1), Cost(_undecidedNs, 1)) is var (asStamped, asStepped)
+            && Math.Max(asStamped, asStepped) > ClearlyWorse * Math.Min(asStamped, asStepped))
+        {
+            long stepNs = asStepped < asStamped ? _undecidedNs : 0;
+            (ShiftNs, _undecidedNs) = (ShiftNs + stepNs, 0);
+            _steps.Clear();
+            return stepNs == 0 ? null : StepWarning(_leapNs, stepNs, isOwn: false);
+        }
+        if (!isInDoubt || _unsearched < StepsBetweenSearches || !(track.LastNs > LastNs - Nanoseconds(SearchedSeconds))) return null;
+
+        _unsearched = 0;
+        int reach = (int)(2 * SearchedSeconds / sweepPeriod);
+        List<(long Ns, double Cost)> tried =
+            [.. from i in Enumerable.Range(-reach, 2 * reach + 1) let ns = Nanoseconds(i * sweepPeriod / 2) select (ns, Cost(ns, FewestSteps))];
+        var (bestNs, least) = tried.MinBy(offset => offset.Cost);
+        bool IsRival((long Ns, double Cost) other) =>
+            other.Cost < ClearlyWorse * least && (other.Ns == 0 || Math.Abs(other.Ns - bestNs) > Nanoseconds(OtherSeconds));
+        if (least > Fits || tried.Exists(IsRival)) return null;
+
+        _steps.Clear();
+        (LagNs, _undecidedNs) = (LagNs + bestNs, 0);
+        return new Warning($"{name}_clock", $"The {name} moves as the scans do, but is stamped {Math.Abs(LagNs) * 1e-9:F1} s " +
+            $"{(LagNs > 0 ? "later" : "earlier")}, as if on another clock. It is used so from {Warning.Time(_lastMiddleNs!.Value)} " +
+            "on, and the keyframes stay on the scans' clock. Stamp both on one clock, or add that to time_offset.");
+    }
+
+    /// <summary>Two steps that nearly cancel are one step of both clocks.</summary>
+    private long Summed(long shiftNs, long stepNs) =>
+        !IsLeap(shiftNs + stepNs) || Math.Abs(shiftNs + stepNs) < Math.Abs(stepNs) / 8 ? 0 : shiftNs + stepNs;
+
+    /// <summary>Stamps that are arrival times jitter by nearly this much.</summary>
+    private bool IsLeap(long ns) => Math.Abs(ns * 1e-9) > sweepPeriod / 2;
+
+    /// <summary>A leap that the track took out is a step of the source's clock, and scans cannot really go back in time.</summary>
+    private (long Ns, long ShiftNs, long ReadNs) Next(long middleNs, int arrivals)
+    {
+        if (LastNs is not { } lastNs || track.LastNs is null) return (middleNs + ShiftNs + LagNs + _offsetNs, ShiftNs, _readNs);
+
+        // If the scans leap, the same leap of the source may lie a little further on.
+        long sweepsNs = Nanoseconds(arrivals * sweepPeriod), leapNs = middleNs - _lastMiddleNs!.Value - sweepsNs, shiftNs = ShiftNs;
+        long aheadNs = Nanoseconds(sweepPeriod / 4) + Math.Clamp(leapNs, 0, 2 * sweepsNs);
+        long readNs = Math.Max(_readNs, lastNs + sweepsNs + aheadNs), offsetNs = track.OffsetAt(readNs), ownNs = _offsetNs - offsetNs;
+        if (ownNs != 0 && IsLeap(ownNs - leapNs)) shiftNs = Summed(shiftNs, ownNs);
+        if (middleNs + shiftNs + LagNs + offsetNs < lastNs) shiftNs = Summed(shiftNs, -leapNs);
+        return (middleNs + shiftNs + LagNs + offsetNs, shiftNs, readNs);
+    }
+
+    private Warning StepWarning(long atNs, long shiftNs, bool isOwn) => new("clock_step",
+        $"At {Warning.Time(atNs)} the {(isOwn ? $"{name}'s" : "scans'")} clock steps by " +
+        $"{(isOwn ? shiftNs : -shiftNs) * 1e-9:+0.00;-0.00} s. The scans are paired with the {name} as they were before.");
+}

@@ -1,0 +1,44 @@
+namespace RadLoc.Odometry;
+
+/// <summary>Learns a source's noise from how it differs from the scans, in single steps and in runs of them.</summary>
+/// <param name="firstGuess">For one unit of extent. It is cautious, and fades with each step that is checked.</param>
+/// <param name="leastShare">Of the difference, that is put down to the source even if the scans' noise would explain it all.</param>
+internal sealed class SourceNoise(Covariance3 firstGuess, double leastShare)
+{
+    /// <summary>Steps in a run. Errors that last a while show only there.</summary>
+    public const int RunLength = 6;
+
+    private const double Memory = 0.99, Fading = 0.7, MostSquaredSigmas = 9;
+
+    private readonly (Pose2 Squares, Pose2 OfScans, double Extent)[] _sums = new (Pose2, Pose2, double)[2];
+    private double _unchecked = 1;
+    private Pose2 _learnt;
+
+    public Covariance3 Of(double extent, Covariance3 stated) =>
+        firstGuess.Times(extent).Plus(stated).Times(_unchecked)
+            .Plus(new Covariance3(_learnt.X, 0, 0, _learnt.Y, 0, _learnt.Yaw).Times(extent));
+
+    /// <summary>Takes the difference over one step or a run, with its expected covariance and the scans' part of that.</summary>
+    public void Learn(bool isRun, Pose2 error, Covariance3 expected, Covariance3 ofScans, double extent)
+    {
+        ref var sum = ref _sums[isRun ? 1 : 0];
+        Pose2 squares = Each(error, Diagonal(expected), (off, variance) => Math.Min(off * off, MostSquaredSigmas * variance));
+        sum = (squares.Plus(sum.Squares, Memory), Diagonal(ofScans).Plus(sum.OfScans, Memory), extent + Memory * sum.Extent);
+        _learnt = Each(Excess(_sums[0]), Excess(_sums[1]), Math.Max);
+        if (!isRun) _unchecked = Math.Max(Fading * _unchecked, 1e-6);
+    }
+
+    public void Forget()
+    {
+        Array.Clear(_sums);
+        (_unchecked, _learnt) = (1, default);
+    }
+
+    private static Pose2 Diagonal(Covariance3 covariance) => new(covariance.XX, covariance.YY, covariance.YawYaw);
+
+    private static Pose2 Each(Pose2 a, Pose2 b, Func<double, double, double> of) => new(of(a.X, b.X), of(a.Y, b.Y), of(a.Yaw, b.Yaw));
+
+    private Pose2 Excess((Pose2 Squares, Pose2 OfScans, double Extent) sum) => sum.Extent == 0
+        ? default
+        : Each(sum.Squares, sum.OfScans, (all, scans) => Math.Max(all - scans, leastShare * all) / sum.Extent);
+}
