@@ -10,17 +10,17 @@ internal sealed class FaultNames(MotionSource source)
     /// <summary>A fault that lasts longer is reported while it goes on.</summary>
     private const double LastingSeconds = 8;
 
-    private const int FewestTurning = 8;
+    private const int FewestTurning = 8, MostUncovered = 20;
 
     private readonly Condition _silent = new($"{source.Name}_silent"), _refuted = new($"{source.Name}_disagrees");
     private readonly Condition _mirrored = new($"{source.Name}_mirrored"), _misled = new($"scans_against_{source.Name}");
     private readonly Condition _headless = new($"{source.Name}_no_heading");
 
     // The steps of the present fault in which the source was refuted, as sums, and the worst of them.
-    private (Pose2 Error, double Own, double Matched, int Count) _sum;
+    private (Pose2 Error, double Matched, double WhileStanding) _sum;
     private Dispute? _first, _worst;
     private long? _coveredNs;
-    private int _sameTurns, _oppositeTurns;
+    private int _uncovered, _sameTurns, _oppositeTurns;
 
     public bool IsMirrored => _mirrored.Holds;
 
@@ -34,17 +34,21 @@ internal sealed class FaultNames(MotionSource source)
             _ = own.Yaw * matched.Yaw < 0 ? _oppositeTurns++ : _sameTurns++;
         if (step.Reading.Ruling != Ruling.Agree) _first ??= step;
         if (step.Reading.Ruling != Ruling.SourceRefuted) return;
-        if (!(Motion.Extent(step.Error) <= Motion.Extent(_worst?.Error ?? default))) _worst = step;
-        _sum = (_sum.Error.Plus(step.Error), _sum.Own + Motion.Extent(own), _sum.Matched + matched.Length, _sum.Count + 1);
+
+        // A ruling may take in sound steps before the fault.
+        double growth = Motion.Extent(step.Error) / Motion.Extent(_worst?.Error ?? step.Error);
+        if (growth >= 1) (_first, _worst) = (growth > 3 && !Matters(_sum.Error, 0) ? step : _first, step);
+        bool stands = Motion.Extent(own) < MattersShare * matched.Length;
+        _sum = (_sum.Error.Plus(step.Error), _sum.Matched + matched.Length, _sum.WhileStanding + (stands ? matched.Length : 0));
     }
 
     /// <summary>Warns of the faults that stand at this scan.</summary>
     public void Check(long stampNs, bool isCovered, Ruling ruling, List<Warning> warnings)
     {
-        if (isCovered || source.Track.LastNs is null || stampNs < _coveredNs) _coveredNs = stampNs;
+        (_uncovered, _coveredNs) = isCovered || source.Track.LastNs is null ? (0, stampNs) : (_uncovered + 1, _coveredNs ?? stampNs);
         bool Lasts(long? fromNs) => (stampNs - fromNs) * 1e-9 > LastingSeconds;
         string name = source.Name;
-        _silent.Set(Lasts(_coveredNs ??= stampNs), warnings, () => $"The {name} has not covered the scans since " +
+        _silent.Set(_uncovered > MostUncovered, warnings, () => $"The {name} has not covered the scans since " +
             $"{Warning.Time(_coveredNs!.Value)}, so the motion comes from the scans. Its last stamp is " +
             $"{(source.Track.LastNs - source.Clock.LastNs) * 1e-9:+0.0;-0.0} s from theirs. Check that it runs, and on their clock.");
         _headless.Set(source.Track.LacksHeading, warnings, () => $"The {name} has no heading: its yaw stays 0 while it moves sideways. " +
@@ -66,8 +70,7 @@ internal sealed class FaultNames(MotionSource source)
             bool isSudden = !worst.Reading.IsPlausible && worst.Error.Length > Math.Max(MattersMetres, metres / 3);
             double fromOrigin = source.Track.Nearest(worst.Reading.ToNs)?.Sample.Pose.Length ?? 0;
             var (kind, what) = !isEstablished ? ("disagrees", $"and the scans part. {Totals()} The scans refute it")
-                : _sum.Own < _sum.Matched * (MattersShare + 1.0 / _sum.Count) && _sum.Count > 1 && metres > MattersMetres
-                    ? ("frozen", $"is frozen while the scans move {_sum.Matched:F1} m")
+                : _sum.WhileStanding > Math.Max(MattersMetres, _sum.Matched / 2) ? ("frozen", $"is frozen while the scans move {metres:F1} m")
                 : isSudden && (metres > RestartMetres || fromOrigin < worst.Reading.Step.Length / 5)
                     ? ("restart", $"counts from elsewhere, {metres:F0} m from where it was")
                 : isSudden ? ("jump", $"jumps by {metres:F1} m")

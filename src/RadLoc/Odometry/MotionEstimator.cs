@@ -109,6 +109,8 @@ internal sealed class MotionEstimator
         ScanMatch? match = _map.Add(sweep, rough, velocity, turnChange, (Calibrator.Working[Doppler], Calibrator.Used.Sigma(Doppler)));
         _support.Add(_map.Peaks);
 
+        if (!Calibrator.IsAligned && Odometry.YawOfMount(instants[0], match) is { } yaw)
+            _smoother.SharedValues[MountYaw] = Calibrator.Working[MountYaw] = Calibrator.Given[MountYaw] + Pose2.Wrap(yaw - Calibrator.Given[MountYaw]);
         double seconds = rough.Sweeps * _options.SweepPeriod;
         Pose2 change = new(velocity.X - _velocity.X, velocity.Y - _velocity.Y, velocity.Yaw - _velocity.Yaw);
         SourceReading?[] readings = [.. _referees.Select((referee, i) => referee.Read(instants[i], rough.Pose, change, _stepVelocity, seconds))];
@@ -166,9 +168,6 @@ internal sealed class MotionEstimator
     private void Smooth(Interval interval, Sweep sweep, SourceReading?[] readings, List<Warning> warnings)
     {
         Span<double> shared = _smoother.SharedValues;
-        if (!Calibrator.IsAligned && readings[0] is { Ruling: Ruling.Agree } own && Odometry.Shows(MountYaw, own.Step, interval.Match))
-            shared[MountYaw] = Calibrator.Given[MountYaw] + Pose2.Wrap(Odometry.YawOfMount(own.Step, interval.Match!.Step.Pose) - Calibrator.Given[MountYaw]);
-
         _smoother.Add(interval, interval.Believed?.Step.Pose ?? _pending!.Expected ?? _pending.Rough.Pose);
         Gaussian estimate = _smoother.Solve(plainIntervals: 1);
         bool isRuledAnew = false;

@@ -28,9 +28,11 @@ internal sealed class OdometryModel(double sweepPeriod, double[] working)
         return mount.To(new Pose2(0, 0, turn / 2) * new Pose2(scale * own.X, scale * own.Y, own.Yaw + turn / 2) * mount);
     }
 
-    /// <summary>Which way the radar faces, going by one step of each.</summary>
-    public double YawOfMount(Pose2 own, Pose2 matched) =>
-        (Track.LacksHeading ? 0 : Math.Atan2(own.Y, own.X)) - Math.Atan2(matched.Y, matched.X);
+    /// <summary>Which way the radar faces, going by one step of each. The smoother needs a start that is near.</summary>
+    public double? YawOfMount((long? FromNs, long ToNs) instants, ScanMatch? match) =>
+        instants.FromNs is { } fromNs && Track.Between(fromNs + DelayNs, instants.ToNs + DelayNs) is { } own && Shows(MountYaw, own, match)
+            ? (Track.LacksHeading ? 0 : Math.Atan2(own.Y, own.X)) - Math.Atan2(match!.Step.Pose.Y, match.Step.Pose.X)
+            : null;
 
     public override bool Shows(int variable, Pose2 own, ScanMatch? match) => variable switch
     {

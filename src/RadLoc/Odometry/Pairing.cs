@@ -43,7 +43,7 @@ internal sealed class Pairing
 
     public void Add(OdometrySample sample)
     {
-        if (_options.Odometry != OdometrySource.Internal) _screen.Add(sample);
+        if (_odometry.IsAwaited = _options.Odometry != OdometrySource.Internal) _screen.Add(sample);
     }
 
     public void Add(GyroSample sample)

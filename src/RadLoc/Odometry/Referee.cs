@@ -54,7 +54,7 @@ internal sealed class Referee(MotionSource source, Support support)
             _open.Clear();
             Ruling = Ruling.Agree;
         }
-        Faults.Check(stampNs, isCovered || match is null, Ruling, warnings);
+        Faults.Check(stampNs, isCovered, Ruling, warnings);
         if (IsEstablished && source.Clock.LagNs == lagNs || (found is null && _credit > -3 * StepsToEstablish)) return false;
         source.Noise.Forget();
         _credit = 0;
@@ -95,11 +95,14 @@ internal sealed class Referee(MotionSource source, Support support)
             Covariance3 ofScans = (new UncertainPose(default, noiseBefore) * matched).Covariance, expected = ofScans.Plus(own.Covariance);
             Pose2 error = own.Pose.Minus(matched.Pose);
             bool parts = expected.SquaredDistance(error, default) > Motion.Gate;
-            if (parts && support.Resolves(error)) return Rule(span, Weigh(span, matched.Pose, own.Pose, isPlausible, isAligned));
-            if (span == StepsToAgree) agrees = !parts;
-            if (Ruling == Ruling.Agree && moves && isFirm && span is 1 or SourceNoise.RunLength)
+            if (Ruling != Ruling.ScansMisled && moves && isFirm && span is 1 or SourceNoise.RunLength)
                 source.Noise.Learn(isRun: span > 1, error, expected, ofScans, extent);
+            if (parts && support.Resolves(error))
+                return Weigh(span, matched.Pose, own.Pose, isPlausible, isAligned) is var ruling and not Ruling.Agree && Rule(span, ruling);
+            if (span == 1 && !parts && isFirm) reading.Ruling = Ruling;
+            if (span == StepsToAgree) agrees = !parts;
         }
+        if (Ruling == Ruling.Agree) Faults.Forget();
         if (Ruling == Ruling.Agree || !(agrees || _open.Count >= StepsToAgree && matched.Pose.Length >= FurthestMetres)) return false;
         bool hasChanged = Rule(StepsToAgree, Ruling.Agree);
         Close(warnings);
@@ -119,9 +122,11 @@ internal sealed class Referee(MotionSource source, Support support)
         // A radar that stands may see only its own vehicle, and then the source's motion cannot be looked for.
         if (!isAligned && isPlausible && !support.Resolves(matched)) return Ruling.ScansMisled;
         var (ofSource, lead) = support.Weigh(span, matched, own);
-        return (isPlausible ? ofSource < Supported && lead > Supported : ofSource < 2 * Supported)
-            ? Ruling.SourceRefuted
-            : Ruling.ScansMisled;
+        return ofSource > (isPlausible ? 1 : 2) * Supported ? Ruling.ScansMisled
+            : lead > Supported || !isPlausible ? Ruling.SourceRefuted
+
+            // The scans show neither. If the two parted slowly, that may only be because the sweeps are far apart.
+            : span > StepsToAgree || Ruling != Ruling.Agree ? Ruling : Ruling.ScansMisled;
     }
 
     private bool Rule(int span, Ruling ruling)

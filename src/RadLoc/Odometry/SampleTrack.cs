@@ -23,6 +23,8 @@ internal sealed class SampleTrack(double sweepPeriod)
 
     public long? LastNs => _entries is [.., var last] ? last.Ns : null;
 
+    public double UsualSeconds => _usualSeconds;
+
     /// <summary>In seconds. Nothing can be said of the motion across a longer silence.</summary>
     public double LongestGap => 2.5 * Math.Max(1, sweepPeriod);
 

@@ -60,7 +60,8 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
         bool isOwn = offsetNs != _offsetNs;
 
         // Where the source has the same gap, both clocks have made the same leap.
-        if (IsLeap(ns - steadyNs) && track.LastNs >= steadyNs && track.GapWithin(LastNs!.Value, steadyNs) < (ns - steadyNs) * 1e-9)
+        if (IsLeap(ns - steadyNs) && track.LastNs >= steadyNs
+            && track.GapWithin(LastNs!.Value, steadyNs) - track.UsualSeconds < Math.Abs(ns - steadyNs) * 1e-9 / 2)
         {
             _steps.Clear();
             if (isSeamless) (shiftNs, isOwn) = (Summed(shiftNs, steadyNs - ns), false);
@@ -86,15 +87,15 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
     public Warning? Search(Func<Pose2, Pose2, double> misfit, bool isInDoubt)
     {
         const double Fits = 0.15, ClearlyWorse = 3, OtherSeconds = 2;
-        double Cost(long byNs, int fewest)
+        double? Cost(long byNs, int fewest)
         {
             var (sum, count) = (0.0, 0);
             foreach (var (fromNs, toNs, step) in _steps)
                 if (track.Between(fromNs + byNs, toNs + byNs, looksAhead: true) is { } own) (sum, count) = (sum + misfit(step, own), count + 1);
-            return count < fewest ? 1 : (sum + 0.5) / count;
+            return count < fewest ? null : (sum + 0.5) / count;
         }
 
-        if (_undecidedNs != 0 && (Cost(0, 1), Cost(_undecidedNs, 1)) is var (asStamped, asStepped)
+        if (_undecidedNs != 0 && (Cost(0, 1), Cost(_undecidedNs, 1)) is ({ } asStamped, { } asStepped)
             && Math.Max(asStamped, asStepped) > ClearlyWorse * Math.Min(asStamped, asStepped))
         {
             long stepNs = asStepped < asStamped ? _undecidedNs : 0;
@@ -107,7 +108,7 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
         _unsearched = 0;
         int reach = (int)(2 * SearchedSeconds / sweepPeriod);
         List<(long Ns, double Cost)> tried =
-            [.. from i in Enumerable.Range(-reach, 2 * reach + 1) let ns = Nanoseconds(i * sweepPeriod / 2) select (ns, Cost(ns, FewestSteps))];
+            [.. from i in Enumerable.Range(-reach, 2 * reach + 1) let ns = Nanoseconds(i * sweepPeriod / 2) select (ns, Cost(ns, FewestSteps) ?? 1)];
         var (bestNs, least) = tried.MinBy(offset => offset.Cost);
         bool IsRival((long Ns, double Cost) other) =>
             other.Cost < ClearlyWorse * least && (other.Ns == 0 || Math.Abs(other.Ns - bestNs) > Nanoseconds(OtherSeconds));
