@@ -49,4 +49,10 @@ install_command(lib/radloc radloc "")
 install_command(lib/radloc node node)
 install_command(lib/radloc backend backend)
 
+if(BUILD_TESTING)
+  # The demo drives through a simulated town, past a node on a private loopback network.
+  add_test(NAME closes_loops COMMAND "${CMAKE_CURRENT_BINARY_DIR}/app/RadLoc.Cli" demo)
+  set_tests_properties(closes_loops PROPERTIES PASS_REGULAR_EXPRESSION "[1-9][0-9]+ found, 0 false" TIMEOUT 600)
+endif()
+
 ament_package()

@@ -15,9 +15,11 @@
   <exec_depend>rcl</exec_depend>
   <exec_depend>rmw_implementation</exec_depend>
 
+  <exec_depend>bond</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>lifecycle_msgs</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
@@ -30,6 +32,7 @@
   <!-- OpenCV's native library links to these. -->
   <exec_depend>gtk3</exec_depend>
   <exec_depend>libatomic</exec_depend>
+  <exec_depend>libdrm-dev</exec_depend>
 
   <!-- The launch files. rviz:=true also needs rviz2, which a robot is spared. -->
   <exec_depend>ament_index_python</exec_depend>

@@ -3,9 +3,9 @@ import os
 from pathlib import Path, PurePosixPath
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import (
-    DeclareLaunchArgument, ExecuteProcess, IncludeLaunchDescription, OpaqueFunction, RegisterEventHandler, Shutdown)
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, IncludeLaunchDescription, OpaqueFunction, RegisterEventHandler
 from launch.event_handlers import OnProcessIO
+from launch.events.process import ProcessExited
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.logging import launch_config
 
@@ -15,7 +15,7 @@ LISTENING = b"Listening for scans on"
 DISCOVERY_SECONDS = 3
 
 # A player keeps ten messages of a topic, too few to send again what Fast DDS loses on a busy machine.
-HISTORIES = {"scan_topic": 100, "odom_topic": 5000}
+HISTORIES = {"scan_topic": 100, "odom_topic": 5000, "imu_topic": 5000}
 PROFILE = Path(__file__).resolve().parents[1] / "config" / "fastdds-publisher.xml"
 
 
@@ -42,6 +42,11 @@ def quick_repair() -> dict[str, str]:
     return {} if os.environ.get(name) or Path("DEFAULT_FASTRTPS_PROFILES.xml").exists() else {name: str(PROFILE)}
 
 
+def check_player(event: ProcessExited, context: LaunchContext) -> None:
+    if event.returncode != 0 and not context.is_shutdown:
+        raise RuntimeError(f"The player failed with exit code {event.returncode}.")
+
+
 def play_when_listening(context: LaunchContext) -> list[Action]:
     given: dict[str, str] = context.launch_configurations
     waiting = [ExecuteProcess(
@@ -49,8 +54,7 @@ def play_when_listening(context: LaunchContext) -> list[Action]:
              "--qos-profile-overrides-path", str(write_qos(given)),
              "--delay", str(DISCOVERY_SECONDS), "--wait-for-all-acked", "5000", "--disable-keyboard-controls"],
         name="player", output="screen", additional_env=quick_repair(),
-        on_exit=lambda event, context: (
-            None if event.returncode == 0 or context.is_shutdown else Shutdown(reason="the player failed")))]
+        on_exit=check_player)]
     return [RegisterEventHandler(OnProcessIO(
         on_stderr=lambda event: waiting.pop() if waiting and LISTENING in event.text else None))]
 

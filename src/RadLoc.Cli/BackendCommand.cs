@@ -13,8 +13,9 @@ internal static class BackendCommand
             "backend", "Runs the pose-graph node, which optimises the keyframes and loops that 'radloc node' publishes.");
         var ros = new RosOption(command);
         RosOption.RefuseOthers(command);
-        command.SetAction(parsed =>
-            NodeProcess.Run(() => ros.Read(parsed, BackendNode.DefaultName), (node, stop) => new BackendNode(node).Run(stop)));
+        command.SetAction(parsed => NodeProcess.Run(
+            () => ros.Read(parsed, BackendNode.DefaultName),
+            (node, stop) => Lifecycle.Run(node, () => new BackendNode(node), stop)));
         return command;
     }
 }

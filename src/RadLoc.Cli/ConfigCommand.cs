@@ -11,7 +11,7 @@ internal static class ConfigCommand
     private static readonly HashSet<string> OftenImplied =
     [
         .. Sensor.All.SelectMany(sensor => sensor.Preset.Keys),
-        "sweep_period", "spokes_in", "row_header", "clockwise", "mount", "time_offset", "threads",
+        "sweep_period", "spokes_in", "row_header", "clockwise", "threads",
         "cfar", "band_weighting", "band_distance",
     ];
 
@@ -42,7 +42,7 @@ internal static class ConfigCommand
 
             // ROS cannot tell the type of an empty list.
             bool isLeftOpen = !user.Sets(parameter.Name) && OftenImplied.Contains(parameter.Name)
-                || parameter.TextIn(settings) == "[]";
+                || !parameter.HasValueIn(settings) || parameter.TextIn(settings) == "[]";
             output.WriteLine();
             output.WriteLine($"    # {parameter.Meaning}");
             output.WriteLine($"    # {string.Join(' ', facts.Where(fact => fact.Length > 0))}");

@@ -23,8 +23,7 @@ internal static class NodeCommand
                     granted >> 10, TopicCheck.BufferAdvice);
             }
             WarmUp.Run();
-            using var loopCloser = new LoopClosureNode(node);
-            loopCloser.Run(stop);
+            Lifecycle.Run(node, () => new LoopClosureNode(node), stop);
         }));
         return command;
     }

@@ -20,7 +20,7 @@ internal static class PlayCommand
 
     public static Command Create()
     {
-        Command command = new("play", "Publishes a dataset folder or a bag on radar/polar and odom, once there is a subscriber.");
+        Command command = new("play", "Publishes a dataset folder or a bag on radar/polar, odom, imu and fix, once it is heard.");
         var input = new DriveArguments(command, takesTruth: false, takesGnss: true);
         Option<double> rate =
             new("--rate") { HelpName = "R", Description = "How many times faster than recorded.", DefaultValueFactory = _ => 1 };
@@ -60,18 +60,9 @@ internal static class PlayCommand
         Settings preset = new UserSettings().With("sensor", settings.Input.Sensor).Resolve();
         return NodeParameters.Select(Parameter.Named)
             .Where(parameter => parameter.TextIn(settings) != parameter.TextIn(preset)
-                || Gives(settings.Detector, parameter.Name) != Gives(preset.Detector, parameter.Name))
+                || parameter.HasValueIn(settings) != parameter.HasValueIn(preset))
             .Select(parameter => $"{parameter.Name}:={parameter.TextIn(settings)}")
             .Select(assignment => $"-p {Shell.Word(assignment)}")
             .Prepend(settings.Input.Sensor == "" ? "-p spokes_in:=rows" : $"-p sensor:={settings.Input.Sensor}");
     }
-
-    /// <summary>These are estimated unless they are given, so a zero must be passed on too.</summary>
-    private static bool Gives(DetectorOptions options, string name) => name switch
-    {
-        "mount" => options.GivesMount,
-        "time_offset" => options.GivesTimeOffset,
-        "doppler_beta" => options.GivesDopplerBeta,
-        _ => false,
-    };
 }

@@ -1,8 +1,10 @@
 using System.Collections.Immutable;
 using RadLoc.Ros.Bags.Containers;
 using RadLoc.Ros.Cdr;
+using RadLoc.Ros.Frames;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Radar;
+using RadLoc.Storage.Configuration;
 
 namespace RadLoc.Ros.Bags;
 
@@ -18,10 +20,12 @@ internal sealed class BagPreview
     private const double MaxDeliveryNs = 3e9;
 
     private readonly Bag _bag;
+    private readonly TransformStamped[] _fixedLinks;
 
-    public BagPreview(Bag bag, BagTopic scans, BagTopic? configuration, BagTopic? odometry)
+    public BagPreview(Bag bag, BagTopic scans, BagTopic? configuration, BagTopic? odometry, NodeOptions frames)
     {
         _bag = bag;
+        _fixedLinks = [.. TopicChoice.Transforms(bag, "tf_static", scans).SelectMany(LinksOn)];
         RadarDecoder decoder = new();
         Configuration = First(configuration, message =>
         {
@@ -36,9 +40,8 @@ internal sealed class BagPreview
         ScansAreUnstamped = sweeps is [{ Header.StampNs: 0 }, { Header.StampNs: 0 } second]
             && (second.Times is null || IsFarFromOdometry(second.Times.LastNs, scans, odometry, poses));
         Implied = decoder.Implied;
-        if (sweeps is not [{ Header.FrameId: var radar }, ..] || poses is not [{ ChildFrameId: var body }, ..]) return;
-        if (!StaticTransforms.AreOneFrame(radar, body) && (Mount = FindMount(radar, body)) is null)
-            Unlinked = StaticTransforms.Unlinked(radar, body);
+        Radar = sweeps.FirstOrDefault()?.Header.FrameId;
+        Vehicle = poses.FirstOrDefault()?.ChildFrameId ?? frames.BaseFrame;
     }
 
     public ImmutableDictionary<string, string> Implied { get; }
@@ -51,11 +54,26 @@ internal sealed class BagPreview
 
     public bool OdometryIsUnstamped { get; }
 
-    /// <summary>The radar's frame in the odometry's child frame, if /tf_static joins them.</summary>
-    public Pose3? Mount { get; }
+    /// <summary>The scans' frame, if one could be read.</summary>
+    public string? Radar { get; }
 
-    /// <summary>A warning, if the two frames differ and nothing joins them.</summary>
-    public string? Unlinked { get; }
+    /// <summary>The odometry's child frame, or else <c>base_frame</c>.</summary>
+    public string Vehicle { get; }
+
+    /// <summary>A new tree with the bag's fixed links.</summary>
+    public TransformTree FixedFrames()
+    {
+        TransformTree tree = new();
+        foreach (TransformStamped link in _fixedLinks) tree.Add(link, isFixed: true);
+        return tree;
+    }
+
+    /// <summary>Whether a topic of moving links has the vehicle in the odometry's frame.</summary>
+    public bool HasOdometry(BagTopic tf, NodeOptions frames)
+    {
+        TransformTree tree = FixedFrames();
+        return LinksOn(tf).Any(link => tree.AddMoving(link, frames.OdomFrame, frames.BaseFrame) is not null);
+    }
 
     /// <summary>Whether the radar's own clock was never set, so that the recorder's is nearer to the odometry's.</summary>
     private bool IsFarFromOdometry(long radarNs, BagTopic scans, BagTopic? odometry, OdometryMessage[] poses)
@@ -65,18 +83,8 @@ internal sealed class BagPreview
         return Math.Abs((double)radarNs - _bag.Read(scans).First().RecordedNs - odometryAhead) > MaxDeliveryNs;
     }
 
-    private Pose3? FindMount(string radar, string body)
-    {
-        StaticTransforms tree = new();
-        IEnumerable<BagTopic> topics = _bag.Topics.Keys.Where(topic =>
-            topic.Name.Split('/')[^1] == "tf_static" && topic.Type == MessageType.Of<TfMessage>().Name);
-        foreach (TfMessage links in topics.SelectMany(topic => First(topic, message => message.As<TfMessage>())))
-        {
-            tree.Add(links);
-            if (tree.PoseOf(radar, body) is { IsValid: true } mount) return mount;
-        }
-        return null;
-    }
+    private IEnumerable<TransformStamped> LinksOn(BagTopic topic) =>
+        First(topic, message => message.As<TfMessage>()).SelectMany(message => message.Transforms);
 
     private IEnumerable<T> First<T>(BagTopic? topic, Func<BagMessage, T?> decode) where T : class
     {

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using RadLoc.Ros.Bags.Containers;
+using RadLoc.Ros.Frames;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Radar;
 using RadLoc.Storage.Configuration;
@@ -9,7 +10,7 @@ using Serilog;
 
 namespace RadLoc.Ros.Bags;
 
-/// <summary>The scans and the odometry in a bag.</summary>
+/// <summary>The scans, the odometry, the gyro and the fixes in a bag.</summary>
 internal sealed class BagRecording : IRecording
 {
     private const int MaxEarlyProblems = 10;
@@ -21,9 +22,12 @@ internal sealed class BagRecording : IRecording
     private readonly UserSettings _user;
     private readonly ILogger _log;
     private readonly BagTopic _scans;
-    private readonly BagTopic? _configuration, _odometry;
+    private readonly BagTopic? _configuration, _odometry, _tf, _imu;
     private readonly BagPreview _preview;
     private readonly ImmutableDictionary<string, string> _implied;
+
+    /// <summary>The frame that the detector's poses are of, or empty if the bag does not say.</summary>
+    private readonly string _posesAreOf = "";
 
     private BagRecording(Bag bag, UserSettings user, bool hasOtherOdometry, ILogger log)
     {
@@ -31,24 +35,44 @@ internal sealed class BagRecording : IRecording
         Settings asked = user.Resolve();
         _scans = TopicChoice.Scans(bag, asked.Input.BagScanTopic);
         _configuration = TopicChoice.Configuration(bag, _scans);
-        _odometry = hasOtherOdometry
-            ? null
-            : TopicChoice.Odometry(
-                bag, asked.Input.BagOdometryTopic, isNeeded: asked.Detector.Odometry != OdometrySource.Internal);
-        _preview = new BagPreview(bag, _scans, _configuration, _odometry);
-        _implied = user.Sets("mount") || MountText(asked) is not { } mount
-            ? _preview.Implied
-            : _preview.Implied.Add("mount", mount);
+        _imu = asked.Node.UseImu ? TopicChoice.Optional<ImuMessage>(bag, "imu", asked.Node.BagImuTopic, log) : null;
         ScanCount = TopicChoice.KindOf(bag, _scans) == RadarKind.Spoke ? null : bag.Topics[_scans];
 
-        if (_preview.Unlinked is { } unlinked && !user.Sets("mount") && asked.Detector.Odometry != OdometrySource.Internal)
-            _log.Warning("{Unlinked}", unlinked);
+        bool usesOdometry = asked.Detector.Odometry != OdometrySource.Internal;
+        List<BagTopic> tf = [.. TopicChoice.Transforms(bag, "tf", _scans)];
+        BagTopic? namedTf = tf.Find(topic => TopicChoice.IsNamed(topic, asked.Input.BagOdometryTopic));
+        _odometry = hasOtherOdometry || namedTf is not null
+            ? null
+            : TopicChoice.Odometry(bag, asked.Input.BagOdometryTopic, isNeeded: usesOdometry);
+        _preview = new BagPreview(bag, _scans, _configuration, _odometry, asked.Node);
+        if (!hasOtherOdometry && _odometry is null && usesOdometry)
+        {
+            _tf = (namedTf is null ? tf : [namedTf]).FindLast(topic => _preview.HasOdometry(topic, asked.Node));
+            if (_tf is null && namedTf is not null)
+            {
+                throw new BadInputException($"{namedTf.Name} in {bag.Path} does not have '{asked.Node.BaseFrame}' below "
+                    + $"'{asked.Node.OdomFrame}'. Set base_frame and odom_frame.");
+            }
+        }
+
+        // A file of odometry does not say which frame it moves.
+        _implied = _preview.Implied;
+        if (!hasOtherOdometry && _preview is { Radar: { } radar, Vehicle: var vehicle })
+        {
+            var mount = RadarMount.Find(_preview.FixedFrames(), radar, vehicle);
+            _posesAreOf = HasOdometry || mount is not null || asked.Detector.GivesMount ? vehicle : radar;
+            if (mount?.WarningFor(user) is { } warning) Warn(warning);
+            if (!user.Sets("mount") && mount is not null) _implied = _implied.Add("mount", mount.Text);
+            else if (!user.Sets("mount") && usesOdometry && HasOdometry && !TransformTree.AreOneFrame(radar, vehicle))
+                Warn(RadarMount.Unlinked(radar, vehicle));
+        }
         if (_preview.ScansAreUnstamped) WarnOfZeroStamps(_scans);
         if (_preview.OdometryIsUnstamped) WarnOfZeroStamps(_odometry!);
     }
 
     public string Description => $"{_bag.Format}, scans on {_scans.Name}" +
-        (_odometry is null ? "" : $", odometry on {_odometry.Name}") +
+        ((_odometry ?? _tf) is { } odometry ? $", odometry on {odometry.Name}" : "") +
+        (_imu is null ? "" : $", gyro on {_imu.Name}") +
         (_preview.Configuration is null ? "" : $", configuration on {_configuration!.Name}") +
         (_implied.TryGetValue("mount", out string? mount) ? $", mount {mount} from tf_static" : "");
 
@@ -56,7 +80,7 @@ internal sealed class BagRecording : IRecording
 
     public int? ScanCount { get; }
 
-    public bool HasOdometry => _odometry is not null;
+    public bool HasOdometry => (_odometry ?? _tf) is not null;
 
     public int SkippedScans { get; private set; }
 
@@ -88,7 +112,7 @@ internal sealed class BagRecording : IRecording
     {
         SkippedScans = 0;
         Pass pass = new(this, settings);
-        foreach (BagMessage message in _bag.Read(new[] { _scans, _configuration, _odometry }.OfType<BagTopic>()))
+        foreach (BagMessage message in _bag.Read(new[] { _scans, _configuration, _odometry, _tf, _imu }.OfType<BagTopic>()))
         {
             if (pass.Take(message) is { } reading) yield return reading;
         }
@@ -97,13 +121,14 @@ internal sealed class BagRecording : IRecording
 
     public IEnumerable<GnssFix> ReadFixes(Settings settings)
     {
-        if (TopicChoice.Gnss(_bag, settings.Input.BagGnssTopic, _log) is not { } topic) return [];
+        if (TopicChoice.Optional<NavSatFix>(_bag, "gnss", settings.Input.BagGnssTopic, _log) is not { } topic) return [];
         List<GnssFix> fixes = [];
+        TransformTree tree = _preview.FixedFrames();
         foreach (BagMessage message in _bag.Read(topic))
         {
             try
             {
-                if (message.As<NavSatFix>().ToFix() is { } fix)
+                if (message.As<NavSatFix>().ToFix(tree, _posesAreOf, settings.Input.ZDown) is { } fix)
                     fixes.Add(fix.StampNs == 0 ? fix with { StampNs = message.RecordedNs } : fix);
             }
             catch (BadInputException error)
@@ -116,17 +141,6 @@ internal sealed class BagRecording : IRecording
     }
 
     public void Dispose() => _bag.Dispose();
-
-    private string? MountText(Settings asked)
-    {
-        if (_preview.Mount is not { Planar: { Length: <= 100 } mount } pose) return null;
-
-        // Position and heading hold either way, but a z-down frame may be Navtech's convention or a radar on its head.
-        if (pose.IsUpsideDown && !asked.Input.ZDown && !_user.Sets("clockwise"))
-            _log.Warning(
-                "tf_static has the radar's frame upside down. Set clockwise:=false if the radar is too, else clockwise:=true");
-        return StaticTransforms.MountText(mount);
-    }
 
     private void WarnOfZeroStamps(BagTopic topic) => _log.Warning(
         "The stamps on {Topic} are zero, so the times of recording are used instead. "
@@ -143,6 +157,8 @@ internal sealed class BagRecording : IRecording
         private readonly BagRecording _recording;
         private readonly RadarDecoder _decoder = new();
         private readonly OdometryChoice _choice;
+        private readonly TransformTree _tree;
+        private readonly GyroAxis _gyro;
         private readonly string _source;
 
         /// <summary>Held back until a scan is read. If none ever is, one error says more than ten warnings.</summary>
@@ -157,7 +173,8 @@ internal sealed class BagRecording : IRecording
         public Pass(BagRecording recording, Settings settings)
         {
             (_recording, _settings, _source) = (recording, settings, $"{recording._scans.Name} in {recording._bag.Path}");
-            _choice = new OdometryChoice(recording.Warn);
+            (_choice, _tree) = (new OdometryChoice(recording.Warn), recording._preview.FixedFrames());
+            _gyro = new GyroAxis(_tree, recording.Warn);
             if (recording._preview.Configuration is { } first)
                 _decoder.Decode(recording._configuration!.Type, first, recording._configuration.IsRos1);
         }
@@ -171,6 +188,8 @@ internal sealed class BagRecording : IRecording
             {
                 if (message.Topic == _recording._odometry)
                     return OdometryOf(message) is var pose && _choice.Takes(pose) ? pose : null;
+                if (message.Topic == _recording._tf) return OdometryOf(message.As<TfMessage>());
+                if (message.Topic == _recording._imu) return GyroOf(message);
                 sweep = _decoder.Decode(message.Topic.Type, message.Data, message.Topic.IsRos1);
             }
             catch (BadInputException error)
@@ -200,6 +219,21 @@ internal sealed class BagRecording : IRecording
             OdometryReading reading = message.As<OdometryMessage>().ToReading();
             if (!reading.Pose.IsValid) throw new BadInputException("Its pose is not finite, or its quaternion is zero.");
             return _recording._preview.OdometryIsUnstamped ? reading with { StampNs = message.RecordedNs } : reading;
+        }
+
+        private OdometryReading? OdometryOf(TfMessage message) => message.Transforms
+            .Select(link => _tree.AddMoving(link, _settings.Node.OdomFrame, _settings.Node.BaseFrame))
+            .OfType<OdometryReading>().LastOrDefault();
+
+        private GyroReading GyroOf(BagMessage message)
+        {
+            var imu = message.As<ImuMessage>();
+            if (imu.Header.StampNs == 0)
+            {
+                _recording.WarnOfZeroStamps(message.Topic);
+                imu = imu with { Header = Header.At(message.RecordedNs, imu.Header.FrameId) };
+            }
+            return new(_gyro.SampleOf(imu, _settings.Input.ZDown, _recording._preview.Vehicle, _recording._posesAreOf));
         }
 
         private ScanReading? ScanOf(RawSweep sweep)

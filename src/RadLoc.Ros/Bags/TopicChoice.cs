@@ -36,23 +36,32 @@ internal static class TopicChoice
     public static BagTopic? Odometry(Bag bag, string named, bool isNeeded)
     {
         const string Parameter = "bag_odometry_topic";
-        List<BagTopic> fitting = [.. bag.Topics.Keys.Where(topic => topic.Type == MessageType.Of<OdometryMessage>().Name)];
+        List<BagTopic> fitting = OfType<OdometryMessage>(bag, named);
         if (named.Length > 0) return Named(bag, fitting, Parameter, named);
         return isNeeded || fitting.Count == 1 ? Only(bag, fitting, Parameter, "odometry") : null;
     }
 
-    /// <summary>Null if the bag has none. Several are only a warning, since a run can do without.</summary>
-    public static BagTopic? Gnss(Bag bag, string named, Serilog.ILogger log)
+    /// <summary>For a sensor that a run can do without, so that several topics are only a warning.</summary>
+    /// <param name="bag">The bag.</param>
+    /// <param name="sensor">As its parameters call it: "gnss" or "imu".</param>
+    /// <param name="named">The topic that the user chose, if any.</param>
+    /// <param name="log">Gets the warning.</param>
+    public static BagTopic? Optional<T>(Bag bag, string sensor, string named, Serilog.ILogger log)
     {
-        const string Parameter = "bag_gnss_topic";
-        List<BagTopic> fitting = [.. bag.Topics.Keys.Where(topic => topic.Type == MessageType.Of<NavSatFix>().Name)];
-        if (named.Length > 0) return Named(bag, fitting, Parameter, named);
+        string parameter = $"bag_{sensor}_topic";
+        List<BagTopic> fitting = OfType<T>(bag, named);
+        if (named.Length > 0) return Named(bag, fitting, parameter, named);
         if (fitting.Count <= 1) return fitting.SingleOrDefault();
         log.Warning(
-            "GNSS is not used, since several topics have fixes: {Topics}. Set {Parameter}, or use_gnss:=false",
-            List(fitting), Parameter);
+            "{Sensor} is not used, since several topics have it: {Topics}. Set {Parameter}, or use_{Switch}:=false",
+            sensor.ToUpperInvariant(), List(fitting), parameter, sensor);
         return null;
     }
+
+    /// <summary>The topics called "tf" or "tf_static" in any namespace, with the nearest to the scans last.</summary>
+    public static IEnumerable<BagTopic> Transforms(Bag bag, string name, BagTopic scans) => bag.Topics.Keys
+        .Where(topic => topic.Name.Split('/')[^1] == name && topic.Type == MessageType.Of<TfMessage>().Name)
+        .OrderBy(topic => scans.Name.StartsWith(NamespaceOf(topic), StringComparison.Ordinal) ? topic.Name.Length : 0);
 
     public static BagTopic? Configuration(Bag bag, BagTopic scans)
     {
@@ -72,11 +81,20 @@ internal static class TopicChoice
         : bag.Read(topic).Take(Math.Min(3, bag.Topics[topic])).Select(message => DriverLayouts.KindOf(message.Data, topic.IsRos1))
             .Distinct().ToArray() is [var agreed] ? agreed : RadarKind.None;
 
+    /// <summary>What a RadLoc node published is no input, unless it is named.</summary>
+    private static List<BagTopic> OfType<T>(Bag bag, string named)
+    {
+        string[] nodes =
+            [.. bag.Topics.Keys.Where(topic => topic.Type == MessageType.Of<KeyframeMessage>().Name).Select(NamespaceOf)];
+        return [.. bag.Topics.Keys.Where(topic => topic.Type == MessageType.Of<T>().Name
+            && (IsNamed(topic, named) || NamespaceOf(topic) == "/" || !nodes.Contains(NamespaceOf(topic))))];
+    }
+
     private static IEnumerable<BagTopic> Unknown(Bag bag) => bag.Topics.Keys.Where(topic => RadarTypes.IsUnknown(topic.Type));
 
     private static string NamespaceOf(BagTopic topic) => topic.Name[..(topic.Name.LastIndexOf('/') + 1)];
 
-    private static bool IsNamed(BagTopic topic, string name) => topic.Name.TrimStart('/') == name.TrimStart('/');
+    public static bool IsNamed(BagTopic topic, string name) => topic.Name.TrimStart('/') == name.TrimStart('/');
 
     private static BagTopic? Only(Bag bag, List<BagTopic> fitting, string parameter, string what) => fitting.Count <= 1
         ? fitting.SingleOrDefault()

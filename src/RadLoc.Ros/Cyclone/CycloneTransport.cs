@@ -48,6 +48,13 @@ internal sealed class CycloneTransport : ITransport
         return writer;
     }
 
+    public void Withdraw(IPublisher publisher)
+    {
+        int handle = ((CycloneWriter)publisher).Handle;
+        _graph.Remove(handle);
+        _ = Ddsc.dds_delete(handle);
+    }
+
     public ISubscription Subscribe(string topic, TopicType type, Qos qos, Action<ReadOnlyMemory<byte>> receive)
     {
         string name = DdsNames.TopicOf(topic);

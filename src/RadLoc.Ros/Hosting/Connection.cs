@@ -28,11 +28,12 @@ internal sealed record Connection(ITransport Transport, string Reason, IReadOnly
 
         Connection OnRos(string? assembly, string reason)
         {
-            string middleware = RosInstallation.Load();
+            var middleware = new Middleware(RosInstallation.Load(), ros!.Release);
             RclNode started = assembly is null
                 ? RclNode.Start(node, arguments.Enclave)
                 : RclNode.StartThroughRos2Dotnet(assembly, node, arguments.Enclave);
-            return new(new RclTransport(started, middleware), reason, warnings);
+            return new(
+                new RclTransport(started, middleware), reason, middleware.Caveat is { } caveat ? [.. warnings, caveat] : warnings);
         }
 
         Connection OnFirstThatWorks(string sourced)

@@ -102,6 +102,13 @@ internal sealed class Subscription : IDisposable
         }
     }
 
+    /// <summary>Ends the subscription, and lets go of what has arrived.</summary>
+    public void Discard()
+    {
+        Dispose();
+        _lane.Discard();
+    }
+
     /// <summary>Ends the subscription. What has arrived is still handled.</summary>
     public void Dispose()
     {

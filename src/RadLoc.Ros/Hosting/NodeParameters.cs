@@ -25,7 +25,7 @@ internal sealed class NodeParameters(RosNode node, UserSettings user)
     public void Announce()
     {
         _events = node.Advertise<ParameterEvent>("/parameter_events", new Qos(1000));
-        Publish([.. Option.All.Select(ValueOf)], []);
+        Publish([.. Option.All.Select(Named)], []);
     }
 
     /// <summary>Takes settings that the node has worked out itself. What a client has set meanwhile stays.</summary>
@@ -35,10 +35,17 @@ internal sealed class NodeParameters(RosNode node, UserSettings user)
         {
             Settings before = Current;
             Current = _setLive.Aggregate(settings, (changed, one) => one.Key.With(changed, one.Value));
-            Parameter[] changes = [.. Option.All.Where(one => one.TextIn(before) != one.TextIn(Current)).Select(ValueOf)];
+            Parameter[] changes =
+            [
+                .. Option.All.Where(one => one.TextIn(before) != one.TextIn(Current)
+                    || one.HasValueIn(before) != one.HasValueIn(Current)).Select(Named),
+            ];
             if (changes.Length > 0) Publish([], changes);
         }
     }
+
+    public ParameterValue ValueOf(Option option) =>
+        option.HasValueIn(Current) ? ParameterValue.Of(option.ValueIn(Current)) : ParameterValue.NotSet;
 
     /// <summary>Sets all of them, or none.</summary>
     public SetParametersResult Set(IReadOnlyList<Parameter> parameters)
@@ -81,7 +88,7 @@ internal sealed class NodeParameters(RosNode node, UserSettings user)
         return (option, text);
     }
 
-    private Parameter ValueOf(Option option) => new(option.Name, ParameterValue.Of(option.ValueIn(Current)));
+    private Parameter Named(Option option) => new(option.Name, ValueOf(option));
 
     private void Publish(Parameter[] declared, Parameter[] changed) =>
         _events?.Publish(new ParameterEvent(RosTime.FromNs(node.NowNs), node.Name.FullName, declared, changed, []));

@@ -9,8 +9,7 @@ internal static class ParameterServices
 {
     public static void Serve(RosNode node, NodeParameters parameters)
     {
-        ParameterValue ValueOf(string name) =>
-            Find(name) is { } option ? ParameterValue.Of(option.ValueIn(node.Settings)) : ParameterValue.NotSet;
+        ParameterValue ValueOf(string name) => Find(name) is { } option ? parameters.ValueOf(option) : ParameterValue.NotSet;
 
         node.Serve("~/list_parameters", (ListParametersRequest request) => new ListParametersResponse(new(
             [.. Option.All.Select(option => option.Name)

@@ -56,7 +56,11 @@ internal sealed record RosArguments(RosNames Names, UserSettings Settings)
         settings ??= new UserSettings();
         foreach (string file in ValuesOf("--params-file")) settings = settings.WithFile(file, names.Node.FullName);
         foreach (Rule rule in ValuesOf("-p", "--param").Select(Rule.Parse).Where(rule => rule.AppliesTo(names.Node)))
+        {
+            if (rule.From == "log_level")
+                throw new BadInputException($"'log_level' is no parameter. Write --log-level {rule.To}.");
             settings = settings.With($"{rule.From}:={rule.To}");
+        }
 
         return new RosArguments(names, settings)
         {

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 using RadLoc.Ros.Cdr;
@@ -18,6 +19,9 @@ namespace RadLoc.Ros.Hosting;
 /// </summary>
 internal sealed class RosNode : IDisposable
 {
+    /// <summary>How often to look at who publishes what.</summary>
+    public static readonly TimeSpan GraphPeriod = TimeSpan.FromMilliseconds(100);
+
     private const long DefaultQueueBytes = 8 << 20;
     private static readonly TimeSpan DeliveryTime = TimeSpan.FromSeconds(3);
 
@@ -30,17 +34,14 @@ internal sealed class RosNode : IDisposable
     private readonly NodeParameters _parameters;
     private readonly RosClock _clock;
     private readonly Triggers _triggers;
-    private ExceptionDispatchInfo? _timerFailure;
+    private readonly ConcurrentStack<Action> _releases = [];
+    private ExceptionDispatchInfo? _failure;
 
     /// <summary>The node owns the transport.</summary>
     public RosNode(RosArguments arguments, ITransport transport)
     {
         (_arguments, Transport, _parameters) = (arguments, transport, new NodeParameters(this, arguments.Settings));
-        _ticker = new Ticker(error =>
-        {
-            _timerFailure = ExceptionDispatchInfo.Capture(error);
-            _queue.Close();
-        });
+        _ticker = new Ticker(Fail);
 
         LoggerConfiguration output = new LoggerConfiguration().MinimumLevel.Is(arguments.LogLevel);
         if (arguments.LogToConsole && Serilog.Log.Logger is ILogEventSink console) output.WriteTo.Sink(new Borrowed(console));
@@ -82,6 +83,13 @@ internal sealed class RosNode : IDisposable
     /// <summary>The last /clock under <c>use_sim_time</c>, and otherwise the wall clock.</summary>
     public long NowNs => _clock.NowNs;
 
+    /// <summary>While it is not, timers rest, and messages are dropped unless they are latched.</summary>
+    public bool IsActive
+    {
+        get => !_ticker.IsPaused;
+        set => _ticker.IsPaused = !value;
+    }
+
     /// <summary>Joins this network on Cyclone, whatever the environment says.</summary>
     public static RosNode Open(RosArguments arguments, DdsNetwork network) =>
         new(arguments, new CycloneTransport(arguments.Names.Node, network));
@@ -94,11 +102,20 @@ internal sealed class RosNode : IDisposable
 
     public string Resolve(string name) => _arguments.Names.Resolve(name);
 
-    public Publisher<T> Advertise<T>(string name, Qos qos) where T : notnull
+    public Publisher<T> Advertise<T>(string name, Qos qos) where T : notnull =>
+        new(Resolve(name), AdvertiseOn(Resolve(name), TopicType.Of<T>(), qos));
+
+    /// <summary>A publisher of serialised messages, on a topic whose name is already resolved.</summary>
+    public IPublisher AdvertiseOn(string topic, TopicType type, Qos qos)
     {
-        IPublisher publisher = Transport.Advertise(Resolve(name), TopicType.Of<T>(), qos);
+        IPublisher publisher = Transport.Advertise(topic, type, qos);
         lock (_publishers) _publishers.Add(publisher);
-        return new Publisher<T>(Resolve(name), publisher);
+        _releases.Push(() =>
+        {
+            lock (_publishers) _publishers.Remove(publisher);
+            Transport.Withdraw(publisher);
+        });
+        return publisher;
     }
 
     /// <summary>
@@ -108,11 +125,28 @@ internal sealed class RosNode : IDisposable
     public Subscription Subscribe<T>(string name, Qos qos, Action<T> handle, long queueBytes = DefaultQueueBytes) =>
         SubscribeTo(Resolve(name), TopicType.Of<T>(), qos, message => handle(Serialization.Decode<T>(message)), queueBytes);
 
+    /// <summary>Subscribes to small messages that come often, with the reliability that a parameter asks for.</summary>
+    public Subscription SubscribeToSensor<T>(string name, Func<Reliability> asked, Action<T> handle)
+    {
+        bool IsReliable() => AsksReliably(Resolve(name), asked());
+        Subscription subscription = Subscribe(name, new Qos(10_000, IsReliable()), handle);
+        Every(GraphPeriod, () => subscription.Adjust(IsReliable()));
+        return subscription;
+    }
+
+    /// <summary>A reliable subscriber loses nothing, but cannot hear a best-effort publisher.</summary>
+    public bool AsksReliably(string topic, Reliability asked) => asked == Reliability.Auto
+        ? Transport.Publishers().All(publisher => publisher.Reliable || publisher.Topic != topic)
+        : asked == Reliability.Reliable;
+
     /// <summary>Subscribes to serialised messages, on a topic whose name is already resolved.</summary>
     public Subscription SubscribeTo(
         string topic, TopicType type, Qos qos, Action<ReadOnlyMemory<byte>> handle, long queueBytes = DefaultQueueBytes)
     {
-        var subscription = new Subscription(Transport, _queue, _log, topic, type, qos, queueBytes, handle);
+        var subscription = new Subscription(Transport, _queue, _log, topic, type, qos, queueBytes, message =>
+        {
+            if (IsActive || qos.TransientLocal) handle(message);
+        });
         lock (_subscriptions)
         {
             _subscriptions.RemoveAll(other => other.HasEnded);
@@ -140,7 +174,10 @@ internal sealed class RosNode : IDisposable
         });
 
     /// <summary>Offers a std_srvs/Trigger service. The worker does the work, which returns what it did in a sentence.</summary>
-    public void ServeTrigger(string name, Func<string> work) => _triggers.Add(name, work);
+    public void ServeTrigger(string name, Func<string> work) => _releases.Push(_triggers.Add(name, work));
+
+    /// <inheritdoc cref="Triggers.Ask"/>
+    public T? AskWorker<T>(Func<T> work) where T : class => _triggers.Ask(work);
 
     /// <summary>The same, and also for a std_msgs/Empty on the topic of that name.</summary>
     public void ServeCommand(string name, Func<string> work)
@@ -157,6 +194,7 @@ internal sealed class RosNode : IDisposable
     {
         Action onWorker = OnWorker(follow);
         _parameters.WereSet += onWorker;
+        _releases.Push(() => _parameters.WereSet -= onWorker);
         onWorker();
     }
 
@@ -167,6 +205,7 @@ internal sealed class RosNode : IDisposable
     public Action OnWorker(Action work)
     {
         WorkQueue.Lane lane = _queue.AddLane(budgetBytes: 0, _ => work());
+        _releases.Push(lane.Discard);
         return () =>
         {
             if (lane.Counts.Waiting == 0) lane.Add(default);
@@ -177,7 +216,30 @@ internal sealed class RosNode : IDisposable
     /// Runs <paramref name="action"/> on the timer thread while the node runs. Wrap it in <see cref="OnWorker"/> to share the
     /// worker's state.
     /// </summary>
-    public void Every(TimeSpan period, Action action) => _ticker.Add(period, action);
+    public void Every(TimeSpan period, Action action) => _releases.Push(_ticker.Add(period, action));
+
+    /// <summary>Ends <see cref="Run"/> with an error from another thread.</summary>
+    public void Fail(Exception error)
+    {
+        _failure = ExceptionDispatchInfo.Capture(error);
+        _queue.Close();
+    }
+
+    /// <summary>Exempts the publishers, timers and services so far from <see cref="Release"/>.</summary>
+    public void KeepForGood() => _releases.Clear();
+
+    /// <summary>
+    /// Ends all other publishers, timers, services and subscriptions, and forgets what messages implied. For the worker, while
+    /// the node is not active.
+    /// </summary>
+    public void Release()
+    {
+        lock (_subscriptions) _subscriptions.ForEach(subscription => subscription.Discard());
+        AwaitDelivery();
+        while (_releases.TryPop(out Action? release)) release();
+        Warnings.EndAll();
+        Settings = Arguments.Settings.Resolve();
+    }
 
     /// <summary>Makes this thread the worker. When told to stop, it handles everything that has arrived, and returns.</summary>
     public void Run(CancellationToken stop)
@@ -192,18 +254,23 @@ internal sealed class RosNode : IDisposable
             _triggers.Close();
             _ticker.Stop();
         }
-        _timerFailure?.Throw();
+        _failure?.Throw();
     }
 
     /// <summary>Gives subscribers a few seconds to confirm the last messages, and leaves the network.</summary>
     public void Dispose()
     {
         _triggers.Close();
+        AwaitDelivery();
+        Transport.Dispose();
+        _log.Dispose();
+    }
+
+    private void AwaitDelivery()
+    {
         var waited = Stopwatch.StartNew();
         foreach (IPublisher publisher in _publishers)
             publisher.WaitForAcknowledgement(TimeSpan.FromTicks(Math.Max(0, (DeliveryTime - waited.Elapsed).Ticks)));
-        Transport.Dispose();
-        _log.Dispose();
     }
 
     private void StopListening()

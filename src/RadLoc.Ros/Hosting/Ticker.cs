@@ -10,16 +10,33 @@ internal sealed class Ticker(Action<Exception> failed)
     private readonly List<Job> _jobs = [];
     private readonly object _gate = new();
     private readonly Stopwatch _clock = Stopwatch.StartNew();
+    private readonly Lock _running = new();
     private Thread? _thread;
     private bool _stopping;
 
-    public void Add(TimeSpan period, Action action)
+    /// <summary>Setting it waits for a job that is running.</summary>
+    public bool IsPaused
     {
+        get;
+        set
+        {
+            lock (_running) field = value;
+        }
+    }
+
+    /// <summary>Returns a call that removes the job.</summary>
+    public Action Add(TimeSpan period, Action action)
+    {
+        var job = new Job(period, action) { Due = _clock.Elapsed + period };
         lock (_gate)
         {
-            _jobs.Add(new Job(period, action) { Due = _clock.Elapsed + period });
+            _jobs.Add(job);
             Monitor.Pulse(_gate);
         }
+        return () =>
+        {
+            lock (_gate) _jobs.Remove(job);
+        };
     }
 
     public void Start()
@@ -43,7 +60,11 @@ internal sealed class Ticker(Action<Exception> failed)
     {
         try
         {
-            while (Next() is { } job) job.Action();
+            while (Next() is { } job)
+            {
+                lock (_running)
+                    if (!IsPaused) job.Action();
+            }
         }
         catch (Exception error)
         {

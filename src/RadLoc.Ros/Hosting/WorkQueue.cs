@@ -66,6 +66,7 @@ internal sealed class WorkQueue
         private readonly Queue<Entry> _entries = [];
         private readonly Stack<byte[]> _spare = [];
         private long _bytes, _received, _dropped;
+        private bool _isDiscarded;
 
         public Counts Counts
         {
@@ -87,7 +88,7 @@ internal sealed class WorkQueue
         {
             lock (queue._gate)
             {
-                if (queue._closed) return;
+                if (queue._closed || _isDiscarded) return;
                 for (; _entries.Count > 0 && _bytes + message.Length + Overhead > BudgetBytes; _dropped++)
                     _spare.Push(Dequeue().Buffer);
                 byte[] buffer = BufferFor(message.Length);
@@ -96,6 +97,16 @@ internal sealed class WorkQueue
                 _bytes += buffer.Length + Overhead;
                 _received++;
                 Monitor.Pulse(queue._gate);
+            }
+        }
+
+        /// <summary>Lets go of what waits, and takes no more.</summary>
+        public void Discard()
+        {
+            lock (queue._gate)
+            {
+                _entries.Clear();
+                _isDiscarded = IsRetired = true;
             }
         }
 

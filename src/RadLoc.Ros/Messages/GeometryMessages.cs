@@ -36,8 +36,10 @@ internal sealed record PoseWithCovariance(RosPose Pose, [Field(Length = 36)] dou
     public Covariance3 PlanarCovariance =>
         new(Covariance[0], Covariance[1], Covariance[5], Covariance[7], Covariance[11], Covariance[35]);
 
+    public static PoseWithCovariance From(Pose3 pose, Covariance3 planar) => new(RosPose.From(pose), Spatial(planar));
+
     /// <summary>A zero covariance means "unknown", and stays all zeros.</summary>
-    public static PoseWithCovariance From(Pose3 pose, Covariance3 planar)
+    public static double[] Spatial(Covariance3 planar)
     {
         double[] full = new double[36];
         (full[0], full[7], full[35]) = (planar.XX, planar.YY, planar.YawYaw);
@@ -45,7 +47,7 @@ internal sealed record PoseWithCovariance(RosPose Pose, [Field(Length = 36)] dou
         full[5] = full[30] = planar.XYaw;
         full[11] = full[31] = planar.YYaw;
         if (planar != default) full[14] = full[21] = full[28] = Unmeasured;
-        return new PoseWithCovariance(RosPose.From(pose), full);
+        return full;
     }
 }
 

@@ -1,4 +1,6 @@
+using RadLoc.Gnss;
 using RadLoc.Ros.Cdr;
+using RadLoc.Ros.Frames;
 
 namespace RadLoc.Ros.Messages;
 
@@ -28,11 +30,28 @@ internal sealed record NavSatFix(
     [Field(Length = 9)] double[] PositionCovariance, byte PositionCovarianceType)
 {
     private const sbyte NoFix = -1;
-    private const byte DiagonalKnown = 2;
+    private const byte DiagonalKnown = 2, Known = 3;
 
     public static NavSatFix From(GnssFix fix) => new(
         Header.At(fix.StampNs, "gnss"), default, fix.Latitude, fix.Longitude, double.NaN,
         [fix.Sigma * fix.Sigma, 0, 0, 0, fix.Sigma * fix.Sigma, 0, 0, 0, PoseWithCovariance.Unmeasured], DiagonalKnown);
+
+    /// <summary>A pose in a map as a place on the earth. The map's own doubt is in the covariance. It has no altitude.</summary>
+    public static NavSatFix From(Header header, PoseEstimate inMap, Datum datum)
+    {
+        var (latitude, longitude) = datum.OnEarth(inMap.Pose);
+        Covariance3 c = inMap.Covariance.Rotated(datum.Frame.Yaw);
+        double ofMap = datum.Sigma * datum.Sigma;
+        return new(
+            header, default, latitude, longitude, double.NaN,
+            [c.XX + ofMap, c.XY, 0, c.XY, c.YY + ofMap, 0, 0, 0, PoseWithCovariance.Unmeasured], Known);
+    }
+
+    /// <summary>With the antenna's place on the vehicle, if fixed links give it.</summary>
+    public GnssFix? ToFix(TransformTree tree, string vehicle, bool zDown) =>
+        ToFix() is { } fix && tree.Fixed(Header.FrameId, vehicle) is { Planar.Length: <= 100 } antenna
+            ? fix with { Antenna = new Pose2(antenna.X, zDown ? -antenna.Y : antenna.Y, 0) }
+            : ToFix();
 
     /// <summary>Null if the receiver had none. A status that was never set, which is -2 since Jazzy, does not say that.</summary>
     public GnssFix? ToFix()

@@ -35,7 +35,7 @@ internal sealed class FleetLink : IDisposable
             ? node.Name.Namespace[1..]
             : node.Name.FullName[1..];
         Member = new FleetMember(map, robot, Guid.NewGuid());
-        _publisher = node.Transport.Advertise(node.Resolve(Topic), TopicType.Of<FleetMessage>(), Qos);
+        _publisher = node.AdvertiseOn(node.Resolve(Topic), TopicType.Of<FleetMessage>(), Qos);
         _subscription = node.Transport.Subscribe(node.Resolve(Topic), TopicType.Of<FleetMessage>(), Qos, Member.Receive);
 
         var status = new FleetStatus(node, Member);
@@ -61,7 +61,11 @@ internal sealed class FleetLink : IDisposable
     /// <summary>Sends the last news, as far as the bandwidth allows in a moment. The rest goes out after a restart.</summary>
     public void Finish()
     {
-        Member.Graph.SaveProgress();
+        SharedGraph graph = Member.Graph;
+        graph.SaveProgress();
+        _node.Log.Information(
+            "The fleet's map has {Keyframes} keyframes and {Loops} loops.", graph.Tracks.Sum(track => track.Session.Nodes.Count),
+            graph.Tracks.Sum(track => graph.LedgerOf(track.Session.Id)!.Standing.Values.Sum()));
         for (TimeSpan end = _clock.Elapsed + ToLeave; _clock.Elapsed < end; Thread.Sleep(Period))
             if (Send(isLast: true) && !Member.HasUnsent) break;
         _publisher.WaitForAcknowledgement(ToLeave);

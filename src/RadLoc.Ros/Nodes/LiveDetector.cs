@@ -1,6 +1,7 @@
 using RadLoc.Localization;
 using RadLoc.Odometry;
 using RadLoc.Places;
+using RadLoc.Ros.Frames;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Nodes.Inputs;
@@ -15,15 +16,17 @@ namespace RadLoc.Ros.Nodes;
 /// The detector between a node's inputs and its outputs, under settings that messages may still change. For the worker only.
 /// </summary>
 /// <param name="node">Has the settings.</param>
+/// <param name="tf">Has the robot's frames.</param>
 /// <param name="map">Records them.</param>
 /// <param name="store">What the detector sees of the map.</param>
-internal sealed class LiveDetector(RosNode node, MapFile map, IKeyframeStore store) : IDisposable
+internal sealed class LiveDetector(RosNode node, LiveTf tf, MapFile map, IKeyframeStore store) : IDisposable
 {
-    private const int RecentSamples = 2000;
+    private const int RecentSamples = 10_000;
 
     private readonly Dictionary<string, string> _implied = [];
-    private readonly Queue<OdometrySample> _recent = [];
-    private readonly StaticMount _mount = new(node);
+    private readonly Queue<Func<IReadOnlyList<Detection>>> _recent = [];
+    private readonly StaticMount _mount = new(node, tf);
+    private readonly GyroAxis _gyro = new(tf.Tree, text => node.Log.Warning("{Warning}", text));
     private LoopDetector _detector = new(node.Settings.Detector, store, Guid.NewGuid);
     private RosFrames? _external;
     private PoseWithCovariance? _initialPose;
@@ -32,16 +35,27 @@ internal sealed class LiveDetector(RosNode node, MapFile map, IKeyframeStore sto
 
     public List<IOutput> Outputs { get; } = [];
 
-    /// <summary>The stamp of the last odometry sample.</summary>
-    public long? OdometryStampNs { get; private set; }
+    /// <summary>The topic that the odometry last came on.</summary>
+    public string? OdometryTopic { get; private set; }
+
+    public bool HasGyro { get; private set; }
+
+    /// <summary>The frame of the motion by the scans alone, where <c>odom_frame</c> is that of another motion.</summary>
+    public string ScansFrame => $"{Names.OdomFrame}_radar";
 
     /// <summary>
-    /// The frames of the odometry in use. The built-in one moves the radar's own frame, unless the radar has a mount.
+    /// The frames of the odometry in use. The built-in one moves the radar's own frame, unless it is told the vehicle's.
     /// </summary>
     public RosFrames Frames => !_usesBuiltIn && _external is not null
         ? _external
         : new RosFrames(
-            "odom", node.Settings.Detector.Mount == default ? _radarFrame ?? "radar" : "base_link", new(ZDown, ZDown));
+            tf.Tree.HasMovingChild(Names.OdomFrame) ? ScansFrame : Names.OdomFrame,
+            node.Settings.Detector.GivesMount || Names.BaseFrame != NodeOptions.UsualBaseFrame ? Vehicle : _radarFrame ?? "radar",
+            new(ZDown, ZDown));
+
+    private NodeOptions Names => node.Settings.Node;
+
+    private string Vehicle => _external?.ChildFrameId ?? Names.BaseFrame;
 
     private bool ZDown => node.Settings.Input.ZDown;
 
@@ -54,15 +68,22 @@ internal sealed class LiveDetector(RosNode node, MapFile map, IKeyframeStore sto
         Publish(() => _detector.Add(scan));
     }
 
-    public void Add(OdometryReading reading)
+    public void Add(OdometryReading reading, string topic)
     {
         OdometryFrames axes = _external?.FrameId == reading.FrameId ? _external.Axes : OdometryFrames.Of(reading.Pose, ZDown);
-        (_external, OdometryStampNs) = (new RosFrames(reading.FrameId, reading.ChildFrameId, axes), reading.StampNs);
+        (_external, OdometryTopic) = (new RosFrames(reading.FrameId, reading.ChildFrameId, axes), topic);
         TakeMount();
         OdometrySample sample = reading.ToSample(axes);
-        if (_recent.Count == RecentSamples) _recent.Dequeue();
-        _recent.Enqueue(sample);
-        Publish(() => _detector.Add(sample));
+        AddMotion(() => _detector.Add(sample));
+    }
+
+    public void Add(ImuMessage message)
+    {
+        if (message.Header.StampNs == 0)
+            throw new BadInputException("Its stamp is zero. Have the IMU's driver stamp each message on the scans' clock.");
+        GyroSample sample = _gyro.SampleOf(message, ZDown, Vehicle, Frames.ChildFrameId);
+        HasGyro = true;
+        AddMotion(() => _detector.Add(sample));
     }
 
     /// <summary>
@@ -72,6 +93,7 @@ internal sealed class LiveDetector(RosNode node, MapFile map, IKeyframeStore sto
     {
         Dictionary<string, string> implied = new(_implied);
         foreach (var (name, value) in parameters) implied[name] = value;
+        if (_mount.Text is { } mount) implied["mount"] = mount;
         Settings settings = node.Arguments.Settings.Resolve(implied);
         foreach (var (name, value) in parameters) _implied[name] = value;
 
@@ -83,12 +105,16 @@ internal sealed class LiveDetector(RosNode node, MapFile map, IKeyframeStore sto
         if (!changesDetector) return;
 
         _detector.Dispose();
+        node.Warnings.EndAll();
         map.Options = settings.Detector;
         _detector = new LoopDetector(settings.Detector, store, Guid.NewGuid);
-        foreach (OdometrySample sample in _recent) _detector.Add(sample);
+        foreach (var add in _recent) add();
     }
 
-    public void Add(GnssFix fix) => _detector.Add(fix);
+    public void Add(NavSatFix message)
+    {
+        if (message.ToFix(tf.Tree, Frames.ChildFrameId, ZDown) is { } fix) _detector.Add(fix);
+    }
 
     /// <summary>Follows the parameters that a client has set. The map records them with its next session.</summary>
     public void Tune()
@@ -110,7 +136,12 @@ internal sealed class LiveDetector(RosNode node, MapFile map, IKeyframeStore sto
         node.Log.Information("Seeking the vehicle near x {X:0.0}, y {Y:0.0}.", pose.Planar.X, pose.Planar.Y);
     }
 
-    public void StartSession() => _detector.StartSession();
+    /// <summary>The scans that have arrived stay in the session that ends.</summary>
+    public void StartSession()
+    {
+        Flush();
+        _detector.StartSession();
+    }
 
     /// <summary>Stops waiting for the odometry of the last scans.</summary>
     public void Flush() => Publish(_detector.Flush);
@@ -128,8 +159,15 @@ internal sealed class LiveDetector(RosNode node, MapFile map, IKeyframeStore sto
 
     private void TakeMount()
     {
-        if (_external is null || _radarFrame is null) return;
-        if (_mount.NewlyImplied(_external.ChildFrameId, _radarFrame) is { } mount) Imply(mount);
+        if (_radarFrame is not null && _mount.Follow(Vehicle, _radarFrame)) Imply(_implied.ToDictionary());
+    }
+
+    /// <summary>It is kept for a while, since a detector that is made anew needs the motion around its first scan.</summary>
+    private void AddMotion(Func<IReadOnlyList<Detection>> add)
+    {
+        if (_recent.Count == RecentSamples) _recent.Dequeue();
+        _recent.Enqueue(add);
+        Publish(add);
     }
 
     private void Publish(Func<IReadOnlyList<Detection>> detect)

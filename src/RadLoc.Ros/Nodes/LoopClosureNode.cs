@@ -1,15 +1,17 @@
+using RadLoc.Ros.Frames;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Nodes.Health;
 using RadLoc.Ros.Nodes.Inputs;
 using RadLoc.Ros.Nodes.Outputs;
 using RadLoc.Ros.Transport;
+using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Maps;
 
 namespace RadLoc.Ros.Nodes;
 
 /// <summary>Scans and odometry in, keyframes and loops out. This only wires the parts together.</summary>
-internal sealed class LoopClosureNode : IDisposable
+internal sealed class LoopClosureNode : IManaged
 {
     public const string DefaultName = "radloc";
 
@@ -18,6 +20,7 @@ internal sealed class LoopClosureNode : IDisposable
     private readonly FleetLink? _fleet;
     private readonly LiveDetector _detector;
     private readonly GraphOutput _graph;
+    private readonly OdometryInput _odometry;
     private readonly RadarInput _radar;
     private readonly Diagnostics _diagnostics;
 
@@ -26,28 +29,41 @@ internal sealed class LoopClosureNode : IDisposable
         _node = node;
         FleetLink.Check(node.Settings);
         _map = MapFile.Open(node.Settings);
-        _fleet = node.Settings.Node.Fleet ? new FleetLink(node, _map) : null;
-        _detector = new LiveDetector(node, _map, _fleet?.Member.Store ?? _map);
-        _graph = new GraphOutput(node, _map, () => _detector.Frames);
-        _fleet?.Member.Graph.Learnt += _graph.Add;
-        var tally = new Tally();
-        var log = new DetectionLog(node, _detector);
-        _detector.Outputs.AddRange(
-            _graph, new OdometryOutput(node), new MarkerOutput(node), new LoopImageOutput(node, _map), tally, log);
-        _detector.Outputs.AddRange(new DialectOutput(node), new GridOutput(node, _map, () => _detector.Frames));
-        _detector.Outputs.AddRange(others);
-        if (_map.IsReadOnly) _detector.Outputs.Add(new LocalizationOutput(node, _map));
-        node.OnParametersSet(_detector.Tune);
+        try
+        {
+            var tf = new LiveTf(node);
+            _fleet = node.Settings.Node.Fleet ? new FleetLink(node, _map) : null;
+            _detector = new LiveDetector(node, tf, _map, _fleet?.Member.Store ?? _map);
+            _graph = new GraphOutput(node, _map, () => _detector.Frames);
+            _fleet?.Member.Graph.Learnt += _graph.Add;
+            var tally = new Tally();
+            _detector.Outputs.AddRange(
+                _graph, new OdometryOutput(node, tf, _detector), new MarkerOutput(node), new LoopImageOutput(node, _map),
+                tally, new DetectionLog(node, _detector), new DialectOutput(node),
+                new GridOutput(node, tf, _map, () => _detector.Frames));
+            _detector.Outputs.AddRange(others);
+            if (_map.IsReadOnly) _detector.Outputs.Add(new LocalizationOutput(node, tf, _map));
+            node.OnParametersSet(_detector.Tune);
+            node.ServeCommand("~/new_session", StartSession);
+            node.ServeTrigger("~/save_map", SaveMap);
 
-        // Inputs come last: a player starts as soon as it sees them.
-        if (_map.IsReadOnly) node.Subscribe<PoseWithCovarianceStamped>("initialpose", Qos.Default, _detector.SetInitialPose);
-        if (node.Settings.Input.UseGnss) node.Subscribe<NavSatFix>("fix", new Qos(100, Reliable: false), Receive);
-        node.ServeCommand("~/new_session", StartSession);
-        node.ServeTrigger("~/save_map", SaveMap);
-        var odometry = new OdometryInput(node, _detector);
-        _radar = new RadarInput(node, _detector);
-        EndOfInput.Watch(node, _radar.Scans, odometry, Finish);
-        _diagnostics = new Diagnostics(node, _radar.Scans, odometry, tally, log);
+            // Inputs come last: a player starts as soon as it sees them.
+            if (_map.IsReadOnly) node.Subscribe<PoseWithCovarianceStamped>("initialpose", Qos.Default, _detector.SetInitialPose);
+            if (node.Settings.Input.UseGnss) node.SubscribeToSensor<NavSatFix>("fix", () => Reliability.Auto, _detector.Add);
+            if (node.Settings.Node.UseImu) node.SubscribeToSensor<ImuMessage>("imu", () => Reliability.Auto, _detector.Add);
+            _odometry = new OdometryInput(node, tf, _detector);
+            _radar = new RadarInput(node, _detector);
+            EndOfInput.Watch(node, _radar.Scans, _odometry, Deactivate);
+            _diagnostics = new Diagnostics(node, _radar.Scans, _odometry, tally);
+        }
+        catch
+        {
+            // The process may live on and be configured again.
+            _detector?.Dispose();
+            _fleet?.Dispose();
+            _map.Dispose();
+            throw;
+        }
         if (_map.Count > 0)
             node.Log.Information(
                 "Opened {Map}: {Keyframes} keyframes in {Sessions} sessions.", _map.Name, _map.Count, _map.Sessions.Count);
@@ -56,13 +72,27 @@ internal sealed class LoopClosureNode : IDisposable
     /// <summary>For the worker, or for anyone once <see cref="Run"/> has returned.</summary>
     public MapFile Map => _map;
 
-    /// <summary>When told to stop, it works off the queue, publishes the last loops and saves the map's poses.</summary>
+    /// <summary>Runs it without a lifecycle, until it is told to stop.</summary>
     public void Run(CancellationToken stop)
     {
-        // replay.launch.py starts its player on these words.
-        _node.Log.Information("Listening for scans on {Topic}.", _radar.Scans.Current!.Topic);
+        Activate();
         _node.Run(stop);
+        Deactivate();
         Finish();
+    }
+
+    // replay.launch.py starts its player on these words.
+    public void Activate() => _node.Log.Information("Listening for scans on {Topic}.", _radar.Scans.Current!.Topic);
+
+    public void Deactivate()
+    {
+        _odometry.Release();
+        _radar.Finish();
+        _detector.Flush();
+    }
+
+    public void Finish()
+    {
         _graph.Dispose();
         _diagnostics.Finish();
         if (_node.Settings.Map.Path != "" && !_map.IsReadOnly) _map.Optimize();
@@ -77,11 +107,6 @@ internal sealed class LoopClosureNode : IDisposable
         _map.Dispose();
     }
 
-    private void Receive(NavSatFix message)
-    {
-        if (message.ToFix() is { } fix) _detector.Add(fix);
-    }
-
     private string StartSession()
     {
         _detector.StartSession();
@@ -94,11 +119,5 @@ internal sealed class LoopClosureNode : IDisposable
         if (_node.Settings.Map.Path == "") throw new BadInputException("The map is temporary. Start the node with map:=FILE.");
         _map.Optimize(reconsider: false);
         return $"Saved {_map.Name}: {_map.Count} keyframes in {_map.Sessions.Count} sessions, with optimised poses.";
-    }
-
-    private void Finish()
-    {
-        _radar.Finish();
-        _detector.Flush();
     }
 }

@@ -25,6 +25,7 @@ internal sealed class Player
     private readonly Settings _settings;
     private readonly Publisher<ImageMessage> _scans;
     private readonly Publisher<OdometryMessage>? _odometry;
+    private readonly Publisher<ImuMessage> _gyro;
     private readonly Publisher<NavSatFix>? _fixes;
 
     /// <param name="node">Gives the topics their names.</param>
@@ -35,6 +36,7 @@ internal sealed class Player
     {
         _fixes = hasFixes ? node.Advertise<NavSatFix>("fix", new Qos(1000)) : null;
         (_node, _settings) = (node, settings);
+        _gyro = node.Advertise<ImuMessage>("imu", new Qos(10_000, KeepAll: true));
         _scans = node.Advertise<ImageMessage>("radar/polar", new Qos(16, KeepAll: true));
         _odometry = hasOdometry ? node.Advertise<OdometryMessage>("odom", new Qos(10_000, KeepAll: true)) : null;
     }
@@ -82,6 +84,7 @@ internal sealed class Player
                     || (Math.Abs(scan.StampNs - confirmed) > MostLeadNs && sinceConfirmed.Elapsed > LeastBetweenConfirmations))
                 {
                     Confirm(_odometry, stop);
+                    Confirm(_gyro, stop);
                     confirmedAtNs = scan.StampNs;
                     sinceConfirmed.Restart();
                 }
@@ -93,6 +96,11 @@ internal sealed class Player
                 stop.WaitHandle.WaitOne(pace.UntilOdometry(Checked(pose.StampNs)));
                 Send(_odometry, OdometryMessage.From(pose), stop);
             }
+            else if (reading is GyroReading { Sample: var turn })
+            {
+                stop.WaitHandle.WaitOne(pace.UntilOdometry(Checked(turn.StampNs)));
+                Send(_gyro, ImuMessage.From(turn), stop);
+            }
             else if (reading is FixReading { Fix: var fix })
             {
                 _fixes?.Publish(NavSatFix.From(fix));
@@ -100,6 +108,7 @@ internal sealed class Player
         }
         Confirm(_scans, stop);
         Confirm(_odometry, stop);
+        Confirm(_gyro, stop);
     }
 
     private static long Checked(long stampNs) => RosTime.CanHold(stampNs)

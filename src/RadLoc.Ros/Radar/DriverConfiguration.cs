@@ -22,6 +22,12 @@ internal sealed record DriverConfiguration(
     /// <summary>The stamp and the spokes' times of a scan, where they are sent apart from its image.</summary>
     public (long StampNs, SpokeTimes? Times) Example { get; init; }
 
+    /// <summary>That scan's flags as in a row header, one for each spoke.</summary>
+    public byte[] ChirpFlags { get; init; } = [];
+
+    /// <summary>Whether they change from spoke to spoke, so that each scan needs its own.</summary>
+    public bool HasChirps => ChirpFlags is [var first, var second, ..] && (first == 0) != (second == 0);
+
     /// <summary>The same, as parameters.</summary>
     /// <param name="isCropped">Whether the scans lack the bins before the crop.</param>
     /// <exception cref="BadInputException">A number cannot be right.</exception>

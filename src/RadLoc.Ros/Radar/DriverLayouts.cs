@@ -115,7 +115,7 @@ internal sealed class DriverLayouts
 
     private static DriverConfiguration? Info(CdrReader cdr) =>
         cdr.ReadMessage<RadarInfo>() is { Resolution: > 1e-3 and < 1e6 } info
-            ? new(info.Resolution) { Example = (info.Header.StampNs, SpokeTimes.Of(info.Timestamps)) }
+            ? new(info.Resolution) { Example = (info.Header.StampNs, SpokeTimes.Of(info.Timestamps)), ChirpFlags = info.Chirps }
             : null;
 
     private static ReadOnlyMemory<byte>[]? ByteArrays(CdrReader cdr, ReadOnlySpan<int> lengths)

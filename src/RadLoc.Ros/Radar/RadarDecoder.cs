@@ -21,6 +21,7 @@ internal sealed class RadarDecoder
     private readonly SpokeArranger _arranger = new();
     private readonly ScanBuilder _builder = new();
     private DriverConfiguration? _configuration;
+    private RawSweep? _awaitingChirps;
     private bool _isCropped = true, _hasSweep;
 
     /// <summary>The parameters that the messages so far imply. It stays the same object until one of them changes.</summary>
@@ -47,6 +48,7 @@ internal sealed class RadarDecoder
                 var configuration => Configure((DriverConfiguration)configuration),
             },
         };
+        if (_configuration is { HasChirps: true } || _awaitingChirps is not null) sweep = WithChirps(sweep);
         if (sweep is null) return null;
 
         ImplyTimes(sweep.Header.StampNs, sweep.Times);
@@ -60,7 +62,7 @@ internal sealed class RadarDecoder
     }
 
     /// <summary>At the end of a recording, gives the sweep that no further spoke will close.</summary>
-    public RawSweep? Finish() => _assembler.Finish();
+    public RawSweep? Finish() => Interlocked.Exchange(ref _awaitingChirps, null) ?? _assembler.Finish();
 
     /// <summary>The scan is valid until the next message is decoded.</summary>
     /// <exception cref="BadInputException">The sweep is no scan, or the settings do not describe it.</exception>
@@ -74,7 +76,29 @@ internal sealed class RadarDecoder
             else if (_configuration is { RowShift: not 0 and var rows })
                 sweep = _arranger.UndoRowShift(sweep, rows, options.EncoderSize) with { Times = sweep.Times };
         }
-        return _builder.Build(stampNs, sweep.Image, options, source, sweep.EncoderCounts.Span, sweep.Times?.FirstRow ?? 0);
+        return _builder.Build(
+            stampNs, sweep.Image, options, source, sweep.EncoderCounts.Span, sweep.Times?.FirstRow ?? 0, sweep.DownChirps);
+    }
+
+    /// <summary>
+    /// Dr-PoGO's player sends a scan's chirps after its image, so the image waits. If they never come, the last scan's serve.
+    /// </summary>
+    private RawSweep? WithChirps(RawSweep? arrived)
+    {
+        RawSweep Given(RawSweep sweep) => _configuration is { HasChirps: true, ChirpFlags: var flags }
+            ? sweep with { DownChirps = Array.ConvertAll(flags, flag => flag == 0) }
+            : sweep;
+        RawSweep? earlier = null;
+        if (arrived is not null)
+        {
+            arrived = arrived with { Image = arrived.Image with { Pixels = arrived.Image.Pixels.ToArray() } };
+            (earlier, _awaitingChirps) = (_awaitingChirps, Given(arrived));
+        }
+        if (earlier is not null || _awaitingChirps is not { } waiting
+            || waiting.Header.StampNs != _configuration!.Example.StampNs)
+            return earlier;
+        _awaitingChirps = null;
+        return Given(waiting);
     }
 
     private RawSweep Read(ImageMessage image) => ImageSweep(image.Header, _levels.Of(image));

@@ -19,8 +19,8 @@ internal static class RadarTypes
 {
     private static readonly HashSet<string> StandardPackages =
     [
-        "action_msgs", "diagnostic_msgs", "geometry_msgs", "nav_msgs", "radloc_msgs", "rcl_interfaces", "rosbag2_interfaces",
-        "rosgraph_msgs", "sensor_msgs", "std_msgs", "tf", "tf2_msgs", "visualization_msgs",
+        "action_msgs", "bond", "diagnostic_msgs", "geometry_msgs", "lifecycle_msgs", "nav_msgs", "radloc_msgs", "rcl_interfaces",
+        "rosbag2_interfaces", "rosgraph_msgs", "sensor_msgs", "std_msgs", "tf", "tf2_msgs", "visualization_msgs",
     ];
 
     /// <summary>
@@ -33,7 +33,8 @@ internal static class RadarTypes
         (_, "RadarBScanMsg" or "FftSweep") => RadarKind.Sweep,
         (_, "FftSpoke" or "RadarFftDataMsg" or "RadarFftDataMessage") => RadarKind.Spoke,
         (_, "RadarConfigurationMsg" or "RadarConfigurationMessage")
-            or ("navtech_radar_msgs/msg/RadarConfiguration" or "dr_pogo/msg/RadarInfo", _) => RadarKind.Configuration,
+            or ("navtech_radar_msgs/msg/RadarConfiguration" or "dr_pogo/msg/RadarInfo" or "dre/msg/RadarInfo", _) =>
+            RadarKind.Configuration,
         _ => RadarKind.None,
     };
 

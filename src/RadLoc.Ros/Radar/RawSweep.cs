@@ -14,6 +14,9 @@ internal sealed record RawSweep(
 {
     /// <summary>Null if the message does not give them.</summary>
     public SpokeTimes? Times { get; init; }
+
+    /// <summary>Which spokes have the opposite Doppler shift, where another message says so.</summary>
+    public bool[] DownChirps { get; init; } = [];
 }
 
 /// <summary>One message of a driver that publishes each spoke by itself. Its power is in bytes, or else in words.</summary>

@@ -146,7 +146,7 @@ internal static unsafe partial class Librcl
     [StructLayout(LayoutKind.Explicit, Size = 88)]
     public struct Profile
     {
-        public const int KeepLast = 1, Reliable = 1, BestEffort = 2, TransientLocal = 1, Volatile = 2;
+        public const int KeepLast = 1, KeepAll = 2, Reliable = 1, BestEffort = 2, TransientLocal = 1, Volatile = 2;
 
         [FieldOffset(0)] public int History;
         [FieldOffset(8)] public long Depth;

@@ -15,10 +15,11 @@ internal sealed unsafe class RclPublisher : SafeHandle, IPublisher
     private readonly Qos _qos;
     private int _unconfirmed;
 
-    public RclPublisher(RclNode node, nint type, string topic, Qos qos) : base(0, ownsHandle: true)
+    public RclPublisher(RclNode node, nint type, string topic, Qos qos, bool keepsAll) : base(0, ownsHandle: true)
     {
         (_node, _topic, _qos) = (node, topic, qos);
         EntityOptions options = RclTransport.With(qos, rcl_publisher_get_default_options());
+        if (keepsAll) options.Qos.History = Profile.KeepAll;
         SetHandle(
             node.Create($"publish {topic}", (publisher, owner) => rcl_publisher_init(publisher, owner, type, topic, options)));
     }

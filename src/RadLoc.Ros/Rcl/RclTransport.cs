@@ -9,18 +9,19 @@ namespace RadLoc.Ros.Rcl;
 internal sealed class RclTransport : ITransport
 {
     private readonly RclNode _node;
+    private readonly Middleware _middleware;
     private readonly RclGraph _graph;
     private readonly Receiver<IRclReader> _topics, _services;
     private readonly List<RclPublisher> _publishers = [];
     private int _disposals;
 
     /// <param name="node">The transport owns it.</param>
-    /// <param name="middleware">Such as "rmw_fastrtps_cpp".</param>
-    public RclTransport(RclNode node, string middleware)
+    /// <param name="middleware">The one that is loaded.</param>
+    public RclTransport(RclNode node, Middleware middleware)
     {
-        (_node, _graph) = (node, new RclGraph(node));
+        (_node, _middleware, _graph) = (node, middleware, new RclGraph(node));
         Check(rcl_context_get_domain_id(node.Context, out nint domain), "tell its domain");
-        Description = $"{middleware} through {node.Maker}, domain {domain}";
+        Description = $"{middleware.Name} through {node.Maker}, domain {domain}";
         _topics = new(new RclWaitSet(node), "radloc receive");
 
         // A reply may have to wait for the worker or for its client, and scans must not wait with it.
@@ -45,16 +46,22 @@ internal sealed class RclTransport : ITransport
 
     public IPublisher Advertise(string topic, TopicType type, Qos qos)
     {
-        var publisher = new RclPublisher(_node, SupportOf(type), topic, qos);
+        var publisher = new RclPublisher(_node, SupportOf(topic, type), topic, qos, _middleware.MustKeepAll(qos));
         lock (_publishers) _publishers.Add(publisher);
         return publisher;
+    }
+
+    public void Withdraw(IPublisher publisher)
+    {
+        lock (_publishers) _publishers.Remove((RclPublisher)publisher);
+        ((RclPublisher)publisher).Dispose();
     }
 
     public ISubscription Subscribe(string topic, TopicType type, Qos qos, Action<ReadOnlyMemory<byte>> receive)
     {
         try
         {
-            var subscription = new RclSubscription(_node, _topics, SupportOf(type), topic, qos, receive);
+            var subscription = new RclSubscription(_node, _topics, SupportOf(topic, type), topic, qos, receive);
             _topics.Add(subscription);
             return subscription;
         }
@@ -89,11 +96,12 @@ internal sealed class RclTransport : ITransport
         _node.Dispose();
     }
 
-    private nint SupportOf(TopicType type)
+    private nint SupportOf(string topic, TopicType type)
     {
         if (InstalledType.SupportOf(type.Name, "message") is not 0 and var installed) return installed;
         if (!InstalledType.IsName(type.Name)) throw new BadInputException($"'{type.Name}' cannot name a ROS type.");
         Log.Debug("{Type} is not installed, so it goes by its name alone.", type.Name);
+        if (_middleware.WithoutType(topic, type.Name) is { } silence) Log.Warning("{Silence}", silence);
         byte[]? hash = type.Layout is { } layout
             ? [1, .. Convert.FromHexString(TypeHash.Of(layout).Split('_')[1])]
             : _graph.HashOf(type.Name);

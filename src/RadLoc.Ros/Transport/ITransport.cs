@@ -13,6 +13,9 @@ internal interface ITransport : IDisposable
 
     IPublisher Advertise(string topic, TopicType type, Qos qos);
 
+    /// <summary>Takes one of its publishers off the network, with the messages that it keeps.</summary>
+    void Withdraw(IPublisher publisher);
+
     /// <summary>
     /// Calls <paramref name="receive"/> on the receiving thread, which all subscriptions share. It must return at once
     /// and not throw, and the bytes are valid only until it does.

@@ -9,6 +9,10 @@ internal sealed class InProcessTransport : ITransport
 
     public IPublisher Advertise(string topic, TopicType type, Qos qos) => Named(topic);
 
+    public void Withdraw(IPublisher publisher)
+    {
+    }
+
     public ISubscription Subscribe(string topic, TopicType type, Qos qos, Action<ReadOnlyMemory<byte>> receive)
     {
         Named(topic).Receive = receive;

@@ -5,20 +5,22 @@ namespace RadLoc.Storage.Configuration;
 /// <summary>How the nodes behave on ROS 2.</summary>
 internal sealed record NodeOptions
 {
+    public const string UsualBaseFrame = "base_link";
+
     [Option("transport",
         "How to reach ROS 2. 'auto' uses the sourced ROS 2's own middleware, and Cyclone DDS directly if there is none.")]
     public TransportKind Transport { get; init; }
 
+    [Option("autostart", "Configure and activate at once. False leaves that to a lifecycle manager.")]
+    public bool Autostart { get; init; } = true;
+
     [Option("use_sim_time", "Take the time from /clock.", IsLive = true)]
     public bool UseSimTime { get; init; }
 
-    [Option("scan_qos",
-        "The reliability asked of the scans' publisher. 'best_effort' hears any publisher, but loses large scans.",
-        IsLive = true)]
+    [Option("scan_qos", "The reliability asked of the scans' publisher. 'auto' asks for what it offers.", IsLive = true)]
     public Reliability ScanQos { get; init; }
 
-    [Option("odometry_qos",
-        "The reliability asked of the odometry's publisher. 'best_effort' hears any publisher.", IsLive = true)]
+    [Option("odometry_qos", "The same for the odometry.", IsLive = true)]
     public Reliability OdometryQos { get; init; }
 
     [Option("queue_megabytes",
@@ -26,7 +28,25 @@ internal sealed record NodeOptions
         Unit = "MiB", Min = 1, Max = 65536, IsLive = true)]
     public int QueueMegabytes { get; init; } = 64;
 
-    [Option("odometry_tf", "Also publish the built-in odometry on /tf.", IsLive = true)]
+    [Option("use_imu", "Whether a gyro on the topic 'imu', or in a bag, is used.")]
+    public bool UseImu { get; init; } = true;
+
+    [Option("bag_imu_topic", "Which topic of a bag has the gyro. Empty finds it by its type.")]
+    public string BagImuTopic { get; init; } = "";
+
+    [Option("odom_frame", "The odometry's fixed frame on tf.")]
+    public string OdomFrame { get; init; } = "odom";
+
+    [Option("base_frame", "The vehicle's frame on tf.")]
+    public string BaseFrame { get; init; } = UsualBaseFrame;
+
+    [Option("publish_tf", "Whether anything is put on tf.")]
+    public bool PublishTf { get; init; } = true;
+
+    [Option("transform_tolerance", "How far ahead the map's transform is stamped.", Unit = "s", Min = 0, Max = 10, IsLive = true)]
+    public double TransformTolerance { get; init; } = 0.1;
+
+    [Option("odometry_tf", "Put the built-in odometry on tf, unless another odometry is there.", IsLive = true)]
     public bool OdometryTf { get; init; }
 
     [Option("fleet", "Share one map with every other such node in the domain.")]
@@ -47,6 +67,7 @@ internal enum TransportKind
 
 internal enum Reliability
 {
+    Auto,
     Reliable,
     BestEffort,
 }

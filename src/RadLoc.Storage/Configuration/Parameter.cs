@@ -95,6 +95,10 @@ internal sealed class Parameter
         var other => other!,
     };
 
+    /// <summary>False if it is left to be estimated. Its value is then only where the estimate starts.</summary>
+    public bool HasValueIn(Settings settings) =>
+        _group.PropertyType.GetProperty($"Gives{_property.Name}", AnyInstance)?.GetValue(_group.GetValue(settings)) is not false;
+
     /// <summary>The value as YAML that both we and ROS read back with the same type.</summary>
     public string TextIn(Settings settings) => YamlOf(ValueIn(settings));
 

@@ -107,7 +107,10 @@ internal static class ParameterFile
                 continue;
             }
 
+            // This is how 'ros2 param dump' writes a parameter that is not set.
+            bool isUnset = parser.Current is Scalar { Style: ScalarStyle.Plain, Value: "null" };
             string value = ReadValue(parser, anchors);
+            if (isUnset) continue;
             int marker = Array.FindIndex(path, part => part.Equals(Marker, StringComparison.OrdinalIgnoreCase));
             if (marker == path.Length - 1 && value.Length == 0) continue;
             if (marker < 0 && keys.Length > 0)

@@ -24,9 +24,10 @@ internal sealed class ScanBuilder
     /// <param name="source">Names the file or topic in errors.</param>
     /// <param name="encoderCounts">One for each spoke, where a message carries them beside the image.</param>
     /// <param name="firstRow">The spoke that was measured first.</param>
+    /// <param name="downChirps">One for each spoke, where a message carries them beside the image.</param>
     /// <exception cref="BadInputException">The image is no scan, or the settings do not describe it.</exception>
     public PolarScan Build(long stampNs, GreyImage image, InputOptions options, string source,
-        ReadOnlySpan<ushort> encoderCounts = default, int firstRow = 0)
+        ReadOnlySpan<ushort> encoderCounts = default, int firstRow = 0, ReadOnlySpan<bool> downChirps = default)
     {
         ScanShape shape = ScanShape.Of(image, options, source, encoderCounts.Length);
         GreyImage spokes = shape.SpokesInRows ? image : Transposition.Of(image, ref _pixels);
@@ -43,6 +44,11 @@ internal sealed class ScanBuilder
         Span<bool> dropped = _dropped.AsSpan(0, count);
         dropped.Clear();
         bool chirps = hasHeader && ReadFlags(spokes, options.FlagByte);
+        if (downChirps.Length == count && options.FlagByte is FlagMeaning.Auto or FlagMeaning.Chirp)
+        {
+            chirps = true;
+            for (int spoke = 0; spoke < count; spoke++) _downChirps[spoke] = downChirps[(firstRow + spoke) % count];
+        }
         if (encoderCounts.Length != count) encoderCounts = hasHeader ? ReadCounts(spokes) : [];
         bool measured = EncoderAngles.TryRead(encoderCounts, options.EncoderSize, _azimuths.AsSpan(0, count), dropped);
         float first = Sensor.All.FirstOrDefault(sensor => sensor.Name == options.Sensor)?.FirstAzimuth ?? 0;

@@ -40,7 +40,8 @@ internal readonly record struct Geodetic(double Latitude, double Longitude)
         return double.Hypot(double.Hypot(otherR * cos - r, otherR * sin), otherZ - z);
     }
 
-    private (double FromAxis, double Height) InMeridian()
+    /// <summary>Metres from the earth's axis, and north of the equator's plane.</summary>
+    public (double FromAxis, double Height) InMeridian()
     {
         var (sin, cos) = Math.SinCos(double.DegreesToRadians(Latitude));
         double normal = Radius / Math.Sqrt(1 - EccentricitySquared * sin * sin);

@@ -5,7 +5,6 @@ using RadLoc.Evaluation.Metrics;
 using RadLoc.Graph;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Nodes;
-using RadLoc.Ros.Nodes.Backend;
 using RadLoc.Ros.Transport;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Maps;
@@ -18,31 +17,27 @@ namespace RadLoc.Cli.Tests.Fleet;
 internal sealed class LiveFleetTests : FleetFixture
 {
     [Test]
-    public void Each_back_end_shows_all_paths_and_its_own_transform_in_one_frame_and_a_bad_peer_is_named()
+    public void Each_back_end_shows_all_paths_and_its_own_in_one_frame_and_a_bad_peer_is_named()
     {
         using var bench = new Bench();
-        var transforms = bench.Collect<TfMessage>("/tf", new Qos(100));
         string[] robots = ["a", "b"];
         var paths = robots.Select(robot => bench.Collect<MarkerArray>($"/{robot}/radloc_backend/paths", Qos.Latched(1))).ToList();
-        var own = bench.Collect<PathMessage>("/b/radloc_backend/path", Qos.Latched(1));
+        var own = robots.Select(robot => bench.Collect<PathMessage>($"/{robot}/radloc_backend/path", Qos.Latched(1))).ToList();
         foreach (var (robot, places) in robots.Zip([First, Second]))
             bench.StartNode($"-r __ns:=/{robot} -p fleet:=true -p map:={MapOf(robot, places)}");
-        BackendNode Backend(string robot) =>
-            new(bench.Open(BackendNode.DefaultName, $"-r __ns:=/{robot} -p map_frame:=map_{robot}"));
-        using Bench.Running backendA = new(Backend("a").Run), backendB = new(Backend("b").Run);
+        Bench.Running Backend(string robot) => BackendTests.Start(bench, $"-r __ns:=/{robot} -p map_frame:=map_{robot}");
+        using Bench.Running backendA = Backend("a"), backendB = Backend("b");
 
         RosPoint[] Drawn(int robot) => [.. paths[robot].LastOrDefault()?.Markers.SelectMany(marker => marker.Points) ?? []];
-        Pose2? Published(string frame) => transforms.SelectMany(message => message.Transforms)
-            .LastOrDefault(transform => transform.Header.FrameId == frame)?.Transform.ToPose3().Planar;
+        Pose2? Tip(int robot) => own[robot].LastOrDefault()?.Poses[^1].Pose.ToPose3().Planar;
         Pose2 truth = Ring.TruthAt(First[^1].Keyframe.Id.StampNs).To(Ring.TruthAt(Second[^1].Keyframe.Id.StampNs));
         Eventually.True(
             () => Drawn(0).Length == First.Length + Second.Length && Drawn(0).SequenceEqual(Drawn(1))
-                && Published("map_a") is { } a && Published("map_b") is { } b
-                && (a * First[^1].Keyframe.Pose).To(b * Second[^1].Keyframe.Pose).To(truth).Length < 3
+                && Tip(0) is { } a && Tip(1) is { } b && a.To(b).To(truth).Length < 3
                 && Status(bench, "a", "peer b")?.Message == "Linked by loops.",
             () => bench.Log);
         Assert.That(paths[0].Last().Markers.Skip(1).Select(marker => marker.Ns), Is.EquivalentTo(new[] { "this robot", "b" }));
-        Assert.That(own.Last().Poses, Has.Length.EqualTo(Second.Length));
+        Assert.That(own[1].Last().Poses, Has.Length.EqualTo(Second.Length));
 
         bench.StartNode("-r __ns:=/odd -p fleet:=true -p band_width:=4.0");
         bench.WaitForLog("Ignoring robot 'odd'. It has band_width=4");

@@ -104,10 +104,10 @@ internal sealed class BackendTests
         Assert.That(trajectory.Solved, Is.SameAs(solved));
     }
 
-    private static Bench.Running Start(Bench bench) => new(stop =>
+    public static Bench.Running Start(Bench bench, string rosArguments = "") => new(stop =>
     {
-        using RosNode node = bench.OpenUnowned(BackendNode.DefaultName);
-        new BackendNode(node).Run(stop);
+        using RosNode node = bench.OpenUnowned(BackendNode.DefaultName, rosArguments);
+        Lifecycle.Run(node, () => new BackendNode(node), stop);
     });
 
     private static void WaitForPath(ConcurrentQueue<PathMessage> paths, Pose2[] expected, Bench bench)
@@ -119,7 +119,7 @@ internal sealed class BackendTests
 
     private static bool Agree(Pose2 a, Pose2 b) => a.To(b) is { Length: < 1e-3, Yaw: > -1e-4 and < 1e-4 };
 
-    private static Keyframe[] Session(Pose2 start)
+    public static Keyframe[] Session(Pose2 start)
     {
         var session = Guid.NewGuid();
         return [.. Enumerable.Range(0, 3).Select(index => new Keyframe

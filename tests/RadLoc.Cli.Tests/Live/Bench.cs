@@ -77,8 +77,7 @@ internal sealed class Bench : IDisposable
     public Running StartNode(string rosArguments = "-p sensor:=radiate") => Keep(new Running(stop =>
     {
         using RosNode node = OpenUnowned(LoopClosureNode.DefaultName, rosArguments);
-        using var loopCloser = new LoopClosureNode(node);
-        loopCloser.Run(stop);
+        Lifecycle.Run(node, () => new LoopClosureNode(node), stop);
     }));
 
     /// <summary>Runs a <c>radloc</c> command as a process on this network.</summary>

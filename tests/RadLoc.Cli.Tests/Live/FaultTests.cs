@@ -50,7 +50,7 @@ internal sealed class FaultTests
     }
 
     [Test]
-    public void Odometry_that_sends_nan_and_then_stops_costs_only_its_scans()
+    public void Odometry_that_sends_nan_and_then_stops_is_bridged_by_the_scans()
     {
         using var bench = new Bench();
         bench.StartNode("-p sensor:=radiate -p odometry_timeout:=1");
@@ -68,13 +68,16 @@ internal sealed class FaultTests
         Assert.That(
             bench.Value("odometry", "unusable"),
             Is.EqualTo(readings.Count(reading => reading is OdometryReading { Pose.IsValid: false })));
-        Assert.That(bench.Value("loops", "scans_without_odometry"), Is.InRange(10, 12), "three seconds of scans");
-        Assert.That(bench.Log, Does.Contain("NaN").And.Contain("no odometry is stamped near them"));
+        Assert.That(bench.Value("loops", "sessions"), Is.EqualTo(1));
+        Assert.That(
+            bench.Keyframes.Count(keyframe => (keyframe.ScanStamp.Ns - startNs) * 1e-9 is > 4.9 and < 5.9), Is.EqualTo(4));
+        Assert.That(bench.Log, Does.Contain("NaN"));
+        Assert.That(bench.Status("health")!.Values.Select(value => value.Key), Does.Contain("odometry_silent"));
         Circle.AssertTrue(bench.Loops);
     }
 
     [Test]
-    public void Odometry_on_another_clock_is_reported_once()
+    public void Odometry_on_another_clock_is_reported_once_and_the_scans_go_on()
     {
         using var bench = new Bench();
         bench.StartNode();
@@ -83,11 +86,27 @@ internal sealed class FaultTests
             Circle.Readings.Select(reading =>
                 reading is OdometryReading pose ? pose with { StampNs = pose.StampNs + 86_400_000_000_000 } : reading));
 
-        bench.WaitFor("loops", "scans_without_odometry", Circle.Drive.Count);
+        bench.WaitFor("loops", "keyframes", Circle.Drive.Count);
         Assert.That(
             bench.Rosout.Where(
-                line => line.Msg.Contains("another clock", StringComparison.Ordinal)).Select(line => (line.Level, line.Name)),
+                line => line.Msg.Contains("s from theirs", StringComparison.Ordinal)).Select(line => (line.Level, line.Name)),
             Is.EqualTo(new[] { ((byte)30, "radloc") }));
+    }
+
+    [Test]
+    public void Gyro_that_is_played_reaches_the_detector()
+    {
+        using var bench = new Bench();
+        bench.StartNode("-p sensor:=radiate -p odometry:=internal");
+
+        // It stops halfway, which the detector can say only of a gyro that it has heard.
+        bench.Play(
+            Circle.Readings.Select((reading, i) => reading is not OdometryReading pose ? reading
+                : i < 100 ? new GyroReading(new GyroSample(pose.StampNs, 12 * Math.Tau / 90)) : null).OfType<Reading>(),
+            hasOdometry: false);
+
+        bench.WaitFor("loops", "keyframes", Circle.Drive.Count);
+        Assert.That(bench.Status("health")!.Values.Select(value => value.Key), Is.EqualTo(new[] { "gyro_silent" }), bench.Log);
     }
 
     [Test]
@@ -125,7 +144,7 @@ internal sealed class FaultTests
         Eventually.True(() => bench.Value("scans", "processed") >= Circle.Drive.Count, () => bench.Log);
         Assert.That((bench.Value("scans", "unusable"), bench.Value("loops", "scans_with_bad_stamp")), Is.EqualTo((6.0, 1.0)));
         Assert.That(
-            bench.Log, Does.Contain("of 576 bins").And.Contain("of 500 bins").And.Contain("yuv422").And.Contain("is zero"));
+            bench.Log, Does.Contain("of 576 bins").And.Contain("of 500 bins").And.Contain("yuv422").And.Contain("zero stamp"));
         Circle.AssertTrue(bench.Loops);
     }
 

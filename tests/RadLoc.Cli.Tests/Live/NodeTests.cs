@@ -43,15 +43,17 @@ internal sealed class NodeTests
         // The last scan's loop comes too, though the node is never stopped.
         bench.WaitFor("scans", "processed", Circle.Drive.Count);
         LoopConstraint[] loops = [.. expected.SelectMany(detection => detection.Loops)];
-        Eventually.True(() => bench.Loops.Count >= loops.Length && odometry.Count >= (withOdometry ? 0 : Circle.Drive.Count));
+        Eventually.True(
+            () => bench.Loops.Count >= loops.Length && odometry.Count >= Circle.Drive.Count - (withOdometry ? 1 : 0));
         Circle.AssertTrue(bench.Loops);
         Assert.That(bench.Loops.Select(Essence), Is.EqualTo(loops.Select(Essence)));
         Assert.That(
             bench.Keyframes.Select(keyframe => keyframe.Id.Stamp.Ns),
             Is.EqualTo(expected.Select(detection => detection.Keyframe!.Id.StampNs)));
         Assert.That(
-            odometry.Select(pose => pose.Pose.Pose.Position.Y),
-            Is.EqualTo(withOdometry ? [] : expected.Select(scan => scan.Pose!.Value.Pose.Y)));
+            odometry.Select(pose => withOdometry ? pose.Twist.Twist.Linear.X : pose.Pose.Pose.Position.Y),
+            Is.EqualTo(
+                expected.Select(scan => withOdometry ? scan.ByRadar?.Velocity.X : scan.Pose!.Value.Pose.Y).OfType<double>()));
         Assert.That(transforms.IsEmpty, Is.EqualTo(withOdometry));
         Assert.That((bench.Value("loops", "loops"), bench.Value("scans", "dropped")), Is.EqualTo(((double)loops.Length, 0.0)));
 

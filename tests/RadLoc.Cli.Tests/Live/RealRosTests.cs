@@ -26,14 +26,17 @@ internal sealed class RealRosTests(string middleware)
             """);
         Eventually.True(() => peer.Output.Contains("ready"), () => peer.Errors);
 
-        Assert.That(node.Errors, Does.Contain($"{middleware} through"));
+        Assert.That(node.Errors, Does.Contain($"{middleware} through {(ros.HasRos2Dotnet ? "ros2_dotnet" : "rcl")},"));
         Assert.That(ros.Ask("param list"), Does.Contain("/radloc:").And.Contain("scan_qos").And.Contain("wheel_base"));
+        Assert.That(ros.Ask("lifecycle get /radloc"), Does.Contain("active [3]"));
         Assert.That(ros.Ask("param get /radloc range_resolution"), Does.Contain("Double value is: 0.173611"));
         Assert.That(ros.Ask("param set /radloc scan_qos best_effort"), Does.Contain("successful"));
         Eventually.True(() => peer.Output.Contains("/radloc scan_qos"), () => peer.Errors);
         Assert.That(ros.Ros2("service", "call", "/radloc/save_map", "std_srvs/srv/Trigger"), Does.Contain("success=True"));
         File.WriteAllText(folder.At("dump.yaml"), ros.Ask("param dump /radloc"));
-        Assert.That(Radloc.Run("config", "--config", folder.At("dump.yaml")).Output, Does.Contain("scan_qos: best_effort"));
+        Assert.That(
+            Radloc.Run("config", "--config", folder.At("dump.yaml")).Output,
+            Does.Contain("scan_qos: best_effort").And.Contain("# mount:"));
         Stop(node);
     }
 

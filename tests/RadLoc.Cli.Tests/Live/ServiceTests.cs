@@ -31,6 +31,25 @@ internal sealed class ServiceTests
     }
 
     [Test]
+    public void Scans_from_before_a_new_session_was_asked_for_stay_in_the_old_one()
+    {
+        using var bench = new Bench();
+        using var client = new ServiceClient(bench.Network);
+        bench.StartNode("-p sensor:=radiate -p odometry:=internal");
+        int sent = 0;
+
+        bench.Play(Roundabout.Small.Scans.Take(12), hasOdometry: false, sending: _ =>
+        {
+            if (sent++ != 6) return;
+            bench.WaitFor("scans", "received", 6);
+            Trigger(client, "new_session");
+        });
+
+        Eventually.True(() => bench.Keyframes.Count == 12, () => bench.Log);
+        Assert.That(bench.Keyframes.CountBy(keyframe => keyframe.Id.Session).Select(session => session.Value), Is.All.EqualTo(6));
+    }
+
+    [Test]
     public void Temporary_map_is_not_called_saved()
     {
         using var bench = new Bench();
@@ -49,7 +68,7 @@ internal sealed class ServiceTests
         using var client = new ServiceClient(bench.Network);
         var scans = bench.Listener.Advertise<ImageMessage>("/radar/polar", new Qos(Reliable: false));
         var odometry = bench.Listener.Advertise<OdometryMessage>("/odom", new Qos(Reliable: false));
-        bench.StartNode();
+        bench.StartNode("-p scan_qos:=reliable -p odometry_qos:=reliable");
         bench.WaitFor("scans", "received", 0);
         Assert.That((scans.Subscribers, odometry.Subscribers), Is.EqualTo((0, 0)));
 

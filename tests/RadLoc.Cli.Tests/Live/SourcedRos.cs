@@ -16,6 +16,8 @@ internal sealed class SourcedRos : IDisposable
         _middleware = middleware;
     }
 
+    public bool HasRos2Dotnet => Ros2("pkg", "list").Split('\n').Contains("rcldotnet");
+
     public Child Start(params string[] command)
     {
         _started.Add(new Child(StartInfo(command)));

@@ -2,7 +2,6 @@ using RadLoc.Graph;
 using RadLoc.Places;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
-using RadLoc.Ros.Nodes.Backend;
 using RadLoc.Ros.Nodes.Outputs;
 using RadLoc.Ros.Transport;
 using RadLoc.Storage.Maps;
@@ -26,7 +25,7 @@ internal sealed class WithdrawalTests
         using var graph = new GraphOutput(source, map, () => Frames);
         IOutput[] outputs = [graph, new MarkerOutput(source), new DialectOutput(source)];
         using var worker = new Bench.Running(source.Run);
-        using var backend = new Bench.Running(new BackendNode(bench.Open(BackendNode.DefaultName)).Run);
+        using var backend = BackendTests.Start(bench);
 
         var session = Guid.NewGuid();
         KeyframeId Id(uint index) => new(session, index, 1_000_000_000L * (index + 1));

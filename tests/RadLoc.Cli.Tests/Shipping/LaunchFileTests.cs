@@ -43,10 +43,11 @@ internal sealed partial class LaunchFileTests
 
     [TestCase("flake8", "--max-line-length=130")]
     [TestCase("mypy", "--strict --ignore-missing-imports --cache-dir=/dev/null")]
-    public void Files_pass(string checker, string options)
+    public void Files_and_the_example_pass(string checker, string options)
     {
         Tool.NeedDebian();
-        Tool.Succeed(Folder, $"/usr/bin/{checker}", [.. options.Split(' '), .. Directory.GetFiles(Folder, "*.py")]);
+        string example = Repository.At("ros2_ws/src/radloc_example/g2o_backend.py");
+        Tool.Succeed(Folder, $"/usr/bin/{checker}", [.. options.Split(' '), .. Directory.GetFiles(Folder, "*.py"), example]);
     }
 
     private static IEnumerable<string> NamesIn(Regex pattern) =>

@@ -12,10 +12,10 @@ internal sealed class WorkspaceTests
     private static readonly string[] BothPackages = ["radloc_msgs", "radloc"];
 
     [Test]
-    public void Colcon_lists_both_packages_and_puts_the_messages_first()
+    public void Colcon_lists_the_packages_and_puts_the_messages_first()
     {
         Tool.NeedDebian();
-        Assert.That(List(Repository.At("ros2_ws")), Is.EqualTo(BothPackages));
+        Assert.That(List(Repository.At("ros2_ws")), Is.EqualTo(BothPackages.Append("radloc_example")));
     }
 
     [Test]
@@ -50,6 +50,7 @@ internal sealed class WorkspaceTests
 
     [TestCase("package.xml")]
     [TestCase("ros2_ws/src/radloc_msgs/package.xml")]
+    [TestCase("ros2_ws/src/radloc_example/package.xml")]
     public void Ros_package_has_the_version_of_the_library(string manifest) => Assert.That(
         XDocument.Load(Repository.At(manifest)).Root!.Element("version")!.Value,
         Is.EqualTo(Assembly.GetAssembly(typeof(PolarScan))!.GetName().Version!.ToString(3)));

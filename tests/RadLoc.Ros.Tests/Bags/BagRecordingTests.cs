@@ -10,7 +10,7 @@ namespace RadLoc.Ros.Tests.Bags;
 
 internal sealed class BagRecordingTests
 {
-    private const string OdometryType = "nav_msgs/msg/Odometry";
+    private const string OdometryType = "nav_msgs/msg/Odometry", TfType = "tf2_msgs/msg/TFMessage";
     private const string Resolution = "range_resolution:=0.5";
 
     private TemporaryFolder _folder;
@@ -177,6 +177,51 @@ internal sealed class BagRecordingTests
     }
 
     [Test]
+    public void Odometry_comes_from_tf_where_no_topic_has_it([Values("", "robot/")] string prefix)
+    {
+        string path = Write(
+        [
+            Link("/tf_static", 0, $"{prefix}base_footprint", $"{prefix}base_link", 1),
+            Link("/tf_static", 0, $"{prefix}base_link", "radar", 0.5),
+            Pose(0, "/radloc/odom"), new("/radloc/keyframes", "radloc_msgs/msg/Keyframe", At(0), Ros2(0)),
+            .. Enumerable.Range(0, 3).SelectMany(i => new[]
+            {
+                Link("/tf", i, "map", $"{prefix}odom", 70), Link("/tf", i, $"{prefix}odom", $"{prefix}base_footprint", 10 * i),
+                Link("/tf", i, $"{prefix}base_link", "wheel", 3), Scan(i),
+            }),
+        ]);
+
+        Content bag = Read(path, Resolution, $"odom_frame:={prefix}odom", $"base_frame:={prefix}base_link");
+
+        Assert.That(
+            bag.Odometry.Select(pose => (pose.StampNs, pose.Pose.X)),
+            Is.EqualTo(new[] { (At(0), 1.0), (At(1), 11), (At(2), 21) }));
+        Assert.That((bag.Settings.Detector.Mount.X, _log.Lines.Count), Is.EqualTo((0.5, 0)));
+        Assert.That(
+            Refusal(() => Read(path, Resolution, "bag_odometry_topic:=/tf", "odom_frame:=world")), Does.Contain("below 'world'"));
+    }
+
+    [Test]
+    public void Gyro_and_antenna_are_placed_by_tf_static()
+    {
+        object[] unknown = [.. Enumerable.Repeat<object>(0.0, 9)];
+        Recorded Imu(int i, double firstCovariance) => new("/imu/data", "sensor_msgs/msg/Imu", At(i), Ros2(
+            Header(At(i), "imu"), 0.0, 0.0, 0.0, 1.0, unknown, 0.0, 0.0, 0.25, firstCovariance, unknown[1..],
+            0.0, 0.0, 0.0, unknown));
+        string path = Write(
+            new("/tf_static", TfType, At(0), Ros2(1, Header(0, "radar"), "imu", 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0)),
+            Link("/tf_static", 0, "radar", "gps", -1.5), Scan(0), Imu(0, 0), Imu(1, -1),
+            new("/fix", "sensor_msgs/msg/NavSatFix", At(1),
+                Ros2(Header(At(1), "gps"), (byte)0, (ushort)1, 50.0, 8.0, 0.0, unknown, (byte)0)));
+        UserSettings user = new UserSettings().With(Resolution);
+        using BagRecording bag = BagRecording.TryOpen(path, user, hasOtherOdometry: false, _log.Logger)!;
+
+        Assert.That(bag.Read(user.Resolve()).OfType<GyroReading>().Single().Sample, Is.EqualTo(new GyroSample(At(0), -0.25)));
+        Assert.That(bag.ReadFixes(user.Resolve()).Single().Antenna, Is.EqualTo(new Pose2(-1.5, 0, 0)));
+        Assert.That(_log.Lines, Has.One.Contains("no rate of turn"));
+    }
+
+    [Test]
     public void Of_two_odometries_in_different_frames_the_first_is_followed_until_it_falls_silent()
     {
         Recorded Other(int i) => Pose(i) with { Data = Ros2(Wire.Odometry(At(i), -1, "wheels")) };
@@ -260,6 +305,9 @@ internal sealed class BagRecordingTests
     private static Recorded Scan(int i, string topic = "/scan") => new(topic, ImageType, At(i), Ros2(Mono8(At(i))));
 
     private static Recorded Pose(int i, string topic = "/odom") => new(topic, OdometryType, At(i), Ros2(Wire.Odometry(At(i), i)));
+
+    private static Recorded Link(string topic, int i, string parent, string child, double x) =>
+        new(topic, TfType, At(i), Ros2(1, Header(At(i), parent), child, x, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0));
 
     private static string Refusal(Action read) => Assert.Throws<BadInputException>(read)!.Message;
 

@@ -57,6 +57,21 @@ internal sealed class ParameterServiceTests
     }
 
     [Test]
+    public void Dump_of_what_is_estimated_leaves_it_estimated()
+    {
+        string[] names = ["time_offset", "doppler_beta", "mount"];
+        using var folder = new TemporaryFolder();
+
+        ParameterValue[] values = Call<GetParametersRequest, GetParametersResponse>("get_parameters", new(names)).Values;
+        File.WriteAllText(folder.At("dump.yaml"), "/radloc:\n  ros__parameters:\n    time_offset: null\n    mount: null\n");
+        DetectorOptions loaded =
+            RosArguments.Parse("radloc", ["--params-file", folder.At("dump.yaml")]).Settings.Resolve().Detector;
+
+        Assert.That(values.Select(value => value.Type), Is.EqualTo(new[] { 0, 0, 8 }));
+        Assert.That((loaded.GivesTimeOffset, loaded.GivesMount), Is.EqualTo((false, false)));
+    }
+
+    [Test]
     public void Every_listed_parameter_is_described()
     {
         string[] names = Call<ListParametersRequest, ListParametersResponse>("list_parameters", new([], 0)).Result.Names;

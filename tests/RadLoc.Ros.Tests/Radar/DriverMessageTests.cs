@@ -228,6 +228,28 @@ internal sealed class DriverMessageTests
         Assert.That(receiver.Settings.Input.RangeResolution, Is.EqualTo(0.0596));
     }
 
+    [Test]
+    public void Each_image_gets_the_chirps_of_the_info_that_follows_it()
+    {
+        Receiver receiver = new();
+        long At(int scan) => StartNs + scan * 250_000_000L;
+        PolarScan? Info(int scan) => receiver.Take("dre/msg/RadarInfo", Ros2(
+            Header(At(scan)), "drive", new[] { 0f }, new[] { 1L }, 0.0596,
+            All.Select(i => (byte)((i + scan) % 2 * 255)).ToArray()));
+        Info(0);
+
+        for (int scan = 1; scan <= 2; scan++)
+        {
+            Assert.That(receiver.Take(ImageType, Ros2(Mono8(At(scan)))), Is.Null);
+            PolarScan whole = Info(scan)!;
+            Assert.That(whole.StampNs, Is.EqualTo(At(scan)));
+            Assert.That(whole.DownChirps.ToArray(), Is.EqualTo(All.Select(i => (i + scan) % 2 == 0)));
+        }
+        receiver.Take(ImageType, Ros2(Mono8(At(3))));
+        Assert.That(receiver.Take(ImageType, Ros2(Mono8(At(4))))?.StampNs, Is.EqualTo(At(3)), "its info was lost");
+        Assert.That(receiver.Decoder.Finish()?.Header.StampNs, Is.EqualTo(At(4)));
+    }
+
     [TestCaseSource(nameof(EveryMessage))]
     public void Cut_and_corrupted_message_ends_in_a_result_or_our_own_error(string type, byte[] message, bool isRos1)
     {

@@ -1,7 +1,8 @@
-# A node of the pose graph, with the odometry edge that leads to it.
+# A node of the pose graph, with the edge that leads to it.
 # It is published before any loop that names it. It may be published again: ignore an id that you already have.
 
 # The stamp is id.stamp. The frame is the odometry's fixed frame, such as "odom".
+# It is empty when a session that has ended is sent again: that frame no longer exists.
 std_msgs/Header header
 
 KeyframeId id
@@ -16,6 +17,8 @@ builtin_interfaces/Time scan_stamp
 geometry_msgs/Pose pose
 
 # This keyframe in the frame of the one before it: T_this = T_previous * from_previous.
-# The covariance is laid out as in LoopConstraint. Where the odometry gives none, it comes from a drift model.
+# It is the motion fused from the scans, the odometry and the gyro, so a chain of these departs from "pose".
+# Use it in place of your own odometry factors: beside them, the odometry would count twice.
+# The covariance is laid out as in LoopConstraint.
 # The first keyframe of a session has no edge: the pose is the identity and the covariance is all zeros.
 geometry_msgs/PoseWithCovariance from_previous

@@ -1,5 +1,6 @@
 # An edge of the pose graph between two visits to one place.
 # It may be published again: ignore a pair of match and query that you already have.
+# It may be withdrawn: a subscriber must also follow LoopStatus.
 #
 # The pose is that of the newer keyframe (query) in the frame of the older one (match):
 #
@@ -22,6 +23,8 @@ KeyframeId match
 KeyframeId query
 
 # The covariance is row by row in the order x, y, z, roll, pitch, yaw, along the axes of the match's frame.
+# GTSAM and g2o want it along the query's axes: turn it back by the pose's yaw.
+# The loops of one revisit share scans and calibration, so their errors are correlated: a dozen are not a dozen times as sure.
 # A radar does not measure z, roll or pitch. They are 0 with a variance of 1e4, so the matrix can be inverted.
 geometry_msgs/PoseWithCovariance pose
 

@@ -1,8 +1,9 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using RadLoc.Gnss;
 using RadLoc.Graph;
-using RadLoc.Health;
 using RadLoc.Odometry;
+using RadLoc.Ros.Frames;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Nodes.Health;
@@ -15,7 +16,7 @@ namespace RadLoc.Ros.Nodes.Backend;
 /// Published keyframes and loops in, the optimised path and the map's transform out. The worker only checks messages
 /// and passes them on. The graph belongs to a thread of its own, so no solve holds up a message or the transform.
 /// </summary>
-internal sealed class BackendNode
+internal sealed class BackendNode : IManaged
 {
     public const string DefaultName = "radloc_backend";
 
@@ -30,7 +31,6 @@ internal sealed class BackendNode
     private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(200), LongestDeferral = TimeSpan.FromMinutes(1);
 
     private readonly RosNode _node;
-    private readonly Condition _leavesLoopsOut = new("loops_left_out");
     private readonly ConcurrentQueue<Action> _arrivals = [];
     private readonly LiveTrajectory _trajectory = new();
     private readonly Resender _resender;
@@ -38,12 +38,14 @@ internal sealed class BackendNode
     private readonly Publisher<PathMessage> _path;
     private readonly FleetPaths _fleet;
     private (Guid Session, RosFrames Frames)? _current;
+    private (CancellationTokenSource Stop, Task Done)? _optimiser;
+    private bool _isMirrored;
 
     public BackendNode(RosNode node)
     {
         _node = node;
         HealthStatus.PublishEverySecond(node);
-        _transform = new MapTransform(node);
+        _transform = new MapTransform(node, new LiveTf(node));
         _path = node.Advertise<PathMessage>("~/path", Qos.Latched(1));
         _fleet = new FleetPaths(node);
         _resender = new Resender(node, $"{LoopClosureNode.DefaultName}/resend");
@@ -56,23 +58,32 @@ internal sealed class BackendNode
         node.Subscribe<PrunedGraphMessage>($"{LoopClosureNode.DefaultName}/pruned", Qos.Latched(1), Receive, QueueBytes);
     }
 
-    /// <summary>When told to stop, it publishes the path of everything that has arrived.</summary>
-    public void Run(CancellationToken stop)
+    public void Activate()
     {
-        using var ending = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        Task optimiser = Task.Factory.StartNew(() => KeepOptimising(ending), TaskCreationOptions.LongRunning);
-        try
-        {
-            _node.Run(ending.Token);
-        }
-        finally
-        {
-            ending.Cancel();
-            optimiser.GetAwaiter().GetResult();
-        }
+        var stop = new CancellationTokenSource();
+        _optimiser = (stop, Task.Factory.StartNew(() => KeepOptimising(stop.Token), TaskCreationOptions.LongRunning));
+    }
+
+    public void Deactivate()
+    {
+        Dispose();
         TakeArrivals();
         _trajectory.Settle();
         Publish();
+    }
+
+    /// <summary>Stops the optimiser's thread.</summary>
+    public void Dispose()
+    {
+        if (_optimiser is not var (stop, done)) return;
+        _optimiser = null;
+        stop.Cancel();
+        done.Wait();
+        stop.Dispose();
+    }
+
+    public void Finish()
+    {
         if (_trajectory.Solved is { } solved)
             _node.Log.Information("Ended with {Poses} poses, from {Used} of {Loops} loops.", _trajectory.Poses.Count,
                 solved.TrustedLoops.Count(), solved.Loops.Count);
@@ -130,6 +141,7 @@ internal sealed class BackendNode
         {
             _resender.Heard(message);
             _trajectory.Add(fix);
+            _isMirrored = message.ZDown;
         });
     }
 
@@ -148,15 +160,20 @@ internal sealed class BackendNode
     private void Add(Keyframe keyframe, RosFrames frames)
     {
         bool isHistory = _resender.Heard(keyframe, _current?.Session);
-        if (_trajectory.Add(keyframe) && !isHistory) _current = (keyframe.Id.Session, frames);
+        bool isNews = _trajectory.Add(keyframe) && !isHistory;
+
+        // A session that has ended comes without a frame, and says nothing of the odometry's frame today.
+        bool isCurrent = keyframe.Id.Session == _current?.Session;
+        if (isCurrent ? frames.FrameId == "" : isNews) _transform.Clear();
+        if (isCurrent || isNews) _current = (keyframe.Id.Session, frames);
     }
 
-    private void KeepOptimising(CancellationTokenSource ending)
+    private void KeepOptimising(CancellationToken stop)
     {
         try
         {
             var sincePublished = Stopwatch.StartNew();
-            for (TimeSpan rest = default; !ending.Token.WaitHandle.WaitOne(rest);)
+            for (TimeSpan rest = default; !stop.WaitHandle.WaitOne(rest);)
             {
                 // In the middle of a resend, a solution would be out of date at once.
                 rest = ShortestRest;
@@ -166,9 +183,9 @@ internal sealed class BackendNode
                 rest += RestPerWork * sincePublished.Elapsed;
             }
         }
-        finally
+        catch (Exception error)
         {
-            ending.Cancel();
+            _node.Fail(error);
         }
     }
 
@@ -184,14 +201,27 @@ internal sealed class BackendNode
     {
         if (_current is not var (session, frames) || !_trajectory.Follow(session)) return;
 
-        string? doubt = _trajectory.Solved!.Doubt;
-        _node.Report(_leavesLoopsOut.Set(doubt is not null, () => doubt!));
+        _node.Report("loops_left_out", _trajectory.Solved!.Doubt);
         var (tip, tipInMap) = _trajectory.Tip;
         string map = _node.Settings.Map.Frame;
-        _transform.Set(tipInMap, tip.Pose, frames);
+        if (frames.FrameId != "") SetTransform(tip, tipInMap, frames);
         PoseStamped[] poses = [.. _trajectory.Poses.Where(at => !_fleet.IsPeer(at.Keyframe.Id.Session)).Select(
             at => new PoseStamped(Header.At(at.Keyframe.Id.StampNs, map), RosPose.From(frames.Axes.FromZUp(at.Pose))))];
         _path.Publish(new PathMessage(Header.At(tip.Id.StampNs, map), poses));
         _fleet.Publish(_trajectory.Poses, frames);
+    }
+
+    private void SetTransform(Keyframe tip, Pose2 inMap, RosFrames frames)
+    {
+        Datum? datum = _trajectory.Solved!.DatumOf(_trajectory.Poses[0].Keyframe.Id);
+        Pose2 inOdometry = tip.Pose;
+        if (_isMirrored)
+        {
+            // The graph of a z-down vehicle was solved on a mirrored earth.
+            frames = frames with { Axes = new OdometryFrames(!frames.Axes.ParentZDown, ChildZDown: true) };
+            (inMap, inOdometry) = (inMap.Mirrored(), inOdometry.Mirrored());
+            if (datum is var (origin, at)) datum = new Datum(origin with { Latitude = -origin.Latitude }, at.Mirrored());
+        }
+        _transform.Set(tip.Id.StampNs, inMap, inOdometry, frames, datum);
     }
 }

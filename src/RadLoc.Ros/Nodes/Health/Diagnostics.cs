@@ -20,26 +20,27 @@ internal sealed class Diagnostics
 
     private readonly RosNode _node;
     private readonly DriverTopic _scans;
+    private readonly OdometryInput _motion;
     private readonly Subscription? _odometry;
     private readonly Tally _tally;
-    private readonly DetectionLog _detections;
     private readonly Publisher<DiagnosticArray> _publisher;
     private readonly TopicCheck _scanCheck, _odometryCheck;
     private readonly Queue<Moment> _past = [];
 
-    public Diagnostics(RosNode node, DriverTopic scans, OdometryInput odometry, Tally tally, DetectionLog detections)
+    public Diagnostics(RosNode node, DriverTopic scans, OdometryInput odometry, Tally tally)
     {
-        (_node, _scans, _odometry, _tally, _detections) = (node, scans, odometry.Subscription, tally, detections);
+        (_node, _scans, _motion, _odometry, _tally) = (node, scans, odometry, odometry.Subscription, tally);
         _publisher = node.Advertise<DiagnosticArray>("/diagnostics", Qos.Default);
         _scanCheck = new(
-            RadarInput.ScanTopic, node.Resolve(RadarInput.ScanTopic), "scan_qos", "an image or a Navtech driver's message",
-            RadarTypes.CarriesScans)
+            RadarInput.ScanTopic, node.Resolve(RadarInput.ScanTopic), "scan_topic", "scan_qos",
+            "an image or a Navtech driver's message", RadarTypes.CarriesScans)
         {
             IsLarge = true,
         };
         string odometryType = TopicType.Of<OdometryMessage>().Name;
         _odometryCheck = new(
-            OdometryInput.Topic, node.Resolve(OdometryInput.Topic), "odometry_qos", odometryType, type => type == odometryType)
+            OdometryInput.Topic, node.Resolve(OdometryInput.Topic), "odom_topic", "odometry_qos", odometryType,
+            type => type == odometryType)
         {
             IsOptional = node.Settings.Detector.Odometry == OdometrySource.Auto,
         };
@@ -54,7 +55,7 @@ internal sealed class Diagnostics
         Moment end = Now();
         _node.Log.Information(
             "Stopping. Scans: {Received} received, {Dropped} dropped, {Unusable} unusable. "
-                + "Found {Keyframes} keyframes and {Loops} loops.",
+                + "Its own scans made {Keyframes} keyframes and closed {Loops} loops.",
             end.Received, end.Dropped, end.Refused + end.Totals[ScanOutcome.BadStamp] + end.Totals[ScanOutcome.NoOdometry],
             end.Totals[ScanOutcome.Keyframe], end.Totals.Loops);
     }
@@ -71,10 +72,10 @@ internal sealed class Diagnostics
         _past.Enqueue(now);
 
         IReadOnlyList<RemotePublisher> publishers = _node.Transport.Publishers();
-        string? noScans = _scanCheck.Check(publishers, _scans.Current!.Qos.Reliable, now.Received);
-        string? noOdometry = _odometry is null
+        string? noScans = _scanCheck.Check(publishers, _scans.Current!, now.Received);
+        string? noOdometry = _odometry is null || _motion.IsFromTf
             ? null
-            : _odometryCheck.Check(publishers, _odometry.Qos.Reliable, _odometry.Counts.Received);
+            : _odometryCheck.Check(publishers, _odometry, _odometry.Counts.Received);
         string? overload = now.Dropped > then.Dropped ? Overload : null;
 
         _node.Report("no_scans", noScans);
@@ -108,9 +109,9 @@ internal sealed class Diagnostics
     private DiagnosticStatus OdometryStatus(Moment now, Moment then, string? fault) => Status(
         "odometry",
         fault ?? (now.OdometryRefused > then.OdometryRefused ? Skipping(_odometry!) : null),
-        _odometry?.Counts.Received > 0 ? "Receiving." : "None received.",
+        _motion.IsFromTf ? "Receiving on tf." : _motion.Received > 0 ? "Receiving." : "None received.",
         [
-            new("received", $"{_odometry?.Counts.Received ?? 0}"),
+            new("received", $"{_motion.Received}"),
             new("dropped", $"{_odometry?.Counts.Dropped ?? 0}"),
             new("unusable", $"{now.OdometryRefused}"),
         ]);
@@ -124,9 +125,11 @@ internal sealed class Diagnostics
         KeyValue Time(string key, Func<StageTimes, TimeSpan> stage) =>
             new(key, $"{(stage(totals.Times) - stage(before.Times)).TotalMilliseconds / Math.Max(1, scans):0.00}");
 
+        Warning? skipping = _node.Warnings.Current(TimeSpan.FromSeconds(SecondsAveraged))
+            .FirstOrDefault(warning => warning.Cause is "skipped_scans" or "bad_stamp");
         return Status(
             "loops",
-            scans > 0 ? _detections.Problem : null,
+            scans > 0 ? skipping?.Text : null,
             scans == 0 ? "Idle." : keyframes == 0 ? "No new keyframes." : "Searching.",
             [
                 new("sessions", $"{totals.Sessions}"),

@@ -24,7 +24,7 @@ internal sealed class DriverTopic
         Subscription? expected = null)
     {
         (_usable, _subscribe, Current) = (usable, subscribe, expected);
-        node.Every(TimeSpan.FromMilliseconds(100), Follow);
+        node.Every(RosNode.GraphPeriod, Follow);
     }
 
     public Subscription? Current { get; private set; }

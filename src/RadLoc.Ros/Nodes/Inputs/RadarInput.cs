@@ -2,7 +2,6 @@ using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Radar;
 using RadLoc.Ros.Transport;
-using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Sensors;
 
 namespace RadLoc.Ros.Nodes.Inputs;
@@ -28,12 +27,12 @@ internal sealed class RadarInput
             node, ScanPublishers, publisher => SubscribeToScans(publisher.Type),
             SubscribeToScans(TopicType.Of<ImageMessage>().Name));
         _ = new DriverTopic(node, ConfigurationPublishers, SubscribeToConfiguration);
-        node.OnParametersSet(() => Scans.Current!.Adjust(IsReliable, QueueBytes));
+        node.Every(RosNode.GraphPeriod, () => Scans.Current!.Adjust(IsReliable, QueueBytes));
     }
 
     public DriverTopic Scans { get; }
 
-    private bool IsReliable => _node.Settings.Node.ScanQos == Reliability.Reliable;
+    private bool IsReliable => _node.AsksReliably(_scanTopic, _node.Settings.Node.ScanQos);
 
     private long QueueBytes => (long)_node.Settings.Node.QueueMegabytes << 20;
 
@@ -74,7 +73,7 @@ internal sealed class RadarInput
     private Subscription SubscribeToConfiguration(RemotePublisher publisher)
     {
         _node.Log.Information("The radar's configuration comes from {Topic}.", publisher.Topic);
-        var qos = new Qos(1, publisher.Reliable, publisher.TransientLocal);
+        var qos = new Qos(100, publisher.Reliable, publisher.TransientLocal);
         return _node.SubscribeTo(publisher.Topic, new TopicType(publisher.Type), qos, message => Take(publisher.Type, message));
     }
 

@@ -26,6 +26,7 @@ internal sealed class GraphOutput : IOutput, IDisposable
     private readonly Publisher<KeyframeFixMessage> _fixes;
     private readonly Publisher<PrunedGraphMessage> _pruned;
     private volatile IEnumerator<object>? _resending;
+    private Guid? _session;
     private bool _askedAgain;
     private long _batchSentAt;
 
@@ -64,7 +65,11 @@ internal sealed class GraphOutput : IOutput, IDisposable
 
     public void Add(Detection detection, RosFrames frames)
     {
-        if (detection.Keyframe is { } keyframe) _keyframes.Publish(KeyframeMessage.From(keyframe, frames));
+        if (detection.Keyframe is { } keyframe)
+        {
+            _session = keyframe.Id.Session;
+            _keyframes.Publish(KeyframeMessage.From(keyframe, frames));
+        }
         Publish(detection.Changes, frames);
         Publish(detection.Fixes, frames);
     }
@@ -82,13 +87,15 @@ internal sealed class GraphOutput : IOutput, IDisposable
         _resending = null;
     }
 
-    // A subscriber takes the newest session on ~/keyframes for the one that this vehicle is driving.
+    // A subscriber takes the newest session on ~/keyframes for the one that this vehicle is driving. The odometry frame of
+    // an earlier one no longer exists, so it has no name.
     private void Publish(Keyframe keyframe)
     {
         if (_map.Has(keyframe.Id) && _map.SessionOf(keyframe.Id.Session) is { IsPeer: true } peer)
             _peerKeyframes.Publish(KeyframeMessage.From(keyframe, _frames() with { FrameId = peer.Robot }));
         else
-            _keyframes.Publish(KeyframeMessage.From(keyframe, _frames()));
+            _keyframes.Publish(
+                KeyframeMessage.From(keyframe, keyframe.Id.Session == _session ? _frames() : _frames() with { FrameId = "" }));
     }
 
     // A loop that is withdrawn is not sent again, since a subscriber may know nothing of statuses.

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using RadLoc.Graph;
+using RadLoc.Ros.Frames;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Transport;
@@ -24,6 +25,7 @@ internal sealed class GridOutput : IOutput
     private static readonly TimeSpan Rest = TimeSpan.FromSeconds(2);
 
     private readonly RosNode _node;
+    private readonly LiveTf _tf;
     private readonly MapFile _map;
     private readonly Func<RosFrames> _frames;
     private readonly Publisher<OccupancyGridMessage> _grid;
@@ -33,9 +35,9 @@ internal sealed class GridOutput : IOutput
     private bool _drawnZDown;
     private long _drawnAt;
 
-    public GridOutput(RosNode node, MapFile map, Func<RosFrames> frames)
+    public GridOutput(RosNode node, LiveTf tf, MapFile map, Func<RosFrames> frames)
     {
-        (_node, _map, _frames) = (node, map, frames);
+        (_node, _tf, _map, _frames) = (node, tf, map, frames);
         _grid = node.Advertise<OccupancyGridMessage>("~/map", Qos.Latched(1));
         _cloud = node.Advertise<PointCloudMessage>("~/cloud", Qos.Latched(1));
         Action takeTurn = node.OnWorker(TakeTurn);
@@ -92,24 +94,22 @@ internal sealed class GridOutput : IOutput
             yield return true;
         }
 
-        var header = Header.At(_node.NowNs, _node.Settings.Map.Frame);
-        var packing = Task.Run(() => Pack(grid, header, _drawnZDown));
+        // The grid is the exported one, which has z up. If the map's frame has not, the grid gets a frame of its own.
+        string map = _node.Settings.Map.Frame;
+        var header = Header.At(_node.NowNs, _drawnZDown ? $"{map}_z_up" : map);
+        if (_drawnZDown) _tf.BroadcastFixed(map, header.FrameId, Pose3.From(default, upsideDown: true));
+        var packing = Task.Run(() => Pack(grid, header));
         while (!packing.IsCompleted) yield return false;
         _grid.Publish(packing.Result.Grid);
         _cloud.Publish(packing.Result.Cloud);
     }
 
-    private static (OccupancyGridMessage Grid, PointCloudMessage Cloud) Pack(OccupancyGrid grid, Header header, bool zDown)
+    private static (OccupancyGridMessage Grid, PointCloudMessage Cloud) Pack(OccupancyGrid grid, Header header)
     {
         var (cells, points) = grid.Finish();
         var (left, bottom, step, width, height) = grid.Window;
-        var data = new sbyte[cells.Length];
-        for (int i = 0; i < cells.Length; i++)
-        {
-            data[zDown ? (height - 1 - i / width) * width + i % width : i] =
-                cells[i] switch { Occupancy.Occupied => 100, Occupancy.Free => 0, _ => -1 };
-        }
-        if (zDown) (bottom, points) = (-bottom - height * step, points.ConvertAll(point => point with { Y = -point.Y }));
+        sbyte[] data = Array.ConvertAll(
+            cells, cell => (sbyte)(cell switch { Occupancy.Occupied => 100, Occupancy.Free => 0, _ => -1 }));
 
         var info = new MapMetaData(
             header.Stamp, (float)step, (uint)width, (uint)height, RosPose.Identity with { Position = new(left, bottom, 0) });

@@ -1,3 +1,5 @@
+using RadLoc.Gnss;
+using RadLoc.Ros.Frames;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Transport;
@@ -5,16 +7,18 @@ using RadLoc.Storage.Maps;
 
 namespace RadLoc.Ros.Nodes.Outputs;
 
-/// <summary>Publishes the vehicle's pose in a read-only map for each scan, and whether it has one.</summary>
+/// <summary>Publishes the vehicle's pose in a read-only map and on the earth for each scan, and whether it has one.</summary>
 internal sealed class LocalizationOutput : IOutput
 {
     private readonly RosNode _node;
     private readonly MapTransform _transform;
     private readonly Publisher<PoseWithCovarianceStamped> _pose;
     private readonly Publisher<BoolMessage> _localized;
+    private readonly Publisher<NavSatFix> _fix;
+    private readonly Datum? _datum;
     private bool _isLocalized;
 
-    public LocalizationOutput(RosNode node, MapFile map)
+    public LocalizationOutput(RosNode node, LiveTf tf, MapFile map)
     {
         if (map.Options.Method == LoopMethod.Paper)
             throw new BadInputException(
@@ -31,8 +35,10 @@ internal sealed class LocalizationOutput : IOutput
         }
 
         _node = node;
-        _transform = new MapTransform(node);
+        _transform = new MapTransform(node, tf);
         _pose = node.Advertise<PoseWithCovarianceStamped>("~/pose", new Qos(100));
+        _fix = node.Advertise<NavSatFix>("~/fix", new Qos(100));
+        _datum = map.ReadDatums().TryGetValue(main.Frame, out Datum datum) ? datum : null;
         _localized = node.Advertise<BoolMessage>("~/localized", Qos.Latched(1));
         _localized.Publish(new BoolMessage(false));
         node.Log.Information("Localising. Lost until the scans match one place in the map.");
@@ -46,7 +52,8 @@ internal sealed class LocalizationOutput : IOutput
             Covariance3 covariance = frames.Axes.ParentZDown ? found.Covariance.Mirrored() : found.Covariance;
             if (!_isLocalized || detection.Retraction is not null) _node.Log.Information("Localised.");
             SetLocalized(true);
-            _transform.Set(found.Pose, scan.Pose, frames);
+            _transform.Set(scan.StampNs, found.Pose, scan.Pose, frames, _datum);
+            if (_datum is { } datum) _fix.Publish(NavSatFix.From(Header.At(scan.StampNs, frames.ChildFrameId), found, datum));
             _pose.Publish(new PoseWithCovarianceStamped(
                 Header.At(scan.StampNs, _node.Settings.Map.Frame),
                 PoseWithCovariance.From(frames.Axes.FromZUp(found.Pose), covariance)));
