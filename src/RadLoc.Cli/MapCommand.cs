@@ -1,4 +1,5 @@
 using System.CommandLine;
+using RadLoc.Evaluation.Reports;
 using RadLoc.Storage.Exports;
 using RadLoc.Storage.Maps;
 using RadLoc.Storage.Results;
@@ -9,7 +10,7 @@ namespace RadLoc.Cli;
 internal static class MapCommand
 {
     public static Command Create() =>
-        new("map", "Describes, merges, optimises, prunes, repairs and exports maps.")
+        new("map", "Inspects, edits, merges, optimises, repairs and exports maps.")
         {
             Reading(
                 "info", "Checks a map, and says what it holds and which of its sessions are linked.",
@@ -21,6 +22,8 @@ internal static class MapCommand
             MapRepairCommand.Create(),
             MapEditCommands.Prune(),
             MapEditCommands.Remove(),
+            MapEditCommands.Link(),
+            Report(),
             Export(),
         };
 
@@ -47,6 +50,22 @@ internal static class MapCommand
         return command;
     }
 
+    private static Command Report()
+    {
+        Argument<string> path = new("MAP") { Description = "A map file." };
+        Option<string> output = new("--out") { HelpName = "DIR", Description = "The folder to write to.", Required = true };
+        Command command = new("report", "Writes one offline page, to look a map over and check its loops.") { path, output };
+        command.SetAction(parsed =>
+        {
+            using var map = MapFile.OpenToRead(parsed.GetRequiredValue(path));
+            using ResultFolder folder = new(parsed.GetRequiredValue(output));
+            folder.Write(ReportPage.FileName, text => text.Write(MapPage.Render(map)));
+            folder.Commit();
+            Console.WriteLine($"Open {Path.Combine(parsed.GetRequiredValue(output), ReportPage.FileName)}");
+        });
+        return command;
+    }
+
     private static Command Export()
     {
         Argument<string> path = new("MAP") { Description = "A map file." };
@@ -69,9 +88,7 @@ internal static class MapCommand
             if (metresPerPixel is not (>= 0.05 and <= 10))
                 throw new BadInputException($"--resolution cannot be {metresPerPixel}: it takes 0.05 to 10 m.");
             using var map = MapFile.OpenToRead(parsed.GetRequiredValue(path));
-            using ResultFolder folder = new(parsed.GetRequiredValue(output));
-            MapExport.Write(map, folder, metresPerPixel);
-            folder.Commit();
+            MapExport.Write(map, parsed.GetRequiredValue(output), metresPerPixel);
             Print([.. MapFacts.Of(map), ("written to", parsed.GetRequiredValue(output))]);
         });
         return command;

@@ -41,7 +41,7 @@ internal static class MapMergeCommand
             List<MapFile> sources = [];
             try
             {
-                foreach (string path in paths) sources.Add(MapFile.OpenToRead(path, sources.FirstOrDefault()?.Options));
+                foreach (string path in paths) sources.Add(MapFile.OpenCopy(path, sources.FirstOrDefault()?.Options));
                 Merge(sources, target, stop.Token);
                 return 0;
             }
@@ -90,9 +90,10 @@ internal static class MapMergeCommand
             }
             steps.AddRange(new MapMerger(merged, sources) { Searched = Count }.Merge());
         });
+        SolvedGraph solved = merged.Optimize(stop: stop);
+        HashSet<LoopConstraint> standing = [.. solved.Loops];
+        steps = steps.ConvertAll(step => step with { Kept = [.. step.Kept.Where(standing.Contains)] });
         List<(string, string)> outcomes = [.. sources.Zip(steps, (source, step) => (source.Name, Describe(step))).Skip(1)];
-
-        SolvedGraph solved = merged.Optimize();
         report.Write("loops.csv", text => CsvFiles.WriteLoops(text, steps.SelectMany(step => step.Kept), default));
         RunReport page = new(title, new RunGraph(solved.Keyframes, solved.Loops, solved.Poses))
         {
@@ -109,7 +110,8 @@ internal static class MapMergeCommand
         { NewSessions: 0 } => "adds nothing, since the other maps hold all of its sessions",
         { Found: 0 } => "no place found in common with the maps before it, so nothing links it to them",
         { Kept.Count: 0 } =>
-            $"the {step.Found} loops found to the maps before it are too few or disagree, so nothing links it to them",
+            $"the {step.Found} loops found to the maps before it are too few, disagree or join separated places, " +
+            "so nothing links it to them",
         _ => $"linked to the maps before it by {step.Kept.Count} consistent loops, of {step.Found} found",
     };
 }

@@ -33,7 +33,8 @@ internal static class RunCommand
             if (parsed.GetValue(map) is "") throw new BadInputException("--map is empty, so no map would be kept. Name a file.");
             using Drive drive = input.Open(parsed, user => parsed.GetValue(map) is { } path ? user.With("map", path) : user);
             return Run(
-                drive, parsed.GetRequiredValue(output), parsed.GetValue(explain), parsed.GetValue(online), parsed.GetValue(dryRun));
+                drive, parsed.GetRequiredValue(output), parsed.GetValue(explain), parsed.GetValue(online),
+                parsed.GetValue(dryRun));
         });
         return command;
     }

@@ -101,7 +101,7 @@ internal sealed class MapFigure
         foreach (var (index, rows) in OwnSessions().Take(2 * Svg.SessionColours))
         {
             string name = Graph.Sessions.Count == 1 ? "trajectory"
-                : $"session {index + 1} ({Graph.Keyframes[rows[0]].Id.Session.ToString()[..8]})";
+                : $"session {index} ({Graph.Keyframes[rows[0]].Id.Session.ToString()[..8]})";
             yield return Svg.Key($"line {SessionClass(index)}", name);
         }
         foreach (var (standing, loops) in OwnLoops())

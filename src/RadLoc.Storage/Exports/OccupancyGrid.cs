@@ -80,7 +80,8 @@ internal sealed partial class OccupancyGrid(RadarMap.Grid window)
     }
 
     /// <summary>Ends the visits under way. The cells go row by row from the lowest y, as in a nav_msgs/OccupancyGrid.</summary>
-    public (Occupancy[] Cells, List<CloudPoint> Occupied) Finish()
+    /// <param name="fromCorner">Whether the points count from the window's lower left corner, and not in the map's frame.</param>
+    public (Occupancy[] Cells, List<CloudPoint> Occupied) Finish(bool fromCorner = false)
     {
         var cells = new Occupancy[window.Width * window.Height];
         List<(int X, int Y, byte Strength)> hit = [];
@@ -96,9 +97,10 @@ internal sealed partial class OccupancyGrid(RadarMap.Grid window)
             }
         }
         if (window.MetresPerPixel <= 2 * SpreadMetres) hit.RemoveAll(cell => ClearIfAlone(cells, cell.X, cell.Y));
+        var (left, bottom) = fromCorner ? (0, 0) : (window.Left, window.Bottom);
         return (cells, hit.ConvertAll(cell => new CloudPoint(
-            (float)(window.Left + (cell.X + 0.5) * window.MetresPerPixel),
-            (float)(window.Bottom + (cell.Y + 0.5) * window.MetresPerPixel), 0, cell.Strength)));
+            (float)(left + (cell.X + 0.5) * window.MetresPerPixel),
+            (float)(bottom + (cell.Y + 0.5) * window.MetresPerPixel), 0, cell.Strength)));
     }
 
     /// <summary>Each return counts in a block of cells, so even a pole fills several. A lone one is chance.</summary>

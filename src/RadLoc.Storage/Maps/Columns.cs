@@ -18,7 +18,8 @@ internal static class Columns
 
     public static float[] Floats(this SqliteDataReader row, int at) => MemoryMarshal.Cast<byte, float>(row.Bytes(at)).ToArray();
 
-    public static double[] Doubles(this SqliteDataReader row, int at) => MemoryMarshal.Cast<byte, double>(row.Bytes(at)).ToArray();
+    public static double[] Doubles(this SqliteDataReader row, int at) =>
+        MemoryMarshal.Cast<byte, double>(row.Bytes(at)).ToArray();
 
     public static RadarCalibration? Calibration(this SqliteDataReader row, int at) =>
         row.Doubles(at) is [var x, var y, var yaw, var timeOffset, var beta, .. var covariance]

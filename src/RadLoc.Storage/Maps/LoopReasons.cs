@@ -1,6 +1,8 @@
 namespace RadLoc.Storage.Maps;
 
-/// <summary>The reasons of a loop's status that programs act on. Maps and fleets hold them as text, so they never change.</summary>
+/// <summary>
+/// The reasons of a loop's status that programs act on. Maps and fleets hold them as text, so they never change.
+/// </summary>
 internal static class LoopReasons
 {
     public const string LeftOut = "the optimised graph contradicts it";

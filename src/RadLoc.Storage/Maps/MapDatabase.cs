@@ -47,7 +47,8 @@ internal sealed class MapDatabase : IDisposable
         catch (SqliteException error)
         {
             throw new IOException(
-                $"{Name} is read through a temporary copy, which cannot be written. Set TMPDIR to a folder with room for it.", error);
+                $"{Name} is read through a temporary copy, which cannot be written. Set TMPDIR to a folder with room for it.",
+                error);
         }
     }
 

@@ -75,6 +75,7 @@ internal sealed class MapFile : IKeyframeStore, IDisposable
     public LoopDetector CreateDetector(DetectorOptions options)
     {
         MapSettings.RequireSame(options, Options, Name);
+        OldSessionCalibration.Apply(this);
         return new LoopDetector(options, this, Guid.NewGuid);
     }
 
@@ -215,7 +216,7 @@ internal sealed class MapFile : IKeyframeStore, IDisposable
     public void CopyTo(string path) =>
         _database.Run($"VACUUM main INTO '{Path.GetFullPath(path).Replace("'", "''", StringComparison.Ordinal)}'");
 
-    /// <summary>Stores the scan of a keyframe that came with its search keys alone, as those of another robot do.</summary>
+    /// <summary>Replaces a keyframe's scan, as when it came from another robot with its search keys alone.</summary>
     public void Complete(Place place) => Change(durable: false, () =>
     {
         long key = _rows.KeyOf(place.Keyframe.Id);

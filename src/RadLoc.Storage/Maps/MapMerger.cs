@@ -18,11 +18,15 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
     public Action<LoopSearch>? Searched { get; init; }
 
     /// <summary>Takes the sources in order, and yields as each is done.</summary>
-    public IEnumerable<MergeStep> Merge() => sources.Select(Add);
+    public IEnumerable<MergeStep> Merge()
+    {
+        foreach (MapFile source in sources) OldSessionCalibration.Apply(source);
+        return sources.Select(Add);
+    }
 
     private MergeStep Add(MapFile source)
     {
-        List<MapSession> sessions = [.. source.Sessions.Where(session => IsBestCopy(source, session))];
+        List<MapSession> sessions = [.. source.Sessions.Where(session => IsFullest(source, session))];
         var copy = new Copy(merged);
         using var finder = new LoopFinder(merged.Options, copy);
 
@@ -38,8 +42,9 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
         int earlierRows = merged.Count;
         foreach (MapSession session in sessions)
         {
-            copy.Origin = session;
-            foreach (Place place in source.RowsOf(session).Select(source.Read))
+            List<MapFile> copies = [.. sources.Where(map => map.Has(session.Id)).OrderBy(map => map != source)];
+            copy.Origin = copies.Select(map => map.SessionOf(session.Id)).MinBy(record => record.IsPeer);
+            foreach (Place place in PlacesOf(session.Id, copies))
             {
                 LoopSearch search = finder.Add(place, earlierRows);
                 finder.Add(fixesAt[place.Keyframe.Id]);
@@ -74,17 +79,42 @@ internal sealed class MapMerger(MapFile merged, IReadOnlyList<MapFile> sources)
     {
         MapFrame.Pin(source);
         Guid frame = source == sources[0] ? Anchor.MapFrame : Guid.NewGuid();
-        return source.Graph.ReadAnchors().Select(anchor => anchor.Frame == Anchor.MapFrame ? anchor with { Frame = frame } : anchor);
+        return source.Graph.ReadAnchors()
+            .Select(anchor => anchor.Frame == Anchor.MapFrame ? anchor with { Frame = frame } : anchor);
     }
 
     /// <summary>
-    /// Maps that were continued from one file share its sessions, and one copy may have been taken mid-session. Of a fleet's
-    /// copies, only that of the robot which drove the session has all of its scans.
+    /// Maps that were continued from one file share its sessions, and one copy may have been taken mid-session.
     /// </summary>
-    private bool IsBestCopy(MapFile source, MapSession session) => source == sources
-        .MaxBy(map => map.Sessions.FirstOrDefault(other => other.Id == session.Id) is { } copy
-            ? (copy.IsPeer ? 1 : 2, copy.Count)
-            : default);
+    private bool IsFullest(MapFile source, MapSession session) => source == sources.Where(map => map.Has(session.Id))
+        .MaxBy(map => (map.SessionOf(session.Id).Count, !map.SessionOf(session.Id).IsPeer));
+
+    /// <summary>Every keyframe that any copy of a session has, with its scan if any has that.</summary>
+    private static IEnumerable<Place> PlacesOf(Guid session, List<MapFile> copies)
+    {
+        Keyframe? before = null;
+        var ids = copies.SelectMany(map => map.RowsOf(map.SessionOf(session)).Select(row => map.KeyframeAt(row).Id));
+        foreach (KeyframeId id in ids.DistinctBy(id => id.Index).OrderBy(id => id.Index))
+        {
+            List<MapFile> holders = copies.FindAll(map => map.Has(id));
+            MapFile best = holders.MaxBy(map => (map.HasScan(map.RowOf(id)), !map.SessionOf(session).IsPeer))!;
+            Place place = best.Read(best.RowOf(id));
+
+            // A step leads from the last keyframe of its own copy, and copies may have been pruned differently.
+            if (before is not null && !best.Has(before.Id))
+            {
+                Keyframe? direct =
+                    holders.Find(map => map.Has(before.Id)) is { } other ? other.KeyframeAt(other.RowOf(id)) : null;
+                Pose2 step = direct?.FromPrevious ?? before.Pose.To(place.Keyframe.Pose);
+                Covariance3 covariance =
+                    direct?.FromPreviousCovariance ?? Covariance3.FromSigmas(0.1, 0.01).Times(1 + step.Length);
+                place =
+                    place with { Keyframe = place.Keyframe with { FromPrevious = step, FromPreviousCovariance = covariance } };
+            }
+            yield return place;
+            before = place.Keyframe;
+        }
+    }
 
     /// <summary>Adds places with the record of the session that they come from. Their loops follow once all is known.</summary>
     private sealed class Copy(MapFile store) : IKeyframeStore

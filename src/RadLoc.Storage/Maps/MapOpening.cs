@@ -22,13 +22,13 @@ internal static class MapOpening
             if (settings.Map.Localize)
             {
                 if (path == "") throw new BadInputException("'localize' needs a map to localise in. Set 'map' to its file.");
-                return Over(MapFile.OpenToRead(path, options), Settled);
+                return Over(MapFile.OpenToRead(path, options), map => Calibrated(Settled(map)));
             }
             MapFile map = path == "" || (dryRun && !Path.Exists(path)) ? MapFile.Temporary(options)
-                : dryRun ? Over(Copy(path, options, isReadOnly: false), ReadyToChange)
+                : dryRun ? MapFile.OpenCopy(path, options)
                 : MapFile.OpenToWrite(path, options);
             if (settings.Map.KeepVisits > 0) map.Pruner = new MapPruner(map, settings.Map.KeepVisits);
-            return map;
+            return Over(map, Calibrated);
         }
 
         /// <summary>A map on disk that has no name, so that nothing is left of it however the process ends.</summary>
@@ -41,6 +41,10 @@ internal static class MapOpening
         /// <summary>Opens a map as it is now. If options are given, those that shape a map must be its own.</summary>
         public static MapFile OpenToRead(string path, DetectorOptions? options = null) => Copy(path, options, isReadOnly: true);
 
+        /// <summary>A private copy that can be changed. The file stays as it is.</summary>
+        public static MapFile OpenCopy(string path, DetectorOptions? options = null) =>
+            Over(Copy(path, options, isReadOnly: false), ReadyToChange);
+
         /// <summary>Continues a map or starts one. Without options, the map must exist and its own are taken.</summary>
         public static MapFile OpenToWrite(string path, DetectorOptions? options = null)
         {
@@ -51,7 +55,8 @@ internal static class MapOpening
             return Over(Lock(path), writerLock =>
             {
                 if (wasEmpty && options is not null)
-                    Log.Warning("{Map} has 0 bytes, so a new map is started in it. If it held one, restore that from a copy", path);
+                    Log.Warning(
+                        "{Map} has 0 bytes, so a new map is started in it. If it held one, restore that from a copy", path);
 
                 // Closing a connection that can write folds a left-over log into the file, so the checks use one that cannot.
                 DetectorOptions? own;
@@ -121,6 +126,12 @@ internal static class MapOpening
     private static MapFile Settled(MapFile map)
     {
         MapOptimizer.Settle(map);
+        return map;
+    }
+
+    private static MapFile Calibrated(MapFile map)
+    {
+        OldSessionCalibration.Apply(map);
         return map;
     }
 

@@ -33,16 +33,21 @@ internal static class MapOptimizer
     public static SolvedGraph Optimize(this MapFile map, bool reconsider = true, CancellationToken stop = default)
     {
         if (reconsider && map.Count > 0) map.Pruner?.Prune(stop);
+        List<LoopStatus> all = [.. map.ReadLoops()];
         List<LoopStatus> tried =
-            [.. map.ReadLoops().Where(status => status.IsAccepted || (reconsider && status.Reason == LoopReasons.LeftOut))];
-        SolvedGraph solved = GraphOf(map, tried.Select(status => status.Loop)).Solve(stop).WithTrustedLoopsOnly();
+            all.FindAll(at => at.IsAccepted || (reconsider && at.Reason is LoopReasons.LeftOut or LoopReasons.JoinsSeparated));
+        HashSet<LoopConstraint> forbidden = Separations.Forbidden(map, all, tried.Select(status => status.Loop));
+        SolvedGraph solved =
+            GraphOf(map, tried.Select(status => status.Loop).Except(forbidden)).Solve(stop).WithTrustedLoopsOnly();
         if (solved.Doubt is { } doubt) Log.Warning("{Doubt}", doubt);
         if (reconsider && solved.DoubtOfFixes is { } ofFixes) Log.Warning("{Doubt}", ofFixes);
 
         HashSet<LoopConstraint> trusted = [.. solved.Loops];
         List<LoopStatus> changes = [.. tried.Where(status => status.IsAccepted != trusted.Contains(status.Loop))
             .Select(status => status.IsAccepted
-                ? new LoopStatus(status.Loop, LoopState.Withdrawn, status.Revision + 1, LoopReasons.LeftOut)
+                ? new LoopStatus(
+                    status.Loop, LoopState.Withdrawn, status.Revision + 1,
+                    forbidden.Contains(status.Loop) ? LoopReasons.JoinsSeparated : LoopReasons.LeftOut)
                 : new LoopStatus(status.Loop, LoopState.Accepted, status.Revision + 1))];
         if (reconsider || changes.Count > 0 || map.Graph.ReadSolution() is null) map.Save(SolutionOf(map, solved), changes);
         return solved;

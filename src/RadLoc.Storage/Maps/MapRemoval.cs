@@ -10,7 +10,8 @@ internal static class MapRemoval
     public static int Forget(MapFile map, Func<KeyframeId, bool> goes)
     {
         SolvedGraph solved = map.Optimize(reconsider: false);
-        return Remove(map, solved, [.. solved.Keyframes.Select((at, vertex) => goes(at.Id) ? Marginalization.Forgotten : vertex)]);
+        return Remove(
+            map, solved, [.. solved.Keyframes.Select((at, vertex) => goes(at.Id) ? Marginalization.Forgotten : vertex)]);
     }
 
     /// <summary>One transaction, so a kill leaves the map as it was before or after.</summary>
@@ -23,10 +24,12 @@ internal static class MapRemoval
         HashSet<int> rows = [.. change.Removed.Select(at => map.RowOf(at.Keyframe.Id))];
         if (rows.Count == 0) return 0;
         List<Anchor> anchors = MapFrame.Anchors(map, MapOptimizer.SolutionOf(map, solved).Poses, row => !rows.Contains(row));
+        List<LoopStatus> separations = Separations.Carried(map, row => !rows.Contains(row));
         map.Remove(change, () =>
         {
             foreach (KeyframeFix fix in change.Fixes()) map.Graph.Insert(fix);
             foreach (Constraint constraint in change.Constraints()) map.Graph.Insert(constraint);
+            separations.ForEach(map.Graph.Insert);
             map.Graph.ReplaceAnchors(anchors);
         });
         return rows.Count;

@@ -13,6 +13,19 @@ internal static class MapSettings
     public static string Record(DetectorOptions options) =>
         JsonSerializer.Serialize(Spell(options, parameter => parameter.Group == nameof(Settings.Detector)));
 
+    /// <summary>The inverse of <see cref="Record"/>. Another program may have written anything there, which gives none.</summary>
+    public static Dictionary<string, string> Recorded(string json)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize<Dictionary<string, string>>(json) ?? [];
+        }
+        catch (JsonException)
+        {
+            return [];
+        }
+    }
+
     /// <summary>These options, with the shaping ones taken from a map.</summary>
     public static DetectorOptions Adopt(DetectorOptions options, IEnumerable<KeyValuePair<string, string>> stored, string mapName)
     {

@@ -21,7 +21,9 @@ internal sealed record MapTable(string Name, MapTable.Column[] Columns)
 
     public int IndexOf(string column) => Array.FindIndex(Columns, candidate => candidate.Name == column);
 
-    /// <summary>The name of a column whose value cannot be right, or null. A row of an older format lacks the last columns.</summary>
+    /// <summary>
+    /// The name of a column whose value cannot be right, or null. A row of an older format lacks the last columns.
+    /// </summary>
     public string? ImpossibleColumn(ReadOnlySpan<object> values)
     {
         for (int at = 0; at < Math.Min(values.Length, Columns.Length); at++)
@@ -52,7 +54,7 @@ internal sealed record MapTable(string Name, MapTable.Column[] Columns)
             "bands" => blob.Length % sizeof(float) == 0 && blob.Length <= MaxBands * sizeof(float)
                 && Array.TrueForAll(MemoryMarshal.Cast<byte, float>(blob).ToArray(), band => Math.Abs(band) <= 1e9),
             "signature" => blob.Length == SpectrumRings.SignatureLength,
-            "rings" => blob.Length >= SpectrumRings.Rings * SpectrumRings.Angles,
+            "rings" => blob.Length == SpectrumRings.Rings * SpectrumRings.Angles,
             "peaks" => blob.Length % Peak.PackedBytes == 0 && blob.Length <= MaxPeaks * Peak.PackedBytes,
             "cells" => Sketch.IsValid(blob),
             "image" => blob.Length == CartesianImage.Size * CartesianImage.Size / 2,

@@ -41,6 +41,8 @@ internal static class OldFormats
 
     private static void Reinterpret(MapFile map)
     {
+        Separations.Record(map);
+
         // A datum was saved even if its fixes did not fit. So such a map is solved again, in the frame that it has.
         if (!map.ReadFixes().Any()) return;
         MapFrame.Pin(map);

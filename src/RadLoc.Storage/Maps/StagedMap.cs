@@ -22,7 +22,11 @@ internal static class StagedMap
         try
         {
             write(staged);
-            FileErrors.Writing(target, () => File.Move(staged, target));
+            FileErrors.Writing(target, () =>
+            {
+                using (var file = File.OpenHandle(staged, access: FileAccess.Write)) RandomAccess.FlushToDisk(file);
+                File.Move(staged, target);
+            });
         }
         finally
         {

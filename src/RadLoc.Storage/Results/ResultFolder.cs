@@ -23,6 +23,9 @@ internal sealed class ResultFolder : IDisposable
         });
     }
 
+    /// <summary>Of the files that wait for <see cref="Commit"/>.</summary>
+    public IReadOnlyList<string> Names => _names;
+
     public void Write(string name, Action<TextWriter> write) => WriteBytes(name, stream =>
     {
         using var writer = new StreamWriter(stream) { NewLine = "\n" };

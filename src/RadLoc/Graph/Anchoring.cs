@@ -20,7 +20,8 @@ internal static class Anchoring
     {
         // A point ahead of each anchor gives a heading even to a part that has only one.
         Pose2[] points = [default, new Pose2(1, 0, 0)];
-        (Pose2 From, Pose2 To, double Weight)[] pairs = [.. anchors.SelectMany(_ => points, (at, p) => (at.Now * p, at.Then * p, 1.0))];
+        (Pose2 From, Pose2 To, double Weight)[] pairs =
+            [.. anchors.SelectMany(_ => points, (at, p) => (at.Now * p, at.Then * p, 1.0))];
         Pose2 move = RigidFit.Of(pairs);
         for (int round = 0; round < Rounds; round++)
             move = RigidFit.Of([.. pairs.Select(at => at with { Weight = 1 / (0.1 + (move * at.From).To(at.To).Length) })]);

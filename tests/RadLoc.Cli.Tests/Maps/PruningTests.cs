@@ -132,9 +132,51 @@ internal sealed class PruningTests
         Assert.That(rest.Optimize().Select(at => at.Value.To(was[at.Key]).Length), Is.Not.Empty.And.All.LessThan(0.1));
     }
 
+    [Test]
+    public void Ranges_and_stretches_are_removed_and_the_rest_stays_where_it_was()
+    {
+        string edited = _folder.At("stretch.radloc");
+
+        Succeed("map", "remove", _laps, "--session", "1-2", "--stretch", "0:0-4", "0:40-44", "--loop", "0-2,4", "--out", edited);
+
+        using SiteMap whole = SiteMap.OpenToRead(_laps), rest = SiteMap.OpenToRead(edited);
+        var (was, now) = (whole.Optimize(), rest.Optimize());
+        Assert.That(now.Keys, Is.EquivalentTo(
+            was.Keys.Where(id => id.Session == whole.File.Sessions[0].Id && id.Index is > 4 and (< 40 or > 44))));
+        Assert.That(now.Select(at => at.Value.To(was[at.Key]).Length), Has.All.LessThan(0.1));
+    }
+
+    [Test]
+    public void Kill_during_an_edit_leaves_the_map_as_it_was_and_the_new_one_whole_or_absent()
+    {
+        string[][] edits =
+            [["prune", "--keep", "1"], ["remove", "--stretch", "1:5-20"], ["link", "--from", "0:3", "--to", "2:3"]];
+        byte[] before = File.ReadAllBytes(_laps);
+        for (int kill = 0; kill < (Driving.IsFull ? 12 : 1); kill++)
+        {
+            using var folder = new TemporaryFolder();
+            using Process edit = Process.Start(Radloc.StartInfo(
+                ["map", edits[kill % 3][0], _laps, .. edits[kill % 3][1..], "--out", folder.At("new")]))!;
+
+            // Nothing is written until the new map appears under its staged name.
+            while (!edit.HasExited && Directory.GetFiles(folder.Root) is []) Thread.Sleep(1);
+            Thread.Sleep(5 * (kill / 3));
+            edit.Kill();
+            edit.WaitForExit();
+
+            Assert.That(Directory.GetFiles(folder.Root), Is.Not.Empty, edit.StandardError.ReadToEnd());
+            Assert.That(File.ReadAllBytes(_laps).SequenceEqual(before));
+            if (File.Exists(folder.At("new"))) Assert.That(() => SiteMap.OpenToRead(folder.At("new")).Dispose(), Throws.Nothing);
+        }
+    }
+
     [TestCase("--keep cannot be 0", "prune", "--keep", "0")]
     [TestCase("no session '7'", "remove", "--session", "7")]
     [TestCase("no loop 99999", "remove", "--loop", "99999")]
+    [TestCase("no loop 5-2", "remove", "--loop", "5-2")]
+    [TestCase("no keyframe 1:900-950", "remove", "--stretch", "1:900-950")]
+    [TestCase("names no keyframes", "link", "--from", "3", "--to", "1:3")]
+    [TestCase("--pose cannot be", "link", "--from", "0:3", "--to", "1:3", "--pose", "1,nan,0")]
     [TestCase("every session", "remove", "--session", "0", "1", "2")]
     [TestCase("Nothing is named", "remove")]
     public void Edit_that_cannot_be_made_is_refused_and_leaves_no_file(string cause, string command, params string[] arguments)

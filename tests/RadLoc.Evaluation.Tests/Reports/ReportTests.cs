@@ -120,7 +120,7 @@ internal sealed class ReportTests
         Assert.That(page, Does.Contain("<h1>&lt;/title&gt;&lt;img src=x onerror=\"document.body.remove()\"&gt; &amp; é</h1>"));
     }
 
-    private static string LoadInChromium(string page)
+    internal static string LoadInChromium(string page)
     {
         const string Chromium = "/usr/bin/chromium";
         if (!File.Exists(Chromium)) Assert.Ignore($"{Chromium} is not installed.");

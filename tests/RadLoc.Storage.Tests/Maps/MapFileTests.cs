@@ -59,7 +59,7 @@ internal sealed class MapFileTests
         using (var map = MapFile.OpenToWrite(folder.At("m"), Options))
         {
             IEnumerable<Place> places = Enumerable.Range(0, 200)
-                .Select(i => At(0, i, 13_500 - 2784 + random.Next(-spread, spread)));
+                .Select(i => At(0, i, 13_500 - 2272 + random.Next(-spread, spread)));
             map.Append(places, [.. Enumerable.Range(1, 199).Select(i => Accepted(Id(0, i - 1), Id(0, i)))], origin: null);
             map.Optimize();
         }

@@ -30,7 +30,7 @@ internal static class SamplePlaces
             FromPreviousCovariance = index == 0 ? default : new Covariance3(0.01, 0.001, 2e-5, 0.02, 3e-5, 1e-5),
         };
         float[] bands = [.. Enumerable.Range(0, 40).Select(_ => random.NextSingle())];
-        return new Place(keyframe, new Pose2(1.5, -0.25, 0.1), bands, Noise(64), Noise(2560), Noise(peakBytes), []);
+        return new Place(keyframe, new Pose2(1.5, -0.25, 0.1), bands, Noise(64), Noise(2048), Noise(peakBytes), []);
     }
 
     /// <summary>The query is 3 m to the left of the match.</summary>

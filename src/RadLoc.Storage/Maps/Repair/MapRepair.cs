@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Microsoft.Data.Sqlite;
 
 namespace RadLoc.Storage.Maps;
@@ -89,19 +88,8 @@ internal sealed class MapRepair
     {
         Dictionary<string, string> shaping = MapSettings.Shaping(new DetectorOptions()), found = [];
         foreach (WholeRow row in _rows["settings"].Values) found[(string)row["name"]] = (string)row["value"];
-        foreach (WholeRow session in _rows["sessions"].Values)
-        {
-            try
-            {
-                var recorded = JsonSerializer.Deserialize<Dictionary<string, string>>((string)session["settings"]);
-                foreach (var (name, value) in recorded ?? [])
-                    if (shaping.ContainsKey(name)) found.TryAdd(name, value);
-            }
-            catch (JsonException)
-            {
-                // The record is for people, and another program may have written anything.
-            }
-        }
+        foreach (var (name, value) in _rows["sessions"].Values.SelectMany(row => MapSettings.Recorded((string)row["settings"])))
+            if (shaping.ContainsKey(name)) found.TryAdd(name, value);
         if (shaping.Keys.Except(found.Keys).ToArray() is [_, ..] missing)
             _losses.Add($"the settings {string.Join(", ", missing)}, for which the defaults stand in");
         return MapSettings.Adopt(new DetectorOptions(), found, _path);

@@ -1,0 +1,65 @@
+using System.Text;
+using RadLoc.Gnss;
+using RadLoc.Storage.Exports;
+using RadLoc.Storage.Maps;
+using RadLoc.Storage.Tests.Maps;
+using static RadLoc.Storage.Tests.Maps.Streets;
+
+namespace RadLoc.Storage.Tests.Exports;
+
+internal sealed class MapExportTests
+{
+    private static readonly DetectorOptions Options = new();
+
+    [Test]
+    public void Export_leaves_nothing_of_an_earlier_one_and_keeps_the_users_files()
+    {
+        using TemporaryFolder folder = new(), fresh = new();
+        using MapFile first = MapFile.Temporary(Options), second = MapFile.Temporary(Options);
+        first.Drive(0, Along(30));
+        first.Drive(1, Along(3));
+        first.Locate(0, new Datum(new Geodetic(55.9, -3.3), default));
+        second.Drive(2, Along(3));
+        MapExport.Write(first, folder.Root, 2);
+        string[] Names(string path) => [.. Directory.GetFiles(path).Select(file => Path.GetFileName(file))];
+        Assert.That(Names(folder.Root), Is.SupersetOf(["map.pgw", "map-2.yaml", "trajectory.geojson"]));
+        string[] own = ["radar.yaml", "map-old.png"];
+        foreach (string name in own) File.WriteAllText(folder.At(name), "");
+
+        MapExport.Write(second, folder.Root, 2);
+        MapExport.Write(second, fresh.Root, 2);
+
+        Assert.That(Names(folder.Root), Is.EquivalentTo(Names(fresh.Root).Concat(own)));
+    }
+
+    [Test]
+    public void Cloud_keeps_its_cells_in_utm()
+    {
+        using var folder = new TemporaryFolder();
+        using var map = MapFile.Temporary(Options);
+        var utm = new Pose2(500_000, 6_200_000, 0);
+        map.Drive(0, Along(30, utm), seenAt: _ => Wall(10.1, 10, 50).Select(point => utm * point));
+
+        MapExport.Write(map, folder.Root, 0.25);
+
+        byte[] pcd = File.ReadAllBytes(folder.At("map.pcd"));
+        int start = pcd.AsSpan().IndexOf("DATA binary\n"u8) + 12;
+        Assert.That(Encoding.ASCII.GetString(pcd, 0, start), Does.Contain("SIZE 8 8 8 4\n"));
+        Assert.That(pcd[start..].Chunk(28).Select(point => BitConverter.ToDouble(point, 8) - utm.Y).Distinct(),
+            Is.EquivalentTo([9.875, 10.125]));
+    }
+
+    [Test]
+    public void Steep_hill_that_is_driven_twice_with_drifting_height_is_one_level()
+    {
+        using var folder = new TemporaryFolder();
+        using var map = MapFile.Temporary(Options);
+        map.Drive(0, Along(200), index => 0.3 * index);
+        map.Drive(1, Along(200), index => 20 + 0.32 * index);
+        map.Tie((0, 0), (1, 0), 200);
+
+        MapExport.Write(map, folder.Root, 2);
+
+        Assert.That(Directory.GetFiles(folder.Root, "map*.yaml"), Has.Length.EqualTo(1));
+    }
+}
