@@ -85,7 +85,7 @@ internal static class MapMergeCommand
             void Count(LoopSearch search)
             {
                 stop.ThrowIfCancellationRequested();
-                tally.Add(search.Verdicts, [.. Graph.LoopStatus.Standing(search.Changes)]);
+                tally.Add(search.Verdicts, [.. LoopStatus.Standing(search.Changes)]);
                 advance($"{tally[Rejection.None]} loops");
             }
             steps.AddRange(new MapMerger(merged, sources) { Searched = Count }.Merge());

@@ -13,6 +13,12 @@ internal sealed class OwnRows(MapFile map, SharedGraph graph) : IKeyframeStore
 {
     private readonly List<int> _rows = [];
 
+    public event Action<IReadOnlyList<LoopStatus>>? Revised
+    {
+        add => map.Revised += value;
+        remove => map.Revised -= value;
+    }
+
     public bool IsReadOnly => false;
 
     public IEnumerable<PlaceKeys> ReadKeys()

@@ -30,6 +30,12 @@ internal sealed record G2oFile(IReadOnlyList<ulong> Ids, PoseGraph Graph)
     {
         foreach (var (id, pose) in Ids.Zip(Graph.Vertices))
             text.Write(FormattableString.Invariant($"VERTEX_SE2 {id} {Spell(pose)}\n"));
+
+        // g2o holds one vertex by itself, and cannot solve a graph that has a second part unless that is held too.
+        var parts = new DisjointSets(Ids.Count);
+        foreach (Edge edge in Graph.Odometry.Concat(Graph.Loops)) parts.Join(edge.From, edge.To);
+        ulong[] origins = [.. Ids.Where((_, vertex) => parts.FirstOf(vertex) == vertex)];
+        foreach (ulong id in origins.Length > 1 ? origins : []) text.Write(FormattableString.Invariant($"FIX {id}\n"));
         foreach (Edge edge in Graph.Odometry.Concat(Graph.Loops))
         {
             Covariance3 m = edge.Covariance.Rotated(-edge.Pose.Yaw).Inverse();

@@ -102,7 +102,7 @@ internal static class OldSessionCalibration
             Pose2 mount = used.Mount.Plus(new Pose2(x[MountX], x[MountY], x[MountYaw]));
             Pose2 MountAt(int at) =>
                 new LoopEnd(used, velocities[at].At(mount))
-                    .Shift(null, x.AsArray().AsSpan(0, RadarCalibration.Count)) * used.Mount;
+                    .Nudged(x.AsArray()[..RadarCalibration.Count], 1) * used.Mount;
             var (step, scale) = (pair.Odometry, 1 + x[Scale]);
             double turn = x[TurnScale] * step.Yaw + x[TurnPerSecond] * pair.Seconds + x[TurnPerMetre] * step.Length;
             step = new Pose2(scale * step.X, scale * step.Y, step.Yaw + turn);

@@ -5,20 +5,19 @@ namespace RadLoc.Calibration;
 /// <param name="Velocity">Of the radar, in its own frame.</param>
 internal readonly record struct LoopEnd(RadarCalibration? Used, Twist2 Velocity)
 {
-    /// <summary>The vehicle's frame as <see cref="Used"/> put it, in the frame that another calibration gives.</summary>
-    /// <param name="other">That calibration, or null for the one that was used.</param>
-    /// <param name="error">Added to its values, if given.</param>
-    public Pose2 Shift(RadarCalibration? other, ReadOnlySpan<double> error = default)
-    {
-        if (Used is null) return default;
-        other ??= Used;
-        var (mount, late, beta) = (other.Mount, other.TimeOffset - Used.TimeOffset, other.DopplerBeta - Used.DopplerBeta);
-        if (error is [var x, var y, var yaw, var moreLate, var moreBeta])
-            (mount, late, beta) = (mount.Plus(new Pose2(x, y, yaw)), late + moreLate, beta + moreBeta);
+    /// <summary>The vehicle's frame as <see cref="Used"/> put it, in the frame that another calibration gives, if any.</summary>
+    public Pose2 Shift(RadarCalibration? other) => Used is null || other is null
+        ? default
+        : Shift(other.Mount, other.TimeOffset - Used.TimeOffset, other.DopplerBeta - Used.DopplerBeta);
 
-        // To a registration, a Doppler shift that is left in the peaks looks like a radar that is further along its way.
-        return mount * Velocity.Over(late) * (Velocity with { Yaw = 0 }).Over(beta) * Used.Mount.Inverse();
-    }
+    /// <summary>The same for a calibration whose values are off by a share of this error.</summary>
+    public Pose2 Nudged(double[]? error, double share) => Used is not null && error is [var x, var y, var yaw, var late, var beta]
+        ? Shift(Used.Mount.Plus(new Pose2(x, y, yaw), share), share * late, share * beta)
+        : default;
+
+    // To a registration, a Doppler shift that is left in the peaks looks like a radar that is further along its way.
+    private Pose2 Shift(Pose2 mount, double later, double moreBeta) =>
+        mount * Velocity.Over(later) * (Velocity with { Yaw = 0 }).Over(moreBeta) * Used!.Mount.Inverse();
 }
 
 /// <summary>
@@ -48,9 +47,7 @@ internal sealed record LoopCalibration(Covariance3 Noise, LoopEnd Match, LoopEnd
         const double Small = 1e-4;
         Covariance3 Spread(double[]? ofMatch, double[]? ofQuery)
         {
-            static Pose2 Nudged(LoopEnd end, double[]? error) =>
-                error is null ? default : end.Shift(null, Array.ConvertAll(error, value => Small * value));
-            Pose2 moved = Nudged(Match, ofMatch) * loop * Nudged(Query, ofQuery).Inverse();
+            Pose2 moved = Match.Nudged(ofMatch, Small) * loop * Query.Nudged(ofQuery, Small).Inverse();
             return Covariance3.Outer(moved.Minus(loop)).Times(1 / (Small * Small));
         }
 

@@ -5,6 +5,10 @@ internal readonly record struct Geodetic(double Latitude, double Longitude)
 {
     private const double Radius = 6_378_137, Flattening = 1 / 298.257223563, EccentricitySquared = Flattening * (2 - Flattening);
 
+    /// <summary>One of these points that lies among most of the others, however wild a few are.</summary>
+    public static Geodetic Among(IEnumerable<Geodetic> points) =>
+        points.OrderBy(point => point.Latitude + point.Longitude).ToList() is var all ? all[all.Count / 2] : default;
+
     /// <summary>Metres east and north of this point. Within 50 km, distances are right to 30 parts in a million.</summary>
     public Pose2 ToPlane(Geodetic point)
     {

@@ -4,7 +4,11 @@ namespace RadLoc.Gnss;
 /// <param name="Fix">As it was given.</param>
 /// <param name="IsUsed">Otherwise it was set aside.</param>
 /// <param name="Residual">Metres east and north from the estimated antenna to the fix. Null without a datum or a pose.</param>
-internal readonly record struct FixResult(KeyframeFix Fix, bool IsUsed, Pose2? Residual);
+internal readonly record struct FixResult(KeyframeFix Fix, bool IsUsed, Pose2? Residual)
+{
+    /// <summary>If it is used: the fix without its session's delay, antenna and offset, and with the sigma that it is worth.</summary>
+    public KeyframeFix? Corrected { get; init; }
+}
 
 /// <summary>What the graph found of one session's GNSS. Where no fix is used, the estimates mean nothing.</summary>
 /// <param name="Session">Whose fixes they are.</param>
@@ -12,6 +16,9 @@ internal readonly record struct FixResult(KeyframeFix Fix, bool IsUsed, Pose2? R
 /// <param name="SetAside">How many do not.</param>
 internal sealed record ReceiverEstimate(Guid Session, int Used, int SetAside)
 {
+    /// <summary>A driver that stamps fixes as they arrive is up to this many seconds late.</summary>
+    private const double UsualDelay = 0.25;
+
     /// <summary>Seconds by which the fixes are stamped late.</summary>
     public double Delay { get; init; }
 
@@ -26,4 +33,28 @@ internal sealed record ReceiverEstimate(Guid Session, int Used, int SetAside)
 
     /// <summary>The part of the error that lasts for about a minute.</summary>
     public double LastingSigma { get; init; }
+
+    /// <summary>What the user must know of, as sentences.</summary>
+    public IEnumerable<string> Faults()
+    {
+        if (Used == 0)
+        {
+            if (SetAside > 0) yield return $"All {SetAside} GNSS fixes were set aside: they cover too short a way, or do not " +
+                "move as the vehicle does. Check their clock and 'z_down'.";
+            yield break;
+        }
+        if (3 * SetAside > Used) yield return $"{SetAside} of {Used + SetAside} GNSS fixes do not fit, and were set aside.";
+        if (Math.Abs(Delay) > UsualDelay)
+        {
+            yield return FormattableString.Invariant($"The GNSS fixes are stamped {Math.Abs(Delay):F1} s ") +
+                $"{(Delay > 0 ? "late" : "early")}{(Math.Round(Math.Abs(Delay)) == 18 ? ", as GPS time is beside UTC" : "")}. " +
+                "That was corrected.";
+        }
+        if (Offset.Length > Math.Sqrt(Agreement.Gate) * Sigma)
+        {
+            yield return FormattableString.Invariant($"The GNSS fixes have a steady offset of {Offset.Length:F1} m from those ") +
+                FormattableString.Invariant($"of the other sessions ({Offset.X:F1} m east, {Offset.Y:F1} m north), ") +
+                "as with another base station. That was corrected.";
+        }
+    }
 }

@@ -2,74 +2,96 @@ using RadLoc.Gnss;
 
 namespace RadLoc.Graph;
 
-/// <summary>Turns GNSS fixes into factors: it drops the wild ones, and lays each part of a graph roughly over the rest.</summary>
+/// <summary>Fits a solved graph to its GNSS fixes. They come last, so they have no say in which loops are right.</summary>
 internal static class Georeferencing
 {
-    private const int Neighbours = 4, FewestFixes = 5;
+    private const int FewestFixes = 5, MostRounds = 6;
 
     /// <summary>A part is placed once its fixes give its heading this well, in radians.</summary>
     private const double LoosestHeading = 0.05;
 
-    /// <summary>
-    /// Moves each part that has enough fixes into the plane at one of them. Returns their factors, each with its position
-    /// in <paramref name="fixes"/>, and the origin of each such part's plane.
-    /// </summary>
-    public static (List<(int Fix, PositionFactor Factor)> Priors, Dictionary<int, Geodetic> Planes) Place(
-        IReadOnlyList<VertexFix> fixes, Pose2[] poses, int[] origins)
+    /// <summary>Leaves each part that gets a datum in that datum's plane, and the others as they are.</summary>
+    public static GraphSolution Place(PoseGraph graph, GraphSolution solution, CancellationToken stop)
     {
-        List<(int, PositionFactor)> priors = [];
-        Dictionary<int, Geodetic> planes = [];
+        List<Receiver> receivers = Receivers(graph, solution.Poses, stop);
+        Pose2[] values = [.. solution.Poses, .. new Pose2[Receiver.VariableCount * receivers.Count]];
         Dictionary<int, Pose2> moves = [];
-        foreach (var part in fixes.Index().OrderBy(fix => fix.Item.Vertex).GroupBy(fix => origins[fix.Item.Vertex]))
-        {
-            (int Index, VertexFix Item)[] all = [.. part];
-            var sound = all.Where((_, i) => FitsItsNeighbours(all, i, poses)).ToList();
-            if (sound.Count < FewestFixes) continue;
+        foreach (var part in receivers.Where(at => at.IsSound).GroupBy(at => solution.Origins[at.FirstVertex]))
+            if (Align([.. part], values) is { } move) moves[part.Key] = move;
+        solution.Move(moves);
+        solution.Poses.CopyTo(values, 0);
 
-            // A receiver can be wrong for a while and still move as the vehicle does, but hardly for half of the drive.
-            Geodetic plane = sound.OrderBy(fix => fix.Item.Fix.Position.Latitude).ElementAt(sound.Count / 2).Item.Fix.Position;
-            var own = sound.ConvertAll(fix => (fix.Index, Factor: new PositionFactor(
-                fix.Item.Vertex, fix.Item.Fix.Antenna, plane.ToPlane(fix.Item.Fix.Position), fix.Item.Fix.Sigma)));
-            if (Align([.. own.Select(fix => fix.Factor)], poses) is not { } move) continue;
-            (planes[part.Key], moves[part.Key]) = (plane, move);
-            priors.AddRange(own);
+        // Variables that no fix bears on are held where they are.
+        List<Receiver> placed = receivers.FindAll(receiver => receiver.Plane is not null);
+        bool IsPlaced(Edge edge) => moves.ContainsKey(solution.Origins[edge.From]);
+        for (int round = 0; placed.Count > 0 && round < MostRounds; round++)
+        {
+            List<Factor> factors = [.. solution.FittedSteps.Concat(graph.Constraints).Where(IsPlaced).Select(edge => new EdgeFactor(edge)),
+                .. solution.FittedLoops.Where(IsPlaced).Select(loop => new EdgeFactor(loop) { IsLoop = true }),
+                .. placed.SelectMany(receiver => receiver.Factors(values, isFirstFit: round == 0))];
+            int[] idle = [.. Enumerable.Range(0, values.Length).Except(factors.SelectMany(factor => factor.Variables))];
+            factors.AddRange(idle.Select(at => new PriorFactor(at, values[at], GraphOptimizer.Pinned)));
+            new LeastSquares(values, [.. factors], stop).Descend();
+            if (!placed.ConvertAll(receiver => receiver.Review(values)).Contains(true) && round > 0) break;
         }
-        for (int vertex = 0; vertex < poses.Length; vertex++)
-            if (moves.TryGetValue(origins[vertex], out Pose2 move)) poses[vertex] = move * poses[vertex];
-        return (priors, planes);
+        values.AsSpan(0, solution.Poses.Length).CopyTo(solution.Poses);
+        return solution with
+        {
+            Fixes = [.. receivers.SelectMany(receiver => receiver.Results(values))],
+            Receivers = [.. receivers.Select(receiver => receiver.Estimate(values)).GroupBy(at => at.Session, (_, of) =>
+                of.First() with { Used = of.Sum(at => at.Used), SetAside = of.Sum(at => at.SetAside) })],
+            Datums = placed.GroupBy(at => solution.Origins[at.FirstVertex]).ToDictionary(
+                part => part.Key, part => new Datum(part.First().Plane!.Value, default) { Sigma = part.Min(at => at.Noise.Sigma) }),
+        };
     }
 
-    /// <summary>Whether two fixes are as far apart as the graph says. That needs no heading, and is known well nearby.</summary>
-    public static bool Agree(KeyframeFix a, KeyframeFix b, double metres) =>
-        Math.Abs(a.Position.MetresTo(b.Position) - metres) <= 1 + 0.1 * metres + 4 * double.Hypot(a.Sigma, b.Sigma);
-
-    private static bool FitsItsNeighbours((int Index, VertexFix Item)[] fixes, int at, Pose2[] poses)
+    /// <summary>Fixes that pruning has passed to a session are corrected already, so they count as another receiver's.</summary>
+    private static List<Receiver> Receivers(PoseGraph graph, Pose2[] poses, CancellationToken stop)
     {
-        var (vertex, fix) = fixes[at].Item;
-        int agreeing = 0, asked = 0;
-        for (int i = Math.Max(0, at - Neighbours); i <= Math.Min(fixes.Length - 1, at + Neighbours); i++)
+        List<Receiver> receivers = [];
+        ILookup<Guid, VertexFix> fixes = graph.Fixes.ToLookup(at => at.Fix.Keyframe.Session);
+        foreach (var session in graph.Keyframes.Index().Where(at => fixes.Contains(at.Item.Id.Session)).GroupBy(at => at.Item.Id.Session))
         {
-            if (i == at) continue;
-            var (otherVertex, other) = fixes[i].Item;
-            asked++;
-            if (Agree(fix, other, (poses[vertex] * fix.Antenna).To(poses[otherVertex] * other.Antenna).Length)) agreeing++;
+            stop.ThrowIfCancellationRequested();
+            int first = session.First().Index;
+            List<(long, Pose2)> path = [.. session.Select(at => (at.Item.Id.StampNs, poses[at.Index]))];
+            foreach (var own in fixes[session.Key].GroupBy(at => at.Fix.Timing is null).OrderBy(own => own.Key))
+            {
+                var track = new FixTrack(path, own.Select(at => (at.Vertex - first, at.Fix)));
+                receivers.Add(new Receiver(graph.Keyframes, first, track, poses.Length + Receiver.VariableCount * receivers.Count));
+            }
         }
-        return 2 * agreeing >= asked;
+        return receivers;
     }
 
-    private static Pose2? Align(PositionFactor[] priors, Pose2[] poses)
+    /// <summary>
+    /// The motion that lays a part roughly over its fixes, if they give its heading. Where the sessions lie apart, the one that
+    /// the others agree with best says where the earth is, and among equals the first.
+    /// </summary>
+    private static Pose2? Align(List<Receiver> receivers, Pose2[] values)
     {
-        var pairs = Array.ConvertAll(
-            priors, p => (From: poses[p.Vertex] * p.Point, To: p.Position, Weight: 1 / (p.Sigma * p.Sigma)));
-        Pose2 move = RigidFit.Of(pairs);
-        for (int round = 0; round < 10; round++)
+        if (receivers.Sum(receiver => receiver.Fitting.Count()) < FewestFixes) return null;
+        Geodetic plane = Geodetic.Among(receivers.SelectMany(receiver => receiver.Fitting.Select(fix => fix.Position)));
+        List<(Pose2 From, Pose2 To, double Weight)> centred = [];
+        List<(Pose2 From, Pose2 To)> centres = [];
+        foreach (Receiver receiver in receivers)
         {
-            double[] errors = Array.ConvertAll(pairs, pair => (move * pair.From).To(pair.To).Length);
-            double usual = errors.Order().ElementAt(errors.Length / 2);
-            for (int i = 0; i < pairs.Length; i++)
-                pairs[i].Weight = 1 / (priors[i].Sigma * priors[i].Sigma) / (1 + Math.Pow(errors[i] / (2 * usual + 0.1), 4));
-            move = RigidFit.Of(pairs);
+            var pairs = receiver.Fitting.Select(at => (From: at.Antenna, To: plane.ToPlane(at.Position), Weight: 1 / (at.Sigma * at.Sigma))).ToList();
+            Pose2 from = RigidFit.Spread(pairs).Centre, to = RigidFit.Spread(pairs.ConvertAll(at => (at.To, at.From, at.Weight))).Centre;
+            centred.AddRange(pairs.Select(at => (at.From.Minus(from), at.To.Minus(to), at.Weight)));
+            centres.Add((from, to));
         }
-        return RigidFit.Spread(pairs).YawInformation * LoosestHeading * LoosestHeading >= 1 ? move : null;
+        if (!(RigidFit.Spread(centred).YawInformation * LoosestHeading * LoosestHeading >= 1)) return null;
+
+        var turn = new Pose2(0, 0, RigidFit.Of(centred).Yaw);
+        List<Pose2> shifts = centres.ConvertAll(centre => centre.To.Minus(turn * centre.From) with { Yaw = 0 });
+        Pose2 shift = shifts.MinBy(one => shifts.Zip(
+            receivers, (other, receiver) => Math.Round(Math.Log(1 + one.Minus(other).Length / receiver.Noise.StatedSigma))).Sum());
+        foreach (var (receiver, own) in receivers.Zip(shifts))
+        {
+            receiver.Plane = plane;
+            receiver.Start(values, own.Minus(shift));
+        }
+        return shift * turn;
     }
 }

@@ -1,174 +1,151 @@
+using RadLoc.Calibration;
+
 namespace RadLoc.Graph;
 
-/// <summary>
-/// Optimises a pose graph in which some loops are wrong. A robust kernel is not enough for that, since long odometry
-/// bends to a wrong loop and leaves it no misfit. So loops are admitted in rounds, the best supported first, and only
-/// where the graph so far is uncertain enough to explain them.
-/// </summary>
+/// <summary>Optimises a pose graph in which some loops are wrong. docs/back-ends.md explains the stages.</summary>
 internal sealed class GraphOptimizer
 {
-    private const int MaxRounds = 20;
-
-    /// <summary>To each side of a loop: the 100 m that a scan reaches.</summary>
-    public const int SharingKeyframes = 50;
-
     /// <summary>
-    /// Real odometry has biases that its covariance leaves out. Once nothing better is left, this much surprise is allowed.
+    /// Loops this near along the path share one loop's weight. They see the same things, so their errors are not independent. At
+    /// full weight they would also pin every jitter of the odometry's heading, which bends a long road.
     /// </summary>
-    private const double MostSurprise = 150;
+    public const double SharingMetres = 100;
+
+    /// <summary>Holds a pose that is not to move.</summary>
+    public static readonly Covariance3 Pinned = Covariance3.FromSigmas(1e-4, 1e-6);
+
+    private const int MostReviews = 4;
 
     private readonly PoseGraph _graph;
-    private readonly Edge[] _believed;
-
-    /// <summary>The graph's loops, and then its constraints. Those link chains and vouch for loops as loops do.</summary>
+    private readonly CancellationToken _stop;
     private readonly Edge[] _loops;
-
-    private readonly Chains _chains;
-    private readonly Pose2[] _poses;
     private readonly bool[] _trusted;
+    private readonly int[] _origins;
+    private readonly Pose2[] _poses;
+    private readonly double[] _heights;
 
-    private GraphOptimizer(PoseGraph graph)
+    private GraphOptimizer(PoseGraph graph, CancellationToken stop)
     {
-        _graph = graph;
-        _loops = [.. graph.Loops.Concat(graph.Constraints).Select(loop => loop.Forward())];
-        _believed = [.. graph.Odometry, .. _loops.Skip(graph.Loops.Count)];
-        _chains = new Chains(graph);
-        _poses = _chains.DeadReckon();
-        _trusted = [.. _loops.Select((_, loop) => loop >= graph.Loops.Count)];
+        (_graph, _stop, _poses, _heights) = (graph, stop, [.. graph.Vertices], new double[graph.Vertices.Count]);
+        _loops = [.. graph.Loops, .. graph.Constraints.Select(edge => edge with { IsBelieved = true })];
+        _trusted = Admission.Of(graph, _loops, stop);
+        var parts = new DisjointSets(_poses.Length);
+        foreach (Edge edge in graph.Odometry.Concat(TrustedLoops)) parts.Join(edge.From, edge.To);
+        _origins = [.. Enumerable.Range(0, _poses.Length).Select(parts.FirstOf)];
     }
 
-    private IEnumerable<int> TrustedLoops => Enumerable.Range(0, _graph.Loops.Count).Where(loop => _trusted[loop]);
+    private IEnumerable<Edge> TrustedLoops => _loops.Where((_, loop) => _trusted[loop]);
 
-    /// <param name="graph">The odometry and the loops.</param>
-    /// <param name="neighboursShareErrors">Whether the loops are a detector's, one for every keyframe of a revisit.</param>
-    public static GraphSolution Solve(PoseGraph graph, bool neighboursShareErrors = false) =>
-        new GraphOptimizer(graph).Run(neighboursShareErrors);
+    private IEnumerable<Factor> Pins => _origins.Distinct().Select(at => new PriorFactor(at, _graph.Vertices[at], Pinned));
 
-    private GraphSolution Run(bool neighboursShareErrors)
+    /// <exception cref="OperationCanceledException">It was told to stop.</exception>
+    public static GraphSolution Solve(PoseGraph graph, CancellationToken stop = default) => new GraphOptimizer(graph, stop).Run();
+
+    /// <summary>A loop as a factor. The robust loss judges it as <see cref="Agreement"/> does.</summary>
+    public static EdgeFactor FactorOf(Edge loop) =>
+        new(loop) { IsLoop = true, Tolerance = loop.IsBelieved ? null : Agreement.Widened(loop.Measured).Covariance };
+
+    /// <summary>For each vertex, the metres of path up to it. Chains are too far apart to share anything.</summary>
+    public static List<double> Travelled(PoseGraph graph)
     {
-        List<LoopRun> waiting = LoopRun.Find(_loops, _chains);
-        var (admitted, origins) = ChainLinker.Link(waiting, _chains, _poses);
-        for (int round = 0; _loops.Length > 0; round++)
-        {
-            waiting = [.. waiting.Except(admitted)];
-            foreach (int loop in admitted.SelectMany(run => run.Members)) _trusted[loop] = true;
-            if (admitted.Count > 0) TurnToFitLoops();
+        double metres = 0;
+        return [.. graph.Steps().Select(step => metres += step?.Pose.Length ?? 2 * SharingMetres)];
+    }
 
-            var fit = new RobustFit(_poses, origins, _believed, TrustedLoops.Select(loop => _loops[loop]));
-            bool dropped = DropMisfits();
-            admitted = round < MaxRounds ? NextToAdmit(waiting, fit) : [];
-            if (admitted.Count == 0 && !dropped) break;
+    private GraphSolution Run()
+    {
+        foreach (Edge step in _graph.Steps().OfType<Edge>())
+            (_poses[step.To], _heights[step.To]) = (_poses[step.From] * step.Pose, _heights[step.From] + RiseOf(step));
+        for (int review = 0; _loops.Length > 0 && review < MostReviews && (review == 0 || Review()); review++)
+        {
+            var fit = new LeastSquares(
+                _poses, [.. _graph.Odometry.Select(edge => new EdgeFactor(edge)), .. TrustedLoops.Select(FactorOf), .. Pins], _stop);
+            if (review == 0) Start(fit);
+            fit.Graduate();
         }
 
-        GraphSolution solution = FitFinally(origins, neighboursShareErrors);
-        solution.Move(origins.Distinct().ToDictionary(origin => origin, at => _graph.Vertices[at] * _poses[at].Inverse()));
-        foreach (int origin in origins.Distinct()) _poses[origin] = _graph.Vertices[origin];
+        var solution = new GraphSolution(_poses, _origins, _trusted[.._graph.Loops.Count]) { Heights = _heights };
+        if (_graph.Keyframes.Count > 0) solution = Georeferencing.Place(_graph, Calibrate(solution), _stop);
+        solution.Move(_origins.Distinct().ToDictionary(origin => origin, at => _graph.Vertices[at] * _poses[at].Inverse()));
+        foreach (int origin in _origins.Distinct()) _poses[origin] = _graph.Vertices[origin];
         return solution;
     }
 
-    /// <summary>With the fixes, which say nothing of which loops are right, and each loop at the weight that it has.</summary>
-    private GraphSolution FitFinally(int[] origins, bool neighboursShareErrors)
+    /// <summary>Two linear problems lead near the optimum: one for headings and heights, and then one for positions.</summary>
+    private void Start(LeastSquares fit)
     {
-        int[] used = [.. TrustedLoops.OrderBy(loop => _loops[loop].To)];
-        double[] loopWeights = new double[_graph.Loops.Count], fixWeights = new double[_graph.Fixes.Count];
-        foreach (var (loop, sharing) in used.Zip(Sharing(used))) loopWeights[loop] = neighboursShareErrors ? 1.0 / sharing : 1;
+        Pose2[] reckoned = [.. _poses];
+        Factor[] factors = [.. fit.Factors];
+        for (int v = 0; v < _poses.Length; v++) _poses[v] = new Pose2(Math.Cos(_poses[v].Yaw), Math.Sin(_poses[v].Yaw), _heights[v]);
+        Factor[] turns = [.. _graph.Odometry.Select(step => new TurnFactor(step, RiseOf(step))),
+            .. TrustedLoops.Select(loop => new TurnFactor(loop, rise: 0)),
+            .. _origins.Distinct().Select(origin => new PriorFactor(origin, _poses[origin], Pinned))];
+        turns.CopyTo(fit.Factors, 0);
+        fit.Leap();
 
-        var (priors, planes) = Georeferencing.Place(_graph.Fixes, _poses, origins);
-        if (priors.Count > 0 || (neighboursShareErrors && used.Length > 0))
+        for (int v = 0; v < _poses.Length; v++)
+            (_poses[v], _heights[v]) = (reckoned[v] with { Yaw = Math.Atan2(_poses[v].Y, _poses[v].X) }, _poses[v].Yaw);
+        foreach (int origin in _origins.Distinct()) _poses[origin] = reckoned[origin];
+        factors.CopyTo(fit.Factors, 0);
+        fit.LeapFromAfar();
+    }
+
+    private double RiseOf(Edge step) =>
+        _graph.Keyframes.Count == 0 ? 0 : _graph.Keyframes[step.To].Height - _graph.Keyframes[step.From].Height ?? 0;
+
+    /// <summary>Trusts exactly the loops that agree with the poses. Returns whether that changed anything.</summary>
+    private bool Review()
+    {
+        bool[] before = [.. _trusted];
+        foreach (var (i, loop) in _loops.Index())
+            _trusted[i] = loop.IsBelieved || (_origins[loop.From] == _origins[loop.To] && loop.Agrees(_poses));
+        return !before.SequenceEqual(_trusted);
+    }
+
+    /// <summary>Fits again, with the errors that a detector's loops share taken for what they are.</summary>
+    private GraphSolution Calibrate(GraphSolution solution)
+    {
+        Edge[] loops = [.. Shared(_graph.Loops.Where((_, loop) => _trusted[loop]))];
+        EdgeFactor[] ofLoops = Array.ConvertAll(loops, FactorOf);
+        Dictionary<Guid, (RadarCalibration Used, double[][] Errors, int Variable)> sessions = _graph.Calibrations.Index().ToDictionary(
+            at => at.Item.Key, at => (at.Item.Value, at.Item.Value.Errors(), _poses.Length + StepFactor.VariableCount * at.Index));
+        Edge?[] steps = _graph.Steps();
+        EdgeFactor Of(Edge step) => sessions.TryGetValue(_graph.Keyframes[step.To].Id.Session, out var own)
+            ? new StepFactor(step, own.Variable, own.Errors, EndOf(steps[step.From] ?? step, own.Used), EndOf(step, own.Used))
+            : new EdgeFactor(step);
+        EdgeFactor[] ofSteps = [.. _graph.Odometry.Select(Of)];
+
+        Pose2[] values = [.. _poses, .. new Pose2[StepFactor.VariableCount * sessions.Count]];
+        IEnumerable<Factor> priors = Enumerable.Range(_poses.Length, values.Length - _poses.Length)
+            .Select(variable => new PriorFactor(variable, default, Covariance3.FromSigmas(1, 1)));
+        if (loops.Length > 0)
+            new LeastSquares(values, [.. ofSteps, .. _graph.Constraints.Select(at => new EdgeFactor(at)), .. ofLoops, .. priors, .. Pins], _stop).Graduate();
+        values.AsSpan(0, _poses.Length).CopyTo(_poses);
+        return solution with
         {
-            var fit = new RobustFit(
-                _poses, origins, _believed,
-                used.Select(loop => _loops[loop] with { Covariance = _loops[loop].Covariance.Times(1 / loopWeights[loop]) }),
-                [.. priors.Select(fix => fix.Factor)]);
-            for (int i = 0; i < used.Length; i++) loopWeights[used[i]] *= fit.Weights[i];
-            for (int i = 0; i < priors.Count; i++) fixWeights[priors[i].Fix] = fit.Weights[used.Length + i];
-        }
-        return new GraphSolution(_poses, origins, _trusted[.._graph.Loops.Count])
-        {
-            LoopWeights = loopWeights,
-            FixWeights = fixWeights,
-            Datums = planes.ToDictionary(plane => plane.Key, plane => new Gnss.Datum(plane.Value, default)),
+            FittedSteps = [.. _graph.Odometry.Zip(ofSteps, (step, factor) => step with { Pose = factor.Measured(values) })],
+            FittedLoops = [.. loops.Zip(ofLoops, (loop, factor) => loop with { Covariance = loop.Covariance.Times(1 / factor.Weight) })],
         };
     }
 
-    /// <summary>
-    /// Headings wrap, so a loop across more than half a turn of drift would pull the wrong way round. Correcting the
-    /// headings in the order driven leaves each loop only the drift since the one before.
-    /// </summary>
-    private void TurnToFitLoops()
+    /// <summary>The radar's mean velocity over a step stands for that at its end.</summary>
+    private LoopEnd EndOf(Edge step, RadarCalibration used)
     {
-        var closing = new Edge?[_poses.Length];
-        for (int loop = 0; loop < _loops.Length; loop++)
-            if (_trusted[loop]) closing[_loops[loop].To] = _loops[loop];
+        double seconds = (_graph.Keyframes[step.To].Id.StampNs - _graph.Keyframes[step.From].Id.StampNs) * 1e-9;
+        return new LoopEnd(used, seconds > 0 ? Twist2.Of(step.Pose, seconds).At(used.Mount) : default);
+    }
 
-        Pose2 correction = default;
-        for (int vertex = 0; vertex < _poses.Length; vertex++)
+    /// <summary>The loops in the order driven, each with its own noise and its share of the weight.</summary>
+    private IEnumerable<Edge> Shared(IEnumerable<Edge> trusted)
+    {
+        List<double> travelled = Travelled(_graph);
+        Edge[] loops = [.. trusted.OrderBy(loop => loop.To)];
+        for (int i = 0, first = 0, end = 0; i < loops.Length; i++)
         {
-            if (_chains.StartOf(vertex) == vertex) correction = default;
-            if (closing[vertex] is { } loop)
-            {
-                Pose2 expected = _poses[loop.From] * loop.Pose;
-                if (Math.Abs(Pose2.Wrap(correction.Yaw + _poses[vertex].Yaw - expected.Yaw)) > 0.5)
-                    correction = expected * _poses[vertex].Inverse();
-            }
-            _poses[vertex] = correction * _poses[vertex];
+            Edge loop = loops[i];
+            while (travelled[loops[first].To] < travelled[loop.To] - SharingMetres) first++;
+            while (end < loops.Length && travelled[loops[end].To] <= travelled[loop.To] + SharingMetres) end++;
+            yield return loop with { Covariance = (loop.Noise ?? loop.Covariance).Times(end - first) };
         }
     }
-
-    /// <summary>
-    /// Among how many each of these loops shares its weight. Neighbours see the same things, so their errors are not
-    /// independent. At full weight they would also pin every jitter of the odometry's heading, which bends a long road.
-    /// </summary>
-    private IEnumerable<int> Sharing(int[] driven)
-    {
-        for (int loop = 0, first = 0, end = 0; loop < driven.Length; loop++)
-        {
-            int query = _loops[driven[loop]].To;
-            while (_loops[driven[first]].To < query - SharingKeyframes) first++;
-            while (end < driven.Length && _loops[driven[end]].To <= query + SharingKeyframes) end++;
-            yield return end - first;
-        }
-    }
-
-    private bool DropMisfits()
-    {
-        bool dropped = false;
-        for (int loop = 0; loop < _graph.Loops.Count; loop++)
-            if (_trusted[loop] && _loops[loop].Misfit(_poses) > RobustFit.Wrong) (_trusted[loop], dropped) = (false, true);
-        return dropped;
-    }
-
-    private List<LoopRun> NextToAdmit(List<LoopRun> waiting, RobustFit fit)
-    {
-        List<LoopRun> fitting = waiting.FindAll(run => run.Middle.Misfit(_poses) <= RobustFit.Plausible);
-        List<LoopRun> doubtful = [.. waiting.Except(fitting)];
-        if (doubtful.Count == 0) return fitting;
-
-        List<Candidate> candidates = [.. doubtful.Zip(fit.Uncertainty(doubtful.ConvertAll(run => run.Middle)), Judge)];
-        List<Candidate> plausible = candidates.FindAll(candidate => candidate.Surprise <= RobustFit.Plausible);
-        if (plausible.Count == 0)
-        {
-            double limit = Math.Min(MostSurprise, 4 * candidates.Min(candidate => candidate.Surprise));
-            plausible = candidates.FindAll(candidate => candidate.Surprise <= limit);
-        }
-        if (plausible.Count == 0) return fitting;
-
-        // A lone loop that passes a wide gate may have passed by luck. It waits until surer ones have narrowed the gate.
-        int longest = plausible[0].Run.Size;
-        double widest = longest > 2
-            ? double.MaxValue
-            : 3 * plausible.Select(c => c.Gate).Order().ElementAt((plausible.Count - 1) / 3);
-        return [.. fitting, .. plausible.Where(c => 4 * c.Run.Size > longest && c.Gate <= widest).Select(c => c.Run)];
-    }
-
-    private Candidate Judge(LoopRun run, Covariance3 uncertainty)
-    {
-        Edge loop = run.Middle with { Covariance = run.Middle.Covariance.Plus(uncertainty) };
-        return new Candidate(run, loop.Misfit(_poses) / run.Size, loop.Covariance.WorstSigma);
-    }
-
-    /// <param name="Run">Not yet in the fit.</param>
-    /// <param name="Surprise">About how much the fit's cost would rise with it, for each of its loops.</param>
-    /// <param name="Gate">How closely the fit predicts it, in metres.</param>
-    private readonly record struct Candidate(LoopRun Run, double Surprise, double Gate);
 }

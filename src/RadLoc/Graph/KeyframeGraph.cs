@@ -1,3 +1,4 @@
+using RadLoc.Calibration;
 using RadLoc.Gnss;
 
 namespace RadLoc.Graph;
@@ -118,7 +119,6 @@ internal sealed class KeyframeGraph
 
     private SolvedGraph Solve(IEnumerable<Guid> sessions, CancellationToken stop)
     {
-        stop.ThrowIfCancellationRequested();
         IEnumerable<LoopConstraint> standing = Loops;
         if (IsShared)
         {
@@ -135,24 +135,28 @@ internal sealed class KeyframeGraph
                 odometry.Add(OdometryInto(vertex, keyframes[vertex - 1], keyframe));
         }
 
-        List<LoopConstraint> loops = [];
-        List<Edge> edges = [];
-        foreach (LoopConstraint loop in standing)
-        {
-            if (!vertices.TryGetValue((loop.Match.Session, loop.Match.Index), out int from)) continue;
-            if (!vertices.TryGetValue((loop.Query.Session, loop.Query.Index), out int to) || from == to) continue;
-            loops.Add(loop);
-            edges.Add(new Edge(from, to, loop.Pose, Usable(loop.Covariance, loop.Pose)));
-        }
-
         int VertexOf(KeyframeId id) => vertices.GetValueOrDefault((id.Session, id.Index), -1);
+        List<LoopConstraint> loops =
+            [.. standing.Where(loop => (VertexOf(loop.Match), VertexOf(loop.Query)) is (>= 0 and var from, >= 0 and var to) && from != to)];
+
+        // A session's calibration improves as it is driven, so its newest loop has the best.
+        Dictionary<Guid, RadarCalibration> calibrations = [];
+        foreach (LoopConstraint loop in loops.OrderBy(loop => VertexOf(loop.Query)))
+        {
+            if (loop.Calibration?.Match.Used is { } ofMatch) calibrations[loop.Match.Session] = ofMatch;
+            if (loop.Calibration?.Query.Used is { } ofQuery) calibrations[loop.Query.Session] = ofQuery;
+        }
+        List<Edge> edges = loops.ConvertAll(loop => EdgeOf(loop, VertexOf, calibrations));
         var graph = new PoseGraph(keyframes.ConvertAll(keyframe => keyframe.Pose), odometry, edges)
         {
+            Keyframes = keyframes,
+            Calibrations = calibrations,
+            WorstDrift = WorstDrift,
             Constraints = [.. _pruned.Constraints.Select(c => new Edge(VertexOf(c.From), VertexOf(c.To), c.Pose, c.Covariance))
                 .Where(edge => edge is { From: >= 0, To: >= 0, Covariance.IsPositiveDefinite: true } && edge.From != edge.To)],
             Fixes = [.. _fixes.Select(fix => new VertexFix(VertexOf(fix.Keyframe), fix)).Where(fix => fix.Vertex >= 0)],
         };
-        GraphSolution solution = GraphOptimizer.Solve(graph, neighboursShareErrors: true);
+        GraphSolution solution = GraphOptimizer.Solve(graph, stop);
 
         // Anchors are each robot's own, and the robots of a fleet must arrive at one frame.
         if (!IsShared || _pruned.Removed.Count > 0)
@@ -175,6 +179,17 @@ internal sealed class KeyframeGraph
         Covariance3 least = SurestMetre.Times(step.Length);
         c = c with { XX = Math.Max(c.XX, least.XX), YY = Math.Max(c.YY, least.YY), YawYaw = Math.Max(c.YawYaw, least.YawYaw) };
         return new Edge(vertex - 1, vertex, step, c);
+    }
+
+    /// <summary>A loop under these calibrations of its sessions.</summary>
+    public static Edge EdgeOf(LoopConstraint loop, Func<KeyframeId, int> vertexOf, IReadOnlyDictionary<Guid, RadarCalibration> calibrations)
+    {
+        loop = loop.Under(calibrations.GetValueOrDefault);
+        return new Edge(vertexOf(loop.Match), vertexOf(loop.Query), loop.Pose, Usable(loop.Covariance, loop.Pose))
+        {
+            Noise = loop.Calibration is { Noise: { IsPositiveDefinite: true } noise } ? noise : null,
+            IsBelieved = loop.IsByHand,
+        };
     }
 
     /// <summary>An edge without a proper covariance counts as loose, the more so the longer it is.</summary>

@@ -6,20 +6,23 @@ namespace RadLoc.Graph;
 /// The optimised trajectory of a graph that is still growing. Odometry needs no solve. In a large graph, nor do the loops of
 /// a revisit: they are fitted by a <see cref="LocalUpdate"/>, and one full solve follows when the revisit has ended.
 /// </summary>
-internal sealed class LiveTrajectory
+/// <param name="worstDrift">The option <c>odometry_drift</c>, or 0.</param>
+internal sealed class LiveTrajectory(double worstDrift = 0)
 {
     /// <summary>A smaller graph is solved in a fraction of a second.</summary>
     public const int LeastForUpdates = 2 * LocalUpdate.MovedKeyframes;
 
-    private const int KeyframesAfterRevisit = 100, MostLoopsBetweenSolves = 2000;
+    private const double MetresAfterRevisit = 2 * GraphOptimizer.SharingMetres;
+    private const int MostLoopsBetweenSolves = LocalUpdate.MovedKeyframes / 2;
 
-    private readonly KeyframeGraph _graph = new();
+    private readonly KeyframeGraph _graph = new() { WorstDrift = worstDrift };
     private readonly List<(Keyframe Keyframe, Pose2 Pose)> _poses = [];
     private readonly List<Keyframe> _unplaced = [];
     private readonly List<LoopConstraint> _newLoops = [];
     private LocalUpdate? _local;
     private Guid? _session;
-    private int _tip, _keyframesSinceLoop;
+    private int _tip;
+    private double _metresSinceLoop;
     private bool _needsSolving, _hasWaitingLoops;
 
     /// <summary>The last full solution.</summary>
@@ -72,19 +75,19 @@ internal sealed class LiveTrajectory
         _needsSolving |= _graph.Revise(ends, revision, isAccepted);
 
     /// <summary>Brings <see cref="Poses"/> up to date for a session. Returns whether they changed.</summary>
-    public bool Follow(Guid session)
+    public bool Follow(Guid session, CancellationToken stop = default)
     {
         if (!_graph.Has(session)) return false;
 
         // A loop that came ahead of its keyframe waits for it.
         List<LoopConstraint> loops = _newLoops.FindAll(HasEnds);
         _newLoops.RemoveAll(HasEnds);
-        _keyframesSinceLoop = loops.Count > 0 ? 0 : _keyframesSinceLoop + _unplaced.Count;
+        _metresSinceLoop = loops.Count > 0 ? 0 : _metresSinceLoop + _unplaced.Sum(keyframe => keyframe.FromPrevious.Length);
         _needsSolving |= session != _session || _local?.LoopCount + loops.Count > MostLoopsBetweenSolves
-            || (_local?.LoopCount > 0 && _keyframesSinceLoop > KeyframesAfterRevisit);
+            || (_local?.LoopCount > 0 && _metresSinceLoop > MetresAfterRevisit);
 
         bool changed = _needsSolving || _unplaced.Count + loops.Count > 0;
-        if (_needsSolving || !_unplaced.All(TryExtend) || (loops.Count > 0 && !TryUpdate(loops))) Solve(session);
+        if (_needsSolving || !_unplaced.All(TryExtend) || (loops.Count > 0 && !TryUpdate(loops))) Solve(session, stop);
         _unplaced.Clear();
         return changed;
     }
@@ -114,9 +117,10 @@ internal sealed class LiveTrajectory
         return true;
     }
 
-    private void Solve(Guid session)
+    private void Solve(Guid session, CancellationToken stop)
     {
-        SolvedGraph solved = _graph.SolveOldestFirst();
+        _needsSolving = true;
+        SolvedGraph solved = _graph.SolveOldestFirst(stop);
         int origin =
             solved.Solution.Origins[solved.VertexOf(solved.Keyframes.First(keyframe => keyframe.Id.Session == session).Id)];
         _poses.Clear();

@@ -12,6 +12,7 @@ internal sealed class LocalUpdate
     private readonly Dictionary<(Guid, uint), int> _appended = [];
     private readonly List<Pose2> _poses;
     private readonly List<int> _origins;
+    private readonly List<double> _travelled;
 
     // Edge e has the ends 2e and 2e + 1. Each vertex leads to its newest end, and each end to the one before.
     private readonly List<(Edge Edge, bool IsLoop)> _edges = [];
@@ -24,10 +25,9 @@ internal sealed class LocalUpdate
     public LocalUpdate(SolvedGraph solved)
     {
         (_solved, _poses, _origins) = (solved, [.. solved.Poses], [.. solved.Solution.Origins]);
-        _newestEnd = [.. Enumerable.Repeat(-1, _poses.Count)];
-        foreach (Edge edge in solved.Graph.Odometry.Concat(solved.Graph.Constraints)) Link(edge, isLoop: false);
-        foreach (var (loop, weight) in solved.Graph.Loops.Zip(solved.Solution.LoopWeights))
-            if (weight > 0) Link(loop with { Covariance = loop.Covariance.Times(1 / weight) }, isLoop: true);
+        (_newestEnd, _travelled) = ([.. Enumerable.Repeat(-1, _poses.Count)], GraphOptimizer.Travelled(solved.Graph));
+        foreach (Edge edge in solved.Solution.FittedSteps.Concat(solved.Graph.Constraints)) Link(edge, isLoop: false);
+        foreach (Edge loop in solved.Solution.FittedLoops) Link(loop, isLoop: true);
     }
 
     /// <summary>How many loops it has taken since the full solution.</summary>
@@ -41,6 +41,7 @@ internal sealed class LocalUpdate
         int from = VertexOf(before), vertex = _appended[(id.Session, id.Index)] = _poses.Count;
         _poses.Add(_poses[from] * step.Pose);
         _origins.Add(_origins[from]);
+        _travelled.Add(_travelled[from] + step.Pose.Length);
         _newestEnd.Add(-1);
         Link(new Edge(from, vertex, step.Pose, step.Covariance), isLoop: false);
     }
@@ -49,27 +50,24 @@ internal sealed class LocalUpdate
     public bool TryAdd(IReadOnlyList<LoopConstraint> loops)
     {
         int first = _added.Count;
-        foreach (LoopConstraint loop in loops)
+        foreach (Edge edge in loops.Select(loop => KeyframeGraph.EdgeOf(loop, VertexOf, _solved.Graph.Calibrations)))
         {
-            var edge = new Edge(VertexOf(loop.Match), VertexOf(loop.Query), loop.Pose, loop.Covariance);
-            if (edge is not { From: >= 0, To: >= 0, Covariance.IsPositiveDefinite: true }
-                || edge.From == edge.To || _origins[edge.From] != _origins[edge.To])
-                return false;
+            if (edge is not { From: >= 0, To: >= 0 } || edge.From == edge.To || _origins[edge.From] != _origins[edge.To]) return false;
             _added.Add((Link(edge, isLoop: true), edge));
         }
         ShareWeights(first);
 
-        OrderedDictionary<int, int> moved = Around(_added[first..].Select(loop => loop.Edge.To));
-        int[] numbers = [.. moved.Keys.SelectMany(EdgesAt).Distinct()];
-        double before = numbers.Except(_added[first..].Select(loop => loop.Number)).Sum(number => Misfit(_edges[number].Edge));
-        Fit(moved, numbers);
-        return numbers.Sum(number => Misfit(_edges[number].Edge)) - before <= RobustFit.Plausible * loops.Count
-            && _added[first..].TrueForAll(loop => Misfit(loop.Edge) <= RobustFit.Wrong);
+        List<int> moved = Around(_added[first..].Select(loop => loop.Edge.To));
+        int[] numbers = [.. moved.SelectMany(EdgesAt).Distinct()];
+        double before = numbers.Except(_added[first..].Select(loop => loop.Number)).Sum(Misfit);
+        if (moved.Count > 0) Fit(moved, numbers);
+        return numbers.Sum(Misfit) - before <= Agreement.Gate * loops.Count
+            && _added[first..].TrueForAll(loop => loop.Edge.Agrees(_poses));
     }
 
     private int VertexOf(KeyframeId id) => _appended.TryGetValue((id.Session, id.Index), out int at) ? at : _solved.Find(id);
 
-    private double Misfit(Edge edge) => edge.Covariance.SquaredDistance(_poses[edge.From].To(_poses[edge.To]), edge.Pose);
+    private double Misfit(int number) => _edges[number].Edge.Misfit(_poses);
 
     private int Link(Edge edge, bool isLoop)
     {
@@ -90,50 +88,40 @@ internal sealed class LocalUpdate
     /// <summary>As the full solve does, for the loops from <paramref name="first"/> on and their neighbours.</summary>
     private void ShareWeights(int first)
     {
-        static bool AreNeighbours(Edge a, Edge b) => Math.Abs(a.To - b.To) <= GraphOptimizer.SharingKeyframes;
+        bool AreNeighbours(Edge a, Edge b) => Math.Abs(_travelled[a.To] - _travelled[b.To]) <= GraphOptimizer.SharingMetres;
         List<(int Number, Edge Edge)> newest = _added[first..];
         foreach (var (number, loop) in _added.Where(old => newest.Exists(other => AreNeighbours(old.Edge, other.Edge))))
         {
             int sharing = _added.Count(other => AreNeighbours(loop, other.Edge));
-            _edges[number] = (loop with { Covariance = loop.Covariance.Times(sharing) }, IsLoop: true);
+            _edges[number] = (loop with { Covariance = (loop.Noise ?? loop.Covariance).Times(sharing) }, IsLoop: true);
         }
     }
 
-    /// <summary>The vertices that are the fewest edges from these, numbered from 1. An origin never moves.</summary>
-    private OrderedDictionary<int, int> Around(IEnumerable<int> vertices)
+    /// <summary>The vertices that are the fewest edges from these. An origin never moves.</summary>
+    private List<int> Around(IEnumerable<int> vertices)
     {
-        OrderedDictionary<int, int> found = [];
-        void Reach(int vertex) => _ = _origins[vertex] != vertex && found.TryAdd(vertex, found.Count + 1);
-        foreach (int vertex in vertices) Reach(vertex);
+        HashSet<int> seen = [];
+        bool IsNew(int vertex) => _origins[vertex] != vertex && seen.Add(vertex);
+        List<int> found = [.. vertices.Where(IsNew)];
         for (int next = 0; next < found.Count && found.Count < MovedKeyframes; next++)
-        {
-            int vertex = found.GetAt(next).Key;
-            foreach (int number in EdgesAt(vertex)) Reach(_edges[number].Edge.From + _edges[number].Edge.To - vertex);
-        }
+            found.AddRange(EdgesAt(found[next]).Select(at => _edges[at].Edge.From + _edges[at].Edge.To - found[next]).Where(IsNew));
         return found;
     }
 
-    /// <summary>Vertex 0 of the small graph stands for all that are held still.</summary>
-    private void Fit(OrderedDictionary<int, int> moved, int[] numbers)
+    /// <summary>The other ends of these vertices' edges are held still.</summary>
+    private void Fit(List<int> moved, int[] numbers)
     {
-        if (moved.Count == 0) return;
-        Pose2 ground = _poses[moved.GetAt(0).Key];
-        Edge Renumbered(Edge edge)
-        {
-            if (!moved.ContainsKey(edge.To))
-            {
-                UncertainPose inverse = edge.Measured.Inverse();
-                edge = new Edge(edge.To, edge.From, inverse.Pose, inverse.Covariance);
-            }
-            if (moved.TryGetValue(edge.From, out int from)) return (edge with { From = from, To = moved[edge.To] }).Forward();
-            UncertainPose fromGround = (UncertainPose)ground.To(_poses[edge.From]) * edge.Measured;
-            return new Edge(0, moved[edge.To], fromGround.Pose, fromGround.Covariance);
-        }
-
-        ILookup<bool, Edge> edges = numbers.ToLookup(number => _edges[number].IsLoop, number => Renumbered(_edges[number].Edge));
-        Pose2[] poses = [ground, .. moved.Keys.Select(vertex => _poses[vertex])];
-        _ = new RobustFit(poses, new int[poses.Length], [.. edges[false]], edges[true]);
-        Pose2 back = ground * poses[0].Inverse();
-        foreach (var (vertex, number) in moved) _poses[vertex] = back * poses[number];
+        int[] vertices = [.. moved.Union(numbers.SelectMany(number => new[] { _edges[number].Edge.From, _edges[number].Edge.To }))];
+        Dictionary<int, int> variables = vertices.Index().ToDictionary(at => at.Item, at => at.Index);
+        Pose2[] values = Array.ConvertAll(vertices, vertex => _poses[vertex]);
+        IEnumerable<Factor> edges =
+            from number in numbers
+            let edge = _edges[number].Edge with { From = variables[_edges[number].Edge.From], To = variables[_edges[number].Edge.To] }
+            select _edges[number].IsLoop ? GraphOptimizer.FactorOf(edge) : new EdgeFactor(edge);
+        var fit = new LeastSquares(
+            values, [.. edges, .. values.Select((pose, i) => new PriorFactor(i, pose, GraphOptimizer.Pinned)).Skip(moved.Count)], default);
+        fit.LeapFromAfar();
+        fit.Graduate();
+        foreach (var (vertex, pose) in moved.Zip(values)) _poses[vertex] = pose with { Yaw = Pose2.Wrap(pose.Yaw) };
     }
 }

@@ -47,12 +47,9 @@ internal sealed class Marginalization(SolvedGraph solved, int[] hosts)
     public IEnumerable<Constraint> Constraints()
     {
         bool Goes(Edge edge) => !Stays(edge.From) || !Stays(edge.To);
-        IEnumerable<Edge> loops = solved.Graph.Loops.Zip(solved.Solution.LoopWeights)
-            .Where(loop => loop.Second > 0)
-            .Select(loop => loop.First with { Covariance = loop.First.Covariance.Times(1 / loop.Second) });
 
         OrderedDictionary<(int From, int To), (Covariance3 Information, Pose2 Force)> sums = [];
-        foreach (Edge edge in solved.Graph.Constraints.Concat(solved.Graph.Odometry.Concat(loops).Where(Goes)))
+        foreach (Edge edge in solved.Solution.FittedSteps.Concat(solved.Solution.FittedLoops).Where(Goes).Concat(solved.Graph.Constraints))
         {
             var (from, to) = (hosts[edge.From], hosts[edge.To]);
             if (from == to || from == Forgotten || to == Forgotten) continue;
@@ -82,13 +79,15 @@ internal sealed class Marginalization(SolvedGraph solved, int[] hosts)
 
     /// <summary>For each host, one fix that stands for those that pass to it.</summary>
     public IEnumerable<KeyframeFix> Fixes() =>
-        from fix in solved.Graph.Fixes.Zip(solved.Solution.FixWeights, (at, weight) => (at.Vertex, at.Fix, Weight: weight))
-        where !Stays(fix.Vertex) && hosts[fix.Vertex] != Forgotten && fix.Weight > 0.01
+        from result in solved.Solution.Fixes
+        where result.Corrected is not null && solved.VertexOf(result.Fix.Keyframe) is var own && !Stays(own) && hosts[own] != Forgotten
+        let fix = (Vertex: solved.VertexOf(result.Corrected!.Value.Keyframe), Fix: result.Corrected.Value)
+        where hosts[fix.Vertex] != Forgotten
         group fix by hosts[fix.Vertex] into ofHost
         let plane = ofHost.First().Fix.Position
         let parts = ofHost.Select(at => (
             Antenna: Between(ofHost.Key, at.Vertex) * at.Fix.Antenna, Position: plane.ToPlane(at.Fix.Position),
-            Weight: at.Weight / (at.Fix.Sigma * at.Fix.Sigma))).ToList()
+            Weight: 1 / (at.Fix.Sigma * at.Fix.Sigma))).ToList()
         let total = parts.Sum(part => part.Weight)
         select new KeyframeFix(
             IdOf(ofHost.Key),

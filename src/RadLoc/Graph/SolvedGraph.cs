@@ -43,21 +43,18 @@ internal sealed class SolvedGraph(
         solution with
         {
             Trusted = [.. solution.Trusted.Where(trusted => trusted)],
-            LoopWeights = [.. solution.LoopWeights.Where((_, loop) => solution.Trusted[loop])],
         })
     {
         LeftOut = LeftOut,
     };
 
-    /// <summary>A warning for the user if there are GNSS fixes, and they did not do what they are there for.</summary>
-    public string? DoubtOfFixes => (graph.Fixes.Count, solution.FixWeights.Count(weight => weight > 0.1)) switch
-    {
-        (0, _) => null,
-        (var all, 0) => $"The {all} GNSS fixes do not place the map: they cover too short a way, or do not move as it does.",
-        var (all, used) when 4 * used < 3 * all =>
-            $"Only {used} of {all} GNSS fixes fit the map. Check their clock and sigma, 'gnss_antenna', and 'z_down'.",
-        _ => null,
-    };
+    /// <summary>A warning for the user if GNSS fixes were set aside or had to be corrected.</summary>
+    public string? DoubtOfFixes => string.Join(' ',
+        from receiver in solution.Receivers
+        where receiver.Faults().Any()
+        let start = keyframes.First(keyframe => keyframe.Id.Session == receiver.Session).Id.StampNs
+        let name = solution.Receivers.Count > 1 ? $"In the session that starts at {Warning.Time(start)}: " : ""
+        select name + string.Join(' ', receiver.Faults())) is { Length: > 0 } text ? text : null;
 
     /// <summary>Null unless fixes place the keyframe's part on the earth.</summary>
     public Datum? DatumOf(KeyframeId id) =>

@@ -1,5 +1,3 @@
-using RadLoc.Graph;
-
 namespace RadLoc.Hypotheses;
 
 /// <summary>
@@ -68,6 +66,7 @@ internal sealed class Hypothesis
     public void Add(Loop loop)
     {
         loop.Hypothesis = this;
+        if (_loops is [.., var last]) loop.Rise = last.ClimbOf(loop.Match, loop.Query).Unexplained;
         _loops.Add(loop);
         if (!loop.IsNewView) return;
 

@@ -1,5 +1,3 @@
-using RadLoc.Graph;
-
 namespace RadLoc.Hypotheses;
 
 /// <summary>A stored keyframe near which a hypothesis, or the graph as a whole, puts the query.</summary>
@@ -38,7 +36,10 @@ internal sealed class HypothesisTracker(LoopGraph graph)
     /// <summary>Beyond this much odometry, the graph says too little of where the vehicle is to point at a keyframe.</summary>
     public const double GraphReachMetres = 1500;
 
-    private const int MostWaiting = 64, MostOverturned = 4;
+    /// <summary>So many accepted hypotheses can give way to a stronger one.</summary>
+    public const int MostOverturned = 4;
+
+    private const int MostWaiting = 64;
 
     // Of the present session, in the order of their last loops.
     private readonly List<Hypothesis> _accepted = [], _waiting = [];
@@ -60,6 +61,7 @@ internal sealed class HypothesisTracker(LoopGraph graph)
         }
         if (_query?.Session != query.Session) Resume(query.Session);
         (_query, _paths) = (query, null);
+        _accepted.RemoveAll(hypothesis => hypothesis.State != LoopState.Accepted);
 
         // A lone loop is kept only while it may still get a neighbour.
         _waiting.RemoveAll(waiting => waiting.Loops.Count == 1 && waiting.Last.Query.PathTo(query) > PendingReachMetres);
@@ -204,11 +206,14 @@ internal sealed class HypothesisTracker(LoopGraph graph)
         {
             Expectation? expected =
                 new PathSearch(loop.Query, other => !opponents.Contains(other)).From(loop.Match, reachMetres);
-            Prior byGraph = Prior.Of(expected?.Pose, loop.Measured, graph.MappedMetres);
+            Prior byGraph = expected is { Climb.IsLevel: false }
+                ? Prior.Impossible
+                : Prior.Of(expected?.Pose, loop.Measured, graph.MappedMetres);
+            loop.Rise = expected?.Climb.Unexplained ?? loop.Rise;
             hypothesis.Prior = WithFixes(byGraph, loop, fewestFixes: 1);
             if (byGraph != Prior.Impossible) return new Judgement(byGraph.IsTight ? expected!.Basis : [], opponents);
 
-            Hypothesis? weakest = expected!.Basis.MinBy(other => other.LogOdds);
+            Hypothesis? weakest = expected!.Basis.Where(other => !other.Last.Constraint.IsByHand).MinBy(other => other.LogOdds);
             if (weakest is null || opponents.Count == MostOverturned || weakest.LogOdds > hypothesis.Support + AcceptLogOdds)
                 return new Judgement([], opponents);
             opponents.Add(weakest);
@@ -255,7 +260,7 @@ internal sealed class HypothesisTracker(LoopGraph graph)
     private bool Withdraw(Hypothesis hypothesis, string reason)
     {
         hypothesis.State = LoopState.Withdrawn;
-        foreach (Loop loop in hypothesis.Loops.Where(loop => loop.State == LoopState.Accepted))
+        foreach (Loop loop in hypothesis.Loops.Where(loop => loop is { State: LoopState.Accepted, Constraint.IsByHand: false }))
         {
             LoopStatus status = loop.Become(LoopState.Withdrawn, Math.Min(0.5, Prior.Probability(hypothesis.LogOdds)), reason);
             if (!_changes.Remove(loop, out LoopStatus? unsent) || unsent.Revision > 0) _changes[loop] = status;

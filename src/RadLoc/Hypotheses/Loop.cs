@@ -1,5 +1,3 @@
-using RadLoc.Graph;
-
 namespace RadLoc.Hypotheses;
 
 /// <summary>A registration between two nodes, and where it stands.</summary>
@@ -19,7 +17,7 @@ internal sealed class Loop(Node match, Node query, LoopConstraint constraint)
     /// </summary>
     public UncertainPose Registered => new(Constraint.Pose, Noise);
 
-    public Covariance3 Noise { get; init; } = constraint.Covariance;
+    public Covariance3 Noise { get; init; } = constraint.Calibration?.Noise ?? constraint.Covariance;
 
     /// <summary>That the two ends are one place, by the scans alone.</summary>
     public float LogOdds { get; init; }
@@ -41,6 +39,9 @@ internal sealed class Loop(Node match, Node query, LoopConstraint constraint)
     /// <summary>The path that its view stands for, as far as the scans agree clearly.</summary>
     public float ClearMetres { get; set; }
 
+    /// <summary>How much higher its query is than its match, as far as drift does not explain it.</summary>
+    public float Rise { get; set; }
+
     public LoopState State { get; private set; }
 
     public uint Revision { get; private set; }
@@ -54,6 +55,9 @@ internal sealed class Loop(Node match, Node query, LoopConstraint constraint)
     /// <summary>The pose of another query in the frame of another match, by way of this loop and the odometry.</summary>
     public UncertainPose Predict(Node otherMatch, Node otherQuery) =>
         match.Session.Between(otherMatch, match) * Agreement.Widened(Registered) * query.Session.Between(query, otherQuery);
+
+    /// <summary>How much higher the other query is than the other match.</summary>
+    public Climb ClimbOf(Node otherMatch, Node otherQuery) => otherMatch.ClimbTo(match) + new Climb(Rise, 0) + query.ClimbTo(otherQuery);
 
     /// <summary>Whether its query already has an accepted loop into the same session. A second would add nothing.</summary>
     public bool IsRedundant()

@@ -1,5 +1,3 @@
-using RadLoc.Graph;
-
 namespace RadLoc.Hypotheses;
 
 /// <summary>
@@ -32,37 +30,45 @@ internal sealed class LoopGraph(double worstDrift = 0)
     /// <summary>
     /// Takes each session's keyframes in their order. Sessions may interleave. A stored one takes the next row.
     /// </summary>
-    public Node Add(Keyframe keyframe, bool isStored)
+    public Node Add(Keyframe keyframe, bool isStored) =>
+        Add(keyframe.Id, new UncertainPose(keyframe.FromPrevious, keyframe.FromPreviousCovariance), keyframe.Height, isStored);
+
+    public Node Add(KeyframeId id, UncertainPose step, double? height, bool isStored)
     {
-        if (!_sessions.TryGetValue(keyframe.Id.Session, out Session? session))
-            _sessions[keyframe.Id.Session] = session = new Session(keyframe.Id.Session, worstDrift);
-        Node node = session.Append(keyframe, isStored ? _rows.Count : -1);
+        if (!_sessions.TryGetValue(id.Session, out Session? session)) _sessions[id.Session] = session = new(id.Session, worstDrift);
+        Node node = session.Append(id, step, height, isStored ? _rows.Count : -1);
         if (!isStored) return node;
         _rows.Add(node);
-        MappedMetres += keyframe.FromPrevious.Length;
+        MappedMetres += step.Pose.Length;
         return node;
     }
 
     public Node? Find(KeyframeId id) => _sessions.GetValueOrDefault(id.Session)?.Find(id.Index);
 
     /// <summary>
-    /// Takes the status of a loop that was judged elsewhere, as a stored one was. Both of its keyframes must be here. It can
-    /// be withdrawn like any other.
+    /// Takes the status of a loop that was judged elsewhere: a stored one, a peer's, or the optimiser's verdict. It can be
+    /// withdrawn like any other. A hypothesis whose newest loop is withdrawn is followed no further.
     /// </summary>
     public void Adopt(LoopStatus status)
     {
-        const int MostAdopting = 64;
-        Node match = Find(status.Loop.Match)!, query = Find(status.Loop.Query)!;
+        if (Find(status.Loop.Match) is not { } match || Find(status.Loop.Query) is not { } query) return;
         Loop? loop = query.Published;
         while (loop is not null && loop.Match != match) loop = loop.Sibling;
-        if (loop is not null)
-        {
-            if (status.Revision > loop.Revision) loop.Become(status);
-            return;
-        }
-        if (!status.IsAccepted) return;
+        if (loop is null ? !status.IsAccepted : status.Revision <= loop.Revision) return;
 
-        loop = new Loop(match, query, status.Loop) { LogOdds = float.PositiveInfinity, IsNewView = true, GivenHypothesis = 1 };
+        loop?.Become(status);
+        loop ??= Gather(match, query, status);
+        if (status.IsAccepted) Link(loop);
+        else Unlink(loop);
+        if (!status.IsAccepted && loop.Hypothesis.Loops.Last(other => other.State != LoopState.Pending) == loop)
+            loop.Hypothesis.State = LoopState.Withdrawn;
+    }
+
+    /// <summary>Puts an accepted loop into the hypothesis that it continues, or into a new one. No path takes it yet.</summary>
+    public Loop Gather(Node match, Node query, LoopStatus status)
+    {
+        const int MostAdopting = 64;
+        var loop = new Loop(match, query, status.Loop) { LogOdds = float.PositiveInfinity, IsNewView = true, GivenHypothesis = 1 };
         Hypothesis? hypothesis =
             _adopting.FindLast(other => other.State == LoopState.Accepted && Continues(other, loop) is not null);
         if (hypothesis is null)
@@ -72,7 +78,7 @@ internal sealed class LoopGraph(double worstDrift = 0)
         }
         hypothesis.Add(loop);
         loop.Become(status);
-        Link(loop);
+        return loop;
     }
 
     /// <summary>Where the hypothesis puts the loop's query, if the loop is its next and agrees with it.</summary>
@@ -81,7 +87,7 @@ internal sealed class LoopGraph(double worstDrift = 0)
         Loop last = hypothesis.Last;
         if (loop.Query.Index <= last.Query.Index || !IsNear(last, loop.Match, loop.Query)) return null;
         UncertainPose expected = last.Predict(loop.Match, loop.Query);
-        return Agreement.Holds(expected, loop.Registered) ? expected : null;
+        return Agreement.Holds(expected, loop.Registered) && last.ClimbOf(loop.Match, loop.Query).IsLevel ? expected : null;
     }
 
     public static bool IsNear(Loop loop, Node match, Node query) =>

@@ -1,5 +1,3 @@
-using RadLoc.Graph;
-
 namespace RadLoc.Hypotheses;
 
 /// <summary>A keyframe in the <see cref="LoopGraph"/>.</summary>
@@ -7,7 +5,8 @@ namespace RadLoc.Hypotheses;
 /// <param name="id">Its name.</param>
 /// <param name="row">In the store, or -1 if it is not stored.</param>
 /// <param name="reckoning">Along its session.</param>
-internal sealed class Node(Session session, KeyframeId id, int row, DeadReckoning reckoning)
+/// <param name="climb">From the start of its session.</param>
+internal sealed class Node(Session session, KeyframeId id, int row, DeadReckoning reckoning, Climb climb)
 {
     private readonly DeadReckoning _reckoning = reckoning;
     private readonly long _stampNs = id.StampNs;
@@ -27,8 +26,13 @@ internal sealed class Node(Session session, KeyframeId id, int row, DeadReckonin
 
     public double Travelled => _reckoning.Travelled;
 
+    public Climb Climb => climb;
+
     /// <summary>The last loop that was published with this as its query. It leads to any others.</summary>
     public Loop? Published { get; set; }
+
+    /// <summary>How much higher another node of the same session is.</summary>
+    public Climb ClimbTo(Node other) => new(other.Climb.Rise - climb.Rise, Math.Abs(other.Climb.Slack - climb.Slack));
 
     /// <summary>Metres of path to a node of the same session, and infinity to any other.</summary>
     public double PathTo(Node other) => other.Session == session ? _reckoning.PathTo(other._reckoning) : double.PositiveInfinity;

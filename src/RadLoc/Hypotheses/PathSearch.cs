@@ -1,9 +1,7 @@
-using RadLoc.Graph;
-
 namespace RadLoc.Hypotheses;
 
-/// <summary>Where the graph puts one node as seen from another, and the hypotheses that this rests on.</summary>
-internal sealed record Expectation(UncertainPose Pose, IReadOnlyList<Hypothesis> Basis);
+/// <summary>Where the graph puts one node as seen from another, how much higher, and the hypotheses that this rests on.</summary>
+internal sealed record Expectation(UncertainPose Pose, Climb Climb, IReadOnlyList<Hypothesis> Basis);
 
 /// <summary>
 /// Dijkstra's search from one node, for the paths through odometry and accepted loops that have least odometry in them. Two laps
@@ -22,7 +20,7 @@ internal sealed class PathSearch
 
     public PathSearch(Node source, Func<Hypothesis, bool> mayUse)
     {
-        (_mayUse, _start) = (mayUse, new Entry(source, default, 0, null, null));
+        (_mayUse, _start) = (mayUse, new Entry(source, 0, null, null));
         _entries.Add(_start);
         _frontier.Enqueue((source, _start, null), 0);
     }
@@ -59,9 +57,11 @@ internal sealed class PathSearch
         Node? nearest = null;
         foreach (Entry entry in _entries.Take(MostEntries).Where(entry => entry.Metres < reachMetres))
         {
-            Pose2 source = entry.Node.Pose * entry.Source.Pose;
+            Expectation there = entry.From(entry.Node);
+            Pose2 source = entry.Node.Pose * there.Pose.Pose;
             double left = reachMetres - entry.Metres, at = entry.Node.Travelled;
-            if (entry.Node.Session.Nearest(source, at - left, at + left, withinMetres, rowLimit) is { } node)
+            bool IsLevel(Node node) => (node.ClimbTo(entry.Node) + there.Climb).IsLevel;
+            if (entry.Node.Session.Nearest(source, at - left, at + left, withinMetres, rowLimit, IsLevel) is { } node)
                 (nearest, withinMetres) = (node, node.Pose.To(source).Length);
         }
         return nearest;
@@ -74,7 +74,7 @@ internal sealed class PathSearch
         _frontier.Dequeue();
         var (node, entry, by) = next;
         if (_reached.ContainsKey(node)) return true;
-        if (by is not null) _entries.Add(entry = entry!.Across(by, node, metres));
+        if (by is not null) _entries.Add(entry = new Entry(node, metres, by, entry));
         _reached[node] = (entry!, metres);
 
         IReadOnlyList<Junction> junctions = node.Session.Junctions;
@@ -102,30 +102,25 @@ internal sealed class PathSearch
     /// Where a path joins a session's odometry. All that it then runs along it is one factor, as the drift is correlated.
     /// </summary>
     /// <param name="Node">Where it joins.</param>
-    /// <param name="Source">The source's pose in that node's frame.</param>
     /// <param name="Metres">Of path from the source.</param>
     /// <param name="By">The loop that it came by.</param>
     /// <param name="Before">Where it joined the odometry before that.</param>
-    private sealed record Entry(Node Node, UncertainPose Source, double Metres, Loop? By, Entry? Before)
+    private sealed record Entry(Node Node, double Metres, Loop? By, Entry? Before)
     {
-        public Entry Across(Loop loop, Node arrival, double metres)
-        {
-            UncertainPose measured = Agreement.Widened(loop.Measured);
-            return new Entry(
-                arrival,
-                arrival == loop.Match ? measured * SourceFrom(loop.Query) : measured.Inverse() * SourceFrom(loop.Match),
-                metres,
-                loop,
-                this);
-        }
-
+        /// <summary>Walks the path back from a node of this one's session to the source.</summary>
         public Expectation From(Node target)
         {
             List<Hypothesis> basis = [];
-            for (Entry entry = this; entry.By is { } loop; entry = entry.Before!) basis.Add(loop.Hypothesis);
-            return new Expectation(SourceFrom(target), basis);
+            var (pose, climb) = (target.Session.Between(target, Node), target.ClimbTo(Node));
+            for (Entry entry = this; entry is { By: { } loop, Before: { } before }; entry = before)
+            {
+                UncertainPose across = Agreement.Widened(loop.Measured);
+                var (end, rise) = entry.Node == loop.Match ? (loop.Query, loop.Rise) : (loop.Match, -loop.Rise);
+                pose = pose * (end == loop.Query ? across : across.Inverse()) * end.Session.Between(end, before.Node);
+                climb += new Climb(rise, 0) + end.ClimbTo(before.Node);
+                basis.Add(loop.Hypothesis);
+            }
+            return new Expectation(pose, climb, basis);
         }
-
-        private UncertainPose SourceFrom(Node node) => Node.Session.Between(node, Node) * Source;
     }
 }

@@ -1,5 +1,3 @@
-using RadLoc.Graph;
-
 namespace RadLoc.Hypotheses;
 
 /// <summary>

@@ -1,5 +1,3 @@
-using RadLoc.Graph;
-
 namespace RadLoc.Hypotheses;
 
 /// <summary>Two hypotheses are rivals if they put the same stretch of a drive in places that are known to be different.</summary>
@@ -27,6 +25,7 @@ internal static class Rivalry
             return 0;
         UncertainPose byClaim = matches.Pose * ours.Predict(ours.Match, theirs.Query);
         return Agreement.Holds(byClaim with { Covariance = byClaim.Covariance.Plus(SamePlace) }, theirs.Measured)
+            && (matches.Climb + ours.ClimbOf(ours.Match, theirs.Query)).IsLevel
             ? 0
             : Math.Exp(clout);
     }

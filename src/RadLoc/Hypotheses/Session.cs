@@ -1,5 +1,3 @@
-using RadLoc.Graph;
-
 namespace RadLoc.Hypotheses;
 
 /// <summary>The keyframes of one unbroken run of odometry, in the order driven.</summary>
@@ -11,6 +9,7 @@ internal sealed class Session(Guid id, double worstDrift)
 
     // The ends of loops that a path may take, in the order driven.
     private readonly List<Junction> _junctions = [];
+    private double? _height;
 
     public Guid Id => id;
 
@@ -21,12 +20,21 @@ internal sealed class Session(Guid id, double worstDrift)
     /// <summary>Whether no prediction may point into it, as when another robot answers for those loops.</summary>
     public bool IsHidden { get; set; }
 
-    public Node Append(Keyframe keyframe, int row)
+    public Node Append(KeyframeId keyframe, UncertainPose step, double? height, int row)
     {
-        Covariance3 noise = keyframe.FromPreviousCovariance.IsPositiveDefinite ? keyframe.FromPreviousCovariance : default;
-        DeadReckoning reckoning = _nodes is [.., var last] ? last.Reckoning.After(new(keyframe.FromPrevious, noise)) : default;
-        _nodes.Add(new Node(this, keyframe.Id, row, reckoning));
+        if (!step.Covariance.IsPositiveDefinite) step = step.Pose;
+        _nodes.Add(_nodes is [.., var last]
+            ? new Node(this, keyframe, row, last.Reckoning.After(step), last.Climb + Climb.OfStep(height - _height, step.Pose.Length))
+            : new Node(this, keyframe, row, default, default));
+        _height = height;
         return _nodes[^1];
+    }
+
+    /// <summary>The nodes from one to another, and those that cover so many seconds before and after.</summary>
+    public List<Node> Around(Node first, Node last, double seconds)
+    {
+        int From(double stampNs) => FirstWhere(_nodes, stampNs, static (node, ns) => node.Id.StampNs > ns);
+        return _nodes[Math.Max(0, From(first.Id.StampNs - seconds * 1e9) - 2)..Math.Min(_nodes.Count, From(last.Id.StampNs + seconds * 1e9) + 2)];
     }
 
     public Node? Find(uint index) =>
@@ -66,7 +74,8 @@ internal sealed class Session(Guid id, double worstDrift)
     }
 
     /// <summary>The searchable node nearest to a point of this session's frame, among a stretch of its path.</summary>
-    public Node? Nearest(Pose2 point, double fromTravelled, double toTravelled, double withinMetres, int rowLimit)
+    public Node? Nearest(Pose2 point, double fromTravelled, double toTravelled, double withinMetres, int rowLimit,
+        Func<Node, bool>? isWanted = null)
     {
         if (IsHidden) return null;
         Node? nearest = null;
@@ -75,7 +84,7 @@ internal sealed class Session(Guid id, double worstDrift)
             Node node = _nodes[at];
             if (node.Row < 0 || node.Row >= rowLimit) break;
             double metres = double.Hypot(node.Pose.X - point.X, node.Pose.Y - point.Y);
-            if (metres <= withinMetres) (nearest, withinMetres) = (node, metres);
+            if (metres <= withinMetres && isWanted?.Invoke(node) != false) (nearest, withinMetres) = (node, metres);
 
             // The path cannot come nearer faster than it runs.
             at = metres > withinMetres + 10 ? Math.Max(at + 1, FirstFrom(node.Travelled + metres - withinMetres)) : at + 1;

@@ -42,7 +42,7 @@ public sealed class LoopDetector : IDisposable
         _pairing = new Pairing(options, _finder.Registrar);
         _keyframes = new KeyframeChain(options, newSession);
         _health = new HealthChecks(options);
-        _fixes = new FixPairing(options.GnssAntenna);
+        _fixes = new FixPairing(options);
         if (store.ReadPosesInMap() is { } poses) _localizer = new Localizer(options, store, poses, _finder);
     }
 
@@ -103,7 +103,9 @@ public sealed class LoopDetector : IDisposable
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
         _pairing.Flush();
-        return DetectPaired();
+        List<Detection> detections = DetectPaired();
+        _finder.Add(_fixes.Flush());
+        return detections;
     }
 
     /// <summary>Frees the native buffers.</summary>
@@ -127,7 +129,9 @@ public sealed class LoopDetector : IDisposable
         while (_pairing.Take() is { } moved)
         {
             var (sweep, motion, _) = moved;
-            Detection detection = _fixes.Attach(Detect(moved) with { ByRadar = motion?.ByRadar });
+            Detection detection = Detect(moved) with { ByRadar = motion?.ByRadar };
+            if (detection.Pose is { } scan && _fixes.Add(scan) is var (fixes, warnings))
+                detection = detection with { Fixes = fixes, Warnings = warnings };
             _finder.Add(detection.Fixes);
             detection = _localizer?.Add(detection, sweep.IsEmpty ? null : AtMiddle) ?? detection;
             detections.Add(_health.Check(detection, moved));

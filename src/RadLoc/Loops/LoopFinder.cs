@@ -28,6 +28,7 @@ internal sealed class LoopFinder : IDisposable
         (_store, _options, Registrar) = (store, options, new Registrar(options.Additions));
         ExclusionMetres = options.ExclusionDistance;
         Load();
+        store.Revised += Adopt;
     }
 
     public double ExclusionMetres { get; set; }
@@ -91,6 +92,7 @@ internal sealed class LoopFinder : IDisposable
 
     public void Dispose()
     {
+        _store.Revised -= Adopt;
         Registrar.Dispose();
         _closer.Dispose();
     }
@@ -103,8 +105,13 @@ internal sealed class LoopFinder : IDisposable
         _places = _options.IsPaper ? new PaperShortlister(_options) : new Shortlister(_options, _store, Graph, Registrar);
         _closer = CloserFor(_options);
         foreach (PlaceKeys keys in _store.ReadKeys()) Index(keys);
-        foreach (LoopStatus status in _store.ReadLoops()) Graph.Adopt(status);
+        Adopt(_store.ReadLoops());
         foreach (KeyframeFix fix in _store.ReadFixes()) Index(fix);
+    }
+
+    private void Adopt(IEnumerable<LoopStatus> statuses)
+    {
+        foreach (LoopStatus status in statuses) Graph.Adopt(status);
     }
 
     /// <summary>Returns whether its keyframe is still there.</summary>

@@ -105,16 +105,16 @@ internal sealed class VerifiedCloser(
             Node match = graph.Rows[candidate.Row];
             if (candidate.Constraint is not null || _found.Exists(loop => loop.Match.PathTo(match) < SamePlaceMetres)) continue;
 
-            UncertainPose? expected = _tracker.Paths.From(match, HypothesisTracker.GraphReachMetres)?.Pose;
+            Expectation? expected = _tracker.Paths.From(match, HypothesisTracker.GraphReachMetres);
             double reach = options.MaxLoopOffset + SamePlaceMetres / 2;
-            bool isOutOfReach = (expected is { } pose && !Agreement.CouldHold(pose, reach))
+            bool isOutOfReach = (expected is not null && !(expected.Climb.IsLevel && Agreement.CouldHold(expected.Pose, reach)))
                 || graph.Fixes.AreApart(match, query.Node, reach);
             if (isOutOfReach && (IsPlaced || !mayProbe))
             {
                 candidate.Rejection = Rejection.ContradictsOdometry;
                 continue;
             }
-            if (IsPlaced && expected?.Covariance.WorstSigma < 2) continue;
+            if (IsPlaced && expected?.Pose.Covariance.WorstSigma < 2) continue;
             tries--;
             if (candidate.IsHopeless)
             {

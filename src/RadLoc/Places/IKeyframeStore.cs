@@ -10,6 +10,13 @@ namespace RadLoc.Places;
 /// </summary>
 internal interface IKeyframeStore
 {
+    /// <summary>Tells of the loops that the optimiser has withdrawn or accepted again.</summary>
+    event Action<IReadOnlyList<LoopStatus>>? Revised
+    {
+        add { }
+        remove { }
+    }
+
     /// <summary>If so, the detector matches against the store and never adds to it.</summary>
     bool IsReadOnly { get; }
 

@@ -19,7 +19,21 @@ internal sealed class RouteGraphTests
     {
         PoseGraph graph = G2oFile.Read(RealData.At($"routes/{drive.Route}/{loops}.g2o")).Graph;
 
-        Assert.That(Error(drive.Route, GraphOptimizer.Solve(graph)), Is.LessThan(1.05 * drive.IdealError));
+        double error = Error(drive.Route, GraphOptimizer.Solve(graph));
+
+        TestContext.Out.WriteLine($"{drive.Route}, {loops}: {error:F2} m");
+        Assert.That(error, Is.LessThan(1.05 * drive.IdealError));
+    }
+
+    [TestCase("MIT", 41.163)]
+    [TestCase("city10000", 511.985)]
+    public void Published_graph_ends_at_the_chi_square_of_g2o(string name, double chiSquare)
+    {
+        PoseGraph graph = G2oFile.Read(RealData.At($"graphs/{name}.g2o")).Graph;
+
+        Pose2[] poses = GraphOptimizer.Solve(graph).Poses;
+
+        Assert.That(graph.Odometry.Concat(graph.Loops).Sum(edge => edge.Misfit(poses)), Is.EqualTo(chiSquare).Within(0.01));
     }
 
     private static double Error(string route, GraphSolution solution)

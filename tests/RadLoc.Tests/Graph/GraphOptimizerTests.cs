@@ -87,6 +87,58 @@ internal sealed class GraphOptimizerTests
     }
 
     [Test]
+    public void Longest_link_between_two_sessions_gives_way_to_shorter_ones_that_agree()
+    {
+        var drive = new CityDrive(1200, sessionLength: 600);
+        Edge[] right = [.. drive.Loops.Where(loop => loop is { From: < 600, To: >= 600 } && loop.To % 60 < 10)];
+        Edge[] wrong = [.. Enumerable.Range(0, 15).Select(k => new Edge(
+            20 + k, 720 + k, drive.Truth[20 + k].To(drive.Truth[20]) * drive.Truth[720].To(drive.Truth[720 + k]), right[0].Covariance))];
+
+        GraphSolution solution = GraphOptimizer.Solve(drive.With([.. right, .. wrong]));
+
+        Assert.That(solution.Trusted, Is.EqualTo(right.Select(_ => true).Concat(wrong.Select(_ => false))));
+    }
+
+    [Test]
+    public void Loop_that_is_believed_stays_whatever_the_odometry_says()
+    {
+        Edge[] odometry = [new(0, 1, new Pose2(10, 0, 0), Unit), new(1, 2, new Pose2(10, 0, 0), Unit)];
+        bool IsTrusted(bool isBelieved) => GraphOptimizer.Solve(
+            new PoseGraph(new Pose2[3], odometry, [new(0, 2, new Pose2(60, 0, 0), Unit) { IsBelieved = isBelieved }])).Trusted[0];
+
+        Assert.That((IsTrusted(true), IsTrusted(false)), Is.EqualTo((true, false)));
+    }
+
+    [Test]
+    public void Many_visits_to_one_street_end_at_the_optimum_though_the_factor_would_fill()
+    {
+        // 150 visits of 20 poses, each pose with a loop into some earlier visit.
+        var random = new Random(1);
+        Pose2 Noise() => new(0.1 * (random.NextDouble() - 0.5), 0.1 * (random.NextDouble() - 0.5), 0.002 * (random.NextDouble() - 0.5));
+        var covariance = Covariance3.FromSigmas(0.03, 0.0006);
+        Edge[] steps = [.. Enumerable.Range(0, 3000).Where(v => v % 20 > 0).Select(v => new Edge(v - 1, v, new Pose2(2, 0, 0) * Noise(), covariance))];
+        Edge[] loops = [.. Enumerable.Range(20, 2980).Select(v => new Edge(20 * random.Next(v / 20) + v % 20, v, Noise(), covariance))];
+        Factor[] factors = [.. steps.Concat(loops).Select(edge => new EdgeFactor(edge))];
+        Assert.That(new BlockMatrix(3000, factors, mostWork: 1000).CanFactorize, Is.False);
+
+        Pose2[] poses = GraphOptimizer.Solve(new PoseGraph(new Pose2[3000], steps, loops)).Poses;
+
+        // At the optimum the forces on each pose cancel. One edge that is a sigma off pulls with 33.
+        var (forces, jacobians) = (new Pose2[3000], new Block3[2]);
+        foreach (Factor factor in factors)
+        {
+            Pose2 force = factor.Information.Times(factor.Error(poses, jacobians));
+            foreach (var (i, v) in factor.Variables.Index()) forces[v] = forces[v].Plus(jacobians[i].TransposedTimes(force));
+        }
+        Assert.That(forces.Max(force => force.Length), Is.LessThan(0.01));
+    }
+
+    [Test]
+    public void Solve_heeds_a_signal() => Assert.That(
+        () => GraphOptimizer.Solve(new CityDrive(2800) is var drive ? drive.With(drive.Loops) : null!, new CancellationToken(true)),
+        Throws.InstanceOf<OperationCanceledException>());
+
+    [Test]
     public void Empty_graph_has_an_empty_solution() =>
         Assert.That(GraphOptimizer.Solve(new PoseGraph([], [], [])).Poses, Is.Empty);
 }

@@ -1,3 +1,4 @@
+using RadLoc.Calibration;
 using RadLoc.Graph;
 
 namespace RadLoc.Tests.Graph;
@@ -81,6 +82,38 @@ internal sealed class KeyframeGraphTests
 
         Assert.That(solved.TrustedLoops.Count(), Is.EqualTo(trusted));
         Assert.That(solved.Doubt, trusted == 0 ? Does.StartWith("20 of 20 loops") : Is.Null);
+    }
+
+    [Test]
+    public void Error_of_calibration_is_one_variable_so_that_the_map_meets_its_loops([Values] bool isKnown)
+    {
+        // Out and back with exact odometry. The radar is really 0.4 m further ahead, so every loop is 0.8 m off.
+        var calibration = new RadarCalibration(default, 0, 0);
+        calibration.Covariance[0] = 0.5 * 0.5;
+        Keyframe[] keyframes = [.. Enumerable.Range(0, 120).Select(i => At(First, (uint)i) with
+        {
+            FromPrevious = i == 60 ? new Pose2(0, 3, Math.PI) : new Pose2(2, 0, 0),
+        })];
+        LoopConstraint[] loops = [.. Enumerable.Range(0, 50).Select(i => Loop(keyframes[i], keyframes[119 - i]).With(
+            new Pose2(-0.8, 3, Math.PI), new(Covariance3.FromSigmas(0.05, 0.002), new(calibration, default), new(calibration, default))))];
+
+        SolvedGraph solved = new KeyframeGraph(keyframes, loops.Select(loop => isKnown ? loop : loop with { Calibration = null })).Solve();
+
+        double miss = loops.Max(loop => (solved.PoseOf(loop.Match) * loop.Pose).To(solved.PoseOf(loop.Query)).Length);
+        Assert.That(miss, isKnown ? Is.LessThan(0.03) : Is.GreaterThan(0.5));
+        Assert.That(loops[0].Covariance.WorstSigma, Is.EqualTo(1).Within(0.01), "for an optimiser without that variable");
+    }
+
+    [Test]
+    public void Heights_are_those_of_the_odometry_less_the_drift_that_loops_show()
+    {
+        // The second session starts from another zero, meets the first at its end, and climbs on.
+        Keyframe[] keyframes = [.. new[] { (First, 0), (Second, 50) }.SelectMany(
+            at => Enumerable.Range(0, 3).Select(i => At(at.Item1, (uint)i) with { Height = at.Item2 + 0.25 * i }))];
+
+        SolvedGraph solved = new KeyframeGraph(keyframes, [Loop(keyframes[2], keyframes[3])]).Solve();
+
+        Assert.That(solved.Solution.Heights, Is.EqualTo(new[] { 0, 0.25, 0.5, 0.5, 0.75, 1 }).Within(1e-6));
     }
 
     private static void AssertAt(Pose2 pose, double x, double y) =>

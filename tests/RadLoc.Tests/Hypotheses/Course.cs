@@ -17,6 +17,9 @@ internal sealed class Course
 
     public double Spacing { get; init; } = 2;
 
+    /// <summary>The odometry's height, by the metres driven in the session.</summary>
+    public Func<double, double?> Height { get; set; } = _ => null;
+
     public LoopGraph Graph { get; } = new();
 
     public List<LoopStatus> Changes { get; } = [];
@@ -45,6 +48,7 @@ internal sealed class Course
                     Id = id,
                     ScanStampNs = id.StampNs,
                     Pose = pose,
+                    Height = Height(_last is null ? 0 : _last.Travelled + _truth[_last.Id].To(pose).Length),
                     FromPrevious = _last is null ? default : _truth[_last.Id].To(pose),
                     FromPreviousCovariance = Covariance3.FromSigmas(0.02, 0.001),
                 },
@@ -79,10 +83,12 @@ internal sealed class Course
         if (!_tracker.Extend(loop)) _tracker.Open(loop);
     }
 
+    public List<Prediction> Predictions() => [.. _tracker.Predict(20, int.MaxValue)];
+
     /// <summary>The scans show another place than any hypothesis predicts.</summary>
     public void Disagree()
     {
-        foreach (Prediction prediction in _tracker.Predict(20, int.MaxValue).ToList())
+        foreach (Prediction prediction in Predictions())
             _tracker.Miss(prediction.By!, scansDisagree: true);
     }
 }

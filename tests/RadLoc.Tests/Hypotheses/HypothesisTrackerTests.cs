@@ -228,6 +228,62 @@ internal sealed class HypothesisTrackerTests
         Poses.AssertNear(new PathSearch(second[100], _ => true).From(first[105])!.Pose.Pose, new Pose2(-10, 1, 0), 1e-6, 1e-6);
     }
 
+    [Test]
+    public void What_the_optimiser_withdraws_is_neither_followed_nor_a_way_between_sessions()
+    {
+        var course = new Course();
+        List<Node> street = Mapped(course, 200), again = course.Drive(0, 1, 60, () => course.See(street, Clear));
+        Assert.That(course.Predictions(), Is.Not.Empty);
+
+        foreach (LoopConstraint loop in course.Standing) course.Graph.Adopt(new LoopStatus(loop, LoopState.Withdrawn, 1));
+        course.Drive(60, 1, 2);
+
+        Assert.That(course.Predictions(), Is.Empty);
+        Assert.That(new PathSearch(again[^1], _ => true).From(street[0]), Is.Null);
+    }
+
+    [TestCase(3, 94, true, Description = "a spiral ramp")]
+    [TestCase(2.6, 300, false, Description = "level decks, and one ramp")]
+    [TestCase(8, 1000, false, Description = "a flyover")]
+    public void No_loop_joins_two_decks(double rise, double length, bool isSpiral)
+    {
+        var course = new Course
+        {
+            Height = metres => rise * (isSpiral ? metres / (2 * length) : Math.Clamp((metres - length + 60) / 50, 0, 1)),
+        };
+        List<Node> deck = course.Drive(0, 0, length);
+
+        course.Drive(0, 1, 80, () => course.See(deck, 20));
+
+        Assert.That(course.Changes, Is.Empty);
+    }
+
+    [Test]
+    public void Loops_end_where_a_ramp_leaves_the_mapped_road()
+    {
+        var course = new Course { Height = _ => 0 };
+        List<Node> road = Mapped(course, 600);
+        course.Height = metres => 100 + Math.Clamp(0.05 * (metres - 200), 0, 8);
+
+        course.Drive(0, 1, 600, () => course.See(road, Clear));
+
+        Assert.That(course.Standing.Select(loop => loop.Query.Index), Is.SupersetOf(Enumerable.Range(0, 100)).And.All.LessThan(135));
+    }
+
+    [TestCase(0.01, 0, 0, Description = "drift")]
+    [TestCase(-0.004, 0, 0.08, Description = "drift on a hill")]
+    [TestCase(0, 2, 0, Description = "noise")]
+    public void Drifting_height_costs_no_loop(double drift, double noise, double grade)
+    {
+        var random = new Random(1);
+        var course = new Course { Height = metres => drift * metres + noise * random.NextDouble() + grade * (metres % 996) };
+        List<Node> road = course.Drive(0, 0, 500);
+
+        course.Drive(0, 1, 500, () => course.See(road, Clear));
+
+        Assert.That(course.Standing, Has.Count.EqualTo(250));
+    }
+
     private static List<Node> Mapped(Course course, double metres)
     {
         List<Node> street = course.Drive(0, 0, metres);

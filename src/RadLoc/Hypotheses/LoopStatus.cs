@@ -1,4 +1,4 @@
-namespace RadLoc.Graph;
+namespace RadLoc;
 
 internal enum LoopState
 {

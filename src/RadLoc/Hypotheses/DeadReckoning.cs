@@ -1,4 +1,4 @@
-namespace RadLoc.Graph;
+namespace RadLoc.Hypotheses;
 
 /// <summary>
 /// Running sums along a chain of odometry. Any two of them give the motion between them, with its covariance, in constant time.

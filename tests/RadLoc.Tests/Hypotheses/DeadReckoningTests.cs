@@ -1,7 +1,7 @@
 using MathNet.Numerics.Distributions;
-using RadLoc.Graph;
+using RadLoc.Hypotheses;
 
-namespace RadLoc.Tests.Graph;
+namespace RadLoc.Tests.Hypotheses;
 
 internal sealed class DeadReckoningTests
 {

@@ -1,4 +1,4 @@
-namespace RadLoc.Graph;
+namespace RadLoc;
 
 /// <summary>The one test of whether two estimates of a pose agree: their Mahalanobis distance.</summary>
 internal static class Agreement
@@ -19,6 +19,12 @@ internal static class Agreement
         expected.Covariance.Plus(loop.Covariance).Plus(Unmodelled).SquaredDistance(expected.Pose, loop.Pose);
 
     public static bool Holds(UncertainPose expected, UncertainPose loop) => Surprise(expected, loop) <= Gate;
+
+    /// <summary>
+    /// The one robust loss, as the share of its information that a measurement keeps: dynamic covariance scaling, with full
+    /// weight up to the gate. It is never quite zero, so a loop that alone links two sessions still holds them.
+    /// </summary>
+    public static double Weight(double surprise) => surprise <= Gate ? 1 : Math.Max(Math.Pow(2 * Gate / (Gate + surprise), 2), 1e-9);
 
     /// <summary>Whether some pose, at any heading, within this distance of the origin could agree.</summary>
     public static bool CouldHold(UncertainPose expected, double metres)
