@@ -9,7 +9,7 @@ internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calib
     /// <summary>A value is wrong if it is this many sigmas off, and also by enough to matter.</summary>
     private const double Sigmas = 4;
 
-    private const double Metres = 0.25, Radians = 0.015, Seconds = 0.03, DopplerSeconds = 0.02;
+    private const double Metres = 0.25, Radians = 0.015, Seconds = 0.03, DopplerSeconds = 0.02, WidestMetres = 4;
 
     // Ordinary odometry has up to half of these.
     private const double ScaleError = 0.018, TurnScaleError = 0.1, RadiansPerSecond = 0.006;
@@ -32,7 +32,7 @@ internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calib
 
         // The better value in a warning must be worth copying, so it is well known too.
         static bool IsOff(double by, double sigma, double matters) =>
-            Math.Abs(by) > Math.Max(Sigmas * sigma, matters) && sigma < Math.Max(matters / 3, Math.Abs(by) / 20);
+            Math.Abs(by) > Math.Max(Sigmas * sigma, matters) && sigma < Math.Max(matters / 3, Math.Abs(by) / 10);
         bool Has(string cause, int variable, double matters) =>
             !_named.Contains(cause) && IsOff(found[variable] - calibrator.Given[variable], found.Sigma(variable), matters);
 
@@ -54,9 +54,13 @@ internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calib
         }
         if (options.GivesTimeOffset && Has("wrong_time_offset", Delay, Seconds))
             Warn("wrong_time_offset", $"the motion contradicts time_offset, and gives {options.TimeOffset + found[Delay]:F3}. {Advice}");
-        if (Has("odometry_scale", Scale, ScaleError))
+
+        // On one long bend a wrong scale looks just like a radar that is far out to the side.
+        double aside = found[MountY] - options.Mount.Y;
+        double scale = found[Scale] - (Math.Abs(aside) > WidestMetres ? aside * found[Scale, MountY] / found[MountY, MountY] : 0);
+        if (scale != found[Scale] || Has("odometry_scale", Scale, ScaleError))
         {
-            Warn("odometry_scale", $"the scans move {1 + found[Scale]:F3} times as far as the odometry, and the map has their scale. " +
+            Warn("odometry_scale", $"the scans move {1 + scale:F3} times as far as the odometry, and the map has their scale. " +
                 "Either range_resolution is off, or the odometry's scale, as with a wrong size of the wheels.");
         }
         if (Has("odometry_turn_scale", TurnScale, TurnScaleError))

@@ -85,6 +85,8 @@ internal sealed class MotionEstimator
         return finished;
     }
 
+    private static double HiddenShare(Sweep sweep) => (double)ulong.PopCount(sweep.HiddenSectors) / HiddenSectors.Count;
+
     /// <summary>The middle of the sweep with this stamp, on the odometry's clock as far as the settings tell that.</summary>
     private long MiddleOf(long stampNs) => stampNs + Nanoseconds(_options.TimeOffset)
         + Nanoseconds(_options.SweepPeriod * _options.StampAt switch { SweepInstant.Start => 0.5, SweepInstant.End => -0.5, _ => 0 });
@@ -115,7 +117,7 @@ internal sealed class MotionEstimator
         Pose2 change = new(velocity.X - _velocity.X, velocity.Y - _velocity.Y, velocity.Yaw - _velocity.Yaw);
         SourceReading?[] readings = [.. _referees.Select((referee, i) => referee.Read(instants[i], rough.Pose, change, _stepVelocity, seconds))];
         bool byOdometry = readings[0] is { Ruling: not Ruling.SourceRefuted };
-        Calibrator.HasOdometry |= readings[0] is not null;
+        Calibrator.HasOdometry |= Odometry.Track.Between(instants[0].ToNs, instants[0].ToNs) is not null;
 
         if (match is not null || byOdometry)
         {
@@ -125,6 +127,7 @@ internal sealed class MotionEstimator
         {
             foreach (Referee referee in _referees) referee.Close(warnings);
             _smoother.Break();
+            Calibrator.Decide(_smoother.Solve(plainIntervals: 0), HiddenShare(sweep), _referees[0].IsEstablished);
             _vehicle.Break();
             _stepVelocity = null;
         }
@@ -180,7 +183,7 @@ internal sealed class MotionEstimator
 
         // A sweep's own measure of the Doppler coefficient leans towards the one that it was de-skewed with.
         double beta = Calibrator.Working[Doppler];
-        Calibrator.Decide(estimate, ulong.PopCount(sweep.HiddenSectors) / 64.0, _referees[0].IsEstablished);
+        Calibrator.Decide(estimate, HiddenShare(sweep), _referees[0].IsEstablished);
         if (Calibrator.Working[Doppler] != beta) _smoother.Loosen(Doppler, Calibrator.Working[Doppler] - beta);
 
         UncertainPose[] steps = _smoother.StepsIn(estimate);
