@@ -75,7 +75,7 @@ internal sealed class Calibrator
         // A steady error is corrected as far as it exceeds what the estimate's own noise would give.
         for (int i = Scale; i < GyroDelay; i++)
             estimate.Observe(i, 0, Math.Max(0, estimate[i] * estimate[i] - estimate[i, i]));
-        for (int i = 0; i < Count; i++) Working[i] = Math.Abs(estimate[i] - Given[i]) < 1e-12 ? Given[i] : estimate[i];
+        for (int i = 0; i < Count; i++) Working[i] = estimate[i];
         Use(mean.ToArray(), covariance.ToArray(), isEstablished);
     }
 

@@ -40,7 +40,15 @@ internal sealed class Gaussian(int capacity)
     }
 
     /// <summary>On a covariance: takes in that a variable was measured at this value.</summary>
-    public void Observe(int variable, double value, double variance) => Update(variable, value, variance);
+    public void Observe(int variable, double value, double variance)
+    {
+        Update(variable, value, variance);
+        if (variance > 0) return;
+
+        // Rounding would leave an exact value with a variance that may be negative.
+        for (int other = 0; other < Count; other++) this[variable, other] = this[other, variable] = 0;
+        this[variable] = value;
+    }
 
     /// <summary>On an information matrix: lets a variable wander by this variance.</summary>
     public void Loosen(int variable, double variance) => Update(variable, 0, 1 / variance);

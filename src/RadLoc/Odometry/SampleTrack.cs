@@ -67,7 +67,7 @@ internal sealed class SampleTrack(double sweepPeriod)
             sample.Pose with { Yaw = last.Pose.Yaw + Pose2.Wrap(sample.Pose.Yaw - last.Pose.Yaw) },
             last.Run + (sample.FollowsLoss || seconds > LongestGap ? 1 : 0),
             last.HasTurned || sample.Pose.Yaw != 0,
-            last.HasMovedAside || sample.Pose.Y != last.Pose.Y));
+            last.HasMovedAside || Math.Abs(sample.Pose.Y - last.Pose.Y) > Motion.LeastMetres * seconds));
     }
 
     /// <summary>Whether later samples could no longer change what is said of this instant.</summary>

@@ -1,3 +1,4 @@
+using RadLoc.Evaluation.Metrics;
 using RadLoc.Evaluation.Simulation;
 using RadLoc.Evaluation.Tests.Simulation;
 using RadLoc.Places;
@@ -24,8 +25,12 @@ internal sealed class RenderedDrive
     /// <param name="fault">Of the odometry. Its samples arrive when they would have without it.</param>
     /// <param name="change">Of each scan. Null drops it.</param>
     /// <param name="options">By default nothing is set.</param>
+    /// <param name="gyro">By default there is none.</param>
     public DetectorRun Run(
-        OdometryFault? fault = null, Func<PolarScan, PolarScan?>? change = null, DetectorOptions? options = null)
+        OdometryFault? fault = null,
+        Func<PolarScan, PolarScan?>? change = null,
+        DetectorOptions? options = null,
+        IEnumerable<GyroSample>? gyro = null)
     {
         OdometrySample[] samples = [.. fault?.Invoke(Drive.Odometry) ?? Drive.Odometry];
         IReadOnlyList<OdometrySample> arrivals = samples.Length == Drive.Odometry.Count ? Drive.Odometry : samples;
@@ -35,10 +40,25 @@ internal sealed class RenderedDrive
                     let changed = change is null ? scan : change(scan)
                     where changed is not null
                     select (StampNs: Drive.Radar.SweepEndOf(scan.StampNs), (Reading)new ScanReading(changed));
+        var rates = (gyro ?? []).Select(sample => (sample.StampNs, (Reading)new GyroReading(sample)));
         return new DetectorRun(
-            odometry.Concat(scans).OrderBy(item => item.StampNs).Select(item => item.Item2),
+            odometry.Concat(rates).Concat(scans).OrderBy(item => item.StampNs).Select(item => item.Item2),
             options ?? new DetectorOptions(),
             new MemoryKeyframeStore { IsReadOnly = true });
+    }
+
+    /// <summary>Of the keyframes' steps, in metres. A keyframe's true instant is taken from its scan, whatever the clocks did.</summary>
+    public double Ate(DetectorRun run)
+    {
+        Pose2 pose = default;
+        List<(Pose2, Pose2)> pairs =
+        [
+            .. from detection in run.Detections
+               where detection.Keyframe is not null
+               select ((pose *= detection.Keyframe!.FromPrevious) * detection.Pose!.Value.FromAnchor, Drive.TruthAt(detection.ScanStampNs)),
+        ];
+        Assert.That(pairs, Has.Count.GreaterThan(Scans.Length / 2), "keyframes");
+        return TrajectoryError.Of(pairs)!.Value;
     }
 
     /// <summary>How far the keyframes' steps end from the truth.</summary>

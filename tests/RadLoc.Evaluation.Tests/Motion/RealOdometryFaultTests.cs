@@ -1,0 +1,46 @@
+using RadLoc.Evaluation.Metrics;
+using RadLoc.Evaluation.Tests.Simulation;
+using RadLoc.Graph;
+using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Datasets;
+using RadLoc.Storage.Recordings;
+
+namespace RadLoc.Evaluation.Tests.Motion;
+
+/// <summary>RADIATE's real revisit in the opposite lane, with its odometry spoilt.</summary>
+[Parallelizable(ParallelScope.Children)]
+public class RealOdometryFaultTests
+{
+    private const int FirstScan = 350, LastScan = 612;
+
+    [TestCase("dies", "odometry_silent", "has not covered")]
+    [TestCase("runs away", "odometry_unit", "m/s")]
+    [TestCase("has no heading", "odometry_no_heading", "no heading")]
+    [TestCase("is on GPS time", "odometry_clock", "18.0 s later")]
+    public void The_revisit_is_closed_and_the_fault_named_when_the_odometry(string fault, string cause, string text)
+    {
+        string folder = RealData.At("radiate-city");
+        using var city = new Drive(folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), Path.Combine(folder, "odometry.tum"));
+        int scans = 0;
+        Reading[] Spoilt(Reading reading) => (reading, fault) switch
+        {
+            (not OdometryReading, _) => [reading],
+            (_, "dies") => scans < FirstScan + 60 ? [reading] : [],
+            (OdometryReading own, "runs away") =>
+                [own with { Pose = Pose3.From(new Pose2(50 * Math.Clamp(scans - FirstScan - 60, 0, 32), 0, 0) * own.Pose.Planar) }],
+            (OdometryReading own, "has no heading") => [own with { Pose = Pose3.From(own.Pose.Planar with { Yaw = 0 }) }],
+            (OdometryReading own, _) => [own with { StampNs = own.StampNs + 18_000_000_000 }],
+        };
+
+        var run = new DetectorRun(
+            city.Read().TakeWhile(reading => (scans += reading is ScanReading ? 1 : 0) <= LastScan).Where(_ => scans > FirstScan)
+                .SelectMany(Spoilt),
+            city.Settings.Detector);
+
+        GroundTruth truth = run.Truth(city.Truth!.At);
+        Assert.That(LoopScore.Of(run.Loops, truth).False, Is.Zero);
+        Assert.That(LoopScore.Of(LoopStatus.Standing(run.Changes), truth).Closed, Is.AtLeast(0.85));
+        Assert.That(run.Warnings.First(warning => warning.Cause == cause).Text, Does.Contain(text));
+        Assert.That(run.Warnings.Select(warning => warning.Cause), Has.None.AnyOf("odometry_slip", "odometry_bias", "odometry_jump"));
+    }
+}
