@@ -17,6 +17,7 @@ internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calib
     private const string Advice = "The given value is still used. Leave it out, or see 'radloc calibrate'.";
 
     private readonly HashSet<string> _named = [];
+    private double _meanSpeed, _count;
 
     /// <param name="stampNs">Of the latest scan.</param>
     /// <param name="speed">The vehicle's.</param>
@@ -25,6 +26,7 @@ internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calib
     public void Check(long stampNs, double speed, bool isEstablished, List<Warning> warnings)
     {
         Gaussian found = calibrator.Free;
+        speed = _meanSpeed += (speed - _meanSpeed) / ++_count;
         void Warn(string cause, string text)
         {
             if (_named.Add(cause)) warnings.Add(new Warning(cause, $"By {Warning.Time(stampNs)}, {text}"));

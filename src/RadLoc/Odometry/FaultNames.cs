@@ -7,10 +7,10 @@ internal sealed class FaultNames(MotionSource source)
 {
     private const double MattersMetres = 1, MattersShare = 0.03, MattersRadians = 0.05, RestartMetres = 100;
 
-    /// <summary>A fault that lasts longer is reported while it goes on.</summary>
-    private const double LastingSeconds = 8;
+    /// <summary>A fault that lasts more sweeps is reported while it goes on.</summary>
+    private const int LastingSweeps = 30;
 
-    private const int FewestTurning = 8, MostUncovered = 20;
+    private const int FewestTurning = 8;
 
     private readonly Condition _silent = new($"{source.Name}_silent"), _refuted = new($"{source.Name}_disagrees");
     private readonly Condition _mirrored = new($"{source.Name}_mirrored"), _misled = new($"scans_against_{source.Name}");
@@ -20,7 +20,7 @@ internal sealed class FaultNames(MotionSource source)
     private (Pose2 Error, double Matched, double WhileStanding) _sum;
     private Dispute? _first, _worst;
     private long? _coveredNs;
-    private int _uncovered, _sameTurns, _oppositeTurns;
+    private int _uncovered, _disputed, _sameTurns, _oppositeTurns;
 
     public bool IsMirrored => _mirrored.Holds;
 
@@ -46,18 +46,18 @@ internal sealed class FaultNames(MotionSource source)
     public void Check(long stampNs, bool isCovered, Ruling ruling, List<Warning> warnings)
     {
         (_uncovered, _coveredNs) = isCovered || source.Track.LastNs is null ? (0, stampNs) : (_uncovered + 1, _coveredNs ?? stampNs);
-        bool Lasts(long? fromNs) => (stampNs - fromNs) * 1e-9 > LastingSeconds;
+        _disputed = ruling == Ruling.Agree ? 0 : _disputed + 1;
         string name = source.Name;
-        _silent.Set(_uncovered > MostUncovered, warnings, () => $"The {name} has not covered the scans since " +
+        _silent.Set(_uncovered > LastingSweeps, warnings, () => $"The {name} has not covered the scans since " +
             $"{Warning.Time(_coveredNs!.Value)}, so the motion comes from the scans. Its last stamp is " +
             $"{(source.Track.LastNs - source.Clock.LastNs) * 1e-9:+0.0;-0.0} s from theirs. Check that it runs, and on their clock.");
         _headless.Set(source.Track.LacksHeading, warnings, () => $"The {name} has no heading: its yaw stays 0 while it moves sideways. " +
             "Only its distances are used, and the heading comes from the scans.");
         _mirrored.Set(_oppositeTurns >= FewestTurning + 3 * _sameTurns, warnings, () => $"The {name} turns left where the scans turn " +
             "right. Check z_down (its z points down) and clockwise (the radar is upside down, which mirrors the map).");
-        _refuted.Set(ruling == Ruling.SourceRefuted && Lasts(_first?.StampNs) && !IsMirrored, warnings, () =>
+        _refuted.Set(ruling == Ruling.SourceRefuted && _disputed > LastingSweeps && !IsMirrored, warnings, () =>
             $"Since {Warning.Time(_first!.StampNs)} the scans refute the {name}, and it is set aside. {Totals()}");
-        _misled.Set(ruling == Ruling.ScansMisled && Lasts(_first?.StampNs), warnings, () => $"Since {Warning.Time(_first!.StampNs)} the " +
+        _misled.Set(ruling == Ruling.ScansMisled && _disputed > LastingSweeps, warnings, () => $"Since {Warning.Time(_first!.StampNs)} the " +
             $"scans follow another motion than the {name}, as in traffic or between bare walls. They do not refute it, so it is believed.");
     }
 

@@ -117,7 +117,7 @@ internal sealed class MotionEstimator
         Pose2 change = new(velocity.X - _velocity.X, velocity.Y - _velocity.Y, velocity.Yaw - _velocity.Yaw);
         SourceReading?[] readings = [.. _referees.Select((referee, i) => referee.Read(instants[i], rough.Pose, change, _stepVelocity, seconds))];
         bool byOdometry = readings[0] is { Ruling: not Ruling.SourceRefuted };
-        Calibrator.HasOdometry |= Odometry.Track.Between(instants[0].ToNs, instants[0].ToNs) is not null;
+        Calibrator.HasOdometry = !Odometry.Track.LacksHeading && (Calibrator.HasOdometry || Odometry.RadarStep(instants[0].ToNs, instants[0].ToNs, default) is not null);
 
         if (match is not null || byOdometry)
         {

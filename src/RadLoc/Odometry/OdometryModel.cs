@@ -18,8 +18,8 @@ internal sealed class OdometryModel(double sweepPeriod, double[] working)
         double scale = 1 + shared[Scale];
         if (Track.LacksHeading)
         {
-            double way = (mount * known * mount.Inverse()).X < -Motion.LeastMetres ? -1 : 1;
-            return mount.To(new Twist2(way * scale * own.Length, 0, known.Yaw).Over(1) * mount);
+            Pose2 way = known.Length > Motion.LeastMetres ? known : mount.To(new Pose2(1, 0, 0) * mount);
+            return default(Pose2).Plus(way, scale * own.Length / way.Length) with { Yaw = known.Yaw };
         }
 
         // Odometry that knows when it stands has no bias then.
@@ -31,12 +31,13 @@ internal sealed class OdometryModel(double sweepPeriod, double[] working)
     /// <summary>Which way the radar faces, going by one step of each. The smoother needs a start that is near.</summary>
     public double? YawOfMount((long? FromNs, long ToNs) instants, ScanMatch? match) =>
         instants.FromNs is { } fromNs && Track.Between(fromNs + DelayNs, instants.ToNs + DelayNs) is { } own && Shows(MountYaw, own, match)
-            ? (Track.LacksHeading ? 0 : Math.Atan2(own.Y, own.X)) - Math.Atan2(match!.Step.Pose.Y, match.Step.Pose.X)
+            ? Math.Atan2(own.Y, own.X) - Math.Atan2(match!.Step.Pose.Y, match.Step.Pose.X)
             : null;
 
     public override bool Shows(int variable, Pose2 own, ScanMatch? match) => variable switch
     {
         MountX or MountY => match is { IsFirm: true } && BothTurn(own, match),
+        MountYaw when Track.LacksHeading => false,
         MountYaw or Scale => match is { IsFirm: true } && Math.Min(own.Length, match.Step.Pose.Length) >= Motion.LeastMetres,
         TurnScale => BothTurn(own, match),
         _ => true,

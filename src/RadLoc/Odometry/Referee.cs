@@ -6,7 +6,7 @@ namespace RadLoc.Odometry;
 /// </summary>
 internal sealed class Referee(MotionSource source, Support support)
 {
-    /// <summary>Sigmas of support that count. A step that no vehicle could make needs twice as many.</summary>
+    /// <summary>Sigmas of support that count. With twice as many, the scans cannot refute the source.</summary>
     private const double Supported = 3;
 
     /// <summary>Two sweeps that are further apart share too little to be asked.</summary>
@@ -122,11 +122,11 @@ internal sealed class Referee(MotionSource source, Support support)
         // A radar that stands may see only its own vehicle, and then the source's motion cannot be looked for.
         if (!isAligned && isPlausible && !support.Resolves(matched)) return Ruling.ScansMisled;
         var (ofSource, lead) = support.Weigh(span, matched, own);
-        return ofSource > (isPlausible ? 1 : 2) * Supported ? Ruling.ScansMisled
-            : lead > Supported || !isPlausible ? Ruling.SourceRefuted
+        if (ofSource > 2 * Supported) return Ruling.ScansMisled;
+        if (lead > Supported || !isPlausible) return Ruling.SourceRefuted;
 
-            // The scans show neither. If the two parted slowly, that may only be because the sweeps are far apart.
-            : span > StepsToAgree || Ruling != Ruling.Agree ? Ruling : Ruling.ScansMisled;
+        // If the scans show neither and the two parted slowly, that may only be because the sweeps are far apart.
+        return ofSource < Supported && (span > StepsToAgree || Ruling != Ruling.Agree) ? Ruling : Ruling.ScansMisled;
     }
 
     private bool Rule(int span, Ruling ruling)

@@ -114,6 +114,8 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
             other.Cost < ClearlyWorse * least && (other.Ns == 0 || Math.Abs(other.Ns - bestNs) > Nanoseconds(OtherSeconds));
         if (least > Fits || tried.Exists(IsRival)) return null;
 
+        // Time scales differ by whole seconds.
+        if (Nanoseconds(Math.Round(bestNs * 1e-9)) is var wholeNs && !IsLeap(wholeNs - bestNs)) bestNs = wholeNs;
         _steps.Clear();
         (LagNs, _undecidedNs) = (LagNs + bestNs, 0);
         return new Warning($"{name}_clock", $"The {name} moves as the scans do, but is stamped {Math.Abs(LagNs) * 1e-9:F1} s " +

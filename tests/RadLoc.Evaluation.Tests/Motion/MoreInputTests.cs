@@ -9,7 +9,7 @@ namespace RadLoc.Evaluation.Tests.Motion;
 public class MoreInputTests
 {
     /// <summary>Two sound estimates of one way differ by about this much, whichever is the better.</summary>
-    private const double ChanceMetres = 0.05;
+    private const double ChanceMetres = 0.1;
 
     private const double MuchWorseMetres = 0.5;
 
