@@ -14,10 +14,14 @@ internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calib
     // Ordinary odometry has up to half of these.
     private const double ScaleError = 0.018, TurnScaleError = 0.1, RadiansPerSecond = 0.006;
 
+    /// <summary>Odometry from scan matching veers for some seconds now and then. That is no bias.</summary>
+    private const int SteadySweeps = 30;
+
     private const string Advice = "The given value is still used. Leave it out, or see 'radloc calibrate'.";
 
     private readonly HashSet<string> _named = [];
-    private double _meanSpeed, _count;
+    private double _meanSpeed;
+    private int _count, _biased;
 
     /// <param name="stampNs">Of the latest scan.</param>
     /// <param name="speed">The vehicle's.</param>
@@ -73,7 +77,8 @@ internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calib
 
         double rate = -found[TurnPerSecond] - speed * found[TurnPerMetre];
         double variance = found[TurnPerSecond, TurnPerSecond] + speed * (2 * found[TurnPerSecond, TurnPerMetre] + speed * found[TurnPerMetre, TurnPerMetre]);
-        if (!_named.Contains("odometry_bias") && IsOff(rate, Math.Sqrt(variance), RadiansPerSecond))
+        _biased = Math.Abs(rate) > Math.Max(Sigmas * Math.Sqrt(variance), RadiansPerSecond) ? _biased + 1 : 0;
+        if (_biased == SteadySweeps)
         {
             Warn("odometry_bias", $"the odometry has a bias: it turns {double.RadiansToDegrees(Math.Abs(rate)):F2}° a second too far " +
                 $"{(rate > 0 ? "left" : "right")}. The radar corrects that. Check the gyro's bias, or that the wheels are of one size.");

@@ -58,15 +58,15 @@ internal sealed class Support
             for (int cell = CellOf(peak, same), row = cell - Side; cell > 0 && row <= cell + Side; row += Side)
                 _near.AsSpan(row - 1, 3).Fill(true);
 
-        // What could be traffic says nothing against a rival that differs in its travel.
+        // What could be traffic says nothing against a rival that travels at quite another speed.
         Pose2 difference = rival.Minus(matched), along = new Pose2(0, 0, -rival.Yaw) * difference;
-        bool isTravel = difference.Length > Math.Abs(difference.Yaw) * _meanRange;
+        bool isTravel = difference.Length > Math.Max(Math.Abs(difference.Yaw) * _meanRange, Math.Min(matched.Length, rival.Length));
         Vector2 way = Vector2.Normalize(new Vector2((float)along.X, (float)along.Y));
         bool IsOnRoad(Vector2 peak) => isTravel && Math.Abs(Vector2.Cross(way, peak)) < Math.Min(RoadMetres, _meanRange);
 
         // Nor do its multipath echoes, which lie behind it, if it would be keeping pace with the vehicle.
         static int Bearing(Vector2 peak) => (int)MathF.Round(float.RadiansToDegrees(MathF.Atan2(peak.Y, peak.X)));
-        bool keepsPace = isTravel && matched.Length < rival.Length / 2;
+        bool keepsPace = isTravel && matched.Length < rival.Length;
         HashSet<int> behind = keepsPace ? [.. _sweeps[0].Where(IsOnRoad).Select(Bearing)] : [];
         bool IsScenery(Vector2 peak) => !IsOnRoad(peak) && !behind.Contains(Bearing(peak));
         Leave(rival, IsScenery);

@@ -82,7 +82,12 @@ internal sealed class SmootherRig
                    select reading,
             ];
             var faster = new Pose2(velocity.X - _velocity.X, velocity.Y - _velocity.Y, velocity.Yaw - _velocity.Yaw);
-            foreach (SourceReading reading in readings) reading.Assess(TrueStep, faster, before: null, Period);
+            foreach (SourceReading reading in readings)
+            {
+                // Each source is taken to be about as good as the scans.
+                reading.Source.Noise.Learn(isRun: false, new(0.02, 0.02, 0.001), Drift.Times(4), Drift, reading.Source.Extent(TrueStep, Period));
+                reading.Assess(TrueStep, faster, before: null, Period);
+            }
 
             Smoother.Add(new Interval(Period, match, readings), match?.Step.Pose ?? default);
             Gaussian estimate = Smoother.Solve(plainIntervals: 1);
