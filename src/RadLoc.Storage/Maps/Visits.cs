@@ -82,14 +82,14 @@ internal sealed class Visits
 
     /// <summary>
     /// A session that comes from unmatched ground and ends soon after may have ended in a look-alike place. Driving on
-    /// would have shown that.
+    /// would have shown that. Across a short gap between its loops, the odometry shows it.
     /// </summary>
     private void MarkOpenEnds(HashSet<int> tied)
     {
         foreach (var session in Enumerable.Range(0, _path.Length).GroupBy(vertex => IdOf(vertex).Session))
         {
             int first = session.First(), last = session.Last(), start = last;
-            for (int at = last; at >= first && _path[start] - _path[at] <= TieMetres; at--)
+            for (int at = last; at >= first && _path[start] - _path[at] <= UnsettledMetres / 2; at--)
                 if (tied.Contains(at)) start = at;
             bool comesFromUnmatched = _path[start] - _path[first] > TieMetres;
             if (!comesFromUnmatched || !tied.Contains(start) || _path[last] - _path[start] >= UnsettledMetres) continue;
