@@ -61,7 +61,7 @@ internal static class LoopDoubts
                 (Math.Abs(double.RadiansToDegrees(residual?.Yaw ?? 0)) / LoopReview.FitDegrees, "the map misses its heading"),
                 (10 * (1 - loop.Probability), "its probability is low"),
                 (3.0 / size, "few loops bear it out"),
-                (3.0 * unmatched / BeyondKeyframes, "the two paths go on together, and the loops stop"),
+                (5.0 * unmatched / BeyondKeyframes, "the two paths go on together, and the loops stop"),
             ];
             double doubt = parts.Sum(part => part.Doubt);
             return new LoopDoubt(

@@ -78,12 +78,18 @@ const map = viewer(byId("map"), (pen, pixel) => {
         pen.stroke();
     };
     for (const path of sheet.paths) stroke(sessionColours[path[0].session % sessionColours.length], 1.5, [path]);
+
+    // A large map has many loops to a pixel, so only what shows is drawn.
+    const isLong = (from, to, pixels) => Math.hypot(from.x - to.x, from.y - to.y) * map.scale > pixels;
     const mark = (colour, size, marked) => {
-        stroke(colour, 1, marked.map(endsOf));
+        stroke(colour, 1, marked.filter(loop => isLong(keyframes[loop.match], keyframes[loop.query], size)).map(endsOf));
         pen.fillStyle = colour;
+        const drawn = new Set();
         for (const loop of marked) {
             const [x, y] = pixel(keyframes[loop.query].x, keyframes[loop.query].y);
-            pen.fillRect(x - size / 2, y - size / 2, size, size);
+            const spot = Math.round(x / 2) * 1e5 + Math.round(y / 2);
+            if (!drawn.has(spot)) pen.fillRect(x - size / 2, y - size / 2, size, size);
+            drawn.add(spot);
         }
     };
     const shown = shownLoops();

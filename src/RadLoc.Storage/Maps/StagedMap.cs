@@ -18,7 +18,11 @@ internal static class StagedMap
     {
         RequireNew(target);
         string staged = $"{target}.{Environment.ProcessId}.part";
-        FileErrors.Writing(target, () => Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(target))!));
+        FileErrors.Writing(target, () =>
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(target))!);
+            File.Create(staged, 1, FileOptions.DeleteOnClose).Dispose();
+        });
         try
         {
             write(staged);

@@ -74,6 +74,17 @@ internal sealed class MendingTests
     }
 
     [Test]
+    public void Removing_a_sessions_fixes_takes_the_datum_with_them()
+    {
+        using var folder = new TemporaryFolder();
+        string map = Repository.At("tests/RadLoc.Storage.Tests/Maps/format-2.radloc");
+
+        string output = Succeed("map", "remove", map, "--fixes", "0-2", "--out", folder.At("new"));
+
+        Assert.That(output, Does.Contain("and 5 fixes").And.Match(@"keyframes: +23").And.Not.Contain("datum"));
+    }
+
+    [Test]
     public void Run_says_that_a_drive_from_elsewhere_did_not_join_and_a_dry_run_adds_nothing()
     {
         using var folder = new TemporaryFolder();
