@@ -1,3 +1,5 @@
+using RadLoc.Hypotheses;
+
 namespace RadLoc.Storage.Maps;
 
 /// <summary>
@@ -11,8 +13,7 @@ internal static class LoopReasons
 
     public const string Removed = "the user removed it";
 
-    /// <summary>Removed, and without it the graph no longer has its ends at one place.</summary>
-    public const string Separated = "the user separated these places";
+    public const string Separated = LoopStatus.Separated;
 
     public const string JoinsSeparated = "it joins places that the user separated";
 }

@@ -35,7 +35,8 @@ internal static class OldSessionCalibration
                 RadarCalibration fitted = Fit(used, Register(map, rows, keyframes), velocities);
                 foreach (var (keyframe, velocity) in keyframes.Zip(velocities))
                 {
-                    LoopEnd end = ends[keyframe.Id] = new LoopEnd(used, velocity.At(fitted.Mount));
+                    var end = new LoopEnd(used, velocity.At(fitted.Mount));
+                    if (end.Shift(fitted) != end.Shift(used)) ends[keyframe.Id] = end;
                     Place place = map.Read(map.RowOf(keyframe.Id));
                     map.Complete(
                         place with { Calibration = fitted, Deskewing = new(end.Velocity, used.TimeOffset, used.DopplerBeta) });

@@ -231,6 +231,11 @@ internal sealed class HypothesisTracker(LoopGraph graph)
         // Of the hypotheses that cannot all be true, each gets its share of the probability.
         double againstRivals = Math.Log(1 + _waiting.Sum(other => Rivalry.OddsAgainst(hypothesis, other)));
         hypothesis.Doubt = Math.Min(logOdds, Rivalry.MostClout) - againstRivals < AcceptLogOdds ? Doubt.Rival : Doubt.None;
+
+        // A known twin is a rival even before it is matched, until the vehicle has left it or the graph tells the two apart.
+        if (!hypothesis.Prior.IsTight && hypothesis.Loops.Any(
+            loop => loop.Match.HasTwin && loop.Query.PathTo(hypothesis.Last.Query) <= Hypothesis.ViewMetres))
+            hypothesis.Doubt = Doubt.Rival;
         if (hypothesis.Doubt != Doubt.None) return false;
 
         foreach (Hypothesis opponent in judgement.Opponents) Withdraw(opponent, "stronger loops contradict it");

@@ -52,6 +52,7 @@ internal sealed class LoopGraph(double worstDrift = 0)
     public void Adopt(LoopStatus status)
     {
         if (Find(status.Loop.Match) is not { } match || Find(status.Loop.Query) is not { } query) return;
+        if (status.Reason == LoopStatus.Separated) match.HasTwin = query.HasTwin = true;
         Loop? loop = query.Published;
         while (loop is not null && loop.Match != match) loop = loop.Sibling;
         if (loop is null ? !status.IsAccepted : status.Revision <= loop.Revision) return;
@@ -96,6 +97,7 @@ internal sealed class LoopGraph(double worstDrift = 0)
     /// <summary>Lets paths take a loop that was just published, unless they have one like it.</summary>
     public static void Link(Loop loop)
     {
+        loop.Query.HasTwin |= loop.Match.HasTwin;
         IReadOnlyList<Junction> junctions = loop.Query.Session.Junctions;
         bool IsNearby(int at) => at >= 0 && at < junctions.Count && junctions[at].Node.PathTo(loop.Query) < JunctionMetres;
         int first = loop.Query.Session.JunctionFrom(loop.Query);

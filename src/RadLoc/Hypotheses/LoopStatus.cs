@@ -18,6 +18,9 @@ internal enum LoopState
 /// <param name="Reason">Why it was withdrawn, in words. Empty otherwise.</param>
 internal sealed record LoopStatus(LoopConstraint Loop, LoopState State, uint Revision = 0, string Reason = "")
 {
+    /// <summary>The reason of a loop that the user removed, if its two ends then came apart.</summary>
+    public const string Separated = "the user separated these places";
+
     public bool IsAccepted => State == LoopState.Accepted;
 
     public (KeyframeId Match, KeyframeId Query) Ends => (Loop.Match, Loop.Query);

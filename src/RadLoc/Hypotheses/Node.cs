@@ -28,6 +28,9 @@ internal sealed class Node(Session session, KeyframeId id, int row, DeadReckonin
 
     public Climb Climb => climb;
 
+    /// <summary>Whether the user has separated its place from another, which must then look alike.</summary>
+    public bool HasTwin { get; set; }
+
     /// <summary>The last loop that was published with this as its query. It leads to any others.</summary>
     public Loop? Published { get; set; }
 

@@ -52,6 +52,8 @@ internal sealed class MendingTests
 
         MapPose[] poses = map.ReadPoses();
         Assert.That(map.Sessions.Select(session => poses[session.FirstRow].Part), Is.EqualTo(new[] { 1, 2, 1 }));
+        Assert.That(map.ReadLoops().Select(status => status.Loop.Match.Session), Has.None.EqualTo(map.Sessions[1].Id),
+            "no loop into the twin was ever published");
     }
 
     [Test]

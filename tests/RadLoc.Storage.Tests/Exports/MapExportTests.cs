@@ -1,4 +1,6 @@
+using System.Globalization;
 using System.Text;
+using OpenCvSharp;
 using RadLoc.Gnss;
 using RadLoc.Storage.Exports;
 using RadLoc.Storage.Maps;
@@ -50,6 +52,24 @@ internal sealed class MapExportTests
     }
 
     [Test]
+    public void Flyover_and_the_road_under_it_each_keep_their_own_walls()
+    {
+        using var folder = new TemporaryFolder();
+        using var map = MapFile.Temporary(Options);
+
+        // The second session leaves along the road, and comes back over it, with walls that are further apart.
+        Pose2[] path = [.. Along(110), .. Along(110, new Pose2(220, 0, Math.PI))];
+        map.Drive(0, Along(50), _ => 0, _ => Wall(5, 0, 100));
+        map.Drive(1, path, index => 50 + Math.Clamp((index - 100) * 0.4, 0, 8), index => Wall(index < 110 ? 5 : 15, 0, 100));
+        map.Tie((0, 0), (1, 0), 50);
+
+        MapExport.Write(map, folder.Root, 0.25);
+
+        Assert.That((Occupied(folder, "map", 5), Occupied(folder, "map", 15)), Is.EqualTo((1, 0)));
+        Assert.That((Occupied(folder, "map-level2", 5), Occupied(folder, "map-level2", 15)), Is.EqualTo((0, 1)));
+    }
+
+    [Test]
     public void Steep_hill_that_is_driven_twice_with_drifting_height_is_one_level()
     {
         using var folder = new TemporaryFolder();
@@ -61,5 +81,16 @@ internal sealed class MapExportTests
         MapExport.Write(map, folder.Root, 2);
 
         Assert.That(Directory.GetFiles(folder.Root, "map*.yaml"), Has.Length.EqualTo(1));
+    }
+
+    /// <summary>The share of a line from x 30 to 70 that is occupied, as nav2 reads the files.</summary>
+    private static double Occupied(TemporaryFolder folder, string name, double y)
+    {
+        double[] origin =
+            [.. File.ReadLines(folder.At($"{name}.yaml")).Single(line => line.StartsWith("origin", StringComparison.Ordinal))
+            .Split('[', ',')[1..3].Select(word => double.Parse(word, CultureInfo.InvariantCulture))];
+        using Mat image = Cv2.ImRead(folder.At($"{name}.png"), ImreadModes.Unchanged);
+        return Enumerable.Range(30, 40).Average(
+            x => image.At<byte>(image.Height - 1 - (int)(4 * (y - origin[1])), (int)(4 * (x - origin[0]))) == 0 ? 1 : 0);
     }
 }
