@@ -51,7 +51,7 @@ internal static class RunCommand
         using LoopDetector detector = new(drive.Settings.Detector, map, Guid.NewGuid);
 
         Replay replay = new(drive, detector);
-        RunLog log = new() { Candidates = explain ? [] : null };
+        RunLog log = new(drive.MiddleOf) { Candidates = explain ? [] : null, Localization = map.IsReadOnly ? [] : null };
         log.Follow(map);
         ProgressBar.Show("scans", drive.Recording.ScanCount, advance =>
         {
@@ -62,9 +62,7 @@ internal static class RunCommand
             }
         });
 
-        if (!online) Hindsight.Apply(detector.Calibrator.Used, log, map);
-        RunResults results = new(drive, replay, log, map) { Calibrator = detector.Calibrator };
-        if (stop.Token.IsCancellationRequested)
+        if (Finish() is not { } results || stop.Token.IsCancellationRequested)
         {
             Log.Warning("Stopped after {Scans} scans. {Folder} is as it was{Map}", replay.Scans, folder,
                 drive.Settings.Map is { Path.Length: > 0, Localize: false } && map.Count > 0 && !dryRun
@@ -74,7 +72,7 @@ internal static class RunCommand
         }
 
         map.DeleteIfEmpty = false;
-        MapUpdate? update = findUpdate();
+        MapUpdate? update = results.Update = findUpdate();
         results.WriteTo(files);
         files.Commit();
         foreach (string line in results.Summary.Lines(results.JoinsSessions)) Console.WriteLine(line);
@@ -83,5 +81,19 @@ internal static class RunCommand
         if (dryRun) Console.WriteLine("This was a dry run, so no map was changed");
         Console.WriteLine($"Results are in {folder}");
         return 0;
+
+        RunResults? Finish()
+        {
+            try
+            {
+                stop.Token.ThrowIfCancellationRequested();
+                if (!online) Hindsight.Apply(detector.Calibrator.Used, log, map);
+                return new RunResults(drive, replay, log, map, stop.Token) { Calibrator = detector.Calibrator };
+            }
+            catch (OperationCanceledException)
+            {
+                return null;
+            }
+        }
     }
 }

@@ -3,11 +3,13 @@ using RadLoc.Evaluation.Metrics;
 using RadLoc.Graph;
 using RadLoc.Loops;
 using RadLoc.Storage.Maps;
+using RadLoc.Storage.Results;
 
 namespace RadLoc.Cli.Running;
 
 /// <summary>What is kept of a run's detections until its end. The places themselves are in the map.</summary>
-internal sealed class RunLog
+/// <param name="middleOf">Takes a scan's stamp to the middle of its sweep.</param>
+internal sealed class RunLog(Func<long, long> middleOf)
 {
     private readonly Stopwatch _clock = Stopwatch.StartNew();
 
@@ -38,10 +40,10 @@ internal sealed class RunLog
     public List<ScanPose> Scans { get; } = [];
 
     /// <summary>The same scans, posed by the estimated motion alone. Each session starts where its odometry does.</summary>
-    public IEnumerable<ScanPose> Motion => Scans.Select(scan => scan with { Pose = _reckoned[scan.Anchor.Id] * scan.FromAnchor });
+    public IEnumerable<ScanPose> Motion => Scans.Select(scan => scan with { Pose = Reckoned(scan) });
 
-    /// <summary>The scans that were localised in a map, with the session that each belongs to.</summary>
-    public List<(Guid Session, PoseEstimate Estimate)> Localized { get; } = [];
+    /// <summary>A row for every scan. Null unless the run localises.</summary>
+    public List<LocalizedScan>? Localization { get; init; }
 
     public DetectionTally Tally { get; } = new();
 
@@ -80,11 +82,24 @@ internal sealed class RunLog
             _reckoned[keyframe.Id] = keyframe.Id.Index == 0 ? keyframe.Pose : _reckoned[Keyframes[^1].Id] * keyframe.FromPrevious;
             Keyframes.Add(keyframe);
         }
+        Localization?.Add(RowOf(detection));
         if (detection.Pose is { } pose) Scans.Add(pose);
-        if (detection.PoseInMap is { } estimate) Localized.Add((detection.Pose!.Value.Anchor.Id.Session, estimate));
         Changes.AddRange(detection.Changes);
         Candidates?.AddRange(detection.Verdicts.Where(verdict => verdict.Loop is not null));
         Tally.Add(detection);
         Elapsed = _clock.Elapsed;
+    }
+
+    private Pose2 Reckoned(ScanPose scan) => _reckoned[scan.Anchor.Id] * scan.FromAnchor;
+
+    private LocalizedScan RowOf(Detection detection)
+    {
+        Guid? session = detection.Pose?.Anchor.Id.Session;
+        Pose2? step = Scans is [.., var last] && last.Anchor.Id.Session == session
+            ? Reckoned(last).To(Reckoned(detection.Pose!.Value))
+            : null;
+        double metres = (Localization is [.., var before] ? before.Metres : 0) + (step?.Length ?? 0);
+        long stampNs = detection.Pose?.StampNs ?? middleOf(detection.ScanStampNs);
+        return new(stampNs, detection.Localization, detection.PoseInMap, metres) { Step = step, Session = session ?? default };
     }
 }

@@ -8,6 +8,7 @@ using RadLoc.Storage.Health;
 using RadLoc.Storage.Maps;
 using RadLoc.Storage.Recordings;
 using RadLoc.Storage.Results;
+using RadLoc.Storage.Trajectories;
 using Serilog;
 
 namespace RadLoc.Cli.Running;
@@ -22,17 +23,26 @@ internal sealed class RunResults
     private readonly SolvedGraph _solved;
     private readonly RunGraph _graph;
     private readonly GroundTruth? _truth;
+    private readonly LocalizationScore? _localization;
+    private readonly GnssScore[] _gnss;
 
     /// <summary>Optimises the map, which saves its poses.</summary>
-    public RunResults(Drive drive, Replay replay, RunLog log, MapFile map)
+    public RunResults(Drive drive, Replay replay, RunLog log, MapFile map, CancellationToken stop)
     {
         (_drive, _replay, _log, _map) = (drive, replay, log, map);
-        _solved = map.IsReadOnly ? BesideTheMap(map, log) : map.Optimize();
+        _solved = map.IsReadOnly ? BesideTheMap(map, log) : map.Optimize(stop: stop);
         _graph = new RunGraph(_solved.Keyframes, _solved.Loops, _solved.Poses, _solved.Graph.Constraints);
-        _truth = TruthAlongTheRun();
+        Trajectory? truth = CheckedTruth();
+        _truth = truth is null ? null : AlongTheRun(truth);
+        _localization = log.Localization is { } scans ? Accept(scans, truth) : null;
+        HashSet<Guid> sessions = [.. log.Keyframes.Select(keyframe => keyframe.Id.Session)];
+        _gnss = [.. _solved.Solution.Receivers.Where(receiver => sessions.Contains(receiver.Session))
+            .Select(receiver => GnssScore.Of(receiver, _solved.Solution.Fixes, _graph))];
     }
 
     public required Calibrator Calibrator { get; init; }
+
+    public MapUpdate? Update { get; set; }
 
     /// <summary>What was estimated and what could not be, in one line.</summary>
     public string Estimates => CalibrationSummary.Of(Calibrator, _drive.Settings).Describe(Calibrator.HasOdometry);
@@ -53,16 +63,14 @@ internal sealed class RunResults
         Keyframes = _log.Keyframes.Count,
         Loops = _log.Loops.Count,
         Withdrawn = Withdrawn.Count,
-        Localized = _map.IsReadOnly ? _log.Localized.Count : null,
+        Localized = _log.Localization?.Count(scan => scan.Estimate is not null),
+        Localization = _localization,
+        Gnss = _gnss,
+        Map = Update,
         Rejected = Enum.GetValues<Loops.Rejection>().Skip(1)
             .ToDictionary(reason => reason.ToString(), reason => _log.Tally[reason]),
         Seconds = Math.Round(_log.Elapsed.TotalSeconds, 3),
-        Truth = _truth is null
-            ? null
-            : TruthSummary.Of(_drive.Truth!.Description, LoopScore.Of(_log.Loops, _truth), _graph, _truth) with
-            {
-                FalseEverPublished = LoopScore.Of(_log.Published.Select(status => status.Loop), _truth).False,
-            },
+        Truth = _truth is null ? null : Scores(_truth),
         Parameters = Parameter.All.Where(parameter => parameter.Group != nameof(Settings.Node))
             .ToDictionary(parameter => parameter.Name, parameter => parameter.ValueIn(_drive.Settings)),
     };
@@ -101,6 +109,8 @@ internal sealed class RunResults
         Settings = _drive.Settings,
         Withdrawn = Withdrawn,
         Truth = _truth,
+        Localization = _localization is null ? null : (_log.Localization!, _localization),
+        Gnss = _gnss,
         Facts =
         [
             ("Input", $"{_drive.Recording.Description}, {_replay.Scans} scans"),
@@ -111,7 +121,24 @@ internal sealed class RunResults
         ],
     };
 
-    private GroundTruth? TruthAlongTheRun()
+    private TruthSummary Scores(GroundTruth truth)
+    {
+        TruthSummary scores = TruthSummary.Of(_drive.Truth!.Description, LoopScore.Of(_log.Loops, truth), _graph, truth) with
+        {
+            FalseEverPublished = LoopScore.Of(_log.Published.Select(status => status.Loop), truth).False,
+        };
+        return _localization is null ? scores : scores with { AteBeforeM = null, AteAfterM = _localization.Error?.RmsM };
+    }
+
+    private LocalizationScore Accept(List<LocalizedScan> scans, Trajectory? truth)
+    {
+        IEnumerable<StampedPose> keyframes = from row in _map.ReadKeyframes().Zip(_map.ReadPosesInMap() ?? [])
+                                             where row.Second is not null
+                                             select new StampedPose(row.First.Id.StampNs, row.Second!.Value);
+        return LocalizationScore.Of(scans) with { Error = truth is null ? null : LocalizationError.Of(scans, truth, keyframes) };
+    }
+
+    private Trajectory? CheckedTruth()
     {
         if (_drive.Truth is not { } given || _log.Scans.Count == 0) return null;
         var check = TruthCheck.Of(given, [.. _log.Motion]);
@@ -119,8 +146,11 @@ internal sealed class RunResults
             Log.Warning("The truth, {Truth}, {Correction}", given.Description, correction);
         if (check.Refusal is not null)
             Log.Warning("Nothing is scored. The truth, {Truth}, {Refusal}", given.Description, check.Refusal);
-        if (check.Truth is not { } truth) return null;
+        return check.Truth;
+    }
 
+    private GroundTruth AlongTheRun(Trajectory truth)
+    {
         var scans = _log.Scans.Select(scan => new ScanInstant(scan.Anchor.Id.Session, scan.StampNs));
         var keyframes = _log.Pruned.Concat(_solved.Keyframes).GroupBy(keyframe => keyframe.Id.Session)
             .SelectMany(session => session.OrderBy(keyframe => keyframe.Id.Index));

@@ -1,4 +1,5 @@
 using RadLoc.Evaluation.Metrics;
+using RadLoc.Storage.Maps;
 using RadLoc.Storage.Results;
 
 namespace RadLoc.Cli.Running;
@@ -35,6 +36,14 @@ internal sealed record RunSummary
     /// <summary>How many scans have a pose in the map. Null unless the run localises.</summary>
     public int? Localized { get; init; }
 
+    public LocalizationScore? Localization { get; init; }
+
+    /// <summary>For each of this run's sessions that has fixes.</summary>
+    public IReadOnlyList<GnssScore> Gnss { get; init; } = [];
+
+    /// <summary>Null unless the drive was added to a map that had keyframes.</summary>
+    public MapUpdate? Map { get; init; }
+
     public required Dictionary<string, long> Rejected { get; init; }
 
     public required double Seconds { get; init; }
@@ -47,7 +56,13 @@ internal sealed record RunSummary
     public IEnumerable<string> Lines(bool joinsSessions)
     {
         yield return $"{Scans} {(Simulated ? "simulated " : "")}scans, {Keyframes} keyframes, {Loops} loops, in {Seconds:F1} s";
-        if (Localized is not null) yield return $"Localised: {Localized} of the {Scans} scans";
+        if (Localization is { } found)
+        {
+            yield return $"Localised: {Localized} of the {Scans} scans" + (found.FirstPoseS is null ? ""
+                : $", the first after {found.FirstPoseS:F1} s; {found.LostStretches.Count} later stretches without a pose, " +
+                    $"{found.Jumps} jumps, median sigma {found.MedianSigmaM:F2} m");
+        }
+        foreach (GnssScore session in Gnss) yield return $"GNSS: {session.Describe()}";
         if (Withdrawn > 0) yield return $"Withdrawn: {Withdrawn} more loops, which withdrawn.csv lists with the reasons";
         if (Skipped != default)
             yield return $"Skipped: {Skipped.Unreadable} unreadable, {Skipped.BadStamp} badly stamped, " +
@@ -57,13 +72,20 @@ internal sealed record RunSummary
         if (Truth is null) yield break;
         yield return $"Against the truth: {Truth.False} false loops" +
             (Truth.FalseEverPublished > Truth.False ? $" standing, {Truth.FalseEverPublished} ever published" : "") +
-            (Truth.Unchecked > 0 ? $" ({Truth.Unchecked} outside it)" : "") +
-            (Truth.Closed is { } closed ? $", {closed:P0} of {Truth.Revisits} revisits closed" : ", no revisits") +
-            (Truth.AteAfterM is not { } after ? (Truth.UnlinkedParts > 1 ? $", no ATE: {Truth.UnlinkedParts} unlinked parts" : "")
-                : Truth.UnlinkedParts > 1 ? $", ATE {after:F2} m within {Truth.UnlinkedParts} unlinked parts, each aligned alone"
-                : joinsSessions ? $", ATE {after:F2} m over the joined sessions"
-                : $", ATE {Truth.AteBeforeM:F2} m by odometry and {after:F2} m optimised");
+            (Truth.Closed is { } closed ? $", {closed:P0} of {Truth.Revisits} revisits closed"
+                : Truth.Unchecked > 0 ? ""
+                : ", no revisits") +
+            (Localization is null ? Ate(Truth, joinsSessions) : "");
+        if (Truth.Unchecked > 0)
+            yield return $"Not scored: {Truth.Unchecked} loops, since the truth does not cover both of their ends";
+        if (Localization?.Error is { } error) yield return $"The poses that were given: {error.Describe()}";
     }
+
+    private static string Ate(TruthSummary truth, bool joinsSessions) =>
+        truth.AteAfterM is not { } after ? (truth.UnlinkedParts > 1 ? $", no ATE: {truth.UnlinkedParts} unlinked parts" : "")
+        : truth.UnlinkedParts > 1 ? $", ATE {after:F2} m within {truth.UnlinkedParts} unlinked parts, each aligned alone"
+        : joinsSessions ? $", ATE {after:F2} m over the joined sessions"
+        : $", ATE {truth.AteBeforeM:F2} m by odometry and {after:F2} m optimised";
 }
 
 internal readonly record struct SkippedScans(int Unreadable, int BadStamp, int NoOdometry);

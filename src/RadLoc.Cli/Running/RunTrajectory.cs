@@ -21,6 +21,7 @@ internal sealed class RunTrajectory(Drive drive, RunLog log, MapFile map, Solved
             TrajectoryFile.WriteTum(text, scans.Select(scan => new StampedPose(scan.Id.StampNs, scan.Pose)), frames));
         files.Write("motion.tum", text =>
             TrajectoryFile.WriteTum(text, log.Motion.Select(scan => new StampedPose(scan.StampNs, scan.Pose)), frames));
+        if (log.Localization is { } rows) files.Write("localization.csv", text => CsvFiles.WriteLocalization(text, rows, frames));
 
         if (drive.Fixes.Count > 0 && log.Fixes == 0 && log.Scans.Count > 0)
         {
@@ -37,16 +38,17 @@ internal sealed class RunTrajectory(Drive drive, RunLog log, MapFile map, Solved
 
     private IEnumerable<Placed> Localized()
     {
-        if (log.Localized.Count == 0)
+        LocalizedScan[] posed = [.. log.Localization!.Where(scan => scan.Estimate is not null)];
+        if (posed is [])
         {
             Log.Warning("No scan was localised in {Map}, so trajectory.tum has no pose. {Why}", map.Name, map.Options.IsPaper
                 ? "It was made with method: paper, whose loops are unverified"
+                : log.Localization!.Exists(scan => scan.State == LocalizationState.UnknownMount) ? "Set 'mount'"
                 : "Is it the map of this place?");
             return [];
         }
         Datum? datum = map.ReadDatums().TryGetValue(MapPart.Of(map.ReadPoses())[0].Frame, out Datum found) ? found : null;
-        return log.Localized.Select(
-            at => new Placed(new KeyframeId(at.Session, 0, at.Estimate.StampNs), at.Estimate.Pose, datum));
+        return posed.Select(scan => new Placed(new KeyframeId(scan.Session, 0, scan.StampNs), scan.Estimate!.Value.Pose, datum));
     }
 
     private IEnumerable<Placed> Optimised() =>

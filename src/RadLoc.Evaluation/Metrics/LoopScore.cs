@@ -23,7 +23,7 @@ internal sealed record ScoredLoop(LoopConstraint Loop, LoopKind Kind, PoseError 
 
 /// <summary>A run's accepted loops against the truth. A figure is null where its denominator is zero.</summary>
 /// <param name="Loops">In the order given.</param>
-/// <param name="Revisits">Moving scans within 10 m of an earlier part of the path.</param>
+/// <param name="Revisits">Moving scans within 10 m of an earlier part of the path, where the truth can judge them.</param>
 /// <param name="Missed">The revisits with no true loop's query within 5 m of path.</param>
 /// <param name="HasHeading">Whether the truth could check whole poses.</param>
 internal sealed record LoopScore(IReadOnlyList<ScoredLoop> Loops, int Revisits, IReadOnlyList<Visit> Missed, bool HasHeading)
@@ -58,16 +58,20 @@ internal sealed record LoopScore(IReadOnlyList<ScoredLoop> Loops, int Revisits, 
     {
         ScoredLoop[] scored = [.. loops.Select(loop => Judge(loop, truth))];
         Visit[] revisits = [.. truth.Revisits(revisitPath)];
-        double[] closedAt = [.. scored.Where(loop => loop.Kind == LoopKind.True).Select(loop => truth.Of(loop.Loop.Query)!.Value)
-            .Where(query => revisits is [var any, ..] && query.Drive == any.Drive).Select(query => query.Travelled).Order()];
+        double[] QueriesOf(LoopKind kind) => [.. scored.Where(loop => loop.Kind == kind).Select(loop => truth.Of(loop.Loop.Query))
+            .OfType<Visit>().Where(query => revisits is [var any, ..] && query.Drive == any.Drive)
+                .Select(query => query.Travelled).Order()];
 
-        bool IsClosed(Visit revisit)
+        static bool IsNear(double[] queries, Visit revisit)
         {
-            int found = Array.BinarySearch(closedAt, revisit.Travelled - ClosingPath), next = found < 0 ? ~found : found;
-            return next < closedAt.Length && closedAt[next] <= revisit.Travelled + ClosingPath;
+            int found = Array.BinarySearch(queries, revisit.Travelled - ClosingPath), next = found < 0 ? ~found : found;
+            return next < queries.Length && queries[next] <= revisit.Travelled + ClosingPath;
         }
 
-        return new LoopScore(scored, revisits.Length, [.. revisits.Where(revisit => !IsClosed(revisit))], truth.HasHeading);
+        // A revisit may be closed into an earlier day that the truth does not cover. It is then neither closed nor missed.
+        double[] closed = QueriesOf(LoopKind.True), unscored = QueriesOf(LoopKind.Unchecked);
+        Visit[] judged = [.. revisits.Where(revisit => IsNear(closed, revisit) || !IsNear(unscored, revisit))];
+        return new LoopScore(scored, judged.Length, [.. judged.Where(revisit => !IsNear(closed, revisit))], truth.HasHeading);
     }
 
     public int Count(LoopKind kind) => Loops.Count(loop => loop.Kind == kind);

@@ -26,6 +26,8 @@ internal sealed class RunGraph
             foreach (var (before, row) in rows.Zip(rows.Skip(1))) reckoned[row] = reckoned[before] * keyframes[row].FromPrevious;
         }
         DeadReckoned = reckoned;
+        double metres = 0;
+        Travelled = [.. keyframes.Select(keyframe => metres += keyframe.FromPrevious.Length)];
         Groups = Link(constraints ?? []);
     }
 
@@ -37,6 +39,9 @@ internal sealed class RunGraph
 
     /// <summary>By the keyframes' own steps, in which the radar's motion is fused with any odometry, and without loops.</summary>
     public IReadOnlyList<Pose2> DeadReckoned { get; }
+
+    /// <summary>The metres of path up to each row, one session after another.</summary>
+    public IReadOnlyList<double> Travelled { get; }
 
     /// <summary>Each session's rows.</summary>
     public IReadOnlyList<int[]> Sessions { get; }

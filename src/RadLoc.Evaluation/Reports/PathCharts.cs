@@ -9,10 +9,7 @@ internal static class PathCharts
     public static Chart? Error(RunReport report)
     {
         RunGraph graph = report.Graph;
-        if (report.Truth is not { } truth || graph.ErrorBefore(truth) is null) return null;
-        double[] travelled = new double[graph.Keyframes.Count];
-        for (int row = 1; row < travelled.Length; row++)
-            travelled[row] = travelled[row - 1] + graph.Keyframes[row].FromPrevious.Length;
+        if (report.PathTruth is not { } truth || graph.ErrorBefore(truth) is null) return null;
 
         IEnumerable<(double X, double Y)> Errors(int[] rows, Func<int, Pose2> estimate)
         {
@@ -20,7 +17,7 @@ internal static class PathCharts
             return from row in rows
                    let visit = truth.Of(graph.Keyframes[row].Id)
                    where visit.HasValue
-                   select (travelled[row], visit.Value.Pose.To(truthFromEstimate * estimate(row)).Length);
+                   select (graph.Travelled[row], visit.Value.Pose.To(truthFromEstimate * estimate(row)).Length);
         }
 
         Series Line(string name, IEnumerable<int[]> parts, Func<int, Pose2> estimate) =>

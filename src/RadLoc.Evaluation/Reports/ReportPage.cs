@@ -32,6 +32,7 @@ internal static class ReportPage
             {WithdrawalNotice.Draw(report)}
             {MapFigure.Draw(report, review)}
             {PathCharts.Error(report)?.ToHtml(width: 1160)}
+            {GnssFigures.Draw(report.Gnss)}
             {LoopFigures.Draw(report, review)}
             {(report.Tally is null ? null : TallyFigures.Draw(report.Tally))}
             {Evaluation(report)}

@@ -2,6 +2,7 @@ using RadLoc.Evaluation.Metrics;
 using RadLoc.Graph;
 using RadLoc.Places;
 using RadLoc.Storage.Configuration;
+using RadLoc.Storage.Results;
 
 namespace RadLoc.Evaluation.Reports;
 
@@ -25,6 +26,14 @@ internal sealed record RunReport(string Title, RunGraph Graph)
     public IReadOnlyList<LoopStatus> Withdrawn { get; init; } = [];
 
     public GroundTruth? Truth { get; init; }
+
+    /// <summary>Of a run that localised. Its poses are then what is scored, and not the graph's.</summary>
+    public (IReadOnlyList<LocalizedScan> Scans, LocalizationScore Score)? Localization { get; init; }
+
+    /// <summary>The truth, if it is to score the graph's poses.</summary>
+    public GroundTruth? PathTruth => Localization is null ? Truth : null;
+
+    public IReadOnlyList<GnssScore> Gnss { get; init; } = [];
 
     /// <summary>See <see cref="LoopScore.Of"/>.</summary>
     public double RevisitPath { get; init; } = LoopScore.RevisitPath;

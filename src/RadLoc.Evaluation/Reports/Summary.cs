@@ -9,12 +9,17 @@ internal static class Summary
     {
         var (tone, headline, detail) = Conclude(review);
         return $"""
-            {Warnings(report.Warnings)}<section class="verdict {tone}" id="verdict">
+            {Warnings(report.Warnings)}
+            {(report.Localization is var (scans, score) ? LocalizationFigures.Draw(scans, score, report.IsSimulated) : null)}
+            <section class="verdict {tone}" id="verdict">
             <h2>{headline}{(report.IsSimulated ? " (simulated)" : "")}</h2><p>{detail}</p></section>
-            <section class="tiles">
-            {Figures(report, review).Select(tile => Html.Of($"<div><b>{tile.Value}</b>{tile.Meaning}</div>"))}</section>
+            {Tiles(Figures(report, review))}
             """;
     }
+
+    public static Html Tiles(IEnumerable<(string Value, string Meaning)> figures) => $"""
+        <section class="tiles">{figures.Select(tile => Html.Of($"<div><b>{tile.Value}</b>{tile.Meaning}</div>"))}</section>
+        """;
 
     private static Html Warnings(IReadOnlyList<string> warnings) => warnings.Count == 0 ? Html.Empty : Html.Of($"""
         <section class="verdict warn" id="warnings"><h2>{warnings.Count} {(warnings.Count == 1 ? "warning" : "warnings")}</h2>
@@ -28,6 +33,7 @@ internal static class Summary
         string loops = all == 1 ? "1 loop" : $"{all:N0} loops";
         string unproven = review.Score is null
             ? "There is no truth, so this shows consistency and proves nothing more."
+            : right == 0 ? "The truth covers both ends of none of them, so this shows consistency alone."
             : $"The truth covers {right:N0} of them and agrees. For the others this shows consistency alone.";
 
         if (all == 0)
@@ -67,14 +73,14 @@ internal static class Summary
 
         if (review.Score is { Closed: { } closed } score)
             yield return ($"{100 * closed:0.#} %", $"of {score.Revisits:N0} revisits closed");
-        if (report.Truth is { } truth && graph.ErrorBefore(truth) is { } before)
+        if (report.PathTruth is { } truth && graph.ErrorBefore(truth) is { } before)
         {
             // Before, each session is aligned alone, which is an easier test than the one after they are joined.
             yield return graph.Groups.Count == graph.Sessions.Count
                 ? ($"{before:0.00} → {graph.ErrorAfter(truth):0.00} m", "trajectory error (ATE), before and after")
                 : ($"{graph.ErrorAfter(truth):0.00} m", "trajectory error (ATE) of the joined sessions");
         }
-        if (report.Truth is { } path && RelativePoseError.Of(graph, path, row => graph.Optimised[row]) is { } after)
+        if (report.PathTruth is { } path && RelativePoseError.Of(graph, path, row => graph.Optimised[row]) is { } after)
         {
             RelativePoseError drift = RelativePoseError.Of(graph, path, row => graph.Keyframes[row].Pose)!;
             yield return (

@@ -1,14 +1,17 @@
+using System.Text.Json;
 using RadLoc.Graph;
 using RadLoc.Odometry;
 
 namespace RadLoc.Storage.Results;
 
-/// <summary>Writes loops and keyframes as tables, in the odometry's own frames.</summary>
+/// <summary>Writes loops, keyframes and localised scans as tables, in the odometry's own frames.</summary>
 internal static class CsvFiles
 {
+    private const string CovarianceColumns = "cov_xx,cov_xy,cov_xyaw,cov_yy,cov_yyaw,cov_yawyaw";
+
     private const string LoopColumns =
         "match_stamp_ns,query_stamp_ns,x,y,yaw,score,match_session,match_index,query_session,query_index," +
-        "cov_xx,cov_xy,cov_xyaw,cov_yy,cov_yyaw,cov_yawyaw,probability";
+        $"{CovarianceColumns},probability";
 
     public static void WriteLoops(TextWriter writer, IEnumerable<LoopConstraint> loops, OdometryFrames frames) =>
         Csv.Write(writer, LoopColumns, loops.Select(loop => Cells(loop, frames)));
@@ -29,6 +32,22 @@ internal static class CsvFiles
             id, row.Keyframe.Id.Session, row.Keyframe.Id.Index, row.Keyframe.Id.StampNs, row.Keyframe.ScanStampNs,
             .. Cells(frames.FromZUp(row.Optimised).Planar), .. Cells(frames.FromZUp(row.Keyframe.Pose).Planar),
         ]));
+
+    /// <summary>A scan without a pose has empty cells for it.</summary>
+    public static void WriteLocalization(TextWriter writer, IEnumerable<LocalizedScan> scans, OdometryFrames frames)
+    {
+        object?[] CellsOf(PoseEstimate estimate) =>
+        [
+            .. Cells(frames.FromZUp(estimate.Pose).Planar), estimate.Covariance.WorstSigma, Math.Sqrt(estimate.Covariance.YawYaw),
+            .. Cells(frames.ParentZDown ? estimate.Covariance.Mirrored() : estimate.Covariance),
+        ];
+        const string Columns = $"stamp_ns,travelled,state,x,y,yaw,sigma,sigma_yaw,{CovarianceColumns}";
+        Csv.Write(writer, Columns, scans.Select(scan => (object?[])
+        [
+            scan.StampNs, (scan.Metres, "F2"), JsonNamingPolicy.SnakeCaseLower.ConvertName($"{scan.State}"),
+            .. scan.Estimate is { } estimate ? CellsOf(estimate) : new object?[Columns.Count(',') - 2],
+        ]));
+    }
 
     private static object?[] Cells(LoopConstraint loop, OdometryFrames frames)
     {

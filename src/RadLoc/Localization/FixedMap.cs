@@ -5,13 +5,19 @@ using RadLoc.Verification;
 namespace RadLoc.Localization;
 
 /// <summary>The submap around a stored keyframe, and the pose of its frame in the map if it has one.</summary>
-internal sealed record PlacedSubmap(Node Centre, Submap Submap, Pose2? Pose);
+internal sealed record PlacedSubmap(Node Centre, Submap Submap, Pose2? Pose)
+{
+    public double? Height => Submap.Views[0].Place.Keyframe.Height;
+
+    /// <summary>Of the vehicle that mapped it.</summary>
+    public Pose2 Mount => Submap.Views[0].Place.Calibration?.Mount ?? Submap.Views[0].Place.Mount;
+}
 
 /// <summary>A map that does not change, by position.</summary>
 internal sealed class FixedMap
 {
     /// <summary>A scan further than this from every keyframe shares too little with them.</summary>
-    public const double ReachMetres = 15;
+    public const double ReachMetres = 25;
 
     /// <summary>A keyframe may be this much further than the nearest, and still serve as well.</summary>
     private const double SlackMetres = 3;
@@ -33,6 +39,10 @@ internal sealed class FixedMap
             .ToLookup(row => CellOf(poses[row]!.Value));
     }
 
+    public double MappedMetres => _graph.MappedMetres;
+
+    public double? HeightOf(Node node) => _store.Read(node.Row).Keyframe.Height;
+
     public Pose2? PoseOf(Node node) => _poses[node.Row];
 
     public Pose2? PoseOf(KeyframeId id) => PoseOf(_graph.Find(id)!);
@@ -44,21 +54,35 @@ internal sealed class FixedMap
         return _last = new PlacedSubmap(node, _submaps.Around(node, place, int.MaxValue), PoseOf(node) * place.Mount);
     }
 
-    /// <summary>Of the newest visit to a place, since places change. Null off mapped ground.</summary>
-    public PlacedSubmap? At(Pose2 vehicle)
-    {
-        var (x, y) = CellOf(vehicle);
-        double MetresTo(int row) => double.Hypot(_poses[row]!.Value.X - vehicle.X, _poses[row]!.Value.Y - vehicle.Y);
-        List<Node> near = [.. Enumerable.Range(0, 9).SelectMany(cell => _cells[(x + cell / 3 - 1, y + cell % 3 - 1)])
-            .Where(row => MetresTo(row) <= ReachMetres).OrderBy(MetresTo).Select(row => _graph.Rows[row])];
-        if (near.Count == 0) return null;
+    /// <summary>Of the first of the <see cref="Visits"/>. Null off mapped ground.</summary>
+    public PlacedSubmap? At(Pose2 pose) => Visits(pose).FirstOrDefault() is { } visit ? Around(visit) : null;
 
-        double limit = MetresTo(near[0].Row) + SlackMetres;
-        near.RemoveAll(node => MetresTo(node.Row) > limit);
-        Node newest = near.MaxBy(node => node.Row)!;
-        near.RemoveAll(node => node.PathTo(newest) > Submap.PathMetres);
-        return _last is not null && near.Contains(_last.Centre) ? _last : Around(near[0]);
+    /// <summary>
+    /// The nearest keyframe of each pass within reach. Those that come about as near as any are first, and of them the newest,
+    /// since places change.
+    /// </summary>
+    public IEnumerable<Node> Visits(Pose2 pose)
+    {
+        List<Node> visits = [];
+        foreach (Node node in Near(pose).OrderBy(node => Metres(node, pose)))
+            if (!visits.Exists(visit => visit.PathTo(node) <= 2 * ReachMetres)) visits.Add(node);
+        return visits.OrderBy(visit => Math.Max(Metres(visit, pose), Metres(visits[0], pose) + SlackMetres))
+            .ThenByDescending(visit => visit.Row);
     }
+
+    /// <summary>Whether no other keyframe is much nearer.</summary>
+    public bool Serves(Node node, Pose2 pose) => Metres(node, pose) <= Math.Min(ReachMetres, MetresToRoad(pose) + SlackMetres);
+
+    public double MetresToRoad(Pose2 pose) => Near(pose).Min(node => (double?)Metres(node, pose)) ?? double.PositiveInfinity;
+
+    private IEnumerable<Node> Near(Pose2 pose)
+    {
+        var (x, y) = CellOf(pose);
+        return Enumerable.Range(0, 9).SelectMany(cell => _cells[(x + cell / 3 - 1, y + cell % 3 - 1)])
+            .Select(row => _graph.Rows[row]).Where(node => Metres(node, pose) <= ReachMetres);
+    }
+
+    private double Metres(Node node, Pose2 pose) => pose.Minus(_poses[node.Row]!.Value).Length;
 
     private static (long X, long Y) CellOf(Pose2 pose) =>
         ((long)Math.Floor(pose.X / ReachMetres), (long)Math.Floor(pose.Y / ReachMetres));

@@ -4,7 +4,7 @@ namespace RadLoc.Localization;
 internal sealed class InitialPose(UncertainPose given)
 {
     /// <summary>A click on a map is no surer than this, whatever covariance comes with it.</summary>
-    private const double LeastSigma = 1.2, LeastYawSigma = 0.15;
+    public const double LeastSigma = 1.2, LeastYawSigma = 0.15;
 
     /// <summary>Correlation reaches four times as far.</summary>
     private const double CloseSigma = 8;

@@ -1,4 +1,5 @@
-using RadLoc.Graph;
+using RadLoc.Calibration;
+using RadLoc.Health;
 using RadLoc.Hypotheses;
 using RadLoc.Loops;
 using RadLoc.Places;
@@ -6,18 +7,12 @@ using RadLoc.Places;
 namespace RadLoc.Localization;
 
 /// <summary>
-/// Gives each scan its pose in a fixed map. It is found by a loop that the detector accepts, by a search from a standstill, or
-/// near a hint. From then on a Kalman filter fuses the odometry with each scan's registration to the map.
+/// Gives each scan its pose in a fixed map. A loop, a search from a standstill or a hint starts a <see cref="Track"/>. A scan has
+/// a pose only if it fits the map there itself.
 /// </summary>
 internal sealed class Localizer : IDisposable
 {
-    /// <summary>How far odometry alone is believed.</summary>
-    public const double MaxBlindMetres = 30;
-
-    /// <summary>A scan and the right place explain more than this of each other, also in snow.</summary>
-    private const double LeastShare = 0.2;
-
-    /// <summary>On the mapped road itself, so many scans in a row that do not fit show the pose to be wrong.</summary>
+    /// <summary>So many scans in a row that do not fit end a track.</summary>
     private const int MostMisfits = 6;
 
     private const double OnRoadMetres = 8, StandingSpeed = 1, StandingTurnRate = 0.2;
@@ -25,44 +20,35 @@ internal sealed class Localizer : IDisposable
     /// <summary>Neighbouring keyframes of a map do not agree perfectly, and a registration knows nothing of that.</summary>
     private static readonly Covariance3 MapNoise = Covariance3.FromSigmas(0.05, 0.002);
 
-    /// <summary>Two poses that differ by less are one place, seen from two sessions of the map.</summary>
-    private static readonly Covariance3 SamePlace = Covariance3.FromSigmas(0.5, 0.02);
-
     private readonly FixedMap _map;
-    private readonly LoopFinder _finder;
     private readonly SubmapMatcher _matcher;
     private readonly StandstillSearch _standstill;
+    private readonly Action _startSession;
     private readonly LostCheck _lost = new();
+    private readonly Condition _unknownMount = new("localization_mount");
     private readonly List<Warning> _warnings = [];
-    private UncertainPose? _pose;
+    private Track? _track;
     private InitialPose? _hint;
     private ScanPose _last;
-    private long _foundNs;
-    private double _blindMetres;
-    private int _misfits;
-    private bool _followsHint;
-
-    /// <summary>The last loop that bore the pose out.</summary>
-    private LoopConstraint? _fix;
+    private UncertainPose _mount;
+    private string? _retraction;
 
     /// <param name="options">The detector's.</param>
     /// <param name="store">Read-only.</param>
     /// <param name="poses">For each of its rows. Null where that is not in the map's frame.</param>
     /// <param name="finder">The detector's, on that store.</param>
-    public Localizer(DetectorOptions options, IKeyframeStore store, Pose2?[] poses, LoopFinder finder)
+    /// <param name="startSession">Makes the detector forget where its loops have put the vehicle.</param>
+    public Localizer(DetectorOptions options, IKeyframeStore store, Pose2?[] poses, LoopFinder finder, Action startSession)
     {
-        (_map, _finder, _matcher) = (new FixedMap(store, finder.Graph, poses), finder, new SubmapMatcher(options.Additions));
-        _standstill = new StandstillSearch(_map, finder, _matcher);
+        (_map, _matcher) = (new FixedMap(store, finder.Graph, poses), new SubmapMatcher(options.Additions));
+        (_standstill, _startSession) = (new StandstillSearch(_map, finder, _matcher), startSession);
     }
-
-    /// <summary>Why poses that it gave before were wrong, if the last detection showed that.</summary>
-    public string? Retraction { get; private set; }
 
     /// <summary>Gives up the present pose, and seeks the next scans near this one.</summary>
     public void SetInitialPose(UncertainPose pose)
     {
-        (_pose, _fix, _hint) = (null, null, new InitialPose(pose));
-        _standstill.Reset();
+        Forget();
+        _hint = new InitialPose(pose);
     }
 
     /// <summary>Takes every detection in order, and gives it its pose and the warnings.</summary>
@@ -71,27 +57,42 @@ internal sealed class Localizer : IDisposable
     public Detection Add(Detection detection, Func<Keyframe, Place>? describe)
     {
         if (detection.Outcome == ScanOutcome.BadStamp) return detection;
-        Retraction = null;
+        _retraction = null;
         _warnings.Clear();
-        PoseEstimate? estimate = null;
+        bool fits = false;
         if (detection.Pose is { } scan)
         {
+            Place? place = describe is null ? null : detection.Place ?? describe(scan.Anchor);
+            if (place is not null) _mount = AssumedMount.Estimated(place.Calibration!);
             Pose2 step = Predict(detection, scan);
-            if (describe is not null)
-                _matcher.SetScan(detection.Place ?? describe(scan.Anchor), detection.Place is null ? default : scan.FromAnchor);
-            TakeLoops(detection, scan, hasScan: describe is not null);
-            if (describe is not null && _pose is null) Seek(scan, step);
-            if (describe is not null) Track();
-            if (_blindMetres > MaxBlindMetres) _pose = null;
-            if (_pose is var (pose, covariance)) estimate = new PoseEstimate(scan.StampNs, pose, covariance.Plus(MapNoise));
+            foreach (LoopStatus change in detection.Changes)
+                if (!change.IsAccepted && change.Ends == (_track?.Loop?.Match, _track?.Loop?.Query)) Retract(change.Reason);
+            if (place is not null) _matcher.SetScan(place, detection.Place is null ? default : scan.FromAnchor);
+            fits = place is not null && Follow(detection, scan, step);
         }
-        if (_lost.Add(detection, estimate is not null) is { } lost) _warnings.Add(lost);
-        return detection with { PoseInMap = estimate, Retraction = Retraction, Warnings = [.. detection.Warnings, .. _warnings] };
+
+        PoseEstimate? estimate = fits ? VehicleOf(_track!, _last) : null;
+        LocalizationState state = estimate is not null ? LocalizationState.Localized
+            : fits ? LocalizationState.UnknownMount
+            : _track is null ? LocalizationState.Lost
+            : LocalizationState.NoFit;
+        if (_lost.Add(detection, _track is not null) is { } lost) _warnings.Add(lost);
+        if (fits
+            && _unknownMount.Set(estimate is null, () => "The radar is found in the map, but its place on the vehicle is not " +
+            "known, so no pose is given. Set 'mount', or drive through a few bends.") is { } unknown)
+            _warnings.Add(unknown);
+        return detection with
+        {
+            PoseInMap = estimate,
+            Localization = state,
+            Retraction = _retraction,
+            Warnings = [.. detection.Warnings, .. _warnings],
+        };
     }
 
     public void Dispose() => _matcher.Dispose();
 
-    /// <summary>Carries the pose and the hint on to this scan, and returns the step.</summary>
+    /// <summary>Carries the track and the hint on to this scan, and returns the radar's step.</summary>
     private Pose2 Predict(Detection detection, ScanPose scan)
     {
         Pose2 step = detection.NewSession is null
@@ -99,109 +100,125 @@ internal sealed class Localizer : IDisposable
             : default;
         if (detection.NewSession is not null)
         {
-            (_pose, _fix) = (null, null);
+            _track = null;
             _standstill.Reset();
         }
 
         // Looser than any odometry that works, so that the scans rule wherever they fix the pose.
-        Covariance3 noise = Covariance3.FromSigmas(0.02 + 0.03 * step.Length, 0.003 + 0.03 * Math.Abs(step.Yaw));
+        double byMount = _mount.Covariance.WorstSigma * Math.Abs(step.Yaw) + Math.Sqrt(_mount.Covariance.YawYaw) * step.Length;
+        Covariance3 noise = Covariance3.FromSigmas(0.02 + 0.03 * step.Length + byMount, 0.003 + 0.03 * Math.Abs(step.Yaw));
         Covariance3 stated = detection.Keyframe?.FromPreviousCovariance ?? default;
-        _pose = _pose is { } before ? before * new UncertainPose(step, noise.Plus(stated)) : null;
+        Pose2 ofRadar = _mount.Pose.To(step * _mount.Pose);
+        _track?.Predict(new UncertainPose(ofRadar, noise.Plus(stated)));
         _hint?.Carry(new UncertainPose(step, stated));
-        (_last, _blindMetres) = (scan, _blindMetres + step.Length);
-        return step;
+        _last = scan;
+        return ofRadar;
     }
 
-    private void TakeLoops(Detection detection, ScanPose scan, bool hasScan)
+    /// <summary>Returns whether the scan fits the track, which may be a new one.</summary>
+    private bool Follow(Detection detection, ScanPose scan, Pose2 step)
     {
-        foreach (LoopStatus change in detection.Changes)
-            if (!change.IsAccepted && change.Ends == (_fix?.Match, _fix?.Query)) Retract(change.Reason);
+        bool fits = _track?.Update(_map, _matcher) == true;
+        if (_track is { Misfits: >= MostMisfits } ended)
+        {
+            // Beyond the mapped road no scan need fit, so the earlier poses are not in doubt.
+            if (_map.MetresToRoad(ended.Radar.Pose) <= OnRoadMetres) Retract("the scans do not fit the map there");
+            Forget();
+            return false;
+        }
 
         LoopConstraint? loop = detection.Loops.Where(at => at.Query == scan.Anchor.Id && _map.PoseOf(at.Match) is not null)
             .MaxBy(at => at.Score);
-        if (loop is null) return;
-        UncertainPose byLoop = _map.PoseOf(loop.Match)!.Value * new UncertainPose(loop.Pose, loop.Covariance) * scan.FromAnchor;
-        if (_hint is not null && !Agreement.Holds(_hint.Pose, byLoop)) return;
-
-        if (_pose is { } tracked && !Agreement.Holds(tracked with { Covariance = tracked.Covariance.Plus(SamePlace) }, byLoop))
-        {
-            // Between two places that look the same, whoever gave the hint knows better.
-            const double ClearlyBetter = 0.1;
-            if (_followsHint && (!hasScan || ShareAt(byLoop.Pose) < ShareAt(tracked.Pose) + ClearlyBetter)) return;
-            Retract("loops put the vehicle elsewhere");
-        }
-        if (_pose is null) Find(byLoop, followsHint: _hint is not null);
-        (_fix, _blindMetres, _misfits) = (_followsHint ? null : loop, 0, 0);
+        if (loop is not null) fits |= TakeLoop(loop, scan);
+        return _track is null ? Seek(scan, step) : fits;
     }
 
-    private void Seek(ScanPose scan, Pose2 step)
+    /// <summary>Returns whether the loop has started a track.</summary>
+    private bool TakeLoop(LoopConstraint loop, ScanPose scan)
     {
-        if (_hint is { IsClose: true } hint)
+        UncertainPose vehicle = _map.PoseOf(loop.Match)!.Value * new UncertainPose(loop.Pose, loop.Covariance) * scan.FromAnchor;
+        UncertainPose radar = InitialPose.Widened(vehicle * _mount.Pose, yawSigma: 0.03);
+        if (_hint is not null && !Agreement.Holds(RadarBy(_hint), radar)) return false;
+
+        // The loop may rest on a prediction from before the vehicle was carried, so this scan must find the place by itself.
+        bool Takes() => _map.At(radar.Pose) is { } submap && _matcher.FindNear(submap, radar, _map.MappedMetres) is { } found
+            && Start(found, loop);
+        if (_track is not { } old) return Takes();
+        if (Agreement.Holds(old.Radar, radar))
         {
-            if (Near(hint.Pose) is { } found) Find(found, followsHint: true);
+            old.Loop = old.FollowsHint ? null : loop;
+            return false;
         }
+
+        // Between two places that look the same, whoever gave the hint knows better.
+        const double ClearlyBetter = 0.1;
+        if (old.FollowsHint && ShareAt(radar.Pose) < ShareAt(old.Radar.Pose) + ClearlyBetter || !Takes()) return false;
+        Warn(old, "loops put the vehicle elsewhere");
+        return true;
+    }
+
+    private bool Seek(ScanPose scan, Pose2 step)
+    {
+        UncertainPose? hinted = _hint is null ? null : RadarBy(_hint), found = null;
+        PlacedSubmap? atHint = _hint is { IsClose: true } ? _map.At(hinted!.Value.Pose) : null;
+        if (_hint is { IsClose: true })
+            found = atHint is null ? null : _matcher.FindNear(atHint, hinted!.Value, _map.MappedMetres);
         else if (scan.Velocity.Speed > StandingSpeed || Math.Abs(scan.Velocity.Yaw) > StandingTurnRate)
-        {
             _standstill.Reset();
-        }
-        else if (_standstill.Add(scan, step, _hint?.Pose) is { } found)
-        {
-            Find(found, followsHint: _hint is not null);
-        }
+        else
+            found = _standstill.Add(scan, step, hinted);
+        if (found is { } radar && Start(radar, null)) return true;
 
-        if (_hint?.Miss(isOnMap: !_hint.IsClose || _map.At(_hint.Pose.Pose) is not null) is { } warning) _warnings.Add(warning);
+        if (_hint?.Miss(isOnMap: !_hint.IsClose || atHint is not null) is { } warning) _warnings.Add(warning);
         if (_hint is { HasLapsed: true }) _hint = null;
+        return false;
     }
 
-    private void Track()
-    {
-        if (_pose is not { } predicted || _map.At(predicted.Pose) is not { } submap) return;
-        var (measured, share) = _matcher.Refine(submap, predicted.Pose);
-        if (share >= LeastShare && Agreement.Holds(predicted, measured))
-        {
-            (_pose, _blindMetres, _misfits) = (Fused(predicted, measured), 0, 0);
-        }
-        else if (Near(InitialPose.Widened(predicted, yawSigma: 0.03)) is { } found)
-        {
-            // The odometry has slipped.
-            (_pose, _blindMetres, _misfits) = (found, 0, 0);
-        }
-        else if (submap.Pose!.Value.To(predicted.Pose).Length <= OnRoadMetres && ++_misfits >= MostMisfits)
-        {
-            Retract("the scans do not fit the map there");
-        }
-    }
-
-    private UncertainPose? Near(UncertainPose expected)
-    {
-        if (_map.At(expected.Pose) is not { } submap) return null;
-        Match match = _matcher.SearchNear(submap, expected);
-        Prior prior = Prior.Of(expected, match.Vehicle!.Value, _finder.Graph.MappedMetres);
-        return match.Belief.LogOdds + prior.LogOdds >= HypothesisTracker.AcceptLogOdds ? match.Vehicle : null;
-    }
-
-    private double ShareAt(Pose2 vehicle) => _map.At(vehicle) is { } submap ? _matcher.Refine(submap, vehicle).Share : 0;
-
-    private static UncertainPose Fused(UncertainPose predicted, UncertainPose measured)
-    {
-        Covariance3 information = measured.Covariance.Inverse();
-        Covariance3 covariance = information.Plus(predicted.Covariance.Inverse()).Inverse();
-        var (from, to) = (predicted.Pose, measured.Pose);
-        Pose2 move = covariance.Times(information.Times(new Pose2(to.X - from.X, to.Y - from.Y, Pose2.Wrap(to.Yaw - from.Yaw))));
-        return new UncertainPose(new Pose2(from.X + move.X, from.Y + move.Y, Pose2.Wrap(from.Yaw + move.Yaw)), covariance);
-    }
-
-    private void Find(UncertainPose pose, bool followsHint)
+    /// <summary>Replaces the track, if the scan fits there.</summary>
+    private bool Start(UncertainPose radar, LoopConstraint? loop)
     {
         // The scan is fused next, and must not count twice.
-        _pose = pose with { Covariance = pose.Covariance.Plus(Covariance3.FromSigmas(0.3, 0.01)) };
-        (_followsHint, _foundNs, _hint, _fix, _blindMetres, _misfits) = (followsHint, _last.StampNs, null, null, 0, 0);
+        var track = new Track(InitialPose.Widened(radar, yawSigma: 0.03), _last.StampNs)
+        {
+            FollowsHint = _hint is not null,
+            Loop = _hint is null ? loop : null,
+        };
+        if (!track.Update(_map, _matcher)) return false;
+        (_track, _hint) = (track, null);
         _standstill.Reset();
+        return true;
+    }
+
+    private UncertainPose RadarBy(InitialPose hint) =>
+        hint.Pose * (AssumedMount.HasYaw(_mount) ? _mount : _map.At(hint.Pose.Pose)?.Mount ?? _mount.Pose);
+
+    private double ShareAt(Pose2 radar) => _map.At(radar) is { } submap ? _matcher.Refine(submap, radar).Share : 0;
+
+    private PoseEstimate? VehicleOf(Track track, ScanPose scan)
+    {
+        if (AssumedMount.Of(_mount, track.Submap!.Mount, track.FollowsHint) is not { } mount) return null;
+        var (pose, covariance) = track.Radar with { Covariance = track.Radar.Covariance.Plus(MapNoise) } * mount.Inverse();
+        Pose2 ifLate = scan.Velocity.Over(double.MaxNumber(0, _matcher.Place.Calibration!.Sigma(RadarCalibration.Time)));
+        return new PoseEstimate(scan.StampNs, pose, covariance.Plus(Covariance3.Outer(ifLate).Rotated(pose.Yaw)));
     }
 
     private void Retract(string why)
     {
-        (Retraction, _pose, _fix) = (why, null, null);
-        _warnings.Add(new Warning("wrong_pose", $"The poses since {Warning.Time(_foundNs)} may have been wrong: {why}."));
+        Warn(_track!, why);
+        _track = null;
+    }
+
+    private void Warn(Track track, string why)
+    {
+        _retraction = why;
+        _warnings.Add(new Warning("wrong_pose", $"The poses since {Warning.Time(track.FoundNs)} may have been wrong: {why}."));
+    }
+
+    /// <summary>The vehicle may have been carried, and then its odometry joins two places that are far apart.</summary>
+    private void Forget()
+    {
+        _track = null;
+        _standstill.Reset();
+        _startSession();
     }
 }

@@ -22,7 +22,7 @@ internal sealed class StandstillSearch(FixedMap map, LoopFinder finder, SubmapMa
     /// Of the scan and the submap, which each must explain of the other. In simulated twin streets and on the arms of
     /// roundabouts it stays below this, also where the loop model is nearly sure.
     /// </summary>
-    private const double LeastShare = 0.35;
+    private const double LeastShare = 0.3;
 
     private static readonly Covariance3 SamePose = Covariance3.FromSigmas(0.5, 0.02);
 
@@ -33,7 +33,7 @@ internal sealed class StandstillSearch(FixedMap map, LoopFinder finder, SubmapMa
     /// <summary>Since the round began. A vehicle may creep.</summary>
     private Pose2 _moved;
 
-    /// <summary>Takes the matcher's scan, and gives its pose once that is beyond doubt.</summary>
+    /// <summary>Takes the matcher's scan, and gives the radar's pose once that is beyond doubt.</summary>
     /// <param name="scan">Where the odometry puts it.</param>
     /// <param name="step">Since the last scan.</param>
     /// <param name="hint">Places that disagree with it are ruled out.</param>
@@ -55,15 +55,15 @@ internal sealed class StandstillSearch(FixedMap map, LoopFinder finder, SubmapMa
             foreach (Node node in some)
             {
                 Match match = matcher.Search(map.Around(node));
-                if (match.Vehicle is not { } vehicle) matches.Add(match);
-                else if (PriorOf(node, vehicle) != Prior.Impossible)
-                    matches.Add(match with { Vehicle = vehicle * _moved.Inverse() });
+                if (match.Radar is not { } radar) matches.Add(match);
+                else if (PriorOf(node, radar) != Prior.Impossible)
+                    matches.Add(match with { Radar = radar * _moved.Inverse() });
             }
             yield return null;
         }
 
         matches.RemoveAll(match => match.Belief.Disagrees);
-        if (matches.DefaultIfEmpty().MaxBy(match => match.Score) is { Vehicle: { } best, Score: var score }
+        if (matches.DefaultIfEmpty().MaxBy(match => match.Score) is { Radar: { } best, Score: var score }
             && matches.All(match => match.Score < RivalShare * score || IsAt(match, best)))
         {
             double logOdds = 0, share = 0;
@@ -71,11 +71,11 @@ internal sealed class StandstillSearch(FixedMap map, LoopFinder finder, SubmapMa
             {
                 Match again = matcher.Search(submap);
                 if (!IsAt(again, best * _moved)) break;
-                logOdds += (again.Belief.LogOdds + PriorOf(submap.Centre, again.Vehicle!.Value).LogOdds) / Confirmations;
-                share += matcher.Refine(submap, again.Vehicle.Value.Pose).Share / Confirmations;
+                logOdds += (again.Belief.LogOdds + PriorOf(submap.Centre, again.Radar!.Value).LogOdds) / Confirmations;
+                share += matcher.Refine(submap, again.Radar.Value.Pose).Share / Confirmations;
                 if (scans == Confirmations)
                 {
-                    if (logOdds >= HypothesisTracker.AcceptLogOdds && share >= LeastShare) yield return again.Vehicle;
+                    if (logOdds >= HypothesisTracker.AcceptLogOdds && share >= LeastShare) yield return again.Radar;
                     break;
                 }
                 yield return null;
@@ -85,12 +85,12 @@ internal sealed class StandstillSearch(FixedMap map, LoopFinder finder, SubmapMa
     }
 
     private static bool IsAt(Match match, UncertainPose pose) =>
-        match.Vehicle is { } vehicle && Agreement.Holds(new UncertainPose(pose.Pose, SamePose), vehicle);
+        match.Radar is { } radar && Agreement.Holds(new UncertainPose(pose.Pose, SamePose), radar);
 
     /// <summary>Those that look most alike, one keyframe for each.</summary>
     private List<Node> Places()
     {
-        const double Reach = FixedMap.ReachMetres;
+        const double Reach = SamePlaceMetres;
         FixFactors fixes = finder.Graph.Fixes;
         List<Node> places = [];
         foreach (Node node in finder.Shortlist(matcher.Place, fixes.Near(_query, Reach, int.MaxValue).Take(PlacesPerScan)))
@@ -103,10 +103,11 @@ internal sealed class StandstillSearch(FixedMap map, LoopFinder finder, SubmapMa
         return places;
     }
 
-    private Prior PriorOf(Node near, UncertainPose vehicle)
+    private Prior PriorOf(Node near, UncertainPose radar)
     {
         LoopGraph graph = finder.Graph;
-        Prior? byFixes = graph.Fixes.PriorOf(near, _query, map.PoseOf(near)!.Value.To(vehicle.Pose), graph.MappedMetres);
-        return byFixes == Prior.Impossible ? Prior.Impossible : Prior.Of(_hint, vehicle, graph.MappedMetres).With(byFixes);
+        Prior? byFixes = graph.Fixes.PriorOf(
+            near, _query, map.PoseOf(near)!.Value.To(radar.Pose * matcher.Place.Mount.Inverse()), graph.MappedMetres);
+        return byFixes == Prior.Impossible ? Prior.Impossible : Prior.Of(_hint, radar, graph.MappedMetres).With(byFixes);
     }
 }

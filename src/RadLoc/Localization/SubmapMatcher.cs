@@ -1,4 +1,5 @@
 using RadLoc.Graph;
+using RadLoc.Hypotheses;
 using RadLoc.Places;
 using RadLoc.Registration;
 using RadLoc.Verification;
@@ -6,10 +7,16 @@ using RadLoc.Verification;
 namespace RadLoc.Localization;
 
 /// <summary>A registration of one scan to a map.</summary>
-/// <param name="Vehicle">In the map. Null in a part that is not in the map's frame.</param>
+/// <param name="Radar">In the map, at the middle of the sweep. Null in a part that is not in the map's frame.</param>
 /// <param name="Score">The height of the correlation's peak, in standard deviations.</param>
 /// <param name="Belief">What the loop model makes of it.</param>
-internal readonly record struct Match(UncertainPose? Vehicle, float Score, Belief Belief);
+internal readonly record struct Match(UncertainPose? Radar, float Score, Belief Belief);
+
+/// <summary>A scan that was laid on a submap.</summary>
+/// <param name="Submap">In the map's frame.</param>
+/// <param name="Radar">In the map, at the middle of the sweep.</param>
+/// <param name="Share">Of what the two explain of each other.</param>
+internal readonly record struct Fit(PlacedSubmap Submap, UncertainPose Radar, double Share);
 
 /// <summary>Registers one scan at a time to the submaps of a fixed map.</summary>
 internal sealed class SubmapMatcher(Additions additions) : IDisposable
@@ -23,8 +30,8 @@ internal sealed class SubmapMatcher(Additions additions) : IDisposable
     private Submap? _inMapGrid;
     private Submap _scan = null!;
 
-    /// <summary>The radar's pose in the vehicle's frame at the middle of the sweep.</summary>
-    private Pose2 _mount;
+    /// <summary>The radar at the instant of the place, in its frame at the middle of the sweep.</summary>
+    private Pose2 _toPlace;
 
     public Place Place { get; private set; } = null!;
 
@@ -34,33 +41,38 @@ internal sealed class SubmapMatcher(Additions additions) : IDisposable
     /// <param name="middle">The vehicle at the middle of the sweep, in its frame at the instant of the place.</param>
     public void SetScan(Place place, Pose2 middle)
     {
-        (Place, _mount, _scan) = (place, middle.To(place.Mount), _builder.Build([new View(place, default)]));
+        (Place, _toPlace, _scan) = (place, (middle * place.Mount).To(place.Mount), _builder.Build([new View(place, default)]));
         _scanGrid.Build(place.Peaks);
     }
 
-    /// <summary>From a guess within about a metre and two degrees. The share is of what the two explain of each other.</summary>
-    public (UncertainPose Vehicle, double Share) Refine(PlacedSubmap map, Pose2 vehicle)
+    /// <summary>From a guess within about a metre and two degrees.</summary>
+    public Fit Refine(PlacedSubmap map, Pose2 guess)
     {
         if (!ReferenceEquals(map.Submap, _inMapGrid)) _mapGrid.Build((_inMapGrid = map.Submap).Peaks);
         Pose2 frame = map.Pose!.Value;
-        UncertainPose radar = _refiner.Refine([new Reference(_mapGrid, default)], _scanGrid, frame.To(vehicle * _mount));
+        UncertainPose radar = _refiner.Refine([new Reference(_mapGrid, default)], _scanGrid, frame.To(guess * _toPlace));
         Explained ofScan = _explainer.Explain(_scan, map.Submap, radar.Pose);
         Explained ofMap = _explainer.Explain(map.Submap, _scan, radar.Pose.Inverse());
-        return (frame * radar * _mount.Inverse(), (ofScan.Near + ofScan.Far + ofMap.Near + ofMap.Far) / 4);
+        return new Fit(map, frame * radar * _toPlace.Inverse(), (ShareOf(ofScan) + ShareOf(ofMap)) / 2);
     }
 
     /// <summary>From no guess.</summary>
     public Match Search(PlacedSubmap map) => Judged(map.Pose, Verifier.Register(map.Submap, _scan, yaw: null));
 
-    /// <summary>Only where the vehicle is expected, so that a place which repeats further away is no longer ambiguous.</summary>
-    public Match SearchNear(PlacedSubmap map, UncertainPose vehicle)
+    /// <summary>
+    /// Searches only where the radar is expected, so that a place which repeats further away is no longer ambiguous. Null unless
+    /// it is found beyond doubt.
+    /// </summary>
+    public UncertainPose? FindNear(PlacedSubmap map, UncertainPose expected, double mappedMetres)
     {
-        UncertainPose radar = vehicle * _mount;
+        UncertainPose radar = expected * _toPlace;
         Pose2 shift = radar.Pose.To(map.Pose!.Value);
         Submap centred = _builder.Build([.. map.Submap.Views.Select(view => view with { Pose = shift * view.Pose })]);
         double sigmas = Math.Sqrt(Agreement.Gate);
-        return Judged(radar.Pose, Verifier.RegisterNear(
+        Match match = Judged(radar.Pose, Verifier.RegisterNear(
             centred, _scan, sigmas * radar.Covariance.WorstSigma, sigmas * Math.Sqrt(radar.Covariance.YawYaw)));
+        double logOdds = match.Belief.LogOdds + Prior.Of(expected, match.Radar!.Value, mappedMetres).LogOdds;
+        return logOdds >= HypothesisTracker.AcceptLogOdds ? match.Radar : null;
     }
 
     public void Dispose()
@@ -69,8 +81,18 @@ internal sealed class SubmapMatcher(Additions additions) : IDisposable
         _verifier?.Dispose();
     }
 
+    /// <summary>
+    /// Far returns count most, where there are any. Kerbs and walls are alike in every street, and what is near changes most.
+    /// </summary>
+    private static double ShareOf(Explained explained)
+    {
+        const double FarWeight = 0.75, FarReturnsForHalf = 30;
+        return double.Lerp(
+            explained.Near, explained.Far, FarWeight * explained.FarReturns / (explained.FarReturns + FarReturnsForHalf));
+    }
+
     private Match Judged(Pose2? frame, Alignment found) => new(
-        frame is { } inMap ? inMap * found.Pose * _mount.Inverse() : null,
+        frame is { } inMap ? inMap * found.Pose * _toPlace.Inverse() : null,
         found.Score,
         LoopModel.Fitted.Judge(found.Evidence!.Value));
 }

@@ -25,7 +25,7 @@ public sealed record Detection
     /// </summary>
     public IReadOnlyList<LoopConstraint> Withdrawn => LoopsThatBecame(LoopState.Withdrawn);
 
-    /// <summary>Where the scan was taken, if the detector localises in a map and is not lost.</summary>
+    /// <summary>Where the scan was taken, if the detector localises in a map and the scan fits it.</summary>
     public PoseEstimate? PoseInMap { get; internal init; }
 
     /// <summary>Why the poses in the map since it was last lost may have been wrong, if this scan showed that.</summary>
@@ -41,6 +41,8 @@ public sealed record Detection
     internal IReadOnlyList<KeyframeFix> Fixes { get; init; } = [];
 
     internal ScanOutcome Outcome { get; }
+
+    internal LocalizationState Localization { get; init; }
 
     internal Place? Place { get; init; }
 

@@ -43,7 +43,7 @@ public sealed class LoopDetector : IDisposable
         _keyframes = new KeyframeChain(options, newSession);
         _health = new HealthChecks(options);
         _fixes = new FixPairing(options);
-        if (store.ReadPosesInMap() is { } poses) _localizer = new Localizer(options, store, poses, _finder);
+        if (store.ReadPosesInMap() is { } poses) _localizer = new Localizer(options, store, poses, _finder, StartSession);
     }
 
     internal Calibrator Calibrator => _pairing.Calibrator;

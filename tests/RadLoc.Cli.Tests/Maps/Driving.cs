@@ -97,9 +97,9 @@ internal sealed class KnownMap : IDisposable
 
     public double MetresTo(Pose2 inWorld) => _keyframes.Min(at => at.InWorld.To(inWorld).Length);
 
-    public List<Detection> Localise(IEnumerable<Reading> readings, Pose2? hint = null)
+    public List<Detection> Localise(IEnumerable<Reading> readings, Pose2? hint = null, DetectorOptions? options = null)
     {
-        using LoopDetector detector = _map.CreateDetector(_drive.Radar.Options);
+        using LoopDetector detector = _map.CreateDetector(options ?? _drive.Radar.Options);
         if (hint is { } pose) detector.SetInitialPose(pose);
         return detector.Play(readings);
     }

@@ -1,4 +1,5 @@
 using RadLoc.Evaluation.Simulation;
+using RadLoc.Places;
 using RadLoc.Storage.Recordings;
 
 namespace RadLoc.Cli.Tests.Maps;
@@ -63,20 +64,19 @@ internal sealed class LocalizerTests
     }
 
     [Test]
-    public void Beyond_the_map_odometry_carries_the_pose_a_short_way_with_a_growing_covariance()
+    public void Beyond_the_map_poses_end_with_the_last_scan_that_fits()
     {
         using var drive = new SimulatedDrive(Street with { Day = 1, FromMetres = 150, ToMetres = 280 });
 
         List<Detection> detections = _street.Localise(drive.Readings());
 
-        PoseEstimate[] poses = [.. detections.Select(at => at.PoseInMap).OfType<PoseEstimate>()];
-        Assert.That(drive.MetresAt(poses[^1].StampNs), Is.InRange(225, 255));
-        Assert.That(poses[^1].Covariance.WorstSigma, Is.GreaterThan(3 * poses[2].Covariance.WorstSigma));
+        Assert.That(drive.MetresAt(detections.Last(at => at.PoseInMap is not null).ScanStampNs), Is.InRange(200, 230));
+        Assert.That(_street.Errors(detections, drive.TruthAt).Select(error => error.Length), Has.All.LessThan(0.5));
         Assert.That(CausesIn(detections), Is.EqualTo(["lost"]));
     }
 
     [Test]
-    public void Vehicle_that_is_carried_off_says_that_it_was_wrong_and_is_found_again()
+    public void Vehicle_that_is_carried_off_gets_no_wrong_pose_and_is_found_again()
     {
         Pose2 first = new(30, 0, 0), second = new(120, 1, 1);
 
@@ -84,7 +84,89 @@ internal sealed class LocalizerTests
 
         Assert.That(detections.Select(at => at.Retraction).OfType<string>(), Is.EqualTo(["the scans do not fit the map there"]));
         Assert.That(CausesIn(detections), Does.Contain("wrong_pose"));
-        Assert.That(_street.Errors(detections[^1..], _ => second).Single().Length, Is.LessThan(0.3));
+        Assert.That(
+            _street.Errors(detections[12..], _ => second).Select(error => error.Length), Is.Not.Empty.And.All.LessThan(0.3));
+    }
+
+    [Test]
+    public void Vehicle_that_is_carried_from_a_bay_off_the_road_gets_no_wrong_pose()
+    {
+        Pose2 bay = new(211, -6, 0), elsewhere = Street.Route.Along(420);
+
+        List<Detection> detections = _street.Localise(
+            _nextDay.Parked(bay).Concat(_nextDay.Parked(elsewhere, 24).Skip(2 * 12)), _street.InMap(bay));
+
+        Assert.That(_street.Errors(detections[..12], _ => bay).Select(error => error.Length), Is.Not.Empty.And.All.LessThan(0.5));
+        Assert.That(detections[12..].Select(at => at.PoseInMap), Has.All.Null);
+    }
+
+    [Test]
+    public void Radar_that_is_turned_with_no_mount_stated_gives_no_pose_and_names_the_mount()
+    {
+        using var turned =
+            new SimulatedDrive(Street with { Day = 1, Radar = new SimulatedRadar { Mount = new Pose2(3, 1, Math.PI) } });
+
+        List<Detection> detections = _street.Localise(turned.Parked(new Pose2(30, 0, 0)), options: new DetectorOptions());
+
+        Assert.That(detections.Select(at => at.PoseInMap), Has.All.Null);
+        Assert.That(detections.SelectMany(at => at.Warnings).Select(warning => warning.Text), Has.One.Contains("'mount'"));
+    }
+
+    [Test]
+    public void Lever_arm_that_a_straight_road_cannot_show_is_in_the_covariance()
+    {
+        using var drive = new SimulatedDrive(
+            Street with { Day = 1, ToMetres = 70, Radar = new SimulatedRadar { Mount = new Pose2(2, 0.5, 0) } });
+
+        PoseEstimate[] poses =
+            [.. _street.Localise(drive.Readings(), options: new DetectorOptions()).Select(at => at.PoseInMap)
+                .OfType<PoseEstimate>()];
+
+        Assert.That(
+            poses.Select(at => at.Covariance.SquaredDistance(at.Pose, _street.InMap(drive.TruthAt(at.StampNs)))),
+            Is.Not.Empty.And.All.LessThan(7.8));
+    }
+
+    /// <summary>
+    /// Two decks that look the same are mapped 0.8 m apart, as drift leaves them, so the pose shows which one is used.
+    /// </summary>
+    [Test]
+    public void Decks_that_look_alike_are_kept_apart_by_the_height()
+    {
+        const int Scans = 40;
+        using var deck = new SimulatedDrive(Street with { HasTraffic = false });
+        Pose2 At(int scan) => new(20 + 2 * scan, 0, 0);
+        IEnumerable<Reading> Drive(Func<int, double> height, int scans) =>
+            Enumerable.Range(0, scans).SelectMany(scan => (Reading[])
+        [
+            new OdometryReading(deck.StampOf(0) + scan * Driving.Second / 4, Pose3.From(At(scan)) with { Z = height(scan) }),
+            new ScanReading(deck.ScanAt(At(scan), new Twist2(8, 0, 0), deck.StampOf(0) + scan * Driving.Second / 4)),
+        ]);
+        using var mapper = new LoopDetector(deck.Radar.Options);
+        Place[] lower = [.. mapper.Play(Drive(_ => 0, Scans)).Select(at => at.Place).OfType<Place>()];
+
+        // One session: the lower deck from its start, and then the upper one from 30 m on.
+        var store = new Decks();
+        foreach (Place place in lower) store.Add(place, place.Keyframe.Pose);
+        foreach (var (i, place) in lower[15..].Index())
+        {
+            Keyframe above = place.Keyframe with
+            {
+                Id = place.Keyframe.Id with { Index = (uint)(lower.Length + i) },
+                Height = 3,
+                FromPrevious = i == 0 ? new Pose2(200, 0, 0) : place.Keyframe.FromPrevious,
+            };
+            store.Add(place with { Keyframe = above }, place.Keyframe.Pose * new Pose2(0, 0.8, 0));
+        }
+        double SideAtTheEnd(Func<int, double> height)
+        {
+            using var detector = new LoopDetector(deck.Radar.Options, store, Guid.NewGuid);
+            detector.SetInitialPose(At(0));
+            return detector.Play(Drive(height, 30))[^1].PoseInMap!.Value.Pose.Y;
+        }
+
+        Assert.That(SideAtTheEnd(_ => 10), Is.Zero.Within(0.2));
+        Assert.That(SideAtTheEnd(scan => 10 + Math.Clamp(scan - 9, 0, 6) * 0.5), Is.EqualTo(0.8).Within(0.2));
     }
 
     [Test]
@@ -175,4 +257,27 @@ internal sealed class LocalizerTests
 
     private static IEnumerable<string> CausesIn(List<Detection> detections) =>
         detections.SelectMany(at => at.Warnings).Where(warning => !warning.IsOver).Select(warning => warning.Cause);
+
+    /// <summary>A map whose poses are set by hand.</summary>
+    private sealed class Decks : IKeyframeStore
+    {
+        private readonly List<(Place Place, Pose2? Pose)> _rows = [];
+
+        public bool IsReadOnly => true;
+
+        public void Add(Place place, Pose2 pose) => _rows.Add((place, pose));
+
+        public void Add(Place place, IReadOnlyList<LoopStatus> changes) => throw new NotSupportedException();
+
+        public IEnumerable<PlaceKeys> ReadKeys() =>
+            _rows.Select(row => new PlaceKeys(row.Place.Keyframe, row.Place.Bands, row.Place.Signature));
+
+        public IEnumerable<LoopStatus> ReadLoops() => [];
+
+        public Place Read(int row) => _rows[row].Place;
+
+        public byte[] ReadRings(int row) => _rows[row].Place.Rings;
+
+        public Pose2?[] ReadPosesInMap() => [.. _rows.Select(row => row.Pose)];
+    }
 }

@@ -1,3 +1,4 @@
+using System.CommandLine;
 using System.Globalization;
 using System.Text.Json;
 using OpenCvSharp;
@@ -68,6 +69,7 @@ public sealed class RunCommandTests
             Truth(words[0].Replace(".", ""))))];
         Assert.That(path.Select(scan => path[0].Pose.To(scan.Pose).To(path[0].Truth.To(scan.Truth)).Length).ToList(),
             Has.Count.EqualTo(Lap.Drive.Count).And.All.LessThan(1));
+        Assert.That(File.ReadLines(Path.Combine(Out, "motion.tum")).Count(), Is.EqualTo(1 + Lap.Drive.Count));
         Assert.That((Count("loops"), Count("truth", "false"), Count("truth", "unchecked")), Is.EqualTo((loops.Count, 0, 0)));
     }
 
@@ -101,11 +103,30 @@ public sealed class RunCommandTests
         {
             var again = Radloc.Run([.. run, "-p", $"localize:={localize}", "--truth", WritePoses("truth.csv", Lap.Drive.Truth)]);
             Assert.That(again.ExitCode, Is.Zero);
-            Assert.That(again.Output, Does.Contain("over the joined sessions").And.Not.Contain("by odometry"));
+            Assert.That(again.Output, Does.Contain(localize ? "The poses that were given" : "over the joined sessions")
+                .And.Not.Contain("by odometry"));
             Assert.That(Table("loops.csv").Select(loop => loop["match_session"]), Does.Contain(first));
             Assert.That(Table("loops.csv").Select(loop => loop["query_session"]), Does.Not.Contain(first));
             Assert.That(Table("keyframes.csv"), Has.Count.EqualTo(2 * Count("keyframes")));
         }
+    }
+
+    [Test]
+    public void A_gyro_and_odometry_without_headings_are_taken_from_files()
+    {
+        File.WriteAllLines(_folder.At("xy.csv"), Lap.Drive.Truth.Select(at => $"{at.StampNs},{at.Pose.X},{at.Pose.Y}"));
+        File.WriteAllText(_folder.At("imu.csv"), $"time,yaw_rate\n{Lap.Drive.StampOf(3)},0.8\n");
+        Command command = new("probe");
+        DriveArguments arguments = new(command);
+
+        using Drive drive =
+            arguments.Open(command.Parse([Scans, "--odometry", _folder.At("xy.csv"), "--imu", _folder.At("imu.csv")]));
+
+        Reading[] readings = [.. drive.Read()];
+        Assert.That(readings.OfType<GyroReading>().Single().Sample.YawRate, Is.EqualTo(0.8).Within(1e-6));
+        Assert.That(
+            readings.OfType<OdometryReading>().Select(at => at.Pose.Planar),
+            Is.EqualTo(Lap.Drive.Truth.Select(at => at.Pose with { Yaw = 0 })));
     }
 
     [Test]
@@ -252,6 +273,10 @@ public sealed class RunCommandTests
             Does.Contain("RADIATE folder").And.Contain("4.00 Hz").And.Contain("1, the longest 1.00 s").And.Contain("(CSV, "));
         Assert.That(_folder.At("above.png"), Does.Exist);
 
+        File.WriteAllText(
+            Path.Combine(Scans, "gps.csv"), $"time,lat,lon\n{Lap.Drive.StampOf(0)},55,3\n{Lap.Drive.StampOf(4)},55,3\n");
+        Assert.That(Radloc.Run("info", Scans).Output, Does.Contain("gps.csv (2 fixes), covering 5 of the scans"));
+
         Directory.Move(Path.Combine(Scans, "Navtech_Polar"), _folder.At("scans"));
         var bare = Radloc.Run("info", _folder.At("scans"));
         Assert.That((bare.ExitCode, bare.Output.Contains("unknown. An image does not say")), Is.EqualTo((0, true)));
@@ -261,9 +286,11 @@ public sealed class RunCommandTests
 
     private static Pose2 PoseIn(string x, string y, string yaw) => new(Number(x), Number(y), Number(yaw));
 
-    private int Count(params string[] keys) => keys
+    private int Count(params string[] keys) => Value(keys).GetInt32();
+
+    private JsonElement Value(params string[] keys) => keys
         .Aggregate(JsonDocument.Parse(File.ReadAllText(Path.Combine(Out, "summary.json"))).RootElement,
-        (json, key) => json.GetProperty(key)).GetInt32();
+        (json, key) => json.GetProperty(key));
 
     private List<Dictionary<string, string>> Table(string name)
     {

@@ -56,6 +56,14 @@ internal sealed class LoopScoreTests
     }
 
     [Test]
+    public void Revisit_that_is_closed_into_a_day_without_truth_is_neither_closed_nor_missed()
+    {
+        LoopScore score = Score(_drive.Loop(150), _drive.Loop(180) with { Match = new OutAndBack().Id(19) });
+
+        Assert.That((score.Revisits, score.Missed.Count), Is.EqualTo((78 - 5, 78 - 10)));
+    }
+
+    [Test]
     public void Loop_beyond_the_truth_is_neither_true_nor_false()
     {
         var truth =
