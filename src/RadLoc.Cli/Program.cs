@@ -56,7 +56,7 @@ catch (Exception error) when (MemoryError.IsCauseOf(error))
 }
 catch (Exception error)
 {
-    Console.Error.WriteLine($"error: {error}");
+    Console.Error.WriteLine($"error: {LibraryError.Describe(error) ?? error.ToString()}");
     return 1;
 }
 finally

@@ -35,7 +35,7 @@ internal sealed class BagRecording : IRecording
         Settings asked = user.Resolve();
         _scans = TopicChoice.Scans(bag, asked.Input.BagScanTopic);
         _configuration = TopicChoice.Configuration(bag, _scans);
-        _imu = asked.Node.UseImu ? TopicChoice.Optional<ImuMessage>(bag, "imu", asked.Node.BagImuTopic, log) : null;
+        _imu = asked.Input.UseImu ? TopicChoice.Optional<ImuMessage>(bag, "imu", asked.Input.BagImuTopic, log) : null;
         ScanCount = TopicChoice.KindOf(bag, _scans) == RadarKind.Spoke ? null : bag.Topics[_scans];
 
         bool usesOdometry = asked.Detector.Odometry != OdometrySource.Internal;

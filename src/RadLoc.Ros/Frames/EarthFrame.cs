@@ -2,7 +2,7 @@ using RadLoc.Gnss;
 
 namespace RadLoc.Ros.Frames;
 
-/// <summary>REP 105's frame 'earth': centred in the earth, with x through the prime meridian and z through the north pole.</summary>
+/// <summary>REP 105's frame 'earth': at the earth's centre, with x to the prime meridian and z to the north pole.</summary>
 internal static class EarthFrame
 {
     public const string Name = "earth";

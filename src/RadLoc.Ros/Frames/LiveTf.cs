@@ -5,7 +5,7 @@ using RadLoc.Storage.Recordings;
 
 namespace RadLoc.Ros.Frames;
 
-/// <summary>A node's place on tf: it hears what the others publish, and adds a link only where the tree has room for it.</summary>
+/// <summary>A node's place on tf: it hears the others, and adds a link only where the tree has room for it.</summary>
 internal sealed class LiveTf
 {
     /// <summary>Enough to know our own messages again behind a long queue of scans.</summary>

@@ -4,7 +4,7 @@ using RadLoc.Storage.Recordings;
 
 namespace RadLoc.Ros.Frames;
 
-/// <summary>A robot's frames as /tf and /tf_static give them, with the recent past of the links that move. For any thread.</summary>
+/// <summary>A robot's frames from /tf and /tf_static, with the recent past of the links that move. For any thread.</summary>
 internal sealed class TransformTree
 {
     private const int MostLinks = 1000, MostSamples = 4000;

@@ -32,8 +32,8 @@ internal sealed record Connection(ITransport Transport, string Reason, IReadOnly
             RclNode started = assembly is null
                 ? RclNode.Start(node, arguments.Enclave)
                 : RclNode.StartThroughRos2Dotnet(assembly, node, arguments.Enclave);
-            return new(
-                new RclTransport(started, middleware), reason, middleware.Caveat is { } caveat ? [.. warnings, caveat] : warnings);
+            if (middleware.Caveat is { } caveat) warnings.Add(caveat);
+            return new(new RclTransport(started, middleware), reason, warnings);
         }
 
         Connection OnFirstThatWorks(string sourced)

@@ -44,13 +44,14 @@ internal sealed class Lifecycle
             node.AskWorker(() => new ChangeStateResponse(TryChange(request.Transition))) ?? new(false));
         node.Serve("~/get_state", (GetStateRequest _) => new GetStateResponse(_state));
         node.Serve("~/get_available_states", (GetAvailableStatesRequest _) => new GetAvailableStatesResponse(States));
-        node.Serve(
-            "~/get_available_transitions", (GetAvailableTransitionsRequest _) => new GetAvailableTransitionsResponse(From(_state)));
-        node.Serve("~/get_transition_graph", (GetAvailableTransitionsRequest _) => new GetAvailableTransitionsResponse(Transitions));
+        node.Serve("~/get_available_transitions", (GetAvailableTransitionsRequest _) =>
+            new GetAvailableTransitionsResponse(From(_state)));
+        node.Serve("~/get_transition_graph", (GetAvailableTransitionsRequest _) =>
+            new GetAvailableTransitionsResponse(Transitions));
         node.KeepForGood();
     }
 
-    /// <summary>Runs the node until it is told to stop, and then shuts it down. Under <c>autostart</c>, it starts itself.</summary>
+    /// <summary>Runs the node until it is told to stop, and then shuts it down.</summary>
     public static void Run(RosNode node, Func<IManaged> configure, CancellationToken stop)
     {
         var lifecycle = new Lifecycle(node, configure);
@@ -63,7 +64,7 @@ internal sealed class Lifecycle
             }
             else
             {
-                node.Log.Information("Waiting to be configured, as by 'ros2 lifecycle set {Node} configure'.", node.Name.FullName);
+                node.Log.Information("Waiting for a manager, or for 'ros2 lifecycle set {Node} configure'.", node.Name.FullName);
             }
             node.Run(stop);
             if (lifecycle._state != Finalized) lifecycle.Change("shutdown");

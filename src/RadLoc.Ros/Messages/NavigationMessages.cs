@@ -6,7 +6,8 @@ namespace RadLoc.Ros.Messages;
 [Message("nav_msgs/msg/Odometry")]
 internal sealed record OdometryMessage(Header Header, string ChildFrameId, PoseWithCovariance Pose, TwistWithCovariance Twist)
 {
-    public static OdometryMessage From(OdometryReading reading, Twist2 velocity = default, Covariance3 ofVelocity = default) => new(
+    public static OdometryMessage From(
+        OdometryReading reading, Twist2 velocity = default, Covariance3 ofVelocity = default) => new(
         Header.At(reading.StampNs, reading.FrameId),
         reading.ChildFrameId,
         PoseWithCovariance.From(reading.Pose, reading.Covariance),
@@ -30,8 +31,8 @@ internal sealed record ImuMessage(
     public static ImuMessage From(GyroSample sample)
     {
         double[] none = [NotMeasured, .. new double[8]];
-        return new(
-            Header.At(sample.StampNs), RosPose.Identity.Orientation, none, new(0, 0, sample.YawRate), new double[9], default, none);
+        var rate = new RosVector(0, 0, sample.YawRate);
+        return new(Header.At(sample.StampNs), RosPose.Identity.Orientation, none, rate, new double[9], default, none);
     }
 }
 

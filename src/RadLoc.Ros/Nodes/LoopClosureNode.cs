@@ -50,7 +50,7 @@ internal sealed class LoopClosureNode : IManaged
             // Inputs come last: a player starts as soon as it sees them.
             if (_map.IsReadOnly) node.Subscribe<PoseWithCovarianceStamped>("initialpose", Qos.Default, _detector.SetInitialPose);
             if (node.Settings.Input.UseGnss) node.SubscribeToSensor<NavSatFix>("fix", () => Reliability.Auto, _detector.Add);
-            if (node.Settings.Node.UseImu) node.SubscribeToSensor<ImuMessage>("imu", () => Reliability.Auto, _detector.Add);
+            if (node.Settings.Input.UseImu) node.SubscribeToSensor<ImuMessage>("imu", () => Reliability.Auto, _detector.Add);
             _odometry = new OdometryInput(node, tf, _detector);
             _radar = new RadarInput(node, _detector);
             EndOfInput.Watch(node, _radar.Scans, _odometry, Deactivate);

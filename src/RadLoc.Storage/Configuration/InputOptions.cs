@@ -50,6 +50,12 @@ internal sealed record InputOptions
     [Option("bag_gnss_topic", "Which topic of a bag has the GNSS fixes. Empty finds it by its type.")]
     public string BagGnssTopic { get; init; } = "";
 
+    [Option("use_imu", "Whether a gyro on the topic 'imu', or in a bag, is used.")]
+    public bool UseImu { get; init; } = true;
+
+    [Option("bag_imu_topic", "Which topic of a bag has the gyro. Empty finds it by its type.")]
+    public string BagImuTopic { get; init; } = "";
+
     /// <summary>The preset that the resolution came from, if it did. It is right only for images of that sensor's size.</summary>
     public Sensor? ResolutionFrom { get; init; }
 

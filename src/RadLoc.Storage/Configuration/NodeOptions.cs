@@ -28,12 +28,6 @@ internal sealed record NodeOptions
         Unit = "MiB", Min = 1, Max = 65536, IsLive = true)]
     public int QueueMegabytes { get; init; } = 64;
 
-    [Option("use_imu", "Whether a gyro on the topic 'imu', or in a bag, is used.")]
-    public bool UseImu { get; init; } = true;
-
-    [Option("bag_imu_topic", "Which topic of a bag has the gyro. Empty finds it by its type.")]
-    public string BagImuTopic { get; init; } = "";
-
     [Option("odom_frame", "The odometry's fixed frame on tf.")]
     public string OdomFrame { get; init; } = "odom";
 

@@ -11,13 +11,14 @@ namespace RadLoc.Cli.Tests.Live;
 internal sealed class MapTopicTests
 {
     [Test]
-    public void Grid_and_cloud_show_the_same_cells_and_a_free_road()
+    public void Grid_and_cloud_show_the_same_cells_and_a_free_road_with_z_up([Values] bool zDown)
     {
         using var folder = new TemporaryFolder();
         string path = TownMaps.Record(folder.At("street.radloc"), TownMaps.Street);
         using var bench = new Bench();
-        bench.StartNode($"-p sensor:=radiate -p map:={path}");
+        bench.StartNode($"-p sensor:=radiate -p map:={path} -p z_down:={zDown}");
 
+        var links = bench.Collect<TfMessage>("/tf_static", Qos.Latched(1));
         var grids = bench.Collect<OccupancyGridMessage>("/radloc/map", Qos.Latched(1));
         var clouds = bench.Collect<PointCloudMessage>("/radloc/cloud", Qos.Latched(1));
         Eventually.True(() => !grids.IsEmpty && !clouds.IsEmpty, () => bench.Log);
@@ -26,7 +27,8 @@ internal sealed class MapTopicTests
         sbyte At(double x, double y) => cells[(int)((y - info.Origin.Position.Y) / info.Resolution) * info.Width
             + (int)((x - info.Origin.Position.X) / info.Resolution)];
         float[][] points = [.. MemoryMarshal.Cast<byte, float>(clouds.First().Data.Span).ToArray().Chunk(4)];
-        Assert.That(header.FrameId, Is.EqualTo("map"));
+        Assert.That(header.FrameId, Is.EqualTo(zDown ? "map_z_up" : "map"));
+        if (zDown) Eventually.True(() => links.LastOrDefault()?.Transforms[0].Transform.ToPose3().IsUpsideDown == true);
         Assert.That(points, Has.Length.GreaterThan(500).And.Length.EqualTo(cells.Count(cell => cell == 100)));
         Assert.That(points.Select(point => At(point[0], point[1])), Has.All.EqualTo(100));
         Assert.That(Enumerable.Range(10, 80).Select(x => At(x, 0)), Has.All.Zero);

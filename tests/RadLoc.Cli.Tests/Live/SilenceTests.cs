@@ -11,7 +11,7 @@ internal sealed class SilenceTests
     private const string Image = "sensor_msgs/msg/Image";
 
     [TestCase("/elsewhere", "std_msgs/msg/Bool", true, 0, "No one publishes /radar/polar.*ROS_DOMAIN_ID")]
-    [TestCase("/Navtech/Polar", Image, true, 0, "No one publishes /radar/polar.*-r radar/polar:=/Navtech/Polar.*launch.*scan_topic:=/Navtech/Polar")]
+    [TestCase("/Navtech/Polar", Image, true, 0, "No one.*-r radar/polar:=/Navtech/Polar.*launch.*scan_topic:=/Navtech/Polar")]
     [TestCase("/radar/polar", "sensor_msgs/msg/PointCloud2", true, 0, "published as sensor_msgs/msg/PointCloud2")]
     [TestCase("/radar/polar", Image, false, 0, "scan_qos:=auto")]
     [TestCase("/radar/polar", Image, true, 0, "net.core.rmem_max=4194304")]

@@ -51,7 +51,9 @@ internal sealed class TfTests
         Assert.That(
             (byRadar.Last().Header.FrameId, byRadar.Last().ChildFrameId),
             Is.EqualTo((onTf ? $"{odom}_radar" : odom, baseLink)));
-        Assert.That(byRadar.Skip(3).Select(one => one.Twist.Twist.Linear.X), Is.All.EqualTo(12).Within(0.5));
+        Assert.That(
+            byRadar.Skip(3).Average(one => Math.Pow(one.Twist.Twist.Linear.X - 12, 2) / one.Twist.Covariance[0]),
+            Is.InRange(0.1, 2), "the speed's squared error, in variances");
         Assert.That(byRadar.Select(one => Math.Min(one.Twist.Covariance[0], one.Pose.Covariance[35])), Is.All.Positive);
 
         double? Miss()

@@ -49,7 +49,7 @@ internal sealed class MapTransform
 
     private string Map => _node.Settings.Map.Frame;
 
-    /// <summary>Takes one z-up pose of the vehicle in both frames. The map's frame is the same way up as the odometry's.</summary>
+    /// <summary>Takes one z-up pose of the vehicle in both frames. On tf, the map is the same way up as the odometry.</summary>
     public void Set(long stampNs, Pose2 inMap, Pose2 inOdometry, RosFrames frames, Datum? datum)
     {
         lock (_sightings)
