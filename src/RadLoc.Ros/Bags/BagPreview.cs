@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using RadLoc.Ros.Bags.Containers;
-using RadLoc.Ros.Cdr;
 using RadLoc.Ros.Frames;
 using RadLoc.Ros.Messages;
 using RadLoc.Ros.Radar;

@@ -35,6 +35,30 @@ internal sealed class MapTopicTests
     }
 
     [Test]
+    public void Grid_shows_only_the_deck_that_the_vehicle_is_on()
+    {
+        using var bench = new Bench();
+        bench.StartNode("-p sensor:=radiate -p exclusion_distance:=1000");
+        long startNs = Roundabout.Small.Drive.StampOf(0);
+
+        // A spiral ramp that climbs 4 m a lap, so that the last half lap lies over the first.
+        bench.Play(Roundabout.Small.Readings.Select(reading => reading is Storage.Recordings.OdometryReading pose
+            ? pose with { Pose = pose.Pose with { Z = 4 * (pose.StampNs - startNs) / 7.5e9 } }
+            : reading));
+        bench.WaitFor("scans", "processed", Roundabout.Small.Drive.Count);
+        var grids = bench.Collect<OccupancyGridMessage>("/radloc/map", Qos.Latched(1));
+
+        using var flat = new Bench();
+        flat.StartNode("-p sensor:=radiate -p exclusion_distance:=1000");
+        flat.Play(Roundabout.Small.Readings);
+        flat.WaitFor("scans", "processed", Roundabout.Small.Drive.Count);
+        var whole = flat.Collect<OccupancyGridMessage>("/radloc/map", Qos.Latched(1));
+        Eventually.True(() => !grids.IsEmpty && !whole.IsEmpty, () => bench.Log);
+        Assert.That(
+            grids.First().Data.Count(cell => cell >= 0), Is.InRange(1000, whole.First().Data.Count(cell => cell >= 0) - 1000));
+    }
+
+    [Test]
     public void Initial_pose_finds_a_vehicle_that_is_parked_in_a_yard([Values] bool zDown)
     {
         using DriveSeries yard = DriveCatalogue.Open("same-aisle", seed: 2);

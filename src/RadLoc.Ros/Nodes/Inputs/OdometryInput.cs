@@ -1,7 +1,6 @@
 using RadLoc.Ros.Frames;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
-using RadLoc.Ros.Transport;
 using RadLoc.Storage.Recordings;
 
 namespace RadLoc.Ros.Nodes.Inputs;

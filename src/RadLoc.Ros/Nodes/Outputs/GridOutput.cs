@@ -32,6 +32,8 @@ internal sealed class GridOutput : IOutput
     private readonly Publisher<PointCloudMessage> _cloud;
     private IEnumerator<bool>? _drawing;
     private volatile bool _isStale = true, _isDrawing;
+    private HashSet<KeyframeId> _drawn = [];
+    private KeyframeId? _near;
     private bool _drawnZDown;
     private long _drawnAt;
 
@@ -48,8 +50,12 @@ internal sealed class GridOutput : IOutput
         });
     }
 
-    public void Add(Detection detection, RosFrames frames) =>
-        _isStale |= (detection.Keyframe is not null && !_map.IsReadOnly) || frames.Axes.ParentZDown != _drawnZDown;
+    public void Add(Detection detection, RosFrames frames)
+    {
+        KeyframeId? near = _map.IsReadOnly ? (detection.Loops is [.., var loop] ? loop.Match : null) : detection.Keyframe?.Id;
+        _isStale |= frames.Axes.ParentZDown != _drawnZDown || (near is { } id && !_drawn.Contains(id));
+        _near = near ?? _near;
+    }
 
     private void TakeTurn()
     {
@@ -68,24 +74,24 @@ internal sealed class GridOutput : IOutput
         _drawnZDown = _frames().Axes.ParentZDown;
         KeyframeId[] ids = [.. _map.ReadKeyframes().Select(keyframe => keyframe.Id)];
         int[] oldestFirst = [.. _map.RowsOldestFirst()];
-        List<(int Row, Pose2 Pose)> placed;
-        if (_map.IsReadOnly)
-        {
-            MapPose[] poses = _map.ReadPoses();
-            int frame = MapPart.Of(poses)[0].Frame;
-            placed = [.. oldestFirst.Where(row => poses[row].Frame == frame).Select(row => (row, poses[row].Pose))];
-        }
-        else
-        {
-            // As the back end does, this shows the part that the vehicle is in.
-            Task<SolvedGraph> solving = Task.Run(_map.ReadGraph().Solve);
-            while (!solving.IsCompleted) yield return false;
-            SolvedGraph solved = solving.Result;
-            int OriginOf(int row) => solved.Solution.Origins[solved.VertexOf(ids[row])];
-            int own = Array.FindLastIndex(ids, id => _map.Has(id) && !_map.SessionOf(id.Session).IsPeer);
-            placed = [.. oldestFirst.Where(row => OriginOf(row) == OriginOf(Math.Max(0, own)))
-                .Select(row => (row, solved.PoseOf(ids[row])))];
-        }
+        KeyframeId? near = _near;
+        Task<SolvedGraph> solving = Task.Run(_map.ReadGraph().Solve);
+        while (!solving.IsCompleted) yield return false;
+        SolvedGraph solved = solving.Result;
+        int[] levels = MapLevels.Of(solved, RadarMap.Reach);
+
+        // It shows the part and the deck that the vehicle is in. A map that is only read has its poses stored.
+        MapPose[] poses = _map.IsReadOnly
+            ? _map.ReadPoses()
+            : Array.ConvertAll(ids, id => new MapPose(solved.Solution.Origins[solved.VertexOf(id)], solved.PoseOf(id)));
+        (int, int) SheetOf(int row) => (poses[row].Frame, levels[solved.VertexOf(ids[row])]);
+        int own = Array.FindIndex(ids, id => id == near);
+        if (_map.IsReadOnly && MapPart.Of(poses)[0] is var main && (own < 0 || poses[own].Frame != main.Frame))
+            own = main.Rows.MinBy(SheetOf);
+        if (own < 0) own = Math.Max(0, Array.FindLastIndex(ids, id => _map.Has(id) && !_map.SessionOf(id.Session).IsPeer));
+        List<(int Row, Pose2 Pose)> placed =
+            [.. oldestFirst.Where(row => SheetOf(row) == SheetOf(own)).Select(row => (row, poses[row].Pose))];
+        _drawn = [.. placed.Select(at => ids[at.Row])];
 
         var grid = new OccupancyGrid(RadarMap.Grid.Around(placed, MetresPerCell, LargestSide));
         foreach (var (row, pose) in placed.Where(at => _map.Has(ids[at.Row])))

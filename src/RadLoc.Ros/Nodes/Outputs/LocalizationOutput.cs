@@ -29,7 +29,7 @@ internal sealed class LocalizationOutput : IOutput
         if (main.Rows.Length < poses.Length)
         {
             node.Log.Warning(
-                "{Count} of the map's {Total} keyframes are not linked to its largest part, " +
+                "{Count} of the map's {Total} keyframes are not linked to the part that holds its frame, " +
                 "so the node will be lost among them. See 'radloc map info'.",
                 poses.Length - main.Rows.Length, poses.Length);
         }
