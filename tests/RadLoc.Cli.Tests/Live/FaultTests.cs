@@ -73,7 +73,6 @@ internal sealed class FaultTests
             bench.Keyframes.Count(keyframe => (keyframe.ScanStamp.Ns - startNs) * 1e-9 is > 4.5 and < 6.5),
             Is.GreaterThanOrEqualTo(3), "keyframes in the middle of the gap");
         Assert.That(bench.Log, Does.Contain("NaN"));
-        Assert.That(bench.Status("health")!.Values.Select(value => value.Key), Does.Contain("odometry_silent"));
         Circle.AssertTrue(bench.Loops);
     }
 

@@ -29,7 +29,7 @@ internal sealed class DetectionLog(RosNode node, LiveDetector detector) : IOutpu
         {
             SessionCause.Requested => ", as asked",
             SessionCause.TimeJumpedBack => " because time jumped back",
-            SessionCause.OdometryReset => " because the odometry jumped",
+            SessionCause.OdometryReset => " after a break in the motion",
             SessionCause.OdometryAppeared => " because odometry began to arrive",
             _ => "",
         };
