@@ -31,7 +31,6 @@ root.Add(PaperCommand.Create());
 root.Add(MapCommand.Create());
 root.Add(InfoCommand.Create());
 root.Add(ConfigCommand.Create());
-root.Add(FitCommand.Create());
 
 try
 {

@@ -1,6 +1,6 @@
 using RadLoc.Calibration;
 using RadLoc.Fleet;
-using RadLoc.Places;
+using RadLoc.Registration;
 using RadLoc.Ros.Messages;
 
 namespace RadLoc.Ros.Fleet;

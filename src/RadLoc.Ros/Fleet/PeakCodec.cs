@@ -16,10 +16,12 @@ internal static class PeakCodec
     public static byte[] Compress(byte[] peaks)
     {
         uint[] words = new uint[Peak.CountIn(peaks)];
+        float scale = Peak.ScaleOf(peaks);
         for (int i = 0; i < words.Length; i++)
         {
             var (x, y, strength) = Peak.Unpack(peaks, i);
-            words[i] = Shuffle(StepsOf(x) | StepsOf(y) << Bits, toCurve: true) << 8 | (uint)MathF.Round(MathF.Sqrt(strength));
+            words[i] = Shuffle(StepsOf(x / scale) | StepsOf(y / scale) << Bits, toCurve: true) << 8
+                | (uint)MathF.Round(MathF.Sqrt(strength));
         }
         Array.Sort(words);
 
@@ -35,20 +37,21 @@ internal static class PeakCodec
         using (var brotli = new BrotliStream(packed, CompressionLevel.Optimal))
         {
             for (int plane = 0; plane < Planes; plane++, brotli.Flush()) brotli.Write(planes, plane * words.Length, words.Length);
+            brotli.Write(peaks.AsSpan(planes.Length));
         }
         return packed.ToArray();
     }
 
-    /// <summary>Whatever the bytes, the peaks are within <see cref="Peak.Reach"/>.</summary>
+    /// <summary>Whatever the bytes, the peaks are within reach at a valid scale.</summary>
     /// <exception cref="BadInputException">They are not peaks, or are more than a scan has.</exception>
     public static byte[] Expand(byte[] packed)
     {
-        byte[] planes = new byte[EchoFinder.MaxEchoes * Planes];
-        if (!BrotliDecoder.TryDecompress(packed, planes, out int length) || length % Planes != 0)
+        byte[] planes = new byte[Peak.MostBytes];
+        if (!BrotliDecoder.TryDecompress(packed, planes, out int length) || !Peak.IsValid(planes.AsSpan(0, length)))
             throw new BadInputException($"A scan's peaks cannot be unpacked, or are more than {EchoFinder.MaxEchoes}.");
 
         int count = length / Planes;
-        byte[] peaks = new byte[count * Peak.PackedBytes];
+        byte[] peaks = planes[..length];
         uint word = 0;
         for (int i = 0; i < count; i++)
         {

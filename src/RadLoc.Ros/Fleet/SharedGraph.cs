@@ -106,7 +106,7 @@ internal sealed class SharedGraph : IDisposable
         if (_finder.TrackOf(scan.Session)?.Wanted.Contains(scan.Index) != true) return false;
         Node node = _finder.Find(scan.Session, scan.Index)!;
         Place place = Packing.Unpack(scan, _map.Read(node.Row));
-        _map.Complete(place with { Rings = _registrar.Describe(place.Peaks) });
+        _map.Complete(place with { Rings = _registrar.SearchRings(place.Peaks) });
         _finder.Arrived(node);
         return true;
     }

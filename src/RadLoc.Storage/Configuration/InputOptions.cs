@@ -13,7 +13,7 @@ internal sealed record InputOptions
     public string Sensor { get; init; } = "";
 
     [Option("range_resolution",
-        "The length of a range bin. 0 takes it from the sensor or the driver.", Unit = "m", Min = 0, Max = 2)]
+        "The length of a range bin. 0 takes it from the sensor or the driver.", Unit = "m", Min = 0, Max = 50)]
     public double RangeResolution { get; init; }
 
     [Option("range_offset", "Added to every range.", Unit = "m", Min = -10, Max = MaxRangeOffset)]

@@ -76,8 +76,8 @@ internal static class MapEdits
             {
                 Pose2 step = map.KeyframeAt(rows[Math.Max(at, at - direction)]).FromPrevious;
                 pose *= direction > 0 ? step : step.Inverse();
-                if (pose.Length > Submap.PathMetres / 2) break;
-                if (last.To(pose).Length < Submap.ViewSpacingMetres || !map.HasScan(rows[at])) continue;
+                if (pose.Length > Submap.PathAt(centre.Scale) / 2) break;
+                if (last.To(pose).Length < Submap.PathAt(centre.Scale) / Submap.ViewsAlong || !map.HasScan(rows[at])) continue;
                 Place place = map.Read(rows[at]);
                 views.Add(new View(place, radar * centre.Mount.To(pose * place.Mount)));
                 last = pose;

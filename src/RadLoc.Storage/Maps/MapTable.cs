@@ -55,7 +55,7 @@ internal sealed record MapTable(string Name, MapTable.Column[] Columns)
                 && Array.TrueForAll(MemoryMarshal.Cast<byte, float>(blob).ToArray(), band => Math.Abs(band) <= 1e9),
             "signature" => blob.Length == SpectrumRings.SignatureLength,
             "rings" => blob.Length == SpectrumRings.Rings * SpectrumRings.Angles,
-            "peaks" => blob.Length % Peak.PackedBytes == 0 && blob.Length <= MaxPeaks * Peak.PackedBytes,
+            "peaks" => Peak.IsValid(blob) && blob.Length <= MaxPeaks * Peak.PackedBytes,
             "cells" => Sketch.IsValid(blob),
             "image" => blob.Length == CartesianImage.Size * CartesianImage.Size / 2,
             "calibration" => blob.Length == CalibrationValues * sizeof(double) && AreReals(blob),

@@ -47,8 +47,7 @@ internal static class PlaceCalibration
         {
             var (x, y, strength) = Peak.Unpack(peaks, i);
             float scale = 1 + (shiftX * x + shiftY * y) / Math.Max(x * x + y * y, 1);
-            if (Math.Max(Math.Abs(x), Math.Abs(y)) * Math.Abs(scale) < Peak.Reach)
-                new Peak(scale * x, scale * y, strength).Pack(shifted, i);
+            new Peak(scale * x, scale * y, strength).Pack(shifted, i, Peak.ScaleOf(peaks));
         }
         return shifted;
     }

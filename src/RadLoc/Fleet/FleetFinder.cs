@@ -17,9 +17,6 @@ internal sealed class FleetFinder : IDisposable
 {
     private const int MostRegistered = 3, MostClosers = 64;
 
-    /// <summary>How far a match's submap reaches each way.</summary>
-    private const double AroundMetres = (Submap.PathMetres + Submap.ViewSpacingMetres) / 2;
-
     private readonly DetectorOptions _options;
     private readonly IKeyframeStore _store;
     private readonly LendingStore _lending;
@@ -105,6 +102,10 @@ internal sealed class FleetFinder : IDisposable
 
     private Track TrackOf(Node node) => _tracks[node.Session.Id];
 
+    /// <summary>The path that the submaps of a query cover.</summary>
+    private double PathOf(Node query) => Submap.PathAt(
+        _lending.Read(query.Row) is var place && place.HasScan ? place.Scale : Sketch.ScaleOf(place.Sketch));
+
     private List<LoopStatus>? Step(Track track)
     {
         if (track.Next >= track.Session.Nodes.Count && !GoesBack(track)) return null;
@@ -113,9 +114,10 @@ internal sealed class FleetFinder : IDisposable
         List<Node> candidates = track.Candidates ??= Begin(track, node);
 
         // Every scan is asked for at once, so none of these may stop at the first that is lacking.
+        double path = candidates is [] ? 0 : PathOf(node), around = (path + path / Submap.ViewsAlong) / 2;
         List<Node> lacking = track.IsPeer
-            ? candidates is [_, ..] && Lacks(node, Submap.PathMetres, 0, node.Row) ? candidates : []
-            : candidates.FindAll(match => Lacks(match, AroundMetres, AroundMetres, node.Row));
+            ? candidates is [_, ..] && Lacks(node, path, 0, node.Row) ? candidates : []
+            : candidates.FindAll(match => Lacks(match, around, around, node.Row));
         if (lacking.Exists(match => track.IsPeer || !TrackOf(match).IsSilent)) return isBegun ? null : [];
 
         foreach (Node match in lacking) track.Postponed.TryAdd(TrackOf(match), track.Next);

@@ -1,5 +1,6 @@
 using RadLoc.Graph;
 using RadLoc.Hypotheses;
+using RadLoc.Loops;
 using RadLoc.Places;
 
 namespace RadLoc.Fleet;
@@ -19,11 +20,7 @@ internal sealed class LendingStore(IKeyframeStore store, LoopGraph graph, Func<N
     {
         Place place = store.Read(row);
         Node node = graph.Rows[row];
-        if (lenderOf(node) is not { } lender || lender == node) return place;
-
-        Place lent = store.Read(lender.Row);
-        UncertainPose mount = node.Session.Between(node, lender) * lent.Mount;
-        return lent with { Keyframe = place.Keyframe, Mount = mount.Pose, Loan = new Loan(lender.Index, mount.Covariance) };
+        return lenderOf(node) is { } lender && lender != node ? Submaps.Borrow(place, node, store.Read(lender.Row), lender) : place;
     }
 
     public byte[] ReadRings(int row) => store.ReadRings(lenderOf(graph.Rows[row])?.Row ?? row);

@@ -1,6 +1,7 @@
 using RadLoc.Hypotheses;
 using RadLoc.Places;
 using RadLoc.Registration;
+using RadLoc.Scans;
 
 namespace RadLoc.Fleet;
 
@@ -34,9 +35,9 @@ internal sealed class SketchSearch(DetectorOptions options, IKeyframeStore store
         if (alike.Count == 0) return worthIt;
 
         byte[] peaks = isPeer ? Sketch.Peaks(query.Sketch) : query.Peaks;
-        _registrar.Rings.SetQuery(isPeer ? _registrar.Describe(peaks) : query.Rings);
+        _registrar.Rings.SetQuery(isPeer ? _registrar.SearchRings(peaks) : query.Rings);
         var ranked = alike.ConvertAll(match => (match.Node, Turn: _registrar.Rings.Compare(match.Rings)));
-        _screen.SetQuery(_registrar.Whitened(peaks));
+        _screen.SetQuery(_registrar.Whitened(peaks), Peak.ScaleOf(peaks));
         var screened =
             from match in ranked.OrderBy(at => at.Turn.Distance).Take(MostScreened)
             let place = store.Read(match.Node.Row)
@@ -60,7 +61,7 @@ internal sealed class SketchSearch(DetectorOptions options, IKeyframeStore store
         if (_sketchRings.TryGetValue(node, out byte[]? rings)) return rings;
         if (_sketchRings.Count == MostRemembered) _sketchRings.Clear();
         byte[] sketch = store.Read(node.Row).Sketch;
-        return _sketchRings[node] = sketch is [] ? [] : _registrar.Describe(Sketch.Peaks(sketch));
+        return _sketchRings[node] = sketch is [] ? [] : _registrar.SearchRings(Sketch.Peaks(sketch));
     }
 
     /// <summary>The search keys of this robot's keyframes, or of all the others'.</summary>

@@ -1,4 +1,5 @@
 using RadLoc.Hypotheses;
+using RadLoc.Loops;
 using RadLoc.Places;
 using RadLoc.Verification;
 

@@ -44,8 +44,9 @@ internal sealed class Candidate(int row, float distance, double yaw)
     public LoopConstraint Register(Place match, Place query, Alignment radars)
     {
         if (match.Keyframe.Id.Session == query.Keyframe.Id.Session) match = match.Under(query.Calibration);
-        (Evidence, Registered) = (radars.Evidence, match.Mount * radars.Pose * query.Mount.Inverse());
-        return Constraint = PlaceCalibration.BetweenVehicles(match, query, radars.Pose) with { Score = radars.Score };
+        Constraint = PlaceCalibration.BetweenVehicles(match, query, radars.Pose) with { Score = radars.Score };
+        (Evidence, Registered) = (radars.Evidence, new UncertainPose(Constraint.Pose, Constraint.Calibration!.Noise));
+        return Constraint;
     }
 
     public Verdict VerdictOn(KeyframeId match) => new(match, distance, Loop?.Constraint ?? Constraint, Rejection)

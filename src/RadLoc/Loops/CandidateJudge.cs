@@ -1,12 +1,14 @@
+using RadLoc.Calibration;
 using RadLoc.Graph;
 using RadLoc.Hypotheses;
 using RadLoc.Places;
+using RadLoc.Scans;
 using RadLoc.Verification;
 
 namespace RadLoc.Loops;
 
 /// <summary>Registers one candidate, as cheaply as what is known of it allows, and has the loop model weigh it.</summary>
-internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, double maxLoopOffset)
+internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, DetectorOptions options)
 {
     /// <summary>A fit that is less sure than this in some direction is of no use to a back end.</summary>
     private const double MostSigmaMetres = 0.5;
@@ -22,6 +24,7 @@ internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, do
     private const double YawTolerance = 0.035;
 
     private readonly Submaps _submaps = new(store);
+    private readonly LoopModel _model = LoopModel.For(options);
     private Query _query = null!;
 
     public void MoveTo(Query query)
@@ -34,32 +37,34 @@ internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, do
     public (Loop? Loop, bool ScansDisagree) Judge(Candidate candidate, Node node, Prediction? prediction)
     {
         Place match = store.Read(candidate.Row), query = _query.Place;
+        Node viewpoint = prediction is null ? node : Facing(node, match, prediction.Pose.Pose);
+        double yaw = candidate.Yaw + match.Mount.Yaw;
+        Place view = viewpoint == node ? match : store.Read(viewpoint.Row).Under(match.Calibration);
+        if (viewpoint != node) match = Submaps.Borrow(match, node, view, viewpoint);
         UncertainPose? expected = prediction is null ? null : match.Mount.Inverse() * prediction.Pose * query.Mount;
         double? sureYaw = expected?.Covariance.YawYaw < YawTolerance * YawTolerance ? expected.Value.Pose.Yaw : null;
 
-        Alignment found = verifier.Correlate(match, query, YawFor(candidate, sureYaw), isWhole: sureYaw is not null);
+        Alignment found = verifier.Correlate(match, query, YawFor(yaw - match.Mount.Yaw, sureYaw), isWhole: sureYaw is not null);
         bool scansFit = found.Score >= Verifier.LeastScanScore;
         candidate.Register(match, query, scansFit ? found = verifier.Refine(match, found) : found);
         candidate.Rejection = Rejection.WeakCorrelation;
         if (!scansFit && prediction is null) return default;
-        if (scansFit && LastViewServes(prediction, candidate.Registered) is { } view)
-            return (LoopOf(candidate, node, view.LogOdds, view.LogOddsIfPlaced), false);
+        if (scansFit && LastViewServes(prediction, candidate.Registered) is { } last)
+            return (LoopOf(candidate, node, last.LogOdds, last.LogOddsIfPlaced), false);
 
-        Submap around = _submaps.Around(node, match, _query.RowLimit), behind = _submaps.OfQuery;
+        Submap around = _submaps.Around(viewpoint, view, _query.RowLimit, query.Scale), behind = _submaps.OfQuery;
         found = scansFit ? verifier.Compare(around, behind, found) : verifier.Register(around, behind, sureYaw);
-
-        // Along a wall, or in a yard, the best fit of all is often not the right one.
-        if (expected is { } near && prediction!.By?.State == LoopState.Accepted && Prior.Places(near)
-            && !Agreement.Holds(near, found.Pose) && LoopModel.Fitted.Judge(found.Evidence!.Value).LogOdds < 0)
-            found = verifier.Follow(around, behind, near.Pose);
         candidate.Register(match, query, found);
-        if (Math.Min(around.LastingShare, behind.LastingShare) < LeastLastingShare)
+        Evidence evidence = found.Evidence!.Value;
+        Belief belief = _model.Judge(evidence);
+        bool isWitnessed = Math.Min(around.LastingShare, behind.LastingShare) >= LeastLastingShare
+            && (belief.Disagrees || !(evidence.Query.LeavesOwnScanOut || evidence.Match.LeavesOwnScanOut));
+        if (!isWitnessed || evidence.LeavesPoseFree)
         {
-            candidate.Rejection = Rejection.NoWitness;
+            candidate.Rejection = isWitnessed ? Rejection.Unconstrained : Rejection.NoWitness;
             return default;
         }
 
-        Belief belief = LoopModel.Fitted.Judge(found.Evidence!.Value);
         (candidate.Rejection, candidate.ScanLogOdds) = (belief.WorstFault(), belief.LogOdds);
         bool disagrees = belief.Disagrees && Math.Min(around.Count, behind.Count) >= LeastCells
             && expected is { Pose.Length: <= SameRoadMetres, Covariance.WorstSigma: <= SureMetres };
@@ -67,9 +72,26 @@ internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, do
         return (isNoLoop ? null : LoopOf(candidate, node, belief.LogOdds, belief.LogOddsIfPlaced), disagrees);
     }
 
+    /// <summary>
+    /// The keyframe of the match's visit that shares most of the query's view. Two radars with a hidden sector that pass in
+    /// opposite directions look away from each other when they meet, and at each other some way before or after.
+    /// </summary>
+    private Node Facing(Node node, Place match, Pose2 expected)
+    {
+        Place query = _query.Place;
+        if (query.HiddenSectors == 0 || match.HiddenSectors == 0 || match.Loan is not null) return node;
+        Pose2 GazeOf(Place place, double yaw) => new Pose2(0, 0, yaw + place.Mount.Yaw) * HiddenSectors.GazeOf(place.HiddenSectors);
+        double path = Submap.PathAt(query.Scale);
+        Pose2 ahead = GazeOf(query, expected.Yaw).Minus(GazeOf(match, 0)), best = node.Pose * expected.Plus(ahead, path / 2);
+        return node.Session.Nearest(best, node.Travelled - path, node.Travelled + path, path, _query.RowLimit) is { } facing
+            && store.Read(facing.Row) is { Peaks: not [], Loan: null }
+                ? facing
+                : node;
+    }
+
     /// <summary>The scans know their own rotation better than odometry does, as the radar's azimuth zero jitters.</summary>
-    private static double YawFor(Candidate candidate, double? sureYaw) => sureYaw is not { } yaw ? candidate.Yaw
-        : Math.IEEERemainder(candidate.Yaw - yaw, Math.PI) is var turn && Math.Abs(turn) < 2 * YawTolerance ? yaw + turn
+    private static double YawFor(double byRings, double? sureYaw) => sureYaw is not { } yaw ? byRings
+        : Math.IEEERemainder(byRings - yaw, Math.PI) is var turn && Math.Abs(turn) < 2 * YawTolerance ? yaw + turn
         : yaw;
 
     /// <summary>
@@ -77,7 +99,7 @@ internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, do
     /// </summary>
     private Loop? LastViewServes(Prediction? prediction, UncertainPose loop) =>
         prediction?.By?.LastView is { } view && view.Query.PathTo(_query.Node) < prediction.By.RetestMetres
-        && LoopGraph.IsNear(view, prediction.Match, _query.Node) && loop.Covariance.WorstSigma <= MostSigmaMetres
+        && LoopGraph.IsNear(view, prediction.Match, _query.Node) && loop.Covariance.WorstSigma <= MostSigmaMetres * _query.Place.Scale
         && Agreement.Holds(prediction.Pose, loop)
             ? view
             : null;
@@ -86,7 +108,7 @@ internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, do
     {
         UncertainPose loop = candidate.Registered;
         candidate.ScanLogOdds = logOdds;
-        bool isNear = loop.Pose.Length <= maxLoopOffset, isSure = loop.Covariance.WorstSigma <= MostSigmaMetres;
+        bool isNear = loop.Pose.Length <= options.MaxLoopOffset, isSure = loop.Covariance.WorstSigma <= MostSigmaMetres * _query.Place.Scale;
         if (ifPlaced > 0 && !(isNear && isSure))
             candidate.Rejection = isNear ? Rejection.Unconstrained : Rejection.TooFarApart;
         return new Loop(node, _query.Node, candidate.Constraint!)

@@ -49,10 +49,11 @@ internal sealed record PairRegistration(Pose2 Pose, Covariance3 Covariance, floa
             return Result(new UncertainPose(found.Pose, PaperRegistrar.Covariance), found.Score, gate);
         }
 
+        registrar.SetQuery(query.Peaks);
         CoarsePose coarse = registrar.Search(match.Peaks, match.Rings, query.Rings);
         using var verifier = new Verifier(registrar, options.Additions);
         var submaps = new SubmapBuilder();
-        Alignment scans = verifier.Refine(match, new Alignment(new(coarse.Pose, Registrar.CoarseCovariance), coarse.Score));
+        Alignment scans = verifier.Refine(match, new Alignment(new(coarse.Pose, registrar.CoarseCovariance), coarse.Score));
         if (scans.Score < Verifier.LeastScanScore) return Result(scans.Pose, scans.Score, Rejection.WeakCorrelation);
 
         Alignment judged = verifier.Compare(submaps.Build([new(match, default)]), submaps.Build([new(query, default)]), scans);

@@ -91,7 +91,7 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
         }
         if (_screen is null) return places;
 
-        _screen.SetQuery(registrar.Whitened(recent?.Peaks ?? query.Place.Peaks));
+        _screen.SetQuery(registrar.Whitened(recent?.Peaks ?? query.Place.Peaks), query.Place.Scale);
         var screened = places.Take(MostScreened).Select(place => Screen(place, query)).OrderBy(found => found.Place.Distance);
         foreach (var (rank, (place, vehicle)) in screened.ToList().Index())
             places[rank] = rank < MostMoved ? MoveToNearest(place, vehicle, query) : place;

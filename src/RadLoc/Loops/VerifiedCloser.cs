@@ -24,7 +24,7 @@ internal sealed class VerifiedCloser(
     private const double SameViewMetres = 5;
 
     private readonly HypothesisTracker _tracker = new(graph);
-    private readonly CandidateJudge _judge = new(store, verifier, options.MaxLoopOffset);
+    private readonly CandidateJudge _judge = new(store, verifier, options);
     private readonly int _mostPredictions = options.Additions.HasFlag(Additions.Prediction) ? Math.Max(1, budget - 1) : 0;
     private readonly List<Prediction> _predictions = [];
     private readonly List<Loop> _found = [];

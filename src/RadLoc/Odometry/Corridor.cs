@@ -18,14 +18,14 @@ internal static class Corridor
     public static double? AxisOf(SurfaceGrid match, SurfaceGrid query, Pose2 matchFromQuery)
     {
         Span<short> shared = stackalloc short[query.Blobs.Length];
-        var (sin, cos) = MathF.SinCos((float)matchFromQuery.Yaw);
+        var (cos, sin, shiftX, shiftY) = match.From(query, matchFromQuery);
         float xx = 0, xy = 0, yy = 0;
         int count = 0;
         for (short i = 0; i < shared.Length; i++)
         {
             var (blob, surface) = (query.Blobs[i], query.Surfaces[i]);
-            float x = cos * blob.X - sin * blob.Y + (float)matchFromQuery.X;
-            float y = sin * blob.X + cos * blob.Y + (float)matchFromQuery.Y;
+            float x = cos * blob.X - sin * blob.Y + shiftX;
+            float y = sin * blob.X + cos * blob.Y + shiftY;
             if (match.Near(x, y) is not (>= 0 and var other)
                 || Squared(match.Blobs[other].X - x, match.Blobs[other].Y - y) > MaxSquaredMetres)
                 continue;

@@ -34,18 +34,20 @@ internal sealed class DopplerFit
     private (double Change, double Curvature)? NewtonStep(
         SurfaceGrid newer, Twist2 newerVelocity, SurfaceGrid older, Twist2 olderVelocity, Pose2 newerFromOlder)
     {
-        Pose2 turned = newerFromOlder with { X = 0, Y = 0 } * new Pose2(olderVelocity.X, olderVelocity.Y, 0);
+        // Lengths are in the newer grid's cells.
+        double cell = newer.Scale;
+        Pose2 turned = newerFromOlder with { X = 0, Y = 0 } * new Pose2(olderVelocity.X / cell, olderVelocity.Y / cell, 0);
         Span<Lanes> slopes = stackalloc Lanes[4], curvatures = stackalloc Lanes[16];
         foreach (ref readonly PairBlock pair in _blobs.Of([new Reference(older, newerFromOlder)], newer, default))
         {
-            Lanes x = pair.ReferenceX - Vector256.Create((float)newerFromOlder.X), ex = pair.ReferenceX - pair.QueryX;
-            Lanes y = pair.ReferenceY - Vector256.Create((float)newerFromOlder.Y), ey = pair.ReferenceY - pair.QueryY;
+            Lanes x = pair.ReferenceX - Vector256.Create((float)(newerFromOlder.X / cell)), ex = pair.ReferenceX - pair.QueryX;
+            Lanes y = pair.ReferenceY - Vector256.Create((float)(newerFromOlder.Y / cell)), ey = pair.ReferenceY - pair.QueryY;
             Lanes fx = pair.XX * ex + pair.XY * ey, fy = pair.XY * ex + pair.YY * ey;
             Lanes weight = pair.Weight * Bell(ex * fx + ey * fy);
 
             // How the gap between the two changes with x, y, yaw and the coefficient.
             Lanes shift = ShiftOf(x, y, turned.X, turned.Y);
-            Lanes otherShift = ShiftOf(pair.QueryX, pair.QueryY, newerVelocity.X, newerVelocity.Y);
+            Lanes otherShift = ShiftOf(pair.QueryX, pair.QueryY, newerVelocity.X / cell, newerVelocity.Y / cell);
             ReadOnlySpan<Lanes> jx = [Lanes.One, Lanes.Zero, -y, shift * x - otherShift * pair.QueryX];
             ReadOnlySpan<Lanes> jy = [Lanes.Zero, Lanes.One, x, shift * y - otherShift * pair.QueryY];
             for (int i = 0; i < 4; i++)

@@ -45,10 +45,11 @@ internal sealed class LocalMap(double sweepPeriod)
     private readonly Stack<(SurfaceGrid Grid, List<Echo> Echoes)> _spare = [];
     private readonly Refiner _refiner = new();
     private readonly DopplerFit _doppler = new();
-    private readonly byte[] _packed = new byte[EchoFinder.MaxEchoes * Peak.PackedBytes];
+    private readonly byte[] _packed = new byte[Peak.MostBytes];
     private SurfaceGrid _grid = new();
     private Pose2 _pose;
     private double _beta;
+    private float _scale = 1;
     private int _peakBytes;
 
     /// <summary>Of the last sweep, de-skewed.</summary>
@@ -63,6 +64,7 @@ internal sealed class LocalMap(double sweepPeriod)
     public ScanMatch? Add(Sweep sweep, RoughStep rough, Twist2 velocity, double turnChange, (double Beta, double Sigma) doppler)
     {
         if (Math.Abs(doppler.Beta - _beta) > doppler.Sigma / 2) Rebuild(doppler.Beta);
+        _scale = sweep.Scale;
         Pose2 before = _pose;
         _pose *= rough.Pose;
         if (!rough.IsLinked || _references.Count == 0)
@@ -94,7 +96,7 @@ internal sealed class LocalMap(double sweepPeriod)
         Pose2 moved = newest.Pose.To(_pose);
         double share = Overlap.Of(newest.Grid, _grid, moved).Share;
         bool seesWell = stretch < 0.006 && sweep.HiddenSectors == 0 && share > FarShare;
-        if (moved.Length < (seesWell ? FarMetres : NearMetres) && share > LeastShare)
+        if (moved.Length < (seesWell ? FarMetres : NearMetres) * _scale && share > LeastShare)
             return match;
         if (match.IsFirm && !sweep.AlternatesChirp)
             match = match with { Doppler = _doppler.Of(_grid, velocity, newest.Grid, _sources[^1].Velocity, moved.Inverse(), _beta) };
@@ -136,7 +138,7 @@ internal sealed class LocalMap(double sweepPeriod)
 
     private void Build(SurfaceGrid grid, List<Echo> echoes, Twist2 velocity)
     {
-        _peakBytes = Deskew.Into(_packed, echoes, new SweepMotion(velocity, DopplerBeta: _beta), sweepPeriod).Length;
+        _peakBytes = Deskew.Into(_packed, echoes, new SweepMotion(velocity, DopplerBeta: _beta), sweepPeriod, _scale).Length;
         grid.Build(Peaks);
     }
 }

@@ -45,7 +45,7 @@ internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
     private static readonly double[] Swerves = [0.05, -0.05, 0.11, -0.11, 0.2, -0.2];
 
     private readonly Refiner _refiner = new();
-    private readonly byte[] _packed = new byte[EchoFinder.MaxEchoes * Peak.PackedBytes];
+    private readonly byte[] _packed = new byte[Peak.MostBytes];
     private readonly List<Echo> _targetEchoes = [];
     private readonly List<Pose2> _tried = [];
     private SurfaceGrid _target = new(), _query = new(), _best = new();
@@ -54,6 +54,7 @@ internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
     private Twist2? _velocity, _lastExpected;
     private (Pose2 Pose, int Sweeps, int Count) _skipped;
     private double _usualShare;
+    private float _scale = 1;
     private int _lastHash;
 
     public double DopplerBeta { get; set; }
@@ -67,7 +68,7 @@ internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
     {
         // A driver that has lost its radar may send the last image again.
         bool isUsable = !sweep.IsEmpty && !(sweep.EchoHash == _lastHash && expected?.Length > Motion.LeastMetres);
-        _lastHash = sweep.EchoHash;
+        (_lastHash, _scale) = (sweep.EchoHash, sweep.Scale);
 
         // The vehicle's own returns are found only on the move, so fits that have stood still until now were held by them.
         if (sweep.IsFirstWithoutBody && _velocity?.Speed < SampleTrack.LeastSpeed) _targetEchoes.Clear();
@@ -89,7 +90,7 @@ internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
         return guessed;
     }
 
-    private static bool AreClose(Pose2 a, Pose2 b) => a.To(b) is { Length: < 0.5, Yaw: > -0.025 and < 0.025 };
+    private bool AreClose(Pose2 a, Pose2 b) => a.To(b) is { Yaw: > -0.025 and < 0.025 } apart && apart.Length < 0.5 * _scale;
 
     private bool IsPossible(Twist2? before, Pose2? step, int sweeps) =>
         before is { } velocity && step is { } pose && MotionPrior.Allows(velocity, pose, sweeps * sweepPeriod);
@@ -188,7 +189,7 @@ internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
     }
 
     private Span<byte> Peaks(List<Echo> echoes, Twist2 velocity) =>
-        Deskew.Into(_packed, echoes, new SweepMotion(velocity, DopplerBeta: DopplerBeta), sweepPeriod);
+        Deskew.Into(_packed, echoes, new SweepMotion(velocity, DopplerBeta: DopplerBeta), sweepPeriod, _scale);
 
     /// <summary>The expected step is there only if the odometry goes on as it went.</summary>
     private readonly record struct Search(Sweep Sweep, int Sweeps, int Arrivals, Pose2? Expected);

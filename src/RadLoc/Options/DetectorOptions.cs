@@ -34,7 +34,7 @@ public sealed record DetectorOptions
     public double TimeOffset { get => _timeOffset ?? 0; init => _timeOffset = value; }
 
     /// <summary>Seconds that the radar takes for one turn.</summary>
-    [Option("sweep_period", "The time that the radar takes for one turn.", Unit = "s", Min = 0.02, Max = 2)]
+    [Option("sweep_period", "The time that the radar takes for one turn.", Unit = "s", Min = 0.02, Max = 5)]
     public double SweepPeriod { get; init; } = 0.25;
 
     /// <summary>The radar's pose in the odometry's child frame. Estimated unless it is set.</summary>
@@ -121,6 +121,9 @@ public sealed record DetectorOptions
     internal PaperImage PaperImage { get; init; }
 
     internal Additions Additions { get; init; } = Additions.All;
+
+    /// <summary>Of a loop model in place of the fitted one, so that a place can be judged by a model that never saw it.</summary>
+    internal double[][]? LoopWeights { get; init; }
 
     internal bool GivesTimeOffset => _timeOffset is not null;
 

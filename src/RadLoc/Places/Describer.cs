@@ -12,7 +12,7 @@ internal abstract class Describer(DetectorOptions options)
 {
     private readonly BandDescriber _bands = new(options);
     private readonly bool _deskews = options.Additions.HasFlag(Additions.Deskew);
-    private readonly byte[] _packed = new byte[EchoFinder.MaxEchoes * Peak.PackedBytes];
+    private readonly byte[] _packed = new byte[Peak.MostBytes];
 
     public static Describer For(DetectorOptions options, Registrar registrar) =>
         options.IsPaper ? new ByImage(options) : new BySpectrum(options, registrar);
@@ -45,7 +45,7 @@ internal abstract class Describer(DetectorOptions options)
     protected abstract Place Complete(Place place, Sweep sweep, SweepMotion motion);
 
     private Span<byte> PeaksOf(Sweep sweep, SweepMotion motion) =>
-        Deskew.Into(_packed, sweep.Echoes, motion, options.SweepPeriod);
+        Deskew.Into(_packed, sweep.Echoes, motion, options.SweepPeriod, sweep.Scale);
 
     private sealed class BySpectrum(DetectorOptions options, Registrar registrar) : Describer(options)
     {
@@ -55,7 +55,7 @@ internal abstract class Describer(DetectorOptions options)
 
         protected override Place Complete(Place place, Sweep sweep, SweepMotion motion)
         {
-            byte[] peaks = PeaksOf(sweep, motion).ToArray(), rings = registrar.Describe(peaks);
+            byte[] peaks = PeaksOf(sweep, motion).ToArray(), rings = registrar.SearchRings(peaks);
             return place with { Peaks = peaks, Rings = rings, Signature = SpectrumRings.Signature(rings) };
         }
     }
@@ -72,6 +72,7 @@ internal abstract class Describer(DetectorOptions options)
         protected override PolarScan FindEchoes(PolarScan scan, Sweep sweep)
         {
             _echoes.Find(scan, sweep.Echoes);
+            sweep.Scale = Math.Max(1, _echoes.Scale);
             if (_drawsScan) sweep.Image = _cartesian.OfScan(scan);
             return scan;
         }

@@ -13,6 +13,9 @@ namespace RadLoc.Places;
 internal sealed record Place(
     Keyframe Keyframe, Pose2 Mount, float[] Bands, byte[] Signature, byte[] Rings, byte[] Peaks, byte[] Image)
 {
+    /// <summary>Of its peaks, as <see cref="Scans.SceneScale"/> says.</summary>
+    public float Scale => Scans.Peak.ScaleOf(Peaks);
+
     /// <summary>
     /// The bearings in which the radar sees nothing. Bit k covers k/64 to (k + 1)/64 of a turn, anticlockwise from x.
     /// </summary>
@@ -28,6 +31,12 @@ internal sealed record Place(
 
     /// <summary>Set if the scan is that of a keyframe nearby. <see cref="Mount"/> then includes the odometry to it.</summary>
     public Loan? Loan { get; init; }
+
+    /// <summary>
+    /// What "one place" means everywhere: keyframes within so many metres show much the same, so that one stands for the others.
+    /// It follows the scale, down to the path that a few keyframes take.
+    /// </summary>
+    public static double SizeAt(float scale) => 15 * Math.Max(scale, 0.5);
 
     /// <summary>False for another robot's keyframe, unless its scan was fetched.</summary>
     public bool HasScan => Rings is not [] || Image is not [];

@@ -6,7 +6,7 @@ using Lanes = System.Runtime.Intrinsics.Vector256<float>;
 
 namespace RadLoc.Registration;
 
-/// <summary>Eight pairs of nearby blobs, in the query's frame. A pair that only fills the vector has no weight.</summary>
+/// <summary>Eight pairs of nearby blobs, in the query's grid. A pair that only fills the vector has no weight.</summary>
 /// <remarks>XX, XY and YY are the inverse of their summed covariances. The weight is the product of their masses.</remarks>
 internal readonly record struct PairBlock(
     Lanes QueryX, Lanes QueryY, Lanes XX, Lanes XY, Lanes YY, Lanes Weight, Lanes ReferenceX, Lanes ReferenceY);
@@ -42,7 +42,7 @@ internal sealed class BlobPairs
     // How many neighbours a blob has cannot be predicted, so neither loop branches on it.
     private void Gather(SurfaceGrid reference, Pose2 queryFromReference, SurfaceGrid query)
     {
-        int end = _count + Move(reference.Blobs, queryFromReference, query);
+        int end = _count + Move(reference, queryFromReference, query);
         if (end + Width > _pairs.Length) Array.Resize(ref _pairs, 2 * (end + Width));
 
         ReadOnlySpan<Lanes> blobs = MemoryMarshal.Cast<Blob, Lanes>(query.Blobs), moved = _moved;
@@ -63,10 +63,10 @@ internal sealed class BlobPairs
     }
 
     /// <summary>Returns how many pairs there are.</summary>
-    private int Move(ReadOnlySpan<Blob> blobs, Pose2 pose, SurfaceGrid query)
+    private int Move(SurfaceGrid reference, Pose2 pose, SurfaceGrid query)
     {
-        var (sin, cos) = MathF.SinCos((float)pose.Yaw);
-        float shiftX = (float)pose.X, shiftY = (float)pose.Y, both = sin * cos;
+        var (cos, sin, shiftX, shiftY) = query.From(reference, pose);
+        float both = sin * cos;
         Lanes ofX = Vector256.Create(0, 0, 0, 0, 0, 0, cos, sin), ofY = Vector256.Create(0, 0, 0, 0, 0, 0, -sin, cos);
         Lanes ofXX = Vector256.Create(0, 0, cos * cos, both, sin * sin, 0, 0, 0);
         Lanes ofXY = Vector256.Create(0, 0, -2 * both, cos * cos - sin * sin, 2 * both, 0, 0, 0);
@@ -76,7 +76,7 @@ internal sealed class BlobPairs
         Span<Lanes> moved = _moved;
         Span<(int Cell, ulong Filled)> windows = _windows;
         int kept = 0, pairs = 0;
-        foreach (ref readonly Blob own in blobs)
+        foreach (ref readonly Blob own in reference.Blobs)
         {
             ulong filled = query.Around(cos * own.X - sin * own.Y + shiftX, sin * own.X + cos * own.Y + shiftY, out int cell);
             moved[kept] = own.X * ofX + own.Y * ofY + shift + own.Mass * ofMass + (own.XX * ofXX + own.XY * ofXY + own.YY * ofYY);

@@ -10,7 +10,7 @@ namespace RadLoc.Registration;
 /// </param>
 internal readonly record struct Overlap(float Share, float WeakestShare)
 {
-    private const float MaxSquaredMetres = 1, MaxSquaredSigmas = 4;
+    private const float MaxSquaredCells = 1, MaxSquaredSigmas = 4;
 
     public static Overlap Of(SurfaceGrid match, SurfaceGrid query, Pose2 matchFromQuery)
     {
@@ -20,8 +20,8 @@ internal readonly record struct Overlap(float Share, float WeakestShare)
 
     private static Overlap OneWay(SurfaceGrid points, SurfaceGrid surfaces, Pose2 surfacesFromPoints)
     {
-        var (sin, cos) = MathF.SinCos((float)surfacesFromPoints.Yaw);
-        float shiftX = (float)surfacesFromPoints.X, shiftY = (float)surfacesFromPoints.Y;
+        var (cos, sin, shiftX, shiftY) = surfaces.From(points, surfacesFromPoints);
+        var (backSin, backCos) = MathF.SinCos((float)surfacesFromPoints.Yaw);
         ReadOnlySpan<Blob> blobs = points.Blobs, targets = surfaces.Blobs;
         ReadOnlySpan<Surface> shapes = points.Surfaces;
         Evidence all = default, shared = default;
@@ -36,9 +36,9 @@ internal readonly record struct Overlap(float Share, float WeakestShare)
             ref readonly Blob target = ref targets[index & ~(index >> 31)];
 
             // Measured by the point's own shape, so that a post does not count as found on a wall that happens to pass by.
-            float ex = cos * (target.X - x) + sin * (target.Y - y), ey = cos * (target.Y - y) - sin * (target.X - x);
+            float ex = backCos * (target.X - x) + backSin * (target.Y - y), ey = backCos * (target.Y - y) - backSin * (target.X - x);
             float squaredSigmas = shape.XX * ex * ex + 2 * shape.XY * ex * ey + shape.YY * ey * ey;
-            int isShared = (ex * ex + ey * ey < MaxSquaredMetres ? 1 : 0) & (squaredSigmas < MaxSquaredSigmas ? 1 : 0);
+            int isShared = (ex * ex + ey * ey < MaxSquaredCells ? 1 : 0) & (squaredSigmas < MaxSquaredSigmas ? 1 : 0);
             all.Add(shape, shape.Weight);
             shared.Add(shape, shape.Weight * isShared);
         }

@@ -50,15 +50,6 @@ internal sealed class PhaseCorrelator : IDisposable
         return _surface.Data;
     }
 
-    /// <summary>The greatest height of the last correlation within a pixel or two of a point.</summary>
-    public float HeightNear(double x, double y)
-    {
-        int column = (int)Math.Round(x), row = (int)Math.Round(y);
-        float height = 0;
-        for (int i = 0; i < 9; i++) height = Math.Max(height, At(column + i % 3 - 1, row + i / 3 - 1));
-        return height;
-    }
-
     public void Dispose()
     {
         _product.Dispose();

@@ -16,8 +16,8 @@ internal sealed class Refiner
 {
     private const int MaxRounds = 3, MaxIterations = 8;
 
-    // Steps are measured by how far they move a point at this range.
-    private const double LeverMetres = 30, SettledMetres = 0.003, LongestStepMetres = 0.6, RegatherMetres = 0.1;
+    // In cells. Steps are measured by how far they move a point at the range of the lever.
+    private const double Lever = 30, Settled = 0.003, LongestStep = 0.6, Regather = 0.1;
 
     /// <summary>
     /// From the curvature of the overlap to a covariance. Set so that 95 % of simulated errors are in the 95 % ellipsoid.
@@ -39,17 +39,19 @@ internal sealed class Refiner
             for (int iteration = 0; iteration < MaxIterations; iteration++)
             {
                 (Pose2 step, curvature) = Step(pairs, moved);
-                double share = Math.Min(1, LongestStepMetres / Size(step));
+                double share = Math.Min(1, LongestStep / Size(step));
                 moved = new Pose2(moved.X + share * step.X, moved.Y + share * step.Y, moved.Yaw + share * step.Yaw);
-                if (Size(step) < SettledMetres) break;
+                if (Size(step) < Settled) break;
             }
-            guess *= moved;
-            if (Size(moved) < RegatherMetres) break;
+            guess *= new Pose2(moved.X * query.Scale, moved.Y * query.Scale, moved.Yaw);
+            if (Size(moved) < Regather) break;
         }
-        return new UncertainPose(guess, curvature.Inverse().Times(CovarianceScale * references.Length).Rotated(guess.Yaw));
+        var (xx, xy, xYaw, yy, yYaw, yawYaw) = curvature.Inverse().Times(CovarianceScale * references.Length).Rotated(guess.Yaw);
+        double cell = query.Scale, area = cell * cell;
+        return new UncertainPose(guess, new Covariance3(xx * area, xy * area, xYaw * cell, yy * area, yYaw * cell, yawYaw));
     }
 
-    private static double Size(Pose2 step) => step.Length + LeverMetres * Math.Abs(step.Yaw);
+    private static double Size(Pose2 step) => step.Length + Lever * Math.Abs(step.Yaw);
 
     /// <summary>
     /// A pair scores (1 - d²/16)^8 at Mahalanobis distance d, which is close to a Gaussian and ends at four sigmas. The second

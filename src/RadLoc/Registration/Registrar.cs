@@ -1,14 +1,16 @@
+using RadLoc.Scans;
+
 namespace RadLoc.Registration;
 
 internal readonly record struct FinePose(UncertainPose Estimate, Overlap Overlap);
 
-/// <summary>Registers stored peaks against one query: phase correlation from no guess, then refinement.</summary>
+/// <summary>
+/// Registers stored peaks against one query, at the query's scale: phase correlation from no guess, then refinement.
+/// </summary>
 internal sealed class Registrar(Additions additions) : IDisposable
 {
     private const int ReachPixels = 40;
     private const double UsualWeakestShare = 0.35;
-
-    public static readonly Covariance3 CoarseCovariance = Covariance3.FromSigmas(Spectrum.MetresPerPixel / 2, 0.01);
 
     private readonly Spectrum _query = new(), _match = new();
     private readonly PhaseCorrelator _correlator = new();
@@ -21,11 +23,24 @@ internal sealed class Registrar(Additions additions) : IDisposable
 
     public RingCorrelator Rings { get; } = new();
 
+    /// <summary>Of a pose that was not refined.</summary>
+    public Covariance3 CoarseCovariance => Covariance3.FromSigmas(PixelMetres / 2, 0.01);
+
+    private float Scale => Peak.ScaleOf(_queryPeaks);
+
+    private float PixelMetres => Spectrum.MetresPerPixel * Scale;
+
+    /// <summary>
+    /// The rings that are stored and searched. Places that are narrower than a street are drawn as large as one, so that two
+    /// visits can be compared whichever scale each had.
+    /// </summary>
+    public byte[] SearchRings(byte[] peaks) => Describe(Peak.ScaleOf(peaks) < 1 ? Peak.Rescaled(peaks, 1).ToArray() : peaks);
+
     /// <summary>Makes these peaks the query, and returns their rings.</summary>
     public byte[] Describe(byte[] peaks)
     {
         Load(peaks, _magnitudes);
-        return Places.SpectrumRings.From(_magnitudes);
+        return SpectrumRings.From(_magnitudes);
     }
 
     /// <summary>Makes these peaks the query, and returns how like themselves they are when shifted, from 0 to 1.</summary>
@@ -72,25 +87,16 @@ internal sealed class Registrar(Additions additions) : IDisposable
     /// <summary>Finds the translation where the yaw is known.</summary>
     public CoarsePose CorrelateAt(ReadOnlySpan<byte> matchPeaks, double yaw, double withinMetres = double.PositiveInfinity)
     {
-        _match.Draw(matchPeaks, -yaw);
+        _match.Draw(Peak.Rescaled(matchPeaks, Scale), -yaw);
         _match.Transform();
-        return Locate(yaw, halfTurn: false, (int)Math.Min(ReachPixels, Math.Ceiling(withinMetres / Spectrum.MetresPerPixel)));
-    }
-
-    /// <summary>Scores a pose that is given. Its runner-up is the best of all, unless that is the pose itself.</summary>
-    public CoarsePose ScoreAt(ReadOnlySpan<byte> matchPeaks, Pose2 pose)
-    {
-        CoarsePose best = CorrelateAt(matchPeaks, pose.Yaw);
-        Pose2 shift = new Pose2(0, 0, pose.Yaw).To(pose);
-        float score = _correlator.HeightNear(shift.X / Spectrum.MetresPerPixel, shift.Y / Spectrum.MetresPerPixel);
-        return new CoarsePose(pose, score, score < best.Score ? best.Score : best.RunnerUp);
+        return Locate(yaw, halfTurn: false, (int)Math.Min(ReachPixels, Math.Ceiling(withinMetres / PixelMetres)));
     }
 
     public FinePose Refine(ReadOnlySpan<byte> matchPeaks, Pose2 guess)
     {
         if (!_queryGridIsBuilt) _queryGrid.Build(_queryPeaks);
         _queryGridIsBuilt = true;
-        _matchGrid.Build(matchPeaks);
+        _matchGrid.Build(Peak.Rescaled(matchPeaks, Scale));
         UncertainPose estimate = _refiner.Refine([new Reference(_matchGrid, default)], _queryGrid, guess);
         var overlap = Overlap.Of(_matchGrid, _queryGrid, estimate.Pose);
 
@@ -114,5 +120,5 @@ internal sealed class Registrar(Additions additions) : IDisposable
     }
 
     private CoarsePose Locate(double yaw, bool halfTurn, int reach = ReachPixels) =>
-        CoarsePose.Of(_correlator.Correlate(_match, _query, halfTurn, reach), Spectrum.MetresPerPixel, yaw, halfTurn);
+        CoarsePose.Of(_correlator.Correlate(_match, _query, halfTurn, reach), PixelMetres, yaw, halfTurn);
 }

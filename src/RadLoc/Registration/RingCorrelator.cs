@@ -1,7 +1,6 @@
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
-using RadLoc.Places;
 using Lanes = System.Runtime.Intrinsics.Vector256<float>;
 
 namespace RadLoc.Registration;

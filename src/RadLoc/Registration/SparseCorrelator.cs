@@ -32,10 +32,13 @@ internal sealed class SparseCorrelator
     private readonly ulong[] _taken = new ulong[Stride * Stride / 64];
     private readonly ushort[] _sums = new ushort[Window * Window];
     private int[] _priorities = [], _pixels = [], _offsets = [];
+    private float _scale = 1;
 
     /// <param name="whitened">Laid out as <see cref="Spectrum.Image"/>, with a standard deviation of one.</param>
-    public void SetQuery(ReadOnlySpan<float> whitened)
+    /// <param name="scale">That it was drawn at.</param>
+    public void SetQuery(ReadOnlySpan<float> whitened, float scale)
     {
+        _scale = scale;
         ReadOnlySpan<Vector<float>> pixels = MemoryMarshal.Cast<float, Vector<float>>(whitened);
         ReadOnlySpan<Vector<float>> weights = MemoryMarshal.Cast<float, Vector<float>>(RangeWeights.AsSpan());
         for (int pixel = 0, i = 0; pixel < Size * Size; pixel += Vector<byte>.Count, i += 4)
@@ -48,12 +51,12 @@ internal sealed class SparseCorrelator
     }
 
     /// <summary>
-    /// Finds the query within 25 m on each axis, at this yaw or its opposite. The score is in the standard deviations that
+    /// Finds the query within 32 pixels on each axis, at this yaw or its opposite. The score is in the standard deviations that
     /// unrelated pixels would give.
     /// </summary>
     public CoarsePose Correlate(ReadOnlySpan<byte> matchPeaks, double yaw)
     {
-        int count = Choose(matchPeaks, yaw);
+        int count = Choose(Peak.Rescaled(matchPeaks, _scale), yaw);
         Span<int> offsets = _offsets.AsSpan(0, count);
         CoarsePose same = Locate(offsets, yaw);
         TensorPrimitives.Negate<int>(offsets, offsets);
@@ -110,8 +113,8 @@ internal sealed class SparseCorrelator
         SumWindows(_image, offsets, _sums);
         int best = _sums.AsSpan().IndexOf(TensorPrimitives.Max<ushort>(_sums));
         float score = (_sums[best] - Neutral * offsets.Length) / (LevelsPerSigma * MathF.Sqrt(Math.Max(1, offsets.Length)));
-        var matchInQuery = new Pose2(
-            (best % Window - Reach) * Spectrum.MetresPerPixel, (best / Window - Reach) * Spectrum.MetresPerPixel, -yaw);
+        float pixel = Spectrum.MetresPerPixel * _scale;
+        var matchInQuery = new Pose2((best % Window - Reach) * pixel, (best / Window - Reach) * pixel, -yaw);
         return new CoarsePose(matchInQuery.Inverse(), score, 0);
     }
 

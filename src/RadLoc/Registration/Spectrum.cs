@@ -12,7 +12,9 @@ internal sealed class Spectrum : IDisposable
 {
     public const int Size = 256;
     public const int Mask = Size - 1;
-    public const float MetresPerPixel = 0.8f;
+
+    /// <summary>At a scale of one.</summary>
+    public const float MetresPerPixel = SceneScale.PixelMetres;
 
     private readonly FloatImage _packed = new(Size, Size);
 
@@ -26,10 +28,10 @@ internal sealed class Spectrum : IDisposable
     {
         float[] image = Image.Data;
         Array.Clear(image);
-        float cos = (float)Math.Cos(yaw) / MetresPerPixel, sin = (float)Math.Sin(yaw) / MetresPerPixel;
+        float cos = (float)Math.Cos(yaw) * (Peak.Step / MetresPerPixel), sin = (float)Math.Sin(yaw) * (Peak.Step / MetresPerPixel);
         for (int i = 0; i < Peak.CountIn(peaks); i++)
         {
-            Peak peak = Peak.Unpack(peaks, i);
+            var peak = Peak.UnpackSteps(peaks, i);
             float x = cos * peak.X - sin * peak.Y + Size, y = sin * peak.X + cos * peak.Y + Size;
             int column = float.ConvertToIntegerNative<int>(x), row = float.ConvertToIntegerNative<int>(y);
             float right = x - column, below = (y - row) * peak.Strength, above = peak.Strength - below;

@@ -7,7 +7,10 @@ using Lanes = System.Runtime.Intrinsics.Vector256<float>;
 
 namespace RadLoc.Registration;
 
-/// <summary>A scan's peaks as normal distributions in cells of 1 m, each found in constant time from a point near it.</summary>
+/// <summary>
+/// A scan's peaks as normal distributions in square cells, each found in constant time from a point near it. Its lengths are in
+/// cells, whose side in metres is the <see cref="Scale"/> of the peaks.
+/// </summary>
 internal sealed class SurfaceGrid
 {
     private const int Side = CellIndex.Side, Centre = Side / 2, StepsPerCell = 20, Width = LaneBlock.Width;
@@ -32,6 +35,8 @@ internal sealed class SurfaceGrid
     private readonly Lanes[] _blobs = new Lanes[EchoFinder.MaxEchoes + Width];
     private readonly Lanes[] _surfaces = new Lanes[EchoFinder.MaxEchoes + Width];
 
+    public float Scale { get; private set; } = 1;
+
     public ReadOnlySpan<Blob> Blobs => MemoryMarshal.Cast<Lanes, Blob>(_blobs.AsSpan(1, _cells.Count));
 
     /// <summary>One for each blob.</summary>
@@ -41,6 +46,7 @@ internal sealed class SurfaceGrid
     {
         Span<Vector256<int>> own = MemoryMarshal.Cast<Lanes, Vector256<int>>(_blobs.AsSpan());
         Span<Vector256<int>> all = MemoryMarshal.Cast<Lanes, Vector256<int>>(_surfaces.AsSpan());
+        Scale = Peak.ScaleOf(peaks);
         SumCells(peaks, own);
         CellIndex cells = _cells;
         Array.Clear(_strips);
@@ -64,6 +70,13 @@ internal sealed class SurfaceGrid
                 _blobs.AsSpan(first, Width), _surfaces.AsSpan(first, Width),
                 (cell & Vector256.Create(Side - 1)) * StepsPerCell + middle, (cell >>> 8) * StepsPerCell + middle);
         }
+    }
+
+    /// <summary>What takes a point of another grid to this one, given the other's pose here in metres.</summary>
+    public (float Cos, float Sin, float X, float Y) From(SurfaceGrid other, Pose2 pose)
+    {
+        var (sin, cos) = MathF.SinCos((float)pose.Yaw);
+        return (cos * other.Scale / Scale, sin * other.Scale / Scale, (float)pose.X / Scale, (float)pose.Y / Scale);
     }
 
     /// <summary>The index in <see cref="Blobs"/> of one within about a cell of the point, or -1.</summary>

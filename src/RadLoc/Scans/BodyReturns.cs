@@ -13,27 +13,26 @@ internal sealed class BodyReturns
 
     private const int MostBearings = 400, RememberedViews = 25;
 
-    // Grey levels. From view to view, a real car's own returns change by 2 to 8, and real walls by about 12 or more.
+    // In sigmas of the noise. From view to view, a real car's own returns change by less than one, and real walls by more.
     // A return that passes the body's level by the margin is the world's, and is kept.
-    private const float MinStrength = 16, MostChange = 8.5f, ChangeDoubt = 40, Margin = 12;
+    private const float LeastSigmas = 2, MostChange = 1, Margin = 1.2f;
     private const float MinPresence = 0.85f;
 
-    private readonly int _bearings, _firstCell, _cells, _binsPerCell, _stride;
+    private readonly int _bearings, _cells, _stride;
 
     // A row of cells for each bearing. The first two hold the newest scan that was watched.
     private readonly float[] _levels, _strengths, _lastLevels, _presence, _change, _ceilings;
     private readonly bool[] _watched, _visited;
     private readonly int[] _reach;
     private readonly List<int> _patch = [];
-    private int _views;
+    private int _views, _firstCell;
+    private float _noise;
 
     /// <param name="spokes">In a scan.</param>
-    /// <param name="firstCell">The nearest cell that can give an echo.</param>
     /// <param name="cells">How many lie within <see cref="FarthestMetres"/>.</param>
-    /// <param name="binsPerCell">A cell's level is the sum of so many grey levels.</param>
-    public BodyReturns(int spokes, int firstCell, int cells, int binsPerCell)
+    public BodyReturns(int spokes, int cells)
     {
-        (_bearings, _firstCell, _cells, _binsPerCell) = (Math.Min(spokes, MostBearings), firstCell, cells, binsPerCell);
+        (_bearings, _cells) = (Math.Min(spokes, MostBearings), cells);
         _stride = (cells + Vector<float>.Count - 1) / Vector<float>.Count * Vector<float>.Count;
         (_levels, _strengths, _lastLevels, _presence, _change, _ceilings) = (Grid(), Grid(), Grid(), Grid(), Grid(), Grid());
         (_watched, _visited, _reach) = (new bool[_bearings], new bool[_levels.Length], new int[_bearings]);
@@ -52,7 +51,7 @@ internal sealed class BodyReturns
     /// <summary>How many of a spoke's cells lie up to the body's last return on it.</summary>
     public int ReachAt(double azimuth) => _reach[RowOf(azimuth)];
 
-    /// <summary>Notes a spoke's grey levels and strengths, for <see cref="Learn"/>.</summary>
+    /// <summary>Notes a spoke's levels and strengths, for <see cref="Learn"/>.</summary>
     public void Watch(double azimuth, ReadOnlySpan<float> levels, ReadOnlySpan<float> strengths)
     {
         int row = RowOf(azimuth);
@@ -74,9 +73,11 @@ internal sealed class BodyReturns
     }
 
     /// <summary>Counts the scan that was watched last as a new view.</summary>
-    public void Learn()
+    /// <param name="firstCell">The nearest cell that can give an echo.</param>
+    /// <param name="noise">The standard deviation of the levels that were watched.</param>
+    public void Learn(int firstCell, float noise)
     {
-        _views++;
+        (_views, _firstCell, _noise) = (_views + 1, firstCell, noise);
         float presenceRate = 1f / Math.Min(_views, RememberedViews);
         float changeRate = _views == 1 ? 0 : 1f / Math.Min(_views - 1, RememberedViews);
         for (int row = 0; row < _bearings; row++)
@@ -92,7 +93,7 @@ internal sealed class BodyReturns
         for (int i = row * _stride; i < (row + 1) * _stride; i += Vector<float>.Count)
         {
             Vector<float> level = new(_levels, i), presence = new(_presence, i), change = new(_change, i);
-            Vector<int> isThere = Vector.GreaterThan(new Vector<float>(_strengths, i), new Vector<float>(MinStrength));
+            Vector<int> isThere = Vector.GreaterThan(new Vector<float>(_strengths, i), new Vector<float>(LeastSigmas * Echo.Noise));
             (presence + presenceRate * (-Vector.ConvertToSingle(isThere) - presence)).CopyTo(_presence, i);
             (change + changeRate * (Vector.Abs(level - new Vector<float>(_lastLevels, i)) - change)).CopyTo(_change, i);
             level.CopyTo(_lastLevels, i);
@@ -139,8 +140,8 @@ internal sealed class BodyReturns
         foreach (int index in _patch) (change, farthest) = (change + _change[index], Math.Max(farthest, index % _stride));
 
         // A few cells in a few views may be steady by chance.
-        float doubt = ChangeDoubt / MathF.Sqrt(_patch.Count * Math.Min(_views - 1, RememberedViews));
-        return change / _patch.Count / _binsPerCell + doubt < MostChange && farthest < _cells - 1;
+        float chance = 4 / MathF.Sqrt(_patch.Count * Math.Min(_views - 1, RememberedViews));
+        return change / _patch.Count / _noise + chance < MostChange && farthest < _cells - 1;
     }
 
     private void CoverPatch()
@@ -150,7 +151,7 @@ internal sealed class BodyReturns
         {
             foreach (int cell in Around(index, around))
             {
-                _ceilings[cell] = Math.Max(_ceilings[cell], _lastLevels[index] + Margin * _binsPerCell);
+                _ceilings[cell] = Math.Max(_ceilings[cell], _lastLevels[index] + Margin * _noise);
                 _reach[cell / _stride] = Math.Max(_reach[cell / _stride], cell % _stride + 1);
                 Sectors |= HiddenSectors.BitOf(-(double)(cell / _stride) / _bearings);
             }

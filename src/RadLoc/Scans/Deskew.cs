@@ -4,7 +4,7 @@ namespace RadLoc.Scans;
 internal static class Deskew
 {
     /// <summary>Writes packed <see cref="Peak"/>s, and returns the part of the buffer that they fill.</summary>
-    public static Span<byte> Into(Span<byte> packed, List<Echo> echoes, SweepMotion motion, double sweepPeriod)
+    public static Span<byte> Into(Span<byte> packed, List<Echo> echoes, SweepMotion motion, double sweepPeriod, float scale)
     {
         Twist2 velocity = motion.Velocity;
         float shiftX = (float)(motion.DopplerBeta * velocity.X), shiftY = (float)(motion.DopplerBeta * velocity.Y);
@@ -22,8 +22,8 @@ internal static class Deskew
             float range = echo.Range + echo.DopplerSign * (shiftX * echo.Cos + shiftY * echo.Sin);
             var peak = new Peak(
                 x + range * (cos * echo.Cos - sin * echo.Sin), y + range * (sin * echo.Cos + cos * echo.Sin), echo.Strength);
-            if (MathF.Abs(peak.X) < Peak.Reach && MathF.Abs(peak.Y) < Peak.Reach) peak.Pack(packed, count++);
+            count += peak.Pack(packed, count, scale) ? 1 : 0;
         }
-        return packed[..(count * Peak.PackedBytes)];
+        return Peak.Finish(packed, count, scale);
     }
 }

@@ -2,14 +2,14 @@ using System.Numerics;
 
 namespace RadLoc.Scans;
 
-/// <summary>The sectors that have not shown the world from any view. Each is a bit, as in <see cref="Places.Place"/>.</summary>
+/// <summary>The sectors that have not shown the world from any view. Bit k covers k/64 to (k + 1)/64 of a turn.</summary>
 internal sealed class HiddenSectors
 {
     public const int Count = 64;
 
     // The memory is long, so that a kilometre along an empty shore hides nothing.
     private const int FewestViews = 4, RememberedViews = 200, FewestEchoes = 2;
-    private const float MinStrength = 32, MostShown = 0.1f;
+    private const float MostShown = 0.1f;
 
     private readonly float[] _shown = new float[Count];
     private int _views;
@@ -18,6 +18,18 @@ internal sealed class HiddenSectors
 
     public static ulong BitOf(double turnsAnticlockwise) => 1UL << ((int)Math.Floor(turnsAnticlockwise * Count) & Count - 1);
 
+    /// <summary>The mean of the directions that are not hidden. It is zero for a radar that sees all round.</summary>
+    public static Pose2 GazeOf(ulong hidden)
+    {
+        Pose2 gaze = default;
+        for (ulong seen = hidden == 0 ? 0 : ~hidden; seen != 0; seen &= seen - 1)
+        {
+            var (sin, cos) = double.SinCosPi((2.0 * BitOperations.TrailingZeroCount(seen) + 1) / Count);
+            gaze = gaze.Plus(new Pose2(cos, sin, 0), 1.0 / BitOperations.PopCount(~hidden));
+        }
+        return gaze;
+    }
+
     /// <summary>The sectors in which these echoes are more than noise, or than what is left of the body.</summary>
     public static ulong ShownBy(List<Echo> echoes, ulong bodySectors, double bodyMetres)
     {
@@ -25,7 +37,7 @@ internal sealed class HiddenSectors
         ulong shown = 0;
         foreach (Echo echo in echoes)
         {
-            if (echo.Strength < MinStrength) continue;
+            if (!echo.IsStrong) continue;
             ulong bit = BitOf(VehicleMask.TurnsOf(echo));
             if ((bit & bodySectors) != 0 && echo.Range < bodyMetres) continue;
             if (++counts[BitOperations.TrailingZeroCount(bit)] >= FewestEchoes) shown |= bit;

@@ -22,8 +22,8 @@ public sealed class PolarScan
         stride = stride == 0 ? bins : stride;
         if (spokes is < 16 or > MaxSpokes || bins is < 16 or > MaxBins)
             throw new ArgumentException($"A scan has 16 to {MaxSpokes} spokes of 16 to {MaxBins} bins, not {spokes} of {bins}.");
-        if (metresPerBin is not (>= 0.005 and <= 2))
-            throw new ArgumentException($"A range bin is 0.005 to 2 m long, not {metresPerBin} m.");
+        if (metresPerBin is not (>= 0.005 and <= 50))
+            throw new ArgumentException($"A range bin is 0.005 to 50 m long, not {metresPerBin} m.");
         if (stride < bins || (long)(spokes - 1) * stride + bins > power.Length)
             throw new ArgumentException(
                 $"{power.Length} bytes do not hold {spokes} spokes of {bins} bins at a stride of {stride}.");

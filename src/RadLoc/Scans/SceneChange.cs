@@ -9,14 +9,19 @@ namespace RadLoc.Scans;
 internal sealed class SceneChange
 {
     private const int Bearings = 400, Cells = 512, FewestEchoes = 20;
-    private const float CellMetres = 0.2f, MinStrength = 35, MostRepeated = 0.35f;
+    private const float CellMetres = 0.2f, MostRepeated = 0.35f;
 
     private readonly BitArray _marked = new(Bearings * Cells);
     private int _markedCount;
 
     /// <summary>Whether these echoes were seen from elsewhere than the last that were. The first always are.</summary>
-    public bool IsNewView(List<Echo> echoes)
+    public bool IsNewView(List<Echo> echoes, float scale)
     {
+        float cellMetres = CellMetres * Math.Max(1, scale), nearest = BodyReturns.FarthestMetres * Math.Min(1, scale);
+        bool IsLandmark(Echo echo) => echo.IsStrong && echo.Range > nearest && echo.Range < (Cells - 2) * cellMetres;
+        int CellOf(Echo echo) =>
+            (int)(VehicleMask.TurnsOf(echo) * Bearings + 0.5f) % Bearings * Cells + (int)(echo.Range / cellMetres);
+
         int count = 0, repeated = 0;
         foreach (Echo echo in echoes.Where(IsLandmark))
         {
@@ -33,10 +38,4 @@ internal sealed class SceneChange
             _marked[cell - 1] = _marked[cell] = _marked[cell + 1] = true;
         return true;
     }
-
-    private static bool IsLandmark(Echo echo) =>
-        echo is { Strength: > MinStrength, Range: > BodyReturns.FarthestMetres and < (Cells - 2) * CellMetres };
-
-    private static int CellOf(Echo echo) =>
-        (int)(VehicleMask.TurnsOf(echo) * Bearings + 0.5f) % Bearings * Cells + (int)(echo.Range / CellMetres);
 }

@@ -3,12 +3,17 @@ namespace RadLoc.Scans;
 /// <summary>What is kept of a scan while it waits for its odometry, so that the scan's own memory is free at once.</summary>
 internal sealed class Sweep
 {
+    public const int FewestStrongEchoes = 40;
+
     public long StampNs { get; set; }
 
     public List<Echo> Echoes { get; } = [];
 
     /// <summary>Whether it shows too little to match.</summary>
-    public bool IsEmpty => Echoes.Count < 100;
+    public bool IsEmpty => !Echoes.Where(echo => echo.IsStrong).Skip(FewestStrongEchoes - 1).Any();
+
+    /// <summary>As <see cref="SceneScale"/> says.</summary>
+    public float Scale { get; set; } = 1;
 
     /// <summary>As in <see cref="Places.Place.HiddenSectors"/>.</summary>
     public ulong HiddenSectors { get; set; }

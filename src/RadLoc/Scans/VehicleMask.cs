@@ -22,7 +22,7 @@ internal sealed class VehicleMask
     public static float TurnsOf(Echo echo) => (MathF.Atan2(echo.Sin, echo.Cos) / MathF.Tau + 1) % 1;
 
     /// <summary>
-    /// Fills the sweep's echoes and hidden sectors. Returns a scan whose mean at each range is that of the world in view,
+    /// Fills the sweep's echoes, scale and hidden sectors. Returns a scan whose mean at each range is that of the world in view,
     /// which is valid until the next call.
     /// </summary>
     public PolarScan Apply(PolarScan scan, Sweep sweep)
@@ -35,13 +35,13 @@ internal sealed class VehicleMask
 
         bool isWatched = --_scansToSkip < 0;
         _finder.FindAll(scan, sweep.Echoes, _body, isWatched);
-        bool isNewView = isWatched && _change.IsNewView(sweep.Echoes);
+        bool isNewView = isWatched && _change.IsNewView(sweep.Echoes, _finder.Scale);
         if (isWatched) _scansToSkip = _views < FirstViews ? 0 : ScansBetweenViews - 1;
         sweep.IsFirstWithoutBody = false;
         if (isNewView)
         {
             _views = Math.Min(_views + 1, FirstViews);
-            _body.Learn();
+            _body.Learn(_finder.FirstCell(scan, _finder.Scale), _finder.Noise * _finder.BinsPerCell);
             if (_body.IsFound && _views == BodyReturns.FewestViews)
             {
                 // Until now the body passed for the world.
@@ -57,6 +57,7 @@ internal sealed class VehicleMask
         ulong hidden = sweep.HiddenSectors = _hidden.Learnt & ~shown;
         if (hidden != 0) sweep.Echoes.RemoveAll(echo => (HiddenSectors.BitOf(TurnsOf(echo)) & hidden) != 0);
         EchoFinder.KeepStrongest(sweep.Echoes, EchoFinder.MaxEchoes);
+        sweep.Scale = _finder.Scale;
         return hidden != 0 || _body.IsFound ? Mend(scan, hidden, _body) : scan;
     }
 

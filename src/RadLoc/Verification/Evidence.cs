@@ -14,6 +14,14 @@ internal readonly record struct Evidence(
 {
     public float Near => (Query.Near + Match.Near) / 2;
 
+    public float Weakest => (Query.Weakest + Match.Weakest) / 2;
+
+    /// <summary>
+    /// Whether the query is so like itself when shifted that no fit can fix its pose, however sharp. Between smooth walls, the
+    /// spokes cut the same pattern of points wherever the radar is.
+    /// </summary>
+    public bool LeavesPoseFree => Repetition > 0.85;
+
     public float Far => (Query.Far + Match.Far) / 2;
 
     /// <summary>
@@ -22,5 +30,6 @@ internal readonly record struct Evidence(
     public int FarReturns => Math.Min(Query.FarReturns, Match.FarReturns);
 
     public override string ToString() => FormattableString.Invariant(
-        $"submaps {Score:0}, runner-up {RunnerUp:0.00}, repetition {Repetition:0.00}, near {Near:0.00}, far {Far:0.00}");
+        $"submaps {Score:0}, runner-up {RunnerUp:0.00}, repetition {Repetition:0.00}, near {Near:0.00}, far {Far:0.00}, ")
+        + FormattableString.Invariant($"weakest {Weakest:0.00}");
 }

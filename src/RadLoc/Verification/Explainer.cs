@@ -1,42 +1,65 @@
+using System.Numerics.Tensors;
 using RadLoc.Registration;
 using RadLoc.Scans;
 
 namespace RadLoc.Verification;
 
 /// <summary>How much of one submap another explains, beyond what it would by chance: 0 is chance and 1 is all.</summary>
-/// <param name="Near">Of the lasting returns within 40 m.</param>
+/// <param name="Near">Of the lasting returns within 40 m, in a street.</param>
 /// <param name="Far">Of those beyond. Twin streets have the same houses, but not the same things behind them.</param>
 /// <param name="FarReturns">How many of those the other could have seen.</param>
-internal readonly record struct Explained(float Near, float Far, int FarReturns);
+/// <param name="Weakest">
+/// Of all returns, where chance is the most that it explains after sliding some metres in any one direction. So only what fixes
+/// that direction counts: the posts and corners, and not the wall or the hedge that they stand along.
+/// </param>
+internal readonly record struct Explained(float Near, float Far, int FarReturns, float Weakest)
+{
+    /// <summary>
+    /// Whether the keyframe's own scan is explained much less than its neighbours'. Then the motion between them is wrong, and a
+    /// fit of the submap does not give the keyframe's pose.
+    /// </summary>
+    public bool LeavesOwnScanOut { get; init; }
+}
 
 /// <summary>Looks for each return of one submap in another, where that one could have seen it.</summary>
 internal sealed class Explainer
 {
-    private const int Side = Spectrum.Size;
-    private const float FarMetres = 40, CellsPerMetre = 1 / Spectrum.MetresPerPixel;
-
-    /// <summary>Chance is what a return finds when it is moved by one of these, in metres.</summary>
-    private static readonly (float X, float Y)[] Decoys = [(5.3f, 2.2f), (-2.2f, 5.3f), (-5.3f, -2.2f), (2.2f, -5.3f)];
+    private const int Side = Spectrum.Size, FarCells = 50, Axes = 8, DecoyCells = 6, FewestOwn = 30;
 
     // With a margin all round, so that neither a decoy nor a neighbouring cell leaves it.
-    private const int Margin = 10, Stride = Side + 2 * Margin;
-    private readonly bool[] _filled = new bool[Stride * Stride];
+    private const int Stride = Side + 2 * (DecoyCells + 2);
+
+    /// <summary>Chance is what a return finds when it is moved either way along one of these.</summary>
+    private static readonly int[] Decoys = [..
+        from axis in Enumerable.Range(0, Axes)
+        let way = double.SinCosPi((double)axis / Axes)
+        select (int)Math.Round(DecoyCells * way.SinPi) * Stride + (int)Math.Round(DecoyCells * way.CosPi)];
+
+    private readonly byte[] _filled = new byte[Stride * Stride];
 
     public Explained Explain(Submap returns, Submap by, Pose2 byFromReturns)
     {
-        Array.Clear(_filled);
+        float cellsPerMetre = 1 / (Spectrum.MetresPerPixel * by.Scale);
+        int CellAt(float x, float y) =>
+            float.ConvertToIntegerNative<int>(y * cellsPerMetre + Stride / 2) * Stride
+            + float.ConvertToIntegerNative<int>(x * cellsPerMetre + Stride / 2);
+
+        Span<byte> filled = _filled;
+        filled.Clear();
         for (int i = 0; i < by.Count; i++)
         {
             Peak peak = Peak.Unpack(by.Peaks, i);
             int cell = CellAt(peak.X, peak.Y);
-            for (int row = cell - Stride; row <= cell + Stride; row += Stride)
-                _filled[row - 1] = _filled[row] = _filled[row + 1] = true;
+            for (int row = cell - Stride; row <= cell + Stride; row += Stride) filled[row - 1] = filled[row] = filled[row + 1] = 1;
         }
 
         Span<(float, float)> headings = stackalloc (float, float)[by.Views.Count];
         for (int view = 0; view < headings.Length; view++) headings[view] = MathF.SinCos((float)by.Views[view].Pose.Yaw);
         var (sin, cos) = MathF.SinCos((float)byFromReturns.Yaw);
         Span<Tally> tallies = stackalloc Tally[2];
+        Span<float> bySliding = stackalloc float[Axes];
+        Tally own = default;
+        float far = FarCells / cellsPerMetre;
         for (int i = 0; i < returns.Count; i++)
         {
             Peak peak = Peak.Unpack(returns.Peaks, i);
@@ -44,24 +67,30 @@ internal sealed class Explainer
             float y = sin * peak.X + cos * peak.Y + (float)byFromReturns.Y;
             if (!by.Covers(x, y, headings)) continue;
 
-            ref Tally tally = ref tallies[peak.X * peak.X + peak.Y * peak.Y > FarMetres * FarMetres ? 1 : 0];
+            int cell = CellAt(x, y), byChance = 0;
             float weight = MathF.Sqrt(peak.Strength);
-            (tally.Count, tally.All) = (tally.Count + 1, tally.All + weight);
-            tally.Found += _filled[CellAt(x, y)] ? weight : 0;
-            foreach (var (dx, dy) in Decoys) tally.ByChance += _filled[CellAt(x + dx, y + dy)] ? weight / Decoys.Length : 0;
+            for (int axis = 0; axis < Axes; axis++)
+            {
+                int found = filled[cell + Decoys[axis]] + filled[cell - Decoys[axis]];
+                bySliding[axis] += weight / 2 * found;
+                byChance += found;
+            }
+            var one = new Tally(1, weight, weight * filled[cell], weight * byChance / (2 * Axes));
+            tallies[peak.X * peak.X + peak.Y * peak.Y > far * far ? 1 : 0] += one;
+            if (i < returns.OwnCount) own += one;
         }
-        return new Explained(tallies[0].Share, tallies[1].Share, tallies[1].Count);
+        Tally all = tallies[0] + tallies[1], slid = all with { ByChance = TensorPrimitives.Max<float>(bySliding) };
+        return new Explained(tallies[0].Share, tallies[1].Share, tallies[1].Count, slid.Share)
+        {
+            LeavesOwnScanOut = own.Count >= FewestOwn && own.Share < 0.8f * all.Share,
+        };
     }
 
-    private static int CellAt(float x, float y) =>
-        float.ConvertToIntegerNative<int>(y * CellsPerMetre + Stride / 2) * Stride
-        + float.ConvertToIntegerNative<int>(x * CellsPerMetre + Stride / 2);
-
-    private struct Tally
+    private readonly record struct Tally(int Count, float All, float Found, float ByChance)
     {
-        public int Count;
-        public float All, Found, ByChance;
+        public float Share => Math.Max(0, Found - ByChance) / (All - ByChance + 1);
 
-        public readonly float Share => Math.Max(0, Found - ByChance) / (All - ByChance + 1);
+        public static Tally operator +(Tally a, Tally b) =>
+            new(a.Count + b.Count, a.All + b.All, a.Found + b.Found, a.ByChance + b.ByChance);
     }
 }

@@ -2,11 +2,11 @@ namespace RadLoc.Verification;
 
 internal sealed partial record LoopModel
 {
-    /// <summary>Written by scripts/fit-loop-model, from simulated drives alone.</summary>
+    /// <summary>Written by scripts/fit-loop-model, from real places and simulated drives.</summary>
     public static LoopModel Fitted { get; } = new(
     [
-        [-6.08, 6.59, 13.09, 6.25],
-        [5.62, 3.09, -13.97, -5.23, -0.37, -1.61],
-        [-5.92, 27.22, 26.5, 1.8],
+        [-5.63, 5.3, 17.91, 3.13],
+        [2.97, -9.41, -7.79, -1.75],
+        [-3.47, 22.36, 28.3, 0.92],
     ]);
 }

@@ -1,7 +1,7 @@
 namespace RadLoc.Verification;
 
 /// <summary>The chances that a registration is free of each way of being wrong.</summary>
-/// <param name="Aligned">That the submaps fit at all.</param>
+/// <param name="Aligned">That the submaps fit at all, and in every direction.</param>
 /// <param name="Unique">That they do not fit as well at another pose, as in a yard.</param>
 /// <param name="SameFarAway">That they are not twins, which differ only in what stands behind them.</param>
 internal readonly record struct Belief(double Aligned, double Unique, double SameFarAway)
@@ -27,16 +27,19 @@ internal readonly record struct Belief(double Aligned, double Unique, double Sam
 internal sealed partial record LoopModel(double[][] Weights)
 {
     /// <summary>With this many far returns, they count half.</summary>
-    private const double FarReturnsForHalf = 30;
+    private const double FarReturnsForHalf = 50;
+
+    /// <summary>The fitted one, unless a trial gives other weights.</summary>
+    public static LoopModel For(DetectorOptions options) => options.LoopWeights is { } weights ? new(weights) : Fitted;
 
     public static double[][] Features(Evidence evidence)
     {
         double score = Math.Log(Math.Max(evidence.Score, 1) / 20), fewViews = 1.0 / evidence.Views;
-        double seen = evidence.FarReturns / (evidence.FarReturns + FarReturnsForHalf);
+        double seen = 1 - 1 / (1 + Math.Pow(evidence.FarReturns / FarReturnsForHalf, 2));
         return
         [
-            [1, score, evidence.Near, fewViews],
-            [1, score, evidence.Near, Math.Log(evidence.RunnerUp + 0.02), evidence.Repetition, fewViews],
+            [1, score, evidence.Weakest, fewViews],
+            [1, evidence.Near, Math.Log(evidence.RunnerUp + 0.02), fewViews],
             [1, seen * evidence.Far, 1 - seen, fewViews],
         ];
     }

@@ -18,15 +18,23 @@ internal readonly record struct View(Place Place, Pose2 Pose);
 /// <param name="RangeMetres">How far its radar sees.</param>
 internal sealed record Submap(byte[] Peaks, IReadOnlyList<View> Views, float LastingShare, float RangeMetres)
 {
-    /// <summary>The length of path that a submap covers, and the spacing of its views.</summary>
-    public const double PathMetres = 30, ViewSpacingMetres = 3.5;
+    /// <summary>So many views share its path.</summary>
+    public const double ViewsAlong = 8.5;
+
+    /// <summary>So many of its peaks, the first, are cells that the keyframe's own scan fills.</summary>
+    public int OwnCount { get; init; }
+
+    public float Scale => Peak.ScaleOf(Peaks);
 
     public int Count => Peak.CountIn(Peaks);
 
-    /// <summary>Whether a return at this point would have lasted: half of the views reach it unhidden.</summary>
+    /// <summary>The length of path that a submap covers: one place each way.</summary>
+    public static double PathAt(float scale) => 2 * Place.SizeAt(scale);
+
+    /// <summary>Whether a return at this point would have lasted: three views, or half of them, reach it unhidden.</summary>
     public bool Covers(float x, float y, ReadOnlySpan<(float Sin, float Cos)> headings)
     {
-        int needed = (Views.Count + 1) / 2;
+        int needed = Math.Min((Views.Count + 1) / 2, 3);
         for (int i = 0; i < Views.Count && needed > 0; i++)
         {
             View view = Views[i];
@@ -40,6 +48,6 @@ internal sealed record Submap(byte[] Peaks, IReadOnlyList<View> Views, float Las
             }
             needed--;
         }
-        return needed == 0 && MathF.Abs(x) < Peak.Reach && MathF.Abs(y) < Peak.Reach;
+        return needed == 0 && Math.Max(MathF.Abs(x), MathF.Abs(y)) < Peak.Reach * Scale;
     }
 }

@@ -16,15 +16,17 @@ internal sealed class SubmapBuilder
     private readonly CellIndex _index = new(Side * Side - 1);
     private readonly byte[] _packed = new byte[(Most + Vector<int>.Count) * Peak.PackedBytes];
 
-    // One view's peaks, in the submap's frame.
+    // One view's peaks, in the submap's frame and divided by its scale.
     private readonly float[] _x = new float[Most + Vector<int>.Count], _y = new float[Most + Vector<int>.Count];
     private readonly float[] _strengths = new float[Most + Vector<int>.Count];
     private readonly int[] _numbers = new int[Most + Vector<int>.Count];
     private Cell[] _cells = new Cell[4 * Most];
+    private float _scale;
 
-    /// <summary>The first view is the keyframe's own.</summary>
-    public Submap Build(IReadOnlyList<View> views)
+    /// <summary>The first view is the keyframe's own, and gives the scale unless that is given.</summary>
+    public Submap Build(IReadOnlyList<View> views, float? scale = null)
     {
+        _scale = scale ?? views[0].Place.Scale;
         _index.Clear();
         _index.Fill([Outside]);
         float squaredRange = Draw(views[0], 1);
@@ -33,7 +35,7 @@ internal sealed class SubmapBuilder
 
         // The refiner takes no more peaks than a scan has, so in a crowded place the faintest cells go.
         Span<Cell> cells = _cells.AsSpan(2, _index.Count - 1);
-        int leastSeen = Math.Min(2, views.Count), lastingOwn = 0, kept = 0;
+        int leastSeen = Math.Min(2, views.Count), lastingOwn = 0, kept = 0, keptOwn = 0;
         Span<int> histogram = stackalloc int[256];
         foreach (ref Cell cell in cells)
         {
@@ -44,13 +46,16 @@ internal sealed class SubmapBuilder
         int cut = 255, room = Most;
         while (cut > 0 && histogram[cut] <= room) room -= histogram[cut--];
         foreach (ref Cell cell in cells[..own]) lastingOwn += cell.Level > 0 ? 1 : 0;
-        foreach (ref Cell cell in cells)
+        for (int i = 0; i < cells.Length; i++)
         {
+            ref Cell cell = ref cells[i];
             if (cell.Level > cut || (cell.Level == cut && cut > 0 && room-- > 0))
                 new Peak(cell.X / cell.Strength, cell.Y / cell.Strength, cell.Level).Pack(_packed, kept++);
+            if (i < own) keptOwn = kept;
         }
         Array.Clear(_cells, 0, _index.Count + 1);
-        return new Submap(_packed[..(kept * Peak.PackedBytes)], views, lastingOwn / Math.Max(1f, own), MathF.Sqrt(squaredRange));
+        byte[] peaks = Peak.Finish(_packed, kept, _scale).ToArray();
+        return new Submap(peaks, views, lastingOwn / Math.Max(1f, own), MathF.Sqrt(squaredRange)) { OwnCount = keptOwn };
     }
 
     /// <summary>Returns the square of the view's longest range.</summary>
@@ -58,7 +63,7 @@ internal sealed class SubmapBuilder
     {
         int count = Math.Min(Peak.CountIn(view.Place.Peaks), Most);
         if (count == 0) return 0;
-        float squaredRange = Move(view.Place.Peaks.AsSpan(0, count * Peak.PackedBytes), view.Pose);
+        float squaredRange = Move(view.Place.Peaks.AsSpan(0, count * Peak.PackedBytes), view.Pose, view.Place.Scale);
         Span<int> numbers = _numbers.AsSpan(0, count);
         _index.Fill(numbers);
         if (_index.Count >= _cells.Length) Array.Resize(ref _cells, 2 * _cells.Length);
@@ -75,7 +80,7 @@ internal sealed class SubmapBuilder
     }
 
     /// <summary>Finds the peaks' cells and weighted positions. Returns the square of the longest range.</summary>
-    private float Move(ReadOnlySpan<byte> peaks, Pose2 pose)
+    private float Move(ReadOnlySpan<byte> peaks, Pose2 pose, float scale)
     {
         // Copies of the first peak fill the last vector.
         peaks.CopyTo(_packed);
@@ -83,7 +88,8 @@ internal sealed class SubmapBuilder
             peaks[..Peak.PackedBytes].CopyTo(_packed.AsSpan(peaks.Length + lane * Peak.PackedBytes));
 
         var (sin, cos) = MathF.SinCos((float)pose.Yaw);
-        Vector<float> shiftX = new((float)pose.X), shiftY = new((float)pose.Y), middle = new(Side / 2);
+        (sin, cos) = (sin * scale / _scale, cos * scale / _scale);
+        Vector<float> shiftX = new((float)pose.X / _scale), shiftY = new((float)pose.Y / _scale), middle = new(Side / 2);
         Vector<float> reach = new(Peak.Reach - 0.1f), squaredRanges = default;
         for (int i = 0; i < Peak.CountIn(peaks); i += Vector<int>.Count)
         {
@@ -100,7 +106,7 @@ internal sealed class SubmapBuilder
         }
         float longest = 0;
         for (int lane = 0; lane < Vector<float>.Count; lane++) longest = Math.Max(longest, squaredRanges[lane]);
-        return longest;
+        return longest * scale * scale;
     }
 
     private struct Cell

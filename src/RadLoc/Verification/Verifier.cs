@@ -36,7 +36,7 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
     {
         scans.SetQuery(query.Peaks);
         CoarsePose coarse = isWhole ? scans.CorrelateAt(match.Peaks, yaw) : scans.Correlate(match.Peaks, yaw);
-        return new Alignment(new UncertainPose(coarse.Pose, Registrar.CoarseCovariance), coarse.Score);
+        return new Alignment(new UncertainPose(coarse.Pose, scans.CoarseCovariance), coarse.Score);
     }
 
     /// <summary>Follows <see cref="Correlate"/>.</summary>
@@ -49,7 +49,7 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
         SetQuery(query);
         CoarsePose coarse = _submaps.Correlate(match.Peaks, ofScans.Pose.Pose.Yaw);
         Pose2 apart = ofScans.Pose.Pose.To(coarse.Pose);
-        return ofScans.Score >= TrustedScanScore && apart.Length < SamePeakMetres && Math.Abs(apart.Yaw) < Math.PI / 2
+        return ofScans.Score >= TrustedScanScore && apart.Length < SamePeakMetres * query.Scale && Math.Abs(apart.Yaw) < Math.PI / 2
             ? ofScans with { Evidence = Weigh(match, query, coarse, ofScans.Pose.Pose) }
             : OnSubmaps(match, query, coarse);
     }
@@ -60,18 +60,11 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
         if (yaw is not null)
         {
             SetQuery(query);
-            return OnSubmaps(match, query, _submaps.Correlate(match.Peaks, yaw.Value));
+            return OnSubmaps(match, query, _submaps.CorrelateAt(match.Peaks, yaw.Value));
         }
         byte[] matchRings = _submaps.Describe(match.Peaks), queryRings = _submaps.Describe(query.Peaks);
         SetQuery(query);
         return OnSubmaps(match, query, _submaps.Search(match.Peaks, matchRings, queryRings));
-    }
-
-    /// <summary>Registers the submaps from a pose that is known closely, even if they fit better at another.</summary>
-    public Alignment Follow(Submap match, Submap query, Pose2 expected)
-    {
-        SetQuery(query);
-        return OnSubmaps(match, query, _submaps.ScoreAt(match.Peaks, expected));
     }
 
     /// <summary>Registers submaps whose frames are known to be this near. What repeats further away does not count.</summary>
@@ -98,7 +91,7 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
     {
         // The odometry between a submap's views adds to the error of its fit.
         UncertainPose fine = _submaps.Refine(match.Peaks, coarse.Pose).Estimate;
-        fine = fine with { Covariance = fine.Covariance.Plus(Covariance3.FromSigmas(0.2, 0.008)) };
+        fine = fine with { Covariance = fine.Covariance.Plus(Covariance3.FromSigmas(0.2 * query.Scale, 0.008)) };
         return new Alignment(fine, coarse.Score, Weigh(match, query, coarse, fine.Pose));
     }
 

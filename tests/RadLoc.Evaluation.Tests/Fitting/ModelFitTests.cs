@@ -1,5 +1,4 @@
-using RadLoc.Evaluation.Fitting;
-using RadLoc.Evaluation.Simulation;
+using RadLoc.Fitting;
 using RadLoc.Verification;
 
 namespace RadLoc.Evaluation.Tests.Fitting;
@@ -9,11 +8,11 @@ public class ModelFitTests
     [Test]
     public void The_fit_finds_the_model_that_labelled_the_examples()
     {
-        var known = new LoopModel([[1, 3, 1, 0], [0, 0, 0, -3, -1, 0], [-2, 9, 3, 0]]);
+        var known = new LoopModel([[1, 3, 1, 0], [0, -1, -3, 0], [-2, 9, 3, 0]]);
         var random = new Random(1);
         Example[] examples = [.. Enumerable.Range(0, 4000).Select(_ =>
         {
-            var explained = new Explained(random.NextSingle(), random.NextSingle(), random.Next(200));
+            var explained = new Explained(random.NextSingle(), random.NextSingle(), random.Next(200), random.NextSingle());
             var evidence = new Evidence(
                 5 + 80 * random.NextSingle(), random.NextSingle(), random.NextSingle(), explained, explained, 1 + random.Next(9));
             return new Example(evidence, random.NextDouble() < known.Judge(evidence).Probability);
@@ -43,8 +42,8 @@ public class ModelFitTests
 
         (double Probability, bool IsTrue)[] claims = [.. kinds.AsParallel().SelectMany(kind =>
         {
-            using DriveSeries drive = DriveCatalogue.Open(kind, TrainingSet.HeldOutSeeds[0]);
-            return Examples.Of(drive).Select(example => (LoopModel.Fitted.Judge(example.Evidence).Probability, example.IsTrue));
+            return Examples.Of(TrainingSet.Open(kind, TrainingSet.HeldOutSeeds[0]))
+                .Select(example => (LoopModel.Fitted.Judge(example.Evidence).Probability, example.IsTrue));
         })];
 
         ReliabilityBin[] bins = ReliabilityTable.Of(claims);

@@ -1,4 +1,3 @@
-using RadLoc.Evaluation.Fitting;
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Evaluation.Simulation;
 using RadLoc.Graph;
@@ -95,7 +94,7 @@ public class HardPlaceTests
         public double? Closed { get; }
 
         public bool IsFalse(LoopConstraint loop) =>
-            !PoseError.Between(_series.TruthOf(loop), loop.Pose).IsWithin(Examples.FalseMetres, Examples.FalseDegrees);
+            !PoseError.Between(_series.TruthOf(loop), loop.Pose).IsWithin(3, 10);
 
         public void Dispose() => _series.Dispose();
     }

@@ -1,5 +1,6 @@
 using RadLoc.Loops;
 using RadLoc.Places;
+using RadLoc.Registration;
 using RadLoc.Storage.Maps;
 
 namespace RadLoc.Storage.Tests.Maps;

@@ -190,7 +190,7 @@ internal sealed class LoopDetectorTests
     [Test]
     public void An_option_out_of_range_is_named() => Assert.That(
         () => new LoopDetector(new DetectorOptions { SweepPeriod = double.NaN }),
-        Throws.TypeOf<ArgumentOutOfRangeException>().With.Message.Contains("SweepPeriod is NaN, but must be from 0.02 to 2"));
+        Throws.TypeOf<ArgumentOutOfRangeException>().With.Message.Contains("SweepPeriod is NaN, but must be from 0.02 to 5"));
 
     private sealed record Drive(List<Detection> Detections, Dictionary<long, Pose2> Truth)
     {

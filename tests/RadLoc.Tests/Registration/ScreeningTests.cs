@@ -48,7 +48,7 @@ internal sealed class ScreeningTests
         var (street, truth) = (new Scene(Scene.Street(seed: 1)), new Pose2(14, -5, yaw));
         using var registrar = new Registrar(Additions.All);
         var screen = new SparseCorrelator();
-        screen.SetQuery(registrar.Whitened(PeaksOf(street.Scan(truth), registrar)));
+        screen.SetQuery(registrar.Whitened(PeaksOf(street.Scan(truth), registrar)), 1);
 
         CoarsePose found = screen.Correlate(PeaksOf(street.Scan(default), registrar), Math.IEEERemainder(yaw, Math.PI));
 

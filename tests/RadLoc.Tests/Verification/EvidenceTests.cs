@@ -96,7 +96,7 @@ internal sealed class EvidenceTests
         var random = new Random(1);
         for (int trial = 0; trial < 1000; trial++)
         {
-            var explained = new Explained(random.NextSingle(), 0.8f * random.NextSingle(), random.Next(1000));
+            var explained = new Explained(random.NextSingle(), 0.8f * random.NextSingle(), random.Next(1000), random.NextSingle());
             var evidence = new Evidence(
                 100 * random.NextSingle(), random.NextSingle(), random.NextSingle(), explained, explained, 1 + random.Next(9));
             Evidence[] better =

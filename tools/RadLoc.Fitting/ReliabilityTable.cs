@@ -1,4 +1,4 @@
-namespace RadLoc.Evaluation.Fitting;
+namespace RadLoc.Fitting;
 
 /// <summary>The claims whose probabilities lie in one range, and how many of them were true.</summary>
 internal readonly record struct ReliabilityBin(double From, double To, int Count, double Claimed, double Observed);
@@ -19,7 +19,7 @@ internal static class ReliabilityTable
     ];
 
     public static string Markdown(IEnumerable<ReliabilityBin> bins) => string.Join('\n', [
-        "| Probability | Registrations | Mean claimed | Share true |",
+        "| Probability | Count | Mean claimed | Share true |",
         "|---|---:|---:|---:|",
         .. bins.Select(bin => $"| {bin.From} to {bin.To} | {bin.Count} | {bin.Claimed:0.0000} | {bin.Observed:0.0000} |"),
     ]);

@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Optimization;
 using RadLoc.Verification;
 
-namespace RadLoc.Evaluation.Fitting;
+namespace RadLoc.Fitting;
 
 /// <summary>Fits the <see cref="LoopModel"/> by maximum likelihood.</summary>
 internal static class ModelFit
@@ -48,7 +48,7 @@ internal static class ModelFit
 
         internal sealed partial record LoopModel
         {
-            /// <summary>Written by scripts/fit-loop-model, from simulated drives alone.</summary>
+            /// <summary>Written by scripts/fit-loop-model, from real places and simulated drives.</summary>
             public static LoopModel Fitted { get; } = new(
             [
         {{string.Join('\n', model.Weights.Select(part => $"        [{string.Join(", ", part)}],"))}}

@@ -1,6 +1,4 @@
-using RadLoc.Registration;
-
-namespace RadLoc.Places;
+namespace RadLoc.Registration;
 
 /// <summary>
 /// Samples a spectrum's magnitude on rings over half a turn. The magnitude does not change when the radar moves sideways,
