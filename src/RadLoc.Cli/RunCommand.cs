@@ -49,6 +49,8 @@ internal static class RunCommand
         Func<MapUpdate?> findUpdate = MapUpdate.Watch(map);
         map.DeleteIfEmpty = isNewMap;
         using LoopDetector detector = new(drive.Settings.Detector, map, Guid.NewGuid);
+        if (drive.Settings.Detector.GivesInitialPose && !map.IsReadOnly)
+            Log.Warning("'initial_pose' has no effect unless the run localises. Add -p localize:=true");
 
         Replay replay = new(drive, detector);
         RunLog log = new(drive.MiddleOf) { Candidates = explain ? [] : null, Localization = map.IsReadOnly ? [] : null };

@@ -66,6 +66,7 @@ internal sealed record UserSettings
 
         if (!settings.Input.ZDown) return settings;
         DetectorOptions mirrored = settings.Detector with { GnssAntenna = settings.Detector.GnssAntenna.Mirrored() };
+        if (mirrored.GivesInitialPose) mirrored = mirrored with { InitialPose = mirrored.InitialPose.Mirrored() };
         return settings with { Detector = mirrored.GivesMount ? mirrored with { Mount = mirrored.Mount.Mirrored() } : mirrored };
     }
 

@@ -73,18 +73,14 @@ internal sealed class Drive : IDisposable
     /// <summary>
     /// Scans, odometry in its own frames, rates of turn and fixes. Those of files are merged in by their stamps.
     /// </summary>
-    /// <param name="clockError">
-    /// The seconds by which the odometry's stamps have so far been found ahead of the scans', beyond <c>time_offset</c>.
-    /// </param>
-    public IEnumerable<Reading> Read(Func<double>? clockError = null)
+    public IEnumerable<Reading> Read()
     {
         IEnumerable<Reading> readings = Recording.Read(Settings);
         if (Odometry is not null)
         {
             readings = TimedMerge.Of(
                 readings.Where(reading => reading is not OdometryReading), Odometry.Trajectory.Poses, pose => pose.StampNs,
-                Odometry.ReadingOf,
-                scanNs => scanNs + Stamps.FromSeconds(Settings.Detector.TimeOffset + (clockError?.Invoke() ?? 0)));
+                Odometry.ReadingOf, scanNs => scanNs + Stamps.FromSeconds(Settings.Detector.TimeOffset));
         }
         if (Gyro is not null)
         {

@@ -11,7 +11,6 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
     private long? _firstScanNs, _firstOdometryNs;
     private long _lastScanNs, _lastOdometryNs;
     private int _byBuiltInOdometry;
-    private double _clockError;
 
     /// <summary>Converts results back to the odometry's own frames. Known once odometry has been read.</summary>
     public OdometryFrames Frames => _frames ?? new OdometryFrames(drive.Settings.Input.ZDown, drive.Settings.Input.ZDown);
@@ -37,7 +36,7 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
     /// <summary>One for each scan, in order. If stopped, it ends after the scans that were already read.</summary>
     public IEnumerable<Detection> Detections(CancellationToken stop = default)
     {
-        foreach (Reading reading in drive.Read(() => _clockError).TakeWhile(_ => !stop.IsCancellationRequested))
+        foreach (Reading reading in drive.Read().TakeWhile(_ => !stop.IsCancellationRequested))
         {
             if (reading is FixReading { Fix: var fix }) detector.Add(fix);
             IReadOnlyList<Detection> detections = reading switch
@@ -74,7 +73,6 @@ internal sealed class Replay(Drive drive, LoopDetector detector)
         foreach (Warning warning in detection.Warnings) WarningLog.OfProcess.Report(warning, Log.Logger);
         if (detection.Outcome == ScanOutcome.BadStamp) ScansWithBadStamps++;
         else (_firstScanNs, _lastScanNs) = (_firstScanNs ?? stampNs, stampNs);
-        if (detection.Pose is { } pose) _clockError = Math.Round(pose.TimeOffset - drive.Settings.Detector.TimeOffset);
         if (detection.Outcome == ScanOutcome.NoOdometry) ScansWithoutOdometry++;
         if (detection.Pose is { FromBuiltInOdometry: true }) _byBuiltInOdometry++;
         Scans++;

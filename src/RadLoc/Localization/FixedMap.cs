@@ -17,17 +17,11 @@ internal sealed record PlacedSubmap(Node Centre, Submap Submap, Pose2? Pose)
 /// <summary>A map that does not change, by position.</summary>
 internal sealed class FixedMap
 {
-    /// <summary>A scan further than this from every keyframe shares too little with them.</summary>
-    public const double ReachMetres = 25;
-
-    /// <summary>A keyframe may be this much further than the nearest, and still serve as well.</summary>
-    private const double SlackMetres = 3;
-
     private readonly IKeyframeStore _store;
     private readonly LoopGraph _graph;
     private readonly Pose2?[] _poses;
-    private readonly ILookup<(long X, long Y), int> _cells;
     private readonly Submaps _submaps;
+    private ILookup<(long X, long Y), int> _cells = null!;
     private PlacedSubmap? _last;
 
     /// <param name="store">Read-only.</param>
@@ -36,9 +30,18 @@ internal sealed class FixedMap
     public FixedMap(IKeyframeStore store, LoopGraph graph, Pose2?[] poses)
     {
         (_store, _graph, _poses, _submaps) = (store, graph, poses, new Submaps(store));
-        _cells = Enumerable.Range(0, poses.Length).Where(row => poses[row] is not null)
-            .ToLookup(row => CellOf(poses[row]!.Value));
     }
+
+    /// <summary>That of the latest scan. Submaps are drawn at it, and every distance follows it.</summary>
+    public float Scale { get; private set; }
+
+    public double PlaceMetres => Place.SizeAt(Scale);
+
+    /// <summary>A scan further than this from every keyframe shares too little with them.</summary>
+    public double ReachMetres => 1.5 * PlaceMetres;
+
+    /// <summary>A keyframe may be this much further than the nearest, and still serve as well.</summary>
+    private double SlackMetres => PlaceMetres / 5;
 
     public double MappedMetres => _graph.MappedMetres;
 
@@ -48,11 +51,19 @@ internal sealed class FixedMap
 
     public Pose2? PoseOf(KeyframeId id) => PoseOf(_graph.Find(id)!);
 
+    public void Follow(float scale)
+    {
+        if (scale == Scale) return;
+        (Scale, _last) = (scale, null);
+        _cells = Enumerable.Range(0, _poses.Length).Where(row => _poses[row] is not null)
+            .ToLookup(row => CellOf(_poses[row]!.Value));
+    }
+
     public PlacedSubmap Around(Node node)
     {
         if (_last?.Centre == node) return _last;
         Place place = _store.Read(node.Row);
-        return _last = new PlacedSubmap(node, _submaps.Around(node, place, int.MaxValue), PoseOf(node) * place.Mount);
+        return _last = new PlacedSubmap(node, _submaps.Around(node, place, int.MaxValue, Scale), PoseOf(node) * place.Mount);
     }
 
     /// <summary>Of the first of the <see cref="Visits"/>. Null off mapped ground.</summary>
@@ -71,10 +82,13 @@ internal sealed class FixedMap
             .ThenByDescending(visit => visit.Row);
     }
 
-    /// <summary>Whether no other keyframe is much nearer.</summary>
-    public bool Serves(Node node, Pose2 pose) => Metres(node, pose) <= Math.Min(ReachMetres, MetresToRoad(pose) + SlackMetres);
+    /// <summary>Whether it has the present scale, and no other keyframe is much nearer than its own.</summary>
+    public bool Serves(PlacedSubmap submap, Pose2 pose) =>
+        submap.Submap.Scale == Scale && Metres(submap.Centre, pose) <= Math.Min(ReachMetres, MetresToRoad(pose) + SlackMetres);
 
-    public double MetresToRoad(Pose2 pose) => Near(pose).Min(node => (double?)Metres(node, pose)) ?? double.PositiveInfinity;
+    public bool IsOnRoad(Pose2 pose) => MetresToRoad(pose) <= PlaceMetres / 2;
+
+    private double MetresToRoad(Pose2 pose) => Near(pose).Min(node => (double?)Metres(node, pose)) ?? double.PositiveInfinity;
 
     private IEnumerable<Node> Near(Pose2 pose)
     {
@@ -85,6 +99,6 @@ internal sealed class FixedMap
 
     private double Metres(Node node, Pose2 pose) => pose.Minus(_poses[node.Row]!.Value).Length;
 
-    private static (long X, long Y) CellOf(Pose2 pose) =>
+    private (long X, long Y) CellOf(Pose2 pose) =>
         ((long)Math.Floor(pose.X / ReachMetres), (long)Math.Floor(pose.Y / ReachMetres));
 }

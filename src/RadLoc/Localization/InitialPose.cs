@@ -38,7 +38,6 @@ internal sealed class InitialPose(UncertainPose given)
         if (HasLapsed) return new Warning("initial_pose", "Nothing near the initial pose fits the scans, so it is dropped.");
         if (isOnMap || _hasWarned) return null;
         _hasWarned = true;
-        return new Warning(
-            "initial_pose", $"The initial pose is over {FixedMap.ReachMetres} m from any mapped road. Drive on to one.");
+        return new Warning("initial_pose", "The initial pose is far from any mapped road. Drive on to one.");
     }
 }

@@ -15,7 +15,7 @@ internal sealed class Localizer : IDisposable
     /// <summary>So many scans in a row that do not fit end a track.</summary>
     private const int MostMisfits = 6;
 
-    private const double OnRoadMetres = 8, StandingSpeed = 1, StandingTurnRate = 0.2;
+    private const double StandingSpeed = 1, StandingTurnRate = 0.2;
 
     /// <summary>Neighbouring keyframes of a map do not agree perfectly, and a registration knows nothing of that.</summary>
     private static readonly Covariance3 MapNoise = Covariance3.FromSigmas(0.05, 0.002);
@@ -42,6 +42,7 @@ internal sealed class Localizer : IDisposable
     {
         (_map, _matcher) = (new FixedMap(store, finder.Graph, poses), new SubmapMatcher(options.Additions));
         (_standstill, _startSession) = (new StandstillSearch(_map, finder, _matcher), startSession);
+        if (options.GivesInitialPose) _hint = new InitialPose(options.InitialPose);
     }
 
     /// <summary>Gives up the present pose, and seeks the next scans near this one.</summary>
@@ -118,11 +119,12 @@ internal sealed class Localizer : IDisposable
     /// <summary>Returns whether the scan fits the track, which may be a new one.</summary>
     private bool Follow(Detection detection, ScanPose scan, Pose2 step)
     {
+        _map.Follow(_matcher.Place.Scale);
         bool fits = _track?.Update(_map, _matcher) == true;
         if (_track is { Misfits: >= MostMisfits } ended)
         {
             // Beyond the mapped road no scan need fit, so the earlier poses are not in doubt.
-            if (_map.MetresToRoad(ended.Radar.Pose) <= OnRoadMetres) Retract("the scans do not fit the map there");
+            if (_map.IsOnRoad(ended.Radar.Pose)) Retract("the scans do not fit the map there");
             Forget();
             return false;
         }

@@ -12,9 +12,6 @@ internal sealed class StandstillSearch(FixedMap map, LoopFinder finder, SubmapMa
 {
     private const int MostPlaces = 12, PlacesPerScan = 3, Confirmations = 3, ScansOfRest = 20;
 
-    /// <summary>Correlation reaches well beyond this, so a second keyframe this near would give the same answer.</summary>
-    private const double SamePlaceMetres = 12;
-
     /// <summary>Another pose that correlates this well, as a share of the best, makes the place ambiguous.</summary>
     private const double RivalShare = 0.6;
 
@@ -90,15 +87,15 @@ internal sealed class StandstillSearch(FixedMap map, LoopFinder finder, SubmapMa
     /// <summary>Those that look most alike, one keyframe for each.</summary>
     private List<Node> Places()
     {
-        const double Reach = SamePlaceMetres;
+        double reach = map.PlaceMetres;
         FixFactors fixes = finder.Graph.Fixes;
         List<Node> places = [];
-        foreach (Node node in finder.Shortlist(matcher.Place, fixes.Near(_query, Reach, int.MaxValue).Take(PlacesPerScan)))
+        foreach (Node node in finder.Shortlist(matcher.Place, fixes.Near(_query, reach, int.MaxValue).Take(PlacesPerScan)))
         {
             if (places.Count == MostPlaces) break;
-            bool isTried = places.Exists(other => SamePlaceMetres >
+            bool isTried = places.Exists(other => reach >
                 (map.PoseOf(other) is { } a && map.PoseOf(node) is { } b ? a.To(b).Length : other.PathTo(node)));
-            if (!isTried && !fixes.AreApart(node, _query, Reach)) places.Add(node);
+            if (!isTried && !fixes.AreApart(node, _query, reach)) places.Add(node);
         }
         return places;
     }

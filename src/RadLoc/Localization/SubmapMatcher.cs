@@ -67,7 +67,8 @@ internal sealed class SubmapMatcher(Additions additions) : IDisposable
     {
         UncertainPose radar = expected * _toPlace;
         Pose2 shift = radar.Pose.To(map.Pose!.Value);
-        Submap centred = _builder.Build([.. map.Submap.Views.Select(view => view with { Pose = shift * view.Pose })]);
+        Submap centred =
+            _builder.Build([.. map.Submap.Views.Select(view => view with { Pose = shift * view.Pose })], _scan.Scale);
         double sigmas = Math.Sqrt(Agreement.Gate);
         Match match = Judged(radar.Pose, Verifier.RegisterNear(
             centred, _scan, sigmas * radar.Covariance.WorstSigma, sigmas * Math.Sqrt(radar.Covariance.YawYaw)));

@@ -85,7 +85,7 @@ internal sealed class Track(UncertainPose radar, long foundNs)
     /// </summary>
     private Fit? BestFit(FixedMap map, SubmapMatcher matcher, double? height)
     {
-        if (Misfits == 0 && Submap is not null && map.Serves(Submap.Centre, Radar.Pose))
+        if (Misfits == 0 && Submap is not null && map.Serves(Submap, Radar.Pose))
             return matcher.Refine(Submap, Radar.Pose);
         bool IsOtherDeck(Node visit) =>
             visit.Session == Submap?.Centre.Session && Math.Abs(map.HeightOf(visit) - height - _lift ?? 0) > DeckMetres;

@@ -10,6 +10,8 @@ public sealed record DetectorOptions
     private readonly BandWeighting? _bandWeighting;
     private readonly BandDistance? _bandDistance;
 
+    private readonly Pose2? _initialPose;
+
     // Unless they are set, these are estimated.
     private readonly double? _timeOffset, _dopplerBeta;
     private readonly Pose2? _mount;
@@ -52,6 +54,11 @@ public sealed record DetectorOptions
     [Option("doppler_beta", "How much nearer a target appears for each m/s of closing speed. Estimated if unset.",
         Unit = "s", Min = -0.5, Max = 0.5)]
     public double DopplerBeta { get => _dopplerBeta ?? 0; init => _dopplerBeta = value; }
+
+    [Option(
+        "initial_pose", "With localize: roughly where the vehicle starts in the map, as [x, y, yaw]. Sought anywhere if unset.",
+        Unit = "m, m, rad", Min = -1e8, Max = 1e8)]
+    internal Pose2 InitialPose { get => _initialPose ?? default; init => _initialPose = value; }
 
     /// <summary>Metres of travel between keyframes.</summary>
     [Option("keyframe_distance", "Travel between keyframes.", Unit = "m", Min = 0.1, Max = 20, IsLive = true)]
@@ -126,6 +133,8 @@ public sealed record DetectorOptions
     internal double[][]? LoopWeights { get; init; }
 
     internal bool GivesTimeOffset => _timeOffset is not null;
+
+    internal bool GivesInitialPose => _initialPose is not null;
 
     internal bool GivesMount => _mount is not null;
 

@@ -127,6 +127,17 @@ internal sealed class LocalizerTests
             Is.Not.Empty.And.All.LessThan(7.8));
     }
 
+    [Test]
+    public void Initial_pose_among_the_options_places_the_first_scan_with_no_mount_stated()
+    {
+        var parked = new Pose2(30, 0, 0);
+        var options = new DetectorOptions { InitialPose = _street.InMap(parked) * new Pose2(1, -1, 0.1) };
+
+        List<Detection> detections = _street.Localise(_nextDay.Parked(parked, scans: 3), options: options);
+
+        Assert.That(_street.Errors(detections, _ => parked).Select(error => error.Length), Has.Exactly(3).LessThan(0.3));
+    }
+
     /// <summary>
     /// Two decks that look the same are mapped 0.8 m apart, as drift leaves them, so the pose shows which one is used.
     /// </summary>
@@ -160,8 +171,7 @@ internal sealed class LocalizerTests
         }
         double SideAtTheEnd(Func<int, double> height)
         {
-            using var detector = new LoopDetector(deck.Radar.Options, store, Guid.NewGuid);
-            detector.SetInitialPose(At(0));
+            using var detector = new LoopDetector(deck.Radar.Options with { InitialPose = At(0) }, store, Guid.NewGuid);
             return detector.Play(Drive(height, 30))[^1].PoseInMap!.Value.Pose.Y;
         }
 

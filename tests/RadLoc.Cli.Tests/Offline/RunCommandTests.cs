@@ -112,6 +112,27 @@ public sealed class RunCommandTests
     }
 
     [Test]
+    public void Localising_gives_a_row_for_every_scan_and_scores_the_poses_of_a_wrong_mount()
+    {
+        string truth = WritePoses("truth.csv", Lap.Drive.Truth);
+        string[] run = ["run", Scans, "--out", Out, "--map", _folder.At("lap.radloc"), "--odometry", truth, "--truth", truth];
+        Radloc.Run(run);
+        Pose2 start = Lap.Drive.Truth.First().Pose;
+
+        var wrong = Radloc.Run(
+            [.. run, "-p", "localize:=true", "-p", "mount:=[2, 0, 0]", "-p",
+                $"initial_pose:=[{start.X}, {start.Y}, {start.Yaw}]"]);
+
+        var rows = Table("localization.csv");
+        Assert.That(rows, Has.Count.EqualTo(Lap.Drive.Count));
+        Assert.That(rows[0]["state"], Is.EqualTo("localized"), wrong.Errors);
+        Assert.That(rows.Count(row => row["sigma"] != ""), Is.EqualTo(Count("localized")));
+        Assert.That(Value("truth", "ate_after_m").GetDouble(), Is.EqualTo(2).Within(0.4));
+        Assert.That(
+            File.ReadAllText(Path.Combine(Out, "report.html")), Does.Contain("Sigma along the path").And.Not.Contain("(ATE)"));
+    }
+
+    [Test]
     public void A_gyro_and_odometry_without_headings_are_taken_from_files()
     {
         File.WriteAllLines(_folder.At("xy.csv"), Lap.Drive.Truth.Select(at => $"{at.StampNs},{at.Pose.X},{at.Pose.Y}"));
