@@ -11,11 +11,11 @@ internal static class PlayCommand
 {
     private const string NodeName = "radloc_play";
 
-    // An image does not carry these, so the node has to be told.
+    // The messages do not carry these, so the node has to be told.
     private static readonly string[] NodeParameters =
     [
         "range_resolution", "range_offset", "encoder_size", "flag_byte", "clockwise", "stamp_at", "sweep_period", "time_offset",
-        "doppler_beta", "mount", "z_down", "odometry",
+        "doppler_beta", "mount", "gnss_antenna", "z_down", "odometry",
     ];
 
     public static Command Create()
@@ -44,10 +44,12 @@ internal static class PlayCommand
     {
         // Bad input shows now, not after a wait for a subscriber.
         _ = drive.Read().OfType<ScanReading>().FirstOrDefault();
-        node.Settings = drive.Settings;
+        DetectorOptions options = drive.Settings.Detector;
+        if (options.GnssAntenna == default) options = options with { GnssAntenna = drive.Fixes.FirstOrDefault().Antenna };
+        node.Settings = drive.Settings with { Detector = options };
         node.Log.Information("{Path}: {Description}.", drive.Path, drive.Description);
         node.Log.Information(
-            "The node for it: radloc node --ros-args {Parameters}", string.Join(' ', ParametersFor(drive.Settings)));
+            "The node for it: radloc node --ros-args {Parameters}", string.Join(' ', ParametersFor(node.Settings)));
 
         var player = new Player(node, drive.Settings, drive.HasOdometry, hasFixes: drive.Fixes.Count > 0);
         player.WaitForSubscriber(stop);

@@ -21,10 +21,11 @@ namespace RadLoc.Ros.Nodes;
 /// <param name="store">What the detector sees of the map.</param>
 internal sealed class LiveDetector(RosNode node, LiveTf tf, MapFile map, IKeyframeStore store) : IDisposable
 {
-    private const int RecentSamples = 10_000;
+    private const int RecentSamples = 2000;
 
     private readonly Dictionary<string, string> _implied = [];
-    private readonly Queue<Func<IReadOnlyList<Detection>>> _recent = [];
+    private readonly Queue<OdometrySample> _recentPoses = new(RecentSamples);
+    private readonly Queue<GyroSample> _recentRates = [];
     private readonly StaticMount _mount = new(node, tf);
     private readonly GyroAxis _gyro = new(tf.Tree, text => node.Log.Warning("{Warning}", text));
     private LoopDetector _detector = new(node.Settings.Detector, store, Guid.NewGuid);
@@ -38,7 +39,7 @@ internal sealed class LiveDetector(RosNode node, LiveTf tf, MapFile map, IKeyfra
     /// <summary>The topic that the odometry last came on.</summary>
     public string? OdometryTopic { get; private set; }
 
-    public bool HasGyro { get; private set; }
+    public bool HasGyro => _recentRates.Count > 0;
 
     /// <summary>The frame of the motion by the scans alone, where <c>odom_frame</c> is that of another motion.</summary>
     public string ScansFrame => $"{Names.OdomFrame}_radar";
@@ -74,7 +75,8 @@ internal sealed class LiveDetector(RosNode node, LiveTf tf, MapFile map, IKeyfra
         (_external, OdometryTopic) = (new RosFrames(reading.FrameId, reading.ChildFrameId, axes), topic);
         TakeMount();
         OdometrySample sample = reading.ToSample(axes);
-        AddMotion(() => _detector.Add(sample));
+        Remember(sample, _recentPoses);
+        Publish(() => _detector.Add(sample));
     }
 
     public void Add(ImuMessage message)
@@ -82,8 +84,8 @@ internal sealed class LiveDetector(RosNode node, LiveTf tf, MapFile map, IKeyfra
         if (message.Header.StampNs == 0)
             throw new BadInputException("Its stamp is zero. Have the IMU's driver stamp each message on the scans' clock.");
         GyroSample sample = _gyro.SampleOf(message, ZDown, Vehicle, Frames.ChildFrameId);
-        HasGyro = true;
-        AddMotion(() => _detector.Add(sample));
+        Remember(sample, _recentRates);
+        Publish(() => _detector.Add(sample));
     }
 
     /// <summary>
@@ -108,7 +110,8 @@ internal sealed class LiveDetector(RosNode node, LiveTf tf, MapFile map, IKeyfra
         node.Warnings.EndAll();
         map.Options = settings.Detector;
         _detector = new LoopDetector(settings.Detector, store, Guid.NewGuid);
-        foreach (var add in _recent) add();
+        foreach (OdometrySample sample in _recentPoses) _detector.Add(sample);
+        foreach (GyroSample sample in _recentRates) _detector.Add(sample);
     }
 
     public void Add(NavSatFix message)
@@ -162,12 +165,11 @@ internal sealed class LiveDetector(RosNode node, LiveTf tf, MapFile map, IKeyfra
         if (_radarFrame is not null && _mount.Follow(Vehicle, _radarFrame)) Imply(_implied.ToDictionary());
     }
 
-    /// <summary>It is kept for a while, since a detector that is made anew needs the motion around its first scan.</summary>
-    private void AddMotion(Func<IReadOnlyList<Detection>> add)
+    /// <summary>A detector that is made anew needs the motion around its first scan.</summary>
+    private static void Remember<T>(T sample, Queue<T> recent)
     {
-        if (_recent.Count == RecentSamples) _recent.Dequeue();
-        _recent.Enqueue(add);
-        Publish(add);
+        if (recent.Count == RecentSamples) recent.Dequeue();
+        recent.Enqueue(sample);
     }
 
     private void Publish(Func<IReadOnlyList<Detection>> detect)

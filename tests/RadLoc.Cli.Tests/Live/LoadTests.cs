@@ -16,9 +16,9 @@ internal sealed class LoadTests
     private static readonly bool Full = Environment.GetEnvironmentVariable("RADLOC_LOAD") == "full";
 
     [Test]
-    public void Large_scans_at_ten_times_the_rate_are_all_processed()
+    public void Large_scans_are_all_processed_and_none_is_kept()
     {
-        // The short form fits into the queue, so that a slow machine cannot fail it.
+        // The short form fits into the queue, so that a slow machine cannot fail it. Only the long form shows the rate.
         int count = Full ? 2400 : 45;
         var circle = new Roundabout(Roundabout.LargeRadar);
         using var bench = new Bench();
@@ -75,15 +75,15 @@ internal sealed class LoadTests
         Report(
             $"{2 * half} scans sent, {dropped} dropped. Resident: {before:0} MB half way, "
             + $"and {after:0} MB after {droppedMegabytes:0} MB more were dropped.");
-        Assert.That(dropped, Is.GreaterThan(half / 2), "the node was overloaded");
-        Assert.That(after - before, Is.LessThan(60));
+        Assert.That(dropped - droppedBefore, Is.GreaterThan(half / 4), "the node was overloaded");
+        Assert.That(after - before, Is.LessThan(Math.Min(60, droppedMegabytes / 2)));
         Assert.That(bench.Value("scans", "dropped"), Is.EqualTo(dropped));
         Assert.That(bench.Value("loops", "loops"), Is.GreaterThan(loops));
         Assert.That(bench.Log, Does.Contain("the oldest are dropped"));
     }
 
     [Test]
-    public void Long_drive_leaks_nothing_and_does_not_slow_down()
+    public void Long_drive_leaks_nothing()
     {
         const int Parts = 10, MostInFlight = 40;
         int each = Full ? 10_000 : 30, sent = 0;

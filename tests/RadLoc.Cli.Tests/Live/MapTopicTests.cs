@@ -58,23 +58,30 @@ internal sealed class MapTopicTests
             grids.First().Data.Count(cell => cell >= 0), Is.InRange(1000, whole.First().Data.Count(cell => cell >= 0) - 1000));
     }
 
-    [Test]
-    public void Initial_pose_finds_a_vehicle_that_is_parked_in_a_yard([Values] bool zDown)
+    [TestCase(false, false)]
+    [TestCase(true, false)]
+    [TestCase(true, true)]
+    public void Initial_pose_finds_a_vehicle_that_is_parked_in_a_yard(bool zDown, bool atBoot)
     {
         using DriveSeries yard = DriveCatalogue.Open("same-aisle", seed: 2);
         using var map = new KnownMap(new SimulatedDrive(yard.Days[0].Scenario with { ToMetres = 90 }));
         var parked = new Pose2(60, 2, 0.6);
         Pose2 AsGiven(Pose2 pose) => zDown ? pose.Mirrored() : pose;
+        Pose2 hint = AsGiven(parked * new Pose2(1, 1, 0.1));
         PoseWithCovarianceStamped Hint(string frame) =>
-            new(Header.At(0, frame), PoseWithCovariance.From(Pose3.From(AsGiven(parked * new Pose2(1, 1, 0.1))), default));
+            new(Header.At(0, frame), PoseWithCovariance.From(Pose3.From(hint), default));
         using var bench = new Bench();
         var poses = bench.Collect<PoseWithCovarianceStamped>("/radloc/pose", new Qos(100));
-        bench.StartNode($"-p sensor:=radiate -p map:={map.Path} -p localize:=true -p z_down:={zDown}");
+        bench.StartNode($"-p sensor:=radiate -p map:={map.Path} -p localize:=true -p z_down:={zDown}"
+            + (atBoot ? $" -p initial_pose:=[{hint.X},{hint.Y},{hint.Yaw}]" : ""));
 
-        bench.Send("/initialpose", Hint("odom"));
-        bench.WaitForLog("not 'map'");
-        bench.Send("/initialpose", Hint("map"));
-        bench.WaitForLog("Seeking the vehicle");
+        if (!atBoot)
+        {
+            bench.Send("/initialpose", Hint("odom"));
+            bench.WaitForLog("not 'map'");
+            bench.Send("/initialpose", Hint("map"));
+            bench.WaitForLog("Seeking the vehicle");
+        }
         bench.Play(yard.Days[1].Parked(parked, scans: 4), rate: 2);
 
         Eventually.True(() => !poses.IsEmpty, () => bench.Log);

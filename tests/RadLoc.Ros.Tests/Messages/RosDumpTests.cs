@@ -58,6 +58,11 @@ internal sealed class RosDumpTests
             foreach (MessageType type in standard) Assert.That(TypeHash.Of(type), Is.EqualTo(jazzy[type.Name]), type.Name);
     }
 
+    [TestCase("lifecycle_msgs/msg/TransitionEvent", "d5f8873a2f0146498f812d7885c7327ce27e463d36811d8792f35ee38c0d6c38")]
+    [TestCase("bond/msg/Status", "87eaccffa254ffffadc0b61600452e8251740f06c25659a2dbda4927fdb1f70a")]
+    public void Type_hash_is_the_one_that_jazzy_generates(string type, string hash) =>
+        Assert.That(TypeHash.Of(Types[type]), Is.EqualTo($"RIHS01_{hash}"));
+
     private static (MessageType, byte[], JsonNode) Load(string dump)
     {
         JsonNode about = JsonNode.Parse(File.ReadAllText(RealData.At($"cdr/{dump}.json")))!;

@@ -86,7 +86,7 @@ internal sealed class TopicCheck(
                 .Select(publisher => publisher.Topic).Distinct().Order().Take(5),
         ];
         return others is []
-            ? "Start its publisher with the same ROS_DOMAIN_ID and ROS_LOCALHOST_ONLY, "
+            ? "Start its publisher with the same ROS_DOMAIN_ID, ROS_LOCALHOST_ONLY and RMW_IMPLEMENTATION, "
                 + $"or name another topic with {Remapping("TOPIC")}."
             : $"Topics of a fitting type: {string.Join(", ", others)}. Choose one with {Remapping(others[0])}.";
     }

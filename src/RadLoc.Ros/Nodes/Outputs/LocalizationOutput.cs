@@ -47,6 +47,11 @@ internal sealed class LocalizationOutput : IOutput
     public void Add(Detection detection, RosFrames frames)
     {
         if (detection.Outcome == ScanOutcome.BadStamp) return;
+
+        // The transform outlasts a scan or two that do not fit, or navigation would stall whenever a lorry passes.
+        if (detection.Retraction is not null
+            || (detection.PoseInMap is null && detection.Localization != LocalizationState.NoFit))
+            _transform.Clear();
         if (detection.PoseInMap is { } found && detection.Pose is { } scan)
         {
             Covariance3 covariance = frames.Axes.ParentZDown ? found.Covariance.Mirrored() : found.Covariance;
@@ -59,7 +64,6 @@ internal sealed class LocalizationOutput : IOutput
                 PoseWithCovariance.From(frames.Axes.FromZUp(found.Pose), covariance)));
             return;
         }
-        _transform.Clear();
         SetLocalized(false);
     }
 
