@@ -23,6 +23,8 @@ Dictionary<string, Func<IEnumerable<Row>>> parts = new()
     ["memory"] = Memory.Measure,
     ["run"] = () => Throughput.Measure(radloc: args[0]),
     ["fleet"] = FleetScaling.Measure,
+    ["visits"] = ManyVisits.Measure,
+    ["g2o"] = BesideG2o.Measure,
 };
 
 try
@@ -33,9 +35,9 @@ try
         throw new BadInputException("$RADLOC_DATA has no folder 'oxford'. See docs/performance.md.");
     FloatImage.LimitThreads(1);
 
-    // 'run' and 'fleet' take minutes each, so they must be asked for.
+    // These take minutes each, or need g2o on the PATH, so they must be asked for.
     Console.WriteLine(Row.Header);
-    IEnumerable<string> chosen = args.Length > 1 ? args.Skip(1) : parts.Keys.Except(["run", "fleet"]);
+    IEnumerable<string> chosen = args.Length > 1 ? args.Skip(1) : parts.Keys.Except(["run", "fleet", "visits", "g2o"]);
     foreach (Row row in chosen.SelectMany(name => parts[name]())) Console.WriteLine(row);
     return 0;
 }

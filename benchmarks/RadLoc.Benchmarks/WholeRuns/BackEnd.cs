@@ -1,4 +1,4 @@
-using RadLoc.Graph;
+using RadLoc.Ros.Nodes.Backend;
 using RadLoc.Tests.Graph;
 
 namespace RadLoc.Benchmarks.WholeRuns;

@@ -14,6 +14,7 @@ find_package(rosidl_default_generators REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Anchor.msg
+  msg/CalibratedLoop.msg
   msg/Constraint.msg
   msg/FleetFix.msg
   msg/FleetKeyframe.msg
@@ -30,6 +31,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/LoopConstraint.msg
   msg/LoopStatus.msg
   msg/PrunedGraph.msg
+  msg/TimedFix.msg
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
 
 ament_export_dependencies(rosidl_default_runtime)

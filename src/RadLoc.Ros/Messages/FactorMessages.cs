@@ -1,3 +1,4 @@
+using RadLoc.Calibration;
 using RadLoc.Gnss;
 using RadLoc.Graph;
 using RadLoc.Odometry;
@@ -17,6 +18,37 @@ internal sealed record KeyframeFixMessage(
     public KeyframeFix ToFix() => new GnssFix(0, Latitude, Longitude, Sigma).IsValid && double.Hypot(X, Y) < 1e6
         ? new KeyframeFix(Keyframe.ToId(), new Pose2(X, Y, 0), new Geodetic(ZDown ? -Latitude : Latitude, Longitude), Sigma)
         : throw new BadInputException("Its position or sigma is not finite or is out of range. Check its publisher.");
+}
+
+[Message("radloc_msgs/msg/TimedFix")]
+internal sealed record TimedFixMessage(
+    KeyframeFixMessage Fix, double Seconds, double Turn, double AntennaX, double AntennaY, bool HasScan)
+{
+    public static TimedFixMessage From(KeyframeFix fix, FixTiming timing, OdometryFrames axes)
+    {
+        var (x, y, turn) = axes.Relative(timing.Lever with { Yaw = timing.Turn });
+        return new(KeyframeFixMessage.From(fix, axes), timing.Seconds, turn, x, y, timing.HasScan);
+    }
+
+    /// <inheritdoc cref="KeyframeFixMessage.ToFix"/>
+    public KeyframeFix ToFix() => Math.Abs(Seconds) + Math.Abs(Turn) + double.Hypot(AntennaX, AntennaY) < 1e9
+        ? Fix.ToFix() with { Timing = new FixTiming(Seconds, Turn, new Pose2(AntennaX, AntennaY, 0), HasScan) }
+        : throw new BadInputException("Its time, turn or antenna is not finite or is out of range. Check its publisher.");
+}
+
+[Message("radloc_msgs/msg/CalibratedLoop")]
+internal sealed record CalibratedLoopMessage(LoopConstraintMessage Loop, bool ByHand, double[] Calibration)
+{
+    public static CalibratedLoopMessage From(LoopConstraint loop, RosFrames frames)
+    {
+        LoopCalibration? calibration = frames.Axes.ChildZDown && loop.Calibration is var (noise, match, query)
+            ? new(noise.Mirrored(), match.Mirrored(), query.Mirrored())
+            : loop.Calibration;
+        return new(LoopConstraintMessage.From(loop, frames), loop.IsByHand, calibration?.Values ?? []);
+    }
+
+    /// <summary>For a graph whose child frames count as z-up.</summary>
+    public LoopConstraint ToLoop() => Loop.ToLoop(default) with { IsByHand = ByHand, Calibration = LoopCalibration.Of(Calibration) };
 }
 
 [Message("radloc_msgs/msg/KeyframeRange")]

@@ -15,6 +15,19 @@ internal readonly record struct LoopEnd(RadarCalibration? Used, Twist2 Velocity)
         ? Shift(Used.Mount.Plus(new Pose2(x, y, yaw), share), share * late, share * beta)
         : default;
 
+    /// <summary>The same in frames that have y right and z down.</summary>
+    public LoopEnd Mirrored()
+    {
+        static int Sign(int parameter) => parameter is RadarCalibration.Y or RadarCalibration.Yaw ? -1 : 1;
+        return Used is null ? this : new(
+            Used with
+            {
+                Mount = Used.Mount.Mirrored(),
+                Covariance = [.. Used.Covariance.Select((c, i) => c * Sign(i / RadarCalibration.Count) * Sign(i % RadarCalibration.Count))],
+            },
+            new Twist2(Velocity.X, -Velocity.Y, -Velocity.Yaw));
+    }
+
     // To a registration, a Doppler shift that is left in the peaks looks like a radar that is further along its way.
     private Pose2 Shift(Pose2 mount, double later, double moreBeta) =>
         mount * Velocity.Over(later) * (Velocity with { Yaw = 0 }).Over(moreBeta) * Used!.Mount.Inverse();

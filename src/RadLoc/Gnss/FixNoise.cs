@@ -71,9 +71,10 @@ internal sealed class FixNoise
         {
             var (seconds, fix, residual) = _used[i];
             double kept = Math.Exp((_used[i - 1].Seconds - seconds) / LastingSeconds);
-            variance = kept * kept * variance + (1 - kept * kept) * Math.Pow(lasting * fix.Sigma, 2)
+            double carried = kept * fix.Sigma / _used[i - 1].Fix.Sigma;
+            variance = carried * carried * variance + (1 - kept * kept) * Math.Pow(lasting * fix.Sigma, 2)
                 + DriftVariance * fix.Antenna.Minus(_used[i - 1].Fix.Antenna).Length;
-            Pose2 news = residual.Plus(error, -kept);
+            Pose2 news = residual.Plus(error, -carried);
             double total = variance + Math.Pow(_white * fix.Sigma, 2), gain = variance / total;
             sum += news.Dot(news) / total + 2 * Math.Log(total);
             (error, variance) = (residual.Plus(news, gain - 1), variance * (1 - gain));

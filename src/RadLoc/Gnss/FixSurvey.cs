@@ -110,7 +110,8 @@ internal sealed class FixSurvey
     private static (double Score, IEnumerable<(int, Complex)> Errors) Fit(List<Sample> samples, int quarters)
     {
         int count = samples.Count;
-        double[] weights = [.. samples.Select((_, i) => count < 4 ? 1.0 : (quarters >> (4 * i / count)) & 1)], squares = new double[count];
+        double[] weights = [.. samples.Select((at, i) => (count < 4 ? 1 : (quarters >> (4 * i / count)) & 1) / (1 + at.Variance))];
+        double[] squares = new double[count], relative = new double[count];
         var (errors, antenna) = (new Complex[count], Complex.Zero);
         for (int round = 0; round < Rounds; round++)
         {
@@ -134,9 +135,10 @@ internal sealed class FixSurvey
             {
                 errors[i] = samples[i].Position - position - turn * (samples[i].Path - path) - antenna * (samples[i].Heading - heading);
                 squares[i] = Square(errors[i]);
+                relative[i] = squares[i] / samples[i].Variance;
             }
-            double usual = FixNoise.Median(squares);
-            for (int i = 0; i < count; i++) weights[i] = 1 / (squares[i] / 2 + Math.Max(samples[i].Variance, usual));
+            double usual = Math.Max(1, FixNoise.Median(relative));
+            for (int i = 0; i < count; i++) weights[i] = 1 / (squares[i] / 2 + usual * samples[i].Variance);
         }
         double score = samples.Select((at, i) => Math.Log(1 + FarMetres * FarMetres / (squares[i] + 2 * at.Variance))).Sum();
         return (score - Square(antenna / AntennaSigma) / 2, samples.Zip(errors, (at, error) => (at.Number, error)));

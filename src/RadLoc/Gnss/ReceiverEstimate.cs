@@ -19,6 +19,9 @@ internal sealed record ReceiverEstimate(Guid Session, int Used, int SetAside)
     /// <summary>A driver that stamps fixes as they arrive is up to this many seconds late.</summary>
     private const double UsualDelay = 0.25;
 
+    /// <summary>Whether most fixes move as the vehicle does. If so and none is used, they cover too short a way.</summary>
+    public bool IsSound { get; init; }
+
     /// <summary>Seconds by which the fixes are stamped late.</summary>
     public double Delay { get; init; }
 
@@ -39,8 +42,10 @@ internal sealed record ReceiverEstimate(Guid Session, int Used, int SetAside)
     {
         if (Used == 0)
         {
-            if (SetAside > 0) yield return $"All {SetAside} GNSS fixes were set aside: they cover too short a way, or do not " +
-                "move as the vehicle does. Check their clock and 'z_down'.";
+            string cause = IsSound
+                ? "they cover too short a way to give a heading."
+                : $"they do not move as the vehicle does, under any delay up to {FixSurvey.LongestDelay} s. Check their clock and 'z_down'.";
+            if (SetAside > 0) yield return $"All {SetAside} GNSS fixes were set aside: {cause}";
             yield break;
         }
         if (3 * SetAside > Used) yield return $"{SetAside} of {Used + SetAside} GNSS fixes do not fit, and were set aside.";

@@ -14,7 +14,7 @@ internal sealed class KeyframeGraph
     private readonly OrderedDictionary<Guid, Dictionary<uint, Keyframe>> _sessions = [];
     private readonly OrderedDictionary<(KeyframeId Match, KeyframeId Query), LoopConstraint> _loops = [];
     private readonly Dictionary<(KeyframeId Match, KeyframeId Query), (uint Revision, bool IsAccepted)> _revised = [];
-    private readonly HashSet<KeyframeFix> _fixes = [];
+    private readonly Dictionary<(KeyframeId Keyframe, Geodetic Position), KeyframeFix> _fixes = [];
     private PrunedGraph _pruned = PrunedGraph.Nothing;
     private ILookup<Guid, KeyframeRange> _removed = PrunedGraph.Nothing.Removed.ToLookup(range => range.Session);
 
@@ -48,12 +48,28 @@ internal sealed class KeyframeGraph
         return session.TryAdd(keyframe.Id.Index, keyframe);
     }
 
-    /// <summary>Returns whether it was new. It is left out of a solution until both of its keyframes are here.</summary>
-    public bool Add(LoopConstraint loop) =>
-        !IsRemoved(loop.Match) && !IsRemoved(loop.Query) && _loops.TryAdd((loop.Match, loop.Query), loop);
+    /// <summary>
+    /// Returns whether it was new, or told more than before. It is left out of a solution until both of its keyframes are here.
+    /// </summary>
+    public bool Add(LoopConstraint loop)
+    {
+        bool tellsMore = _loops.GetValueOrDefault((loop.Match, loop.Query)) is not { } held
+            || (held.Calibration is null && loop.Calibration is not null) || (loop.IsByHand && !held.IsByHand);
+        if (!tellsMore || IsRemoved(loop.Match) || IsRemoved(loop.Query)) return false;
+        _loops[(loop.Match, loop.Query)] = loop;
+        return true;
+    }
 
-    /// <summary>Returns whether it was new.</summary>
-    public bool Add(KeyframeFix fix) => !IsRemoved(fix.Keyframe) && _fixes.Add(fix);
+    public bool Has(LoopConstraint loop) => _loops.ContainsKey((loop.Match, loop.Query));
+
+    /// <summary>Returns whether it was new, or told more than before.</summary>
+    public bool Add(KeyframeFix fix)
+    {
+        bool tellsMore = !_fixes.TryGetValue((fix.Keyframe, fix.Position), out var held) || (held.Timing is null && fix.Timing is not null);
+        if (!tellsMore || IsRemoved(fix.Keyframe)) return false;
+        _fixes[(fix.Keyframe, fix.Position)] = fix;
+        return true;
+    }
 
     /// <summary>Drops what was pruned, now and whenever it comes again, and takes what stands in for it.</summary>
     public void Prune(PrunedGraph pruned)
@@ -71,7 +87,7 @@ internal sealed class KeyframeGraph
         _loops.Clear();
         loops.ForEach(loop => Add(loop));
         foreach (var ends in _revised.Keys.Where(ends => IsRemoved(ends.Match) || IsRemoved(ends.Query))) _revised.Remove(ends);
-        _fixes.RemoveWhere(fix => IsRemoved(fix.Keyframe));
+        foreach (var gone in _fixes.Keys.Where(fix => IsRemoved(fix.Keyframe))) _fixes.Remove(gone);
     }
 
     public bool Has(Guid session) => _sessions.ContainsKey(session);
@@ -154,7 +170,7 @@ internal sealed class KeyframeGraph
             WorstDrift = WorstDrift,
             Constraints = [.. _pruned.Constraints.Select(c => new Edge(VertexOf(c.From), VertexOf(c.To), c.Pose, c.Covariance))
                 .Where(edge => edge is { From: >= 0, To: >= 0, Covariance.IsPositiveDefinite: true } && edge.From != edge.To)],
-            Fixes = [.. _fixes.Select(fix => new VertexFix(VertexOf(fix.Keyframe), fix)).Where(fix => fix.Vertex >= 0)],
+            Fixes = [.. _fixes.Values.Select(fix => new VertexFix(VertexOf(fix.Keyframe), fix)).Where(fix => fix.Vertex >= 0)],
         };
         GraphSolution solution = GraphOptimizer.Solve(graph, stop);
 

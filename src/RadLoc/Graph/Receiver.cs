@@ -93,6 +93,7 @@ internal sealed class Receiver
         int used = Plane is null ? 0 : Used.Count();
         return new ReceiverEstimate(_keyframes[FirstVertex].Id.Session, used, Placed.Count() - used)
         {
+            IsSound = IsSound,
             Delay = values[_delay].X,
             Antenna = Lever.Plus(values[_antenna]),
             Offset = values[_offset],

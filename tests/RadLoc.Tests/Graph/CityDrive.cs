@@ -59,14 +59,6 @@ internal sealed class CityDrive
     public int StartOfLastRevisit(int length) => Loops[Enumerable.Range(1, Loops.Count - length).Last(
         i => Loops[i].To - Loops[i - 1].To > StepsABlock / 2 && Loops[i + length - 1].To - Loops[i].To == length - 1)].To;
 
-    /// <summary>Gives a back end these keyframes, and the loops that they close.</summary>
-    public void Feed(LiveTrajectory live, int first, int end, bool follows = true)
-    {
-        foreach (Keyframe keyframe in Keyframes[first..end]) live.Add(keyframe);
-        foreach (Edge loop in Loops.Where(loop => loop.To >= first && loop.To < end)) live.Add(ConstraintOf(loop));
-        if (follows) live.Follow(Session);
-    }
-
     public PoseGraph With(IEnumerable<Edge> loops) => new(Starts, Odometry, [.. loops]);
 
     /// <summary>Runs of loops that agree with each other, between places that are far apart.</summary>

@@ -93,6 +93,15 @@ internal sealed class GeoreferencingTests
     }
 
     [Test]
+    public void Poor_start_that_says_so_takes_nothing_from_the_good_fixes_after_it([Values(0, 0.02)] double noise)
+    {
+        var reception = new Reception(noise, 0.3) { PoorUntil = 20, Error = seconds => seconds < 20 ? new Pose2(4, 4, 0) : default };
+        GnssDrive drive = new GnssDrive(8).Along(OutAndBack, reception);
+
+        Assert.That(drive.ErrorOnEarth(drive.Solve()), Is.LessThan(0.2));
+    }
+
+    [Test]
     public void Errors_that_last_are_measured_and_white_noise_is_not_taken_for_them()
     {
         ReceiverEstimate Of(Reception reception) => new GnssDrive(6).Along(Town, reception).Solve().Solution.Receivers[0];

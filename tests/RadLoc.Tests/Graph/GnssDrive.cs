@@ -17,6 +17,9 @@ internal sealed record Reception(double Noise, double Stated)
     /// <summary>The sigma of an error that wanders, and lasts a minute.</summary>
     public double Wander { get; init; }
 
+    /// <summary>Until so many seconds into the session, its noise and the sigma that it states are 50 times as large.</summary>
+    public double PoorUntil { get; init; }
+
     /// <summary>Added to each fix, by the seconds into its session.</summary>
     public Func<double, Pose2> Error { get; init; } = _ => default;
 }
@@ -142,9 +145,11 @@ internal sealed class GnssDrive(int seed)
         for (int i = 0; i < path.Count; i += 4)
         {
             wander = Error(reception.Wander * Math.Sqrt(1 - kept * kept)).Plus(wander, kept);
+            double worse = i / 4.0 < reception.PoorUntil ? 50 : 1;
             Geodetic at = World.OnEarth(
-                (path[i] * reception.Antenna).Plus(Error(reception.Noise)).Plus(wander).Plus(reception.Error(i / 4.0)));
-            yield return new GnssFix(start + i * Second / 4 + (long)(reception.Delay * 1e9), at.Latitude, at.Longitude, reception.Stated)
+                (path[i] * reception.Antenna).Plus(Error(worse * reception.Noise)).Plus(wander).Plus(reception.Error(i / 4.0)));
+            long stampNs = start + i * Second / 4 + (long)(reception.Delay * 1e9);
+            yield return new GnssFix(stampNs, at.Latitude, at.Longitude, worse * reception.Stated)
             {
                 Antenna = reception.GivenAntenna,
             };

@@ -39,20 +39,17 @@ internal sealed class KeyframeGraphTests
         var random = new Random(highest);
         for (int trial = 0; trial < 50; trial++)
         {
-            var trajectory = new LiveTrajectory();
-            trajectory.Add(At(First, 0));
-            trajectory.Add(At(Second, 0));
+            var graph = new KeyframeGraph([At(First, 0), At(Second, 0)], []);
             // Each comes twice, and -1 stands for the loop itself.
             int[] arrivals = [.. Enumerable.Range(-1, highest + 2), .. Enumerable.Range(-1, highest + 2)];
             random.Shuffle(arrivals);
             foreach (int revision in arrivals)
             {
-                if (revision < 0) trajectory.Add(loop);
-                else trajectory.Revise((loop.Match, loop.Query), (uint)revision, isAccepted: revision % 2 == 0);
-                trajectory.Follow(Second);
+                if (revision < 0) graph.Add(loop);
+                else graph.Revise((loop.Match, loop.Query), (uint)revision, isAccepted: revision % 2 == 0);
             }
 
-            AssertAt(trajectory.Tip.Pose, highest % 2 == 0 ? 1 : 0, highest % 2 == 0 ? 3 : 0);
+            AssertAt(graph.Solve().PoseOf(At(Second, 0).Id), highest % 2 == 0 ? 1 : 0, highest % 2 == 0 ? 3 : 0);
         }
     }
 

@@ -32,7 +32,7 @@ internal sealed class BackendNode : IManaged
 
     private readonly RosNode _node;
     private readonly ConcurrentQueue<Action> _arrivals = [];
-    private readonly LiveTrajectory _trajectory = new();
+    private readonly LiveTrajectory _trajectory;
     private readonly Resender _resender;
     private readonly MapTransform _transform;
     private readonly Publisher<PathMessage> _path;
@@ -43,7 +43,7 @@ internal sealed class BackendNode : IManaged
 
     public BackendNode(RosNode node)
     {
-        _node = node;
+        (_node, _trajectory) = (node, new LiveTrajectory(node.Settings.Detector.OdometryDrift));
         HealthStatus.PublishEverySecond(node);
         _transform = new MapTransform(node, new LiveTf(node));
         _path = node.Advertise<PathMessage>("~/path", Qos.Latched(1));
@@ -55,6 +55,8 @@ internal sealed class BackendNode : IManaged
         node.Subscribe<LoopConstraintMessage>($"{LoopClosureNode.DefaultName}/loops", qos, Receive, QueueBytes);
         node.Subscribe<LoopStatusMessage>($"{LoopClosureNode.DefaultName}/loop_status", qos, Receive, QueueBytes);
         node.Subscribe<KeyframeFixMessage>($"{LoopClosureNode.DefaultName}/fixes", qos, Receive, QueueBytes);
+        node.Subscribe<CalibratedLoopMessage>($"{LoopClosureNode.DefaultName}/calibrated_loops", qos, Receive, QueueBytes);
+        node.Subscribe<TimedFixMessage>($"{LoopClosureNode.DefaultName}/timed_fixes", qos, Receive, QueueBytes);
         node.Subscribe<PrunedGraphMessage>($"{LoopClosureNode.DefaultName}/pruned", Qos.Latched(1), Receive, QueueBytes);
     }
 
@@ -69,7 +71,7 @@ internal sealed class BackendNode : IManaged
         Dispose();
         TakeArrivals();
         _trajectory.Settle();
-        Publish();
+        Publish(CancellationToken.None);
     }
 
     /// <summary>Stops the optimiser's thread.</summary>
@@ -145,6 +147,19 @@ internal sealed class BackendNode : IManaged
         });
     }
 
+    private void Receive(CalibratedLoopMessage message)
+    {
+        RequireUsable(message.Loop.Pose.Pose);
+        LoopConstraint loop = message.ToLoop();
+        _arrivals.Enqueue(() => _trajectory.Add(loop));
+    }
+
+    private void Receive(TimedFixMessage message)
+    {
+        var fix = message.ToFix();
+        _arrivals.Enqueue(() => _trajectory.Add(fix));
+    }
+
     private void Receive(PrunedGraphMessage message)
     {
         PrunedGraph pruned = message.ToPruned();
@@ -179,9 +194,13 @@ internal sealed class BackendNode : IManaged
                 rest = ShortestRest;
                 if (TakeArrivals() > MostWhileDriving && sincePublished.Elapsed < LongestDeferral) continue;
                 sincePublished.Restart();
-                Publish();
+                Publish(stop);
                 rest += RestPerWork * sincePublished.Elapsed;
             }
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
+            // The next solve starts afresh.
         }
         catch (Exception error)
         {
@@ -197,11 +216,15 @@ internal sealed class BackendNode : IManaged
         return count;
     }
 
-    private void Publish()
+    private void Publish(CancellationToken stop)
     {
-        if (_current is not var (session, frames) || !_trajectory.Follow(session)) return;
+        if (_current is not var (session, frames) || !_trajectory.Follow(session, stop)) return;
 
         _node.Report("loops_left_out", _trajectory.Solved!.Doubt);
+
+        // At the start of every drive the fixes cover too short a way, which is no fault.
+        bool isEarly = _trajectory.Solved.Solution.Receivers.All(receiver => receiver is { IsSound: true, Used: 0 });
+        _node.Report("gnss_fit", isEarly ? null : _trajectory.Solved.DoubtOfFixes);
         var (tip, tipInMap) = _trajectory.Tip;
         string map = _node.Settings.Map.Frame;
         if (frames.FrameId != "") SetTransform(tip, tipInMap, frames);

@@ -24,6 +24,8 @@ internal sealed class GraphOutput : IOutput, IDisposable
     private readonly Publisher<LoopConstraintMessage> _loops;
     private readonly Publisher<LoopStatusMessage> _statuses;
     private readonly Publisher<KeyframeFixMessage> _fixes;
+    private readonly Publisher<CalibratedLoopMessage> _calibratedLoops;
+    private readonly Publisher<TimedFixMessage> _timedFixes;
     private readonly Publisher<PrunedGraphMessage> _pruned;
     private volatile IEnumerator<object>? _resending;
     private Guid? _session;
@@ -41,6 +43,8 @@ internal sealed class GraphOutput : IOutput, IDisposable
         _loops = node.Advertise<LoopConstraintMessage>("~/loops", Qos.Latched(Depth));
         _statuses = node.Advertise<LoopStatusMessage>("~/loop_status", Qos.Latched(Depth));
         _fixes = node.Advertise<KeyframeFixMessage>("~/fixes", Qos.Latched(Depth));
+        _calibratedLoops = node.Advertise<CalibratedLoopMessage>("~/calibrated_loops", Qos.Latched(Depth));
+        _timedFixes = node.Advertise<TimedFixMessage>("~/timed_fixes", Qos.Latched(Depth));
         _pruned = node.Advertise<PrunedGraphMessage>("~/pruned", Qos.Latched(1));
         map.Pruned += change =>
         {
@@ -104,13 +108,19 @@ internal sealed class GraphOutput : IOutput, IDisposable
         foreach (LoopStatus change in changes)
         {
             _statuses.Publish(LoopStatusMessage.From(change));
-            if (change.IsAccepted) _loops.Publish(LoopConstraintMessage.From(change.Loop, frames));
+            if (!change.IsAccepted) continue;
+            _calibratedLoops.Publish(CalibratedLoopMessage.From(change.Loop, frames));
+            _loops.Publish(LoopConstraintMessage.From(change.Loop, frames));
         }
     }
 
     private void Publish(IEnumerable<KeyframeFix> fixes, RosFrames frames)
     {
-        foreach (KeyframeFix fix in fixes) _fixes.Publish(KeyframeFixMessage.From(fix, frames.Axes));
+        foreach (KeyframeFix fix in fixes)
+        {
+            if (fix.Timing is { } timing) _timedFixes.Publish(TimedFixMessage.From(fix, timing, frames.Axes));
+            if (fix.Timing is not { HasScan: false }) _fixes.Publish(KeyframeFixMessage.From(fix, frames.Axes));
+        }
     }
 
     private void PublishPruned()
@@ -131,7 +141,8 @@ internal sealed class GraphOutput : IOutput, IDisposable
     {
         bool confirmed = _keyframes.WaitForAcknowledgement(default) && _loops.WaitForAcknowledgement(default)
             && _statuses.WaitForAcknowledgement(default) && _fixes.WaitForAcknowledgement(default)
-            && _peerKeyframes.WaitForAcknowledgement(default);
+            && _peerKeyframes.WaitForAcknowledgement(default) && _calibratedLoops.WaitForAcknowledgement(default)
+            && _timedFixes.WaitForAcknowledgement(default);
         if (_resending is not { } rest || (!confirmed && Stopwatch.GetElapsedTime(_batchSentAt) < Patience)) return;
 
         _batchSentAt = Stopwatch.GetTimestamp();

@@ -1,6 +1,7 @@
 using RadLoc.Gnss;
+using RadLoc.Graph;
 
-namespace RadLoc.Graph;
+namespace RadLoc.Ros.Nodes.Backend;
 
 /// <summary>
 /// The optimised trajectory of a graph that is still growing. Odometry needs no solve. In a large graph, nor do the loops of
@@ -54,9 +55,14 @@ internal sealed class LiveTrajectory(double worstDrift = 0)
 
     public void Add(LoopConstraint loop)
     {
+        bool isNew = !_graph.Has(loop);
         if (!_graph.Add(loop)) return;
         _needsSolving |= _local is null || !_graph.Stands((loop.Match, loop.Query));
-        _newLoops.Add(loop);
+
+        // A loop comes a second time, with its calibration. If it has been fitted already, the next full solve takes that.
+        int waiting = _newLoops.FindLastIndex(other => (other.Match, other.Query) == (loop.Match, loop.Query));
+        if (waiting >= 0) _newLoops[waiting] = loop;
+        else if (isNew) _newLoops.Add(loop);
     }
 
     /// <summary>Has the next <see cref="Follow"/> solve in full, if any loop has only been fitted locally.</summary>

@@ -1,4 +1,6 @@
-namespace RadLoc.Graph;
+using RadLoc.Graph;
+
+namespace RadLoc.Ros.Nodes.Backend;
 
 /// <summary>
 /// Carries a full solution on as the graph grows. New loops move only the keyframes nearest to them in the graph, and the rest

@@ -1,8 +1,11 @@
 using RadLoc.Graph;
+using RadLoc.Ros.Nodes.Backend;
+using RadLoc.Tests;
+using RadLoc.Tests.Graph;
 
-namespace RadLoc.Tests.Graph;
+namespace RadLoc.Ros.Tests.Nodes;
 
-internal sealed class LocalUpdateTests
+internal sealed class LiveTrajectoryTests
 {
     private readonly CityDrive _drive = new(LiveTrajectory.LeastForUpdates + 1500);
 

@@ -1,6 +1,7 @@
 using RadLoc.Gnss;
+using RadLoc.Graph;
 
-namespace RadLoc.Graph;
+namespace RadLoc.Storage.Maps;
 
 /// <summary>
 /// Takes keyframes out of a solved graph without moving its optimum. Each is fixed rigidly to a host that stays, at the

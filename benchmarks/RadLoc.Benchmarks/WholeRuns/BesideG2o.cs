@@ -1,0 +1,66 @@
+using System.Globalization;
+using RadLoc.Benchmarks.Inputs;
+using RadLoc.Graph;
+using RadLoc.Storage.Exports;
+using RadLoc.Tests.Graph;
+
+namespace RadLoc.Benchmarks.WholeRuns;
+
+/// <summary>The optimiser and the <c>g2o</c> command, each to convergence. Starting and reading the file count for neither.</summary>
+internal static class BesideG2o
+{
+    private const int Repeats = 3;
+
+    public static IEnumerable<Row> Measure()
+    {
+        DirectoryInfo folder = Directory.CreateTempSubdirectory("radloc-benchmark-");
+        try
+        {
+            string Simulated(int poses)
+            {
+                var drive = new CityDrive(poses);
+                string path = Path.Combine(folder.FullName, $"{poses}.g2o");
+                using StreamWriter text = File.CreateText(path);
+                new G2oFile([.. Enumerable.Range(0, poses).Select(id => (ulong)id)], drive.With(drive.Loops)).Write(text);
+                return path;
+            }
+            string solved = Path.Combine(folder.FullName, "solved.g2o");
+            return [
+                Compare("`city10000.g2o`", RealScans.PathOf("graphs/city10000.g2o"), solved),
+                Compare("10,000 simulated keyframes", Simulated(10_000), solved),
+                Compare("100,000 simulated keyframes", Simulated(100_000), solved)];
+        }
+        finally
+        {
+            folder.Delete(recursive: true);
+        }
+    }
+
+    private static Row Compare(string name, string path, string solved)
+    {
+        double G2o(params string[] options) => Enumerable.Range(0, Repeats).Min(_ =>
+        {
+            double before = ChildrenCpuSeconds();
+            Command.Run("g2o", [.. options, "-solver", "gn_var", "-o", solved, path]);
+            return ChildrenCpuSeconds() - before;
+        });
+        double reading = G2o("-i", "0"), theirs = G2o("-guess", "-i", "-1", "-ig", "15", "-gain", "1e-5") - reading;
+
+        PoseGraph graph = G2oFile.Read(path).Graph;
+        Pose2[] poses = [];
+        double ours = Enumerable.Range(0, Repeats).Min(_ => Command.CpuSeconds(() => poses = GraphOptimizer.Solve(graph).Poses));
+        double ChiSquare(IReadOnlyList<Pose2> at) => graph.Odometry.Concat(graph.Loops).Sum(edge => edge.Misfit(at));
+        var (reached, optimum) = (ChiSquare(poses), ChiSquare(G2oFile.Read(solved).Graph.Vertices));
+        Row row = Row.Within($"A solve of {name}", 1, "g2o's", theirs, ours);
+        return row with
+        {
+            Measured = $"{row.Measured}; chi-square {reached:N0} against {optimum:N0}",
+            IsMet = row.IsMet && reached <= 1.001 * optimum,
+        };
+    }
+
+    /// <summary>Fields 16 and 17 of proc_pid_stat(5), in hundredths of a second.</summary>
+    private static double ChildrenCpuSeconds() =>
+        File.ReadAllText("/proc/self/stat").Split(") ")[^1].Split(' ')[13..15]
+            .Sum(ticks => long.Parse(ticks, CultureInfo.InvariantCulture)) / 100.0;
+}
