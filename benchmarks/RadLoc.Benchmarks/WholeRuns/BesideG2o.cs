@@ -6,7 +6,7 @@ using RadLoc.Tests.Graph;
 
 namespace RadLoc.Benchmarks.WholeRuns;
 
-/// <summary>The optimiser and the <c>g2o</c> command, each to convergence. Starting and reading the file count for neither.</summary>
+/// <summary>The optimiser and the <c>g2o</c> command, each to convergence. Start-up and reading do not count.</summary>
 internal static class BesideG2o
 {
     private const int Repeats = 3;
@@ -24,11 +24,11 @@ internal static class BesideG2o
                 new G2oFile([.. Enumerable.Range(0, poses).Select(id => (ulong)id)], drive.With(drive.Loops)).Write(text);
                 return path;
             }
-            string solved = Path.Combine(folder.FullName, "solved.g2o");
+            string statistics = Path.Combine(folder.FullName, "statistics.txt");
             return [
-                Compare("`city10000.g2o`", RealScans.PathOf("graphs/city10000.g2o"), solved),
-                Compare("10,000 simulated keyframes", Simulated(10_000), solved),
-                Compare("100,000 simulated keyframes", Simulated(100_000), solved)];
+                Compare("`city10000.g2o`", RealScans.PathOf("graphs/city10000.g2o"), statistics),
+                Compare("10,000 simulated keyframes", Simulated(10_000), statistics),
+                Compare("100,000 simulated keyframes", Simulated(100_000), statistics)];
         }
         finally
         {
@@ -36,21 +36,24 @@ internal static class BesideG2o
         }
     }
 
-    private static Row Compare(string name, string path, string solved)
+    private static Row Compare(string name, string path, string statistics)
     {
         double G2o(params string[] options) => Enumerable.Range(0, Repeats).Min(_ =>
         {
             double before = ChildrenCpuSeconds();
-            Command.Run("g2o", [.. options, "-solver", "gn_var", "-o", solved, path]);
+            Command.Run("g2o", [.. options, "-solver", "gn_var", path]);
             return ChildrenCpuSeconds() - before;
         });
-        double reading = G2o("-i", "0"), theirs = G2o("-guess", "-i", "-1", "-ig", "15", "-gain", "1e-5") - reading;
+        string[] solving = ["-guess", "-i", "-1", "-ig", "15", "-gain", "1e-5"];
+        double theirs = G2o(solving) - G2o("-i", "0");
+        Command.Run("g2o", [.. solving, "-solver", "gn_var", "-stats", statistics, path]);
+        string last = File.ReadLines(statistics).Last(line => !line.StartsWith("iteration= -1", StringComparison.Ordinal));
+        double optimum = double.Parse(last.Split("chi2= ")[1].Split('\t')[0], CultureInfo.InvariantCulture);
 
         PoseGraph graph = G2oFile.Read(path).Graph;
         Pose2[] poses = [];
         double ours = Enumerable.Range(0, Repeats).Min(_ => Command.CpuSeconds(() => poses = GraphOptimizer.Solve(graph).Poses));
-        double ChiSquare(IReadOnlyList<Pose2> at) => graph.Odometry.Concat(graph.Loops).Sum(edge => edge.Misfit(at));
-        var (reached, optimum) = (ChiSquare(poses), ChiSquare(G2oFile.Read(solved).Graph.Vertices));
+        double reached = graph.Odometry.Concat(graph.Loops).Sum(edge => edge.Misfit(poses));
         Row row = Row.Within($"A solve of {name}", 1, "g2o's", theirs, ours);
         return row with
         {

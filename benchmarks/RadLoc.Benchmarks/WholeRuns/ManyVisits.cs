@@ -6,7 +6,7 @@ using RadLoc.Storage.Recordings;
 
 namespace RadLoc.Benchmarks.WholeRuns;
 
-/// <summary>Short drives on one simulated street, an hour apart, into a map that is optimised at the end and never pruned.</summary>
+/// <summary>Short drives on one simulated street, an hour apart, into a map that keeps all and is then optimised.</summary>
 internal static class ManyVisits
 {
     private const int ScansAVisit = 20;

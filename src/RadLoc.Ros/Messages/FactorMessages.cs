@@ -48,7 +48,8 @@ internal sealed record CalibratedLoopMessage(LoopConstraintMessage Loop, bool By
     }
 
     /// <summary>For a graph whose child frames count as z-up.</summary>
-    public LoopConstraint ToLoop() => Loop.ToLoop(default) with { IsByHand = ByHand, Calibration = LoopCalibration.Of(Calibration) };
+    public LoopConstraint ToLoop() =>
+        Loop.ToLoop(default) with { IsByHand = ByHand, Calibration = LoopCalibration.Of(Calibration) };
 }
 
 [Message("radloc_msgs/msg/KeyframeRange")]

@@ -50,7 +50,8 @@ internal sealed class Marginalization(SolvedGraph solved, int[] hosts)
         bool Goes(Edge edge) => !Stays(edge.From) || !Stays(edge.To);
 
         OrderedDictionary<(int From, int To), (Covariance3 Information, Pose2 Force)> sums = [];
-        foreach (Edge edge in solved.Solution.FittedSteps.Concat(solved.Solution.FittedLoops).Where(Goes).Concat(solved.Graph.Constraints))
+        foreach (Edge edge in solved.Solution.FittedSteps.Concat(solved.Solution.FittedLoops).Where(Goes)
+            .Concat(solved.Graph.Constraints))
         {
             var (from, to) = (hosts[edge.From], hosts[edge.To]);
             if (from == to || from == Forgotten || to == Forgotten) continue;
@@ -81,7 +82,8 @@ internal sealed class Marginalization(SolvedGraph solved, int[] hosts)
     /// <summary>For each host, one fix that stands for those that pass to it.</summary>
     public IEnumerable<KeyframeFix> Fixes() =>
         from result in solved.Solution.Fixes
-        where result.Corrected is not null && solved.VertexOf(result.Fix.Keyframe) is var own && !Stays(own) && hosts[own] != Forgotten
+        where result.Corrected is not null && solved.VertexOf(result.Fix.Keyframe) is var own && !Stays(own)
+            && hosts[own] != Forgotten
         let fix = (Vertex: solved.VertexOf(result.Corrected!.Value.Keyframe), Fix: result.Corrected.Value)
         where hosts[fix.Vertex] != Forgotten
         group fix by hosts[fix.Vertex] into ofHost

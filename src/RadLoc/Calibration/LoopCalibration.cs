@@ -23,7 +23,8 @@ internal readonly record struct LoopEnd(RadarCalibration? Used, Twist2 Velocity)
             Used with
             {
                 Mount = Used.Mount.Mirrored(),
-                Covariance = [.. Used.Covariance.Select((c, i) => c * Sign(i / RadarCalibration.Count) * Sign(i % RadarCalibration.Count))],
+                Covariance = [.. Used.Covariance.Select(
+                    (c, i) => c * Sign(i / RadarCalibration.Count) * Sign(i % RadarCalibration.Count))],
             },
             new Twist2(Velocity.X, -Velocity.Y, -Velocity.Yaw));
     }

@@ -24,7 +24,8 @@ internal static class Agreement
     /// The one robust loss, as the share of its information that a measurement keeps: dynamic covariance scaling, with full
     /// weight up to the gate. It is never quite zero, so a loop that alone links two sessions still holds them.
     /// </summary>
-    public static double Weight(double surprise) => surprise <= Gate ? 1 : Math.Max(Math.Pow(2 * Gate / (Gate + surprise), 2), 1e-9);
+    public static double Weight(double surprise) =>
+        surprise <= Gate ? 1 : Math.Max(Math.Pow(2 * Gate / (Gate + surprise), 2), 1e-9);
 
     /// <summary>Whether some pose, at any heading, within this distance of the origin could agree.</summary>
     public static bool CouldHold(UncertainPose expected, double metres)

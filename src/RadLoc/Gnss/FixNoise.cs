@@ -32,9 +32,11 @@ internal sealed class FixNoise
         StatedSigma = Median(fixes.Select(at => at.Fix.Sigma));
         if (_used.Length < 2) return;
 
-        _white = Median(_used.Zip(_used.Skip(1), (a, b) => a.Residual.Minus(b.Residual).Length / double.Hypot(a.Fix.Sigma, b.Fix.Sigma)))
+        _white = Median(_used.Zip(_used.Skip(1),
+            (a, b) => a.Residual.Minus(b.Residual).Length / double.Hypot(a.Fix.Sigma, b.Fix.Sigma)))
             / MedianLength + 1e-3;
-        double lasting = Enumerable.Range(0, Steps).Select(step => Math.Max(_white, Scale / 8) / 8 * Math.Pow(2, step / 2.0)).MinBy(Deviance);
+        double lasting = Enumerable.Range(0, Steps).Select(step => Math.Max(_white, Scale / 8) / 8 * Math.Pow(2, step / 2.0))
+            .MinBy(Deviance);
         _lasting = Deviance(lasting) + Significant < Deviance(0) ? lasting : 0;
         double period = Median(_used.Zip(_used.Skip(1), (a, b) => b.Seconds - a.Seconds));
         _sharing = Math.Clamp(2 * LastingSeconds / period, 1, _used.Length);

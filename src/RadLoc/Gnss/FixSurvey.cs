@@ -57,7 +57,8 @@ internal sealed class FixSurvey
         // Receivers understate their error, but a working one is not much worse than plain GPS, and its multipath is not far.
         double[] off = [.. Residuals.Zip(track.Fixes, (error, at) => error?.Length / Math.Max(at.Fix.Sigma, GnssFix.UsualSigma))
             .OfType<double>()];
-        IsSound = Math.Pow(FixNoise.Median(off), 2) <= Agreement.Gate && 4 * off.Count(sigmas => sigmas > Agreement.Gate) < off.Length;
+        IsSound = Math.Pow(FixNoise.Median(off), 2) <= Agreement.Gate
+            && 4 * off.Count(sigmas => sigmas > Agreement.Gate) < off.Length;
     }
 
     /// <summary>Seconds by which the fixes are stamped late.</summary>
@@ -84,11 +85,15 @@ internal sealed class FixSurvey
     private double Refined(int[][] windows, double whole)
     {
         windows = [.. windows.Select(
-            window => Array.FindAll(window, i => _track.Place(i, whole - 2) is not null && _track.Place(i, whole + 2) is not null))];
+            window => Array.FindAll(window,
+                i => _track.Place(i, whole - 2) is not null && _track.Place(i, whole + 2) is not null))];
         var (start, delay) = (Score(windows, whole), whole);
         double top = start;
         for (double step = 1; step > Margin; step /= 2)
-            (top, delay) = new[] { (top, delay), (Score(windows, delay - step), delay - step), (Score(windows, delay + step), delay + step) }.Max();
+        {
+            foreach (double tried in (double[])[delay - step, delay + step])
+                if (Score(windows, tried) is var score && score > top) (top, delay) = (score, tried);
+        }
         return top > start + Margin * Math.Abs(start) ? delay : whole;
     }
 
@@ -110,7 +115,8 @@ internal sealed class FixSurvey
     private static (double Score, IEnumerable<(int, Complex)> Errors) Fit(List<Sample> samples, int quarters)
     {
         int count = samples.Count;
-        double[] weights = [.. samples.Select((at, i) => (count < 4 ? 1 : (quarters >> (4 * i / count)) & 1) / (1 + at.Variance))];
+        double[] weights =
+            [.. samples.Select((at, i) => (count < 4 ? 1 : (quarters >> (4 * i / count)) & 1) / (1 + at.Variance))];
         double[] squares = new double[count], relative = new double[count];
         var (errors, antenna) = (new Complex[count], Complex.Zero);
         for (int round = 0; round < Rounds; round++)
@@ -120,20 +126,23 @@ internal sealed class FixSurvey
             for (int i = 0; i < count; i++)
             {
                 var (at, share) = (samples[i], weights[i] / total);
-                (path, heading, position) = (path + share * at.Path, heading + share * at.Heading, position + share * at.Position);
+                (path, heading, position) =
+                    (path + share * at.Path, heading + share * at.Heading, position + share * at.Position);
             }
             for (int i = 0; i < count; i++)
             {
                 Complex p = weights[i] * Complex.Conjugate(samples[i].Path - path), h = samples[i].Heading - heading;
                 Complex z = samples[i].Position - position;
                 (pathHeading, pathPosition) = (pathHeading + p * h, pathPosition + p * z);
-                (headings, headingPosition) = (headings + weights[i] * Square(h), headingPosition + weights[i] * Complex.Conjugate(h) * z);
+                headings += weights[i] * Square(h);
+                headingPosition += weights[i] * Complex.Conjugate(h) * z;
             }
             var turn = Complex.FromPolarCoordinates(1, (pathPosition - pathHeading * headingPosition / headings).Phase);
             antenna = (headingPosition - Complex.Conjugate(pathHeading) * turn) / headings;
             for (int i = 0; i < count; i++)
             {
-                errors[i] = samples[i].Position - position - turn * (samples[i].Path - path) - antenna * (samples[i].Heading - heading);
+                errors[i] = samples[i].Position - position - turn * (samples[i].Path - path)
+                    - antenna * (samples[i].Heading - heading);
                 squares[i] = Square(errors[i]);
                 relative[i] = squares[i] / samples[i].Variance;
             }

@@ -47,7 +47,8 @@ internal sealed class FixTrack
     public PlacedFix? Place(int number, double delay)
     {
         var (own, fix, seconds) = Fixes[number];
-        if (fix.Timing is not { Lever: var lever }) return new PlacedFix(own, Keyframes[own].Pose * fix.Antenna, default, fix.Sigma);
+        if (fix.Timing is not { Lever: var lever })
+            return new PlacedFix(own, Keyframes[own].Pose * fix.Antenna, default, fix.Sigma);
         double taken = seconds - delay, within = Math.Clamp(taken, _times[0], _times[^1]);
         if (Math.Abs(taken - within) > ReachSeconds) return null;
 

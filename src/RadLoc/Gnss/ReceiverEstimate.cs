@@ -6,7 +6,7 @@ namespace RadLoc.Gnss;
 /// <param name="Residual">Metres east and north from the estimated antenna to the fix. Null without a datum or a pose.</param>
 internal readonly record struct FixResult(KeyframeFix Fix, bool IsUsed, Pose2? Residual)
 {
-    /// <summary>If it is used: the fix without its session's delay, antenna and offset, and with the sigma that it is worth.</summary>
+    /// <summary>If it is used: the fix without delay, antenna and offset, and with the sigma that it is worth.</summary>
     public KeyframeFix? Corrected { get; init; }
 }
 
@@ -44,7 +44,8 @@ internal sealed record ReceiverEstimate(Guid Session, int Used, int SetAside)
         {
             string cause = IsSound
                 ? "they cover too short a way to give a heading."
-                : $"they do not move as the vehicle does, under any delay up to {FixSurvey.LongestDelay} s. Check their clock and 'z_down'.";
+                : $"they do not move as the vehicle does, under any delay up to {FixSurvey.LongestDelay} s. " +
+                    "Check their clock and 'z_down'.";
             if (SetAside > 0) yield return $"All {SetAside} GNSS fixes were set aside: {cause}";
             yield break;
         }

@@ -22,6 +22,7 @@ internal static class Admission
         // Nothing can check the first link between two sessions. So one that keeps out more than it brings is tried last.
         foreach (Hypothesis suspect in suspects.Take(HypothesisTracker.MostOverturned))
         {
+            foreach (Loop loop in loops) LoopGraph.Unlink(loop);
             List<Hypothesis> otherOrder = [.. order.OrderBy(at => at == suspect)];
             HashSet<Hypothesis> others = Admit(otherOrder, believed, stop).Admitted;
             if (others.Sum(at => at.Support) > admitted.Sum(at => at.Support)) (order, admitted) = (otherOrder, others);
@@ -80,7 +81,7 @@ internal static class Admission
                 foreach (Loop loop in at.Loops) LoopGraph.Link(loop);
             }
         }
-        foreach (Loop loop in admitted.SelectMany(at => at.Loops).OrderByDescending(loop => loop.Query.Index)) LoopGraph.Unlink(loop);
-        return (admitted, blame.Where(at => at.Value > 0).OrderByDescending(at => at.Value).Select(at => at.Key).Except(believed));
+        return (admitted, blame.Where(at => at.Value > 0).OrderByDescending(at => at.Value)
+            .Select(at => at.Key).Except(believed));
     }
 }

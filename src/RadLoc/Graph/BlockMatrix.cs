@@ -75,7 +75,8 @@ internal sealed class BlockMatrix
     public void Factorize(CancellationToken stop)
     {
         if (_inverseRoots.Length == 0)
-            (_factorRows, _factor, _inverseRoots) = (new int[_rowColumns.Count], new Block3[_rowColumns.Count], new Block3[_ranks.Length]);
+            (_factorRows, _factor, _inverseRoots) =
+                (new int[_rowColumns.Count], new Block3[_rowColumns.Count], new Block3[_ranks.Length]);
         int[] ends = [.. _columnStarts];
         var work = new Block3[_ranks.Length];
         for (int k = 0; k < work.Length; k++)
@@ -91,7 +92,8 @@ internal sealed class BlockMatrix
                 (_factorRows[end], _factor[end], work[column]) = (k, solved.Transposed, default);
                 rest -= _factor[end] * solved;
             }
-            _inverseRoots[k] = rest.InverseRoot(default(Pose2).Plus(new(diagonal.X[0], diagonal.Y[1], diagonal.Z[2]), LeastPivot));
+            _inverseRoots[k] =
+                rest.InverseRoot(default(Pose2).Plus(new(diagonal.X[0], diagonal.Y[1], diagonal.Z[2]), LeastPivot));
         }
     }
 
@@ -123,7 +125,8 @@ internal sealed class BlockMatrix
     private (int[] Starts, int[] Rows) Pattern(List<(int A, int B)> pairs)
     {
         long count = _ranks.Length;
-        long[] keys = [.. pairs.Select(at => Math.Max(_ranks[at.A], _ranks[at.B]) * count + Math.Min(_ranks[at.A], _ranks[at.B]))];
+        long[] keys =
+            [.. pairs.Select(at => Math.Max(_ranks[at.A], _ranks[at.B]) * count + Math.Min(_ranks[at.A], _ranks[at.B]))];
         Array.Sort(keys);
         var (starts, rows) = (new int[count + 1], new List<int>(keys.Length));
         for (int i = 0; i < keys.Length; i++)

@@ -22,10 +22,11 @@ internal abstract class Factor(Covariance3 covariance, params int[] variables)
 
     public double Cost(Pose2 error) => Weight * error.Dot(Information.Times(error));
 
-    public double Surprise(Pose2 error) => Tolerance is { } tolerance ? error.Dot(tolerance.Inverse().Times(error)) : 0;
+    public double Surprise(Pose2[] values) => Tolerance is { } tolerance && Error(values) is var error
+        ? error.Dot(tolerance.Inverse().Times(error))
+        : 0;
 
-    public void Reweigh(Pose2[] values, double widening) =>
-        Weight = Tolerance is null ? 1 : Agreement.Weight(Surprise(Error(values)) / widening);
+    public void Reweigh(Pose2[] values, double widening) => Weight = Agreement.Weight(Surprise(values) / widening);
 }
 
 /// <summary>A variable's expected value.</summary>

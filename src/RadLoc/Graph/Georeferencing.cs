@@ -26,7 +26,8 @@ internal static class Georeferencing
         bool IsPlaced(Edge edge) => moves.ContainsKey(solution.Origins[edge.From]);
         for (int round = 0; placed.Count > 0 && round < MostRounds; round++)
         {
-            List<Factor> factors = [.. solution.FittedSteps.Concat(graph.Constraints).Where(IsPlaced).Select(edge => new EdgeFactor(edge)),
+            List<Factor> factors = [
+                .. solution.FittedSteps.Concat(graph.Constraints).Where(IsPlaced).Select(edge => new EdgeFactor(edge)),
                 .. solution.FittedLoops.Where(IsPlaced).Select(loop => new EdgeFactor(loop) { IsLoop = true }),
                 .. placed.SelectMany(receiver => receiver.Factors(values, isFirstFit: round == 0))];
             int[] idle = [.. Enumerable.Range(0, values.Length).Except(factors.SelectMany(factor => factor.Variables))];
@@ -41,7 +42,8 @@ internal static class Georeferencing
             Receivers = [.. receivers.Select(receiver => receiver.Estimate(values)).GroupBy(at => at.Session, (_, of) =>
                 of.First() with { Used = of.Sum(at => at.Used), SetAside = of.Sum(at => at.SetAside) })],
             Datums = placed.GroupBy(at => solution.Origins[at.FirstVertex]).ToDictionary(
-                part => part.Key, part => new Datum(part.First().Plane!.Value, default) { Sigma = part.Min(at => at.Noise.Sigma) }),
+                part => part.Key,
+                part => new Datum(part.First().Plane!.Value, default) { Sigma = part.Min(at => at.Noise.Sigma) }),
         };
     }
 
@@ -50,7 +52,8 @@ internal static class Georeferencing
     {
         List<Receiver> receivers = [];
         ILookup<Guid, VertexFix> fixes = graph.Fixes.ToLookup(at => at.Fix.Keyframe.Session);
-        foreach (var session in graph.Keyframes.Index().Where(at => fixes.Contains(at.Item.Id.Session)).GroupBy(at => at.Item.Id.Session))
+        foreach (var session in graph.Keyframes.Index().Where(at => fixes.Contains(at.Item.Id.Session))
+            .GroupBy(at => at.Item.Id.Session))
         {
             stop.ThrowIfCancellationRequested();
             int first = session.First().Index;
@@ -58,7 +61,8 @@ internal static class Georeferencing
             foreach (var own in fixes[session.Key].GroupBy(at => at.Fix.Timing is null).OrderBy(own => own.Key))
             {
                 var track = new FixTrack(path, own.Select(at => (at.Vertex - first, at.Fix)));
-                receivers.Add(new Receiver(graph.Keyframes, first, track, poses.Length + Receiver.VariableCount * receivers.Count));
+                receivers.Add(
+                    new Receiver(graph.Keyframes, first, track, poses.Length + Receiver.VariableCount * receivers.Count));
             }
         }
         return receivers;
@@ -76,8 +80,10 @@ internal static class Georeferencing
         List<(Pose2 From, Pose2 To)> centres = [];
         foreach (Receiver receiver in receivers)
         {
-            var pairs = receiver.Fitting.Select(at => (From: at.Antenna, To: plane.ToPlane(at.Position), Weight: 1 / (at.Sigma * at.Sigma))).ToList();
-            Pose2 from = RigidFit.Spread(pairs).Centre, to = RigidFit.Spread(pairs.ConvertAll(at => (at.To, at.From, at.Weight))).Centre;
+            var pairs = receiver.Fitting
+                .Select(at => (From: at.Antenna, To: plane.ToPlane(at.Position), Weight: 1 / (at.Sigma * at.Sigma))).ToList();
+            Pose2 from = RigidFit.Spread(pairs).Centre;
+            Pose2 to = RigidFit.Spread(pairs.ConvertAll(at => (at.To, at.From, at.Weight))).Centre;
             centred.AddRange(pairs.Select(at => (at.From.Minus(from), at.To.Minus(to), at.Weight)));
             centres.Add((from, to));
         }
@@ -86,7 +92,8 @@ internal static class Georeferencing
         var turn = new Pose2(0, 0, RigidFit.Of(centred).Yaw);
         List<Pose2> shifts = centres.ConvertAll(centre => centre.To.Minus(turn * centre.From) with { Yaw = 0 });
         Pose2 shift = shifts.MinBy(one => shifts.Zip(
-            receivers, (other, receiver) => Math.Round(Math.Log(1 + one.Minus(other).Length / receiver.Noise.StatedSigma))).Sum());
+            receivers,
+            (other, receiver) => Math.Round(Math.Log(1 + one.Minus(other).Length / receiver.Noise.StatedSigma))).Sum());
         foreach (var (receiver, own) in receivers.Zip(shifts))
         {
             receiver.Plane = plane;

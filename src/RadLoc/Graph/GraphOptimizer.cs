@@ -59,7 +59,8 @@ internal sealed class GraphOptimizer
         for (int review = 0; _loops.Length > 0 && review < MostReviews && (review == 0 || Review()); review++)
         {
             var fit = new LeastSquares(
-                _poses, [.. _graph.Odometry.Select(edge => new EdgeFactor(edge)), .. TrustedLoops.Select(FactorOf), .. Pins], _stop);
+                _poses, [.. _graph.Odometry.Select(edge => new EdgeFactor(edge)),
+                    .. TrustedLoops.Select(FactorOf), .. Pins], _stop);
             if (review == 0) Start(fit);
             fit.Graduate();
         }
@@ -76,7 +77,8 @@ internal sealed class GraphOptimizer
     {
         Pose2[] reckoned = [.. _poses];
         Factor[] factors = [.. fit.Factors];
-        for (int v = 0; v < _poses.Length; v++) _poses[v] = new Pose2(Math.Cos(_poses[v].Yaw), Math.Sin(_poses[v].Yaw), _heights[v]);
+        for (int v = 0; v < _poses.Length; v++)
+            _poses[v] = new Pose2(Math.Cos(_poses[v].Yaw), Math.Sin(_poses[v].Yaw), _heights[v]);
         Factor[] turns = [.. _graph.Odometry.Select(step => new TurnFactor(step, RiseOf(step))),
             .. TrustedLoops.Select(loop => new TurnFactor(loop, rise: 0)),
             .. _origins.Distinct().Select(origin => new PriorFactor(origin, _poses[origin], Pinned))];
@@ -107,8 +109,10 @@ internal sealed class GraphOptimizer
     {
         Edge[] loops = [.. Shared(_graph.Loops.Where((_, loop) => _trusted[loop]))];
         EdgeFactor[] ofLoops = Array.ConvertAll(loops, FactorOf);
-        Dictionary<Guid, (RadarCalibration Used, double[][] Errors, int Variable)> sessions = _graph.Calibrations.Index().ToDictionary(
-            at => at.Item.Key, at => (at.Item.Value, at.Item.Value.Errors(), _poses.Length + StepFactor.VariableCount * at.Index));
+        Dictionary<Guid, (RadarCalibration Used, double[][] Errors, int Variable)> sessions =
+            _graph.Calibrations.Index().ToDictionary(
+            at => at.Item.Key,
+            at => (at.Item.Value, at.Item.Value.Errors(), _poses.Length + StepFactor.VariableCount * at.Index));
         Edge?[] steps = _graph.Steps();
         EdgeFactor Of(Edge step) => sessions.TryGetValue(_graph.Keyframes[step.To].Id.Session, out var own)
             ? new StepFactor(step, own.Variable, own.Errors, EndOf(steps[step.From] ?? step, own.Used), EndOf(step, own.Used))
@@ -119,12 +123,14 @@ internal sealed class GraphOptimizer
         IEnumerable<Factor> priors = Enumerable.Range(_poses.Length, values.Length - _poses.Length)
             .Select(variable => new PriorFactor(variable, default, Covariance3.FromSigmas(1, 1)));
         if (loops.Length > 0)
-            new LeastSquares(values, [.. ofSteps, .. _graph.Constraints.Select(at => new EdgeFactor(at)), .. ofLoops, .. priors, .. Pins], _stop).Graduate();
+            new LeastSquares(values, [.. ofSteps, .. _graph.Constraints.Select(at => new EdgeFactor(at)),
+                .. ofLoops, .. priors, .. Pins], _stop).Graduate();
         values.AsSpan(0, _poses.Length).CopyTo(_poses);
         return solution with
         {
             FittedSteps = [.. _graph.Odometry.Zip(ofSteps, (step, factor) => step with { Pose = factor.Measured(values) })],
-            FittedLoops = [.. loops.Zip(ofLoops, (loop, factor) => loop with { Covariance = loop.Covariance.Times(1 / factor.Weight) })],
+            FittedLoops = [.. loops.Zip(ofLoops,
+                (loop, factor) => loop with { Covariance = loop.Covariance.Times(1 / factor.Weight) })],
         };
     }
 

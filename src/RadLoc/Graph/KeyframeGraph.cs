@@ -65,7 +65,8 @@ internal sealed class KeyframeGraph
     /// <summary>Returns whether it was new, or told more than before.</summary>
     public bool Add(KeyframeFix fix)
     {
-        bool tellsMore = !_fixes.TryGetValue((fix.Keyframe, fix.Position), out var held) || (held.Timing is null && fix.Timing is not null);
+        bool tellsMore = !_fixes.TryGetValue((fix.Keyframe, fix.Position), out var held)
+            || (held.Timing is null && fix.Timing is not null);
         if (!tellsMore || IsRemoved(fix.Keyframe)) return false;
         _fixes[(fix.Keyframe, fix.Position)] = fix;
         return true;
@@ -153,7 +154,8 @@ internal sealed class KeyframeGraph
 
         int VertexOf(KeyframeId id) => vertices.GetValueOrDefault((id.Session, id.Index), -1);
         List<LoopConstraint> loops =
-            [.. standing.Where(loop => (VertexOf(loop.Match), VertexOf(loop.Query)) is (>= 0 and var from, >= 0 and var to) && from != to)];
+            [.. standing.Where(loop => (VertexOf(loop.Match), VertexOf(loop.Query))
+                is (>= 0 and var from, >= 0 and var to) && from != to)];
 
         // A session's calibration improves as it is driven, so its newest loop has the best.
         Dictionary<Guid, RadarCalibration> calibrations = [];
@@ -198,7 +200,8 @@ internal sealed class KeyframeGraph
     }
 
     /// <summary>A loop under these calibrations of its sessions.</summary>
-    public static Edge EdgeOf(LoopConstraint loop, Func<KeyframeId, int> vertexOf, IReadOnlyDictionary<Guid, RadarCalibration> calibrations)
+    public static Edge EdgeOf(
+        LoopConstraint loop, Func<KeyframeId, int> vertexOf, IReadOnlyDictionary<Guid, RadarCalibration> calibrations)
     {
         loop = loop.Under(calibrations.GetValueOrDefault);
         return new Edge(vertexOf(loop.Match), vertexOf(loop.Query), loop.Pose, Usable(loop.Covariance, loop.Pose))

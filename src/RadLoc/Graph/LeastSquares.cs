@@ -49,9 +49,9 @@ internal sealed class LeastSquares
     /// </summary>
     public void Graduate()
     {
-        Descend(double.PositiveInfinity, MostSteps, Roughly);
-        double worst = Factors.Max(factor => factor.Surprise(factor.Error(_values)));
-        for (double widening = Math.Min(worst, int.MaxValue) / Agreement.Gate / Narrowing; widening > 1; widening /= Narrowing)
+        double Worst() => Math.Min(Factors.Max(factor => factor.Surprise(_values)), int.MaxValue) / Agreement.Gate;
+        if (Worst() > 1) Descend(double.PositiveInfinity, MostSteps, Roughly);
+        for (double widening = Worst() / Narrowing; widening > 1; widening /= Narrowing)
             Descend(widening, StepsAWidth, Roughly);
         Descend();
     }
@@ -100,7 +100,7 @@ internal sealed class LeastSquares
     private (Pose2[] Step, double Cost) Step()
     {
         _hessian.Clear();
-        _sparser.Clear();
+        if (_sparser != _hessian) _sparser.Clear();
         var (pull, cost) = (new Pose2[_values.Length], 0.0);
         Span<Block3> jacobians = new Block3[Factors.Max(factor => factor.Variables.Length)];
         for (int i = 0; i < Factors.Length; i++)

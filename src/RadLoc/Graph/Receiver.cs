@@ -50,7 +50,8 @@ internal sealed class Receiver
 
     private IEnumerable<int> Used => Placed.Where(i => Noise.Fits(_placed[i]!.Value, _residuals[i]!.Value));
 
-    public void Start(Pose2[] values, Pose2 offset) => (values[_delay], values[_offset]) = (new Pose2(_survey.Delay, 0, 0), offset);
+    public void Start(Pose2[] values, Pose2 offset) =>
+        (values[_delay], values[_offset]) = (new Pose2(_survey.Delay, 0, 0), offset);
 
     /// <summary>
     /// The antenna is as given and the offset zero, until the fixes show otherwise and the robust loss lets go. A fit that
@@ -74,7 +75,8 @@ internal sealed class Receiver
     {
         var (used, inflation) = (Used.ToList(), Noise.Inflation);
         _placed = PlacedAt(values[_delay].X);
-        _residuals = [.. _placed.Select((at, i) => at is null ? (Pose2?)null : default(Pose2).Plus(FactorOf(i, values).Error(values), -1))];
+        _residuals = [.. _placed.Select(
+            (at, i) => at is null ? (Pose2?)null : default(Pose2).Plus(FactorOf(i, values).Error(values), -1))];
         Noise = Weighed(_surveyedScale);
         return !used.SequenceEqual(Used) || Math.Abs(Noise.Inflation - inflation) > inflation / 10;
     }
@@ -111,7 +113,8 @@ internal sealed class Receiver
     {
         var (keyframe, antenna, _, sigma) = _placed[fix]!.Value;
         return new KeyframeFix(
-            _keyframes[FirstVertex + keyframe].Id, (_track.Keyframes[keyframe].Pose.To(antenna) * values[_antenna]) with { Yaw = 0 },
+            _keyframes[FirstVertex + keyframe].Id,
+            (_track.Keyframes[keyframe].Pose.To(antenna) * values[_antenna]) with { Yaw = 0 },
             Plane!.Value.FromPlane(Plane.Value.ToPlane(_track.Fixes[fix].Fix.Position).Minus(values[_offset])),
             sigma * Noise.Inflation);
     }
@@ -121,7 +124,8 @@ internal sealed class Receiver
         var (keyframe, antenna, velocity, sigma) = _placed[fix]!.Value;
         Pose2 pose = _track.Keyframes[keyframe].Pose;
         return new FixFactor(
-            [FirstVertex + keyframe, _antenna, _delay, _offset], pose.To(antenna), (new Pose2(0, 0, -pose.Yaw) * velocity) with { Yaw = velocity.Yaw },
+            [FirstVertex + keyframe, _antenna, _delay, _offset], pose.To(antenna),
+            (new Pose2(0, 0, -pose.Yaw) * velocity) with { Yaw = velocity.Yaw },
             values[_delay].X, Plane!.Value.ToPlane(_track.Fixes[fix].Fix.Position), sigma * Noise.Inflation);
     }
 
@@ -137,8 +141,10 @@ internal sealed class Receiver
             {
                 Pose2 Swing(Pose2 about) => new(about.Y - at.Y, at.X - about.X, 0);
                 static Pose2 Turned(Pose2 way, double yaw) => (new Pose2(0, 0, yaw) * way) with { Yaw = 0 };
-                Pose2 x = new(1, 0, 0), y = new(0, 1, 0), onwards = Turned(velocity, keyframe.Yaw).Plus(Swing(given), velocity.Yaw);
-                (jacobians[0], jacobians[1]) = (Block3.Of(x, y, Swing(keyframe)), Block3.Of(Turned(x, given.Yaw), Turned(y, given.Yaw), default));
+                Pose2 x = new(1, 0, 0), y = new(0, 1, 0);
+                Pose2 onwards = Turned(velocity, keyframe.Yaw).Plus(Swing(given), velocity.Yaw);
+                (jacobians[0], jacobians[1]) =
+                    (Block3.Of(x, y, Swing(keyframe)), Block3.Of(Turned(x, given.Yaw), Turned(y, given.Yaw), default));
                 (jacobians[2], jacobians[3]) = (Block3.Of(onwards, default, default) * -1, Block3.Of(x, y, default));
             }
             return at.Plus(values[Variables[3]]).Minus(position) with { Yaw = 0 };

@@ -27,7 +27,8 @@ internal readonly record struct Climb(float Rise, float Slack)
     {
         if (rise is not { } known) return new Climb(0, (float)(Steepest * metres));
         double size = Math.Abs(known);
-        return new Climb((float)known, (float)(size > Steepest * metres ? 2 * size : Math.Min(SlopeDrift * metres, LevelDrift * metres + size)));
+        return new Climb(
+            (float)known, (float)(size > Steepest * metres ? 2 * size : Math.Min(SlopeDrift * metres, LevelDrift * metres + size)));
     }
 
     public static Climb operator +(Climb a, Climb b) => new(a.Rise + b.Rise, a.Slack + b.Slack);

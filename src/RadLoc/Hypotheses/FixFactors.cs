@@ -17,7 +17,7 @@ internal sealed class FixFactors
     /// <summary>Of a heading that the fixes do not give, and the most that one which they do give can have.</summary>
     private const double AnyYawVariance = 10, LoosestYawVariance = 0.1;
 
-    /// <summary>What multipath or another base station adds to fixes that are otherwise sound. Within it they veto nothing.</summary>
+    /// <summary>What multipath or another base station adds to sound fixes. Within it they veto nothing.</summary>
     private static readonly Covariance3 SharedError = Covariance3.FromSigmas(7, 0.3);
 
     private readonly OrderedDictionary<Session, SessionFixes> _sessions = [];
@@ -83,7 +83,8 @@ internal sealed class FixFactors
     {
         List<Node> nodes = fixes[0].Node.Session.Around(fixes[0].Node, fixes[^1].Node, seconds);
         int NumberOf(Node node) => Session.FirstWhere(nodes, node.Index, static (at, index) => at.Index >= index);
-        return (new FixTrack(nodes.ConvertAll(at => (at.Id.StampNs, at.Pose)), fixes.Select(at => (NumberOf(at.Node), at.Fix))), nodes);
+        return (new FixTrack(nodes.ConvertAll(at => (at.Id.StampNs, at.Pose)),
+            fixes.Select(at => (NumberOf(at.Node), at.Fix))), nodes);
     }
 
     /// <summary>Lays the odometry around a node over the nearest fixes that agree with each other.</summary>
@@ -93,7 +94,8 @@ internal sealed class FixFactors
         int after = Session.FirstWhere(all, stampNs, static (at, ns) => at.Node.Id.StampNs + at.Fix.Timing?.Seconds * 1e9 >= ns
             || at.Node.Id.StampNs >= ns && at.Fix.Timing is null);
         var (track, nodes) = TrackOf(all[Math.Max(0, after - MostUsed)..Math.Min(all.Count, after + MostUsed)], Math.Abs(delay));
-        var near = track.Fixes.Select((at, i) => (at.Fix.Position, Placed: track.Place(i, delay))).Where(at => at.Placed is not null)
+        var near = track.Fixes.Select((at, i) => (at.Fix.Position, Placed: track.Place(i, delay)))
+            .Where(at => at.Placed is not null)
             .Select(at => (Node: nodes[at.Placed!.Value.Keyframe], at.Position, at.Placed.Value.Antenna, at.Placed.Value.Sigma))
             .Where(at => at.Node.PathTo(node) <= ReachMetres).OrderBy(at => at.Node.PathTo(node)).Take(MostUsed).ToList();
 
@@ -104,13 +106,15 @@ internal sealed class FixFactors
         if (sound is not [var (reference, plane, _, _), ..]) return null;
 
         var pairs = sound.ConvertAll(at => (
-            From: reference.Pose.To(at.Antenna), To: plane.ToPlane(at.Position), Weight: Math.Pow(Math.Max(at.Sigma, LeastSigma), -2)));
+            From: reference.Pose.To(at.Antenna), To: plane.ToPlane(at.Position),
+            Weight: Math.Pow(Math.Max(at.Sigma, LeastSigma), -2)));
         var (centre, headingInformation) = RigidFit.Spread(pairs);
         double yawVariance = 1 / headingInformation is var variance and < LoosestYawVariance ? variance : AnyYawVariance;
         var atCentre = new UncertainPose(
             RigidFit.Of(pairs) * centre,
             Covariance3.FromSigmas(Math.Sqrt(pairs.Count / pairs.Sum(pair => pair.Weight)), 0) with { YawYaw = yawVariance });
-        return new OnEarth(plane, Carry(atCentre, centre.Inverse() * node.Session.Between(reference, node)), pairs.Count, SharedError);
+        return new OnEarth(
+            plane, Carry(atCentre, centre.Inverse() * node.Session.Between(reference, node)), pairs.Count, SharedError);
     }
 
     private OnEarth? OfQuery(Node node) => (_lastQuery.Node == node ? _lastQuery : _lastQuery = (node, Locate(node))).Place;

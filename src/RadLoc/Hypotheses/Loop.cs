@@ -57,7 +57,8 @@ internal sealed class Loop(Node match, Node query, LoopConstraint constraint)
         match.Session.Between(otherMatch, match) * Agreement.Widened(Registered) * query.Session.Between(query, otherQuery);
 
     /// <summary>How much higher the other query is than the other match.</summary>
-    public Climb ClimbOf(Node otherMatch, Node otherQuery) => otherMatch.ClimbTo(match) + new Climb(Rise, 0) + query.ClimbTo(otherQuery);
+    public Climb ClimbOf(Node otherMatch, Node otherQuery) =>
+        otherMatch.ClimbTo(match) + new Climb(Rise, 0) + query.ClimbTo(otherQuery);
 
     /// <summary>Whether its query already has an accepted loop into the same session. A second would add nothing.</summary>
     public bool IsRedundant()

@@ -35,7 +35,8 @@ internal sealed class LoopGraph(double worstDrift = 0)
 
     public Node Add(KeyframeId id, UncertainPose step, double? height, bool isStored)
     {
-        if (!_sessions.TryGetValue(id.Session, out Session? session)) _sessions[id.Session] = session = new(id.Session, worstDrift);
+        if (!_sessions.TryGetValue(id.Session, out Session? session))
+            _sessions[id.Session] = session = new(id.Session, worstDrift);
         Node node = session.Append(id, step, height, isStored ? _rows.Count : -1);
         if (!isStored) return node;
         _rows.Add(node);
@@ -69,7 +70,8 @@ internal sealed class LoopGraph(double worstDrift = 0)
     public Loop Gather(Node match, Node query, LoopStatus status)
     {
         const int MostAdopting = 64;
-        var loop = new Loop(match, query, status.Loop) { LogOdds = float.PositiveInfinity, IsNewView = true, GivenHypothesis = 1 };
+        var loop =
+            new Loop(match, query, status.Loop) { LogOdds = float.PositiveInfinity, IsNewView = true, GivenHypothesis = 1 };
         Hypothesis? hypothesis =
             _adopting.FindLast(other => other.State == LoopState.Accepted && Continues(other, loop) is not null);
         if (hypothesis is null)

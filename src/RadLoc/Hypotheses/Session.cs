@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace RadLoc.Hypotheses;
 
 /// <summary>The keyframes of one unbroken run of odometry, in the order driven.</summary>
@@ -9,6 +11,7 @@ internal sealed class Session(Guid id, double worstDrift)
 
     // The ends of loops that a path may take, in the order driven.
     private readonly List<Junction> _junctions = [];
+    private readonly List<uint> _junctionIndices = [];
     private double? _height;
 
     public Guid Id => id;
@@ -24,7 +27,8 @@ internal sealed class Session(Guid id, double worstDrift)
     {
         if (!step.Covariance.IsPositiveDefinite) step = step.Pose;
         _nodes.Add(_nodes is [.., var last]
-            ? new Node(this, keyframe, row, last.Reckoning.After(step), last.Climb + Climb.OfStep(height - _height, step.Pose.Length))
+            ? new Node(
+                this, keyframe, row, last.Reckoning.After(step), last.Climb + Climb.OfStep(height - _height, step.Pose.Length))
             : new Node(this, keyframe, row, default, default));
         _height = height;
         return _nodes[^1];
@@ -34,7 +38,8 @@ internal sealed class Session(Guid id, double worstDrift)
     public List<Node> Around(Node first, Node last, double seconds)
     {
         int From(double stampNs) => FirstWhere(_nodes, stampNs, static (node, ns) => node.Id.StampNs > ns);
-        return _nodes[Math.Max(0, From(first.Id.StampNs - seconds * 1e9) - 2)..Math.Min(_nodes.Count, From(last.Id.StampNs + seconds * 1e9) + 2)];
+        int start = From(first.Id.StampNs - seconds * 1e9) - 2, end = From(last.Id.StampNs + seconds * 1e9) + 2;
+        return _nodes[Math.Max(0, start)..Math.Min(_nodes.Count, end)];
     }
 
     public Node? Find(uint index) =>
@@ -57,20 +62,26 @@ internal sealed class Session(Guid id, double worstDrift)
     public int FirstFrom(double travelled) => FirstWhere(_nodes, travelled, static (node, metres) => node.Travelled >= metres);
 
     /// <summary>The position in <see cref="Junctions"/> of the first at this node or after it, or their count.</summary>
-    public int JunctionFrom(Node node) => FirstWhere(_junctions, node.Index, static (at, index) => at.Node.Index >= index);
+    public int JunctionFrom(Node node) =>
+        CollectionsMarshal.AsSpan(_junctionIndices).BinarySearch(node.Index) is var at && at < 0 ? ~at : at;
 
     public void AddJunction(Node node, Loop loop)
     {
         int at = JunctionFrom(node);
-        if (at == _junctions.Count || _junctions[at].Node != node) _junctions.Insert(at, new Junction(node, []));
+        if (at == _junctions.Count || _junctions[at].Node != node)
+        {
+            _junctions.Insert(at, new Junction(node, []));
+            _junctionIndices.Insert(at, node.Index);
+        }
         _junctions[at].Loops.Add(loop);
     }
 
     public void RemoveJunction(Node node, Loop loop)
     {
         int at = JunctionFrom(node);
-        if (at < _junctions.Count && _junctions[at].Loops.Remove(loop) && _junctions[at].Loops.Count == 0)
-            _junctions.RemoveAt(at);
+        if (at == _junctions.Count || !_junctions[at].Loops.Remove(loop) || _junctions[at].Loops.Count > 0) return;
+        _junctions.RemoveAt(at);
+        _junctionIndices.RemoveAt(at);
     }
 
     /// <summary>The searchable node nearest to a point of this session's frame, among a stretch of its path.</summary>

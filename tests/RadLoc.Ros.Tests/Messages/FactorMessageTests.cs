@@ -15,12 +15,15 @@ internal sealed class FactorMessageTests
     public void Loop_that_is_sent_in_z_down_axes_depends_on_its_calibration_as_its_mirror_image_does([Values] bool zDown)
     {
         double[] error = [0.2, 0.3, 0.01, 0.05, 0.01];
-        var used = new RadarCalibration(new Pose2(1, 0.5, 0.3), 0.1, 0.04) { Covariance = [.. error.SelectMany(_ => error, (a, b) => a * b)] };
-        LoopConstraint loop = new LoopConstraint { Match = Match, Query = Query, Pose = default, Covariance = default, Score = 30 }.With(
+        var used =
+            new RadarCalibration(new Pose2(1, 0.5, 0.3), 0.1, 0.04) { Covariance = [.. error.SelectMany(_ => error, (a, b) => a * b)] };
+        LoopConstraint loop =
+            new LoopConstraint { Match = Match, Query = Query, Pose = default, Covariance = default, Score = 30 }.With(
             new Pose2(1, 3, 3), new(Covariance3.FromSigmas(0.05, 0.002), new(used, new(9, 1, 0.2)), new(used, new(7, -1, 0.1))));
         var frames = new RosFrames("odom", "base_link", new OdometryFrames(zDown, zDown));
 
-        LoopConstraint heard = Serialization.Decode<CalibratedLoopMessage>(Serialization.Encode(CalibratedLoopMessage.From(loop, frames)))
+        LoopConstraint heard = Serialization.Decode<CalibratedLoopMessage>(
+            Serialization.Encode(CalibratedLoopMessage.From(loop, frames)))
             .ToLoop().Under(_ => null);
 
         Covariance3 left = heard.Covariance.Plus(frames.Axes.Relative(loop.Covariance).Times(-1));

@@ -51,7 +51,8 @@ internal sealed class GeoreferencingTests
 
         SolvedGraph solved = drive.Solve();
 
-        Assert.That(solved.Loops, Has.Count.EqualTo(new GnssDrive(3).Along(route, null).Solve().Loops.Count).And.Count.AtLeast(35));
+        Assert.That(
+            solved.Loops, Has.Count.EqualTo(new GnssDrive(3).Along(route, null).Solve().Loops.Count).And.Count.AtLeast(35));
         Assert.That(solved.DoubtOfFixes, Does.Contain(named));
         Assert.That(drive.ErrorOnEarth(solved), Is.LessThan(stated < 1 ? 0.1 : 0.5));
     }
@@ -87,15 +88,18 @@ internal sealed class GeoreferencingTests
 
         SolvedGraph solved = drive.Solve();
 
-        Assert.That(solved.Solution.Fixes.Where(at => IsBad(at.Fix.Keyframe.Index / 4.0)).Select(at => at.IsUsed), Has.Exactly(60).False);
+        Assert.That(solved.Solution.Fixes.Where(at => IsBad(at.Fix.Keyframe.Index / 4.0)).Select(at => at.IsUsed),
+            Has.Exactly(60).False);
         Assert.That(solved.Solution.Receivers[0].SetAside, Is.InRange(60, 64));
-        Assert.That(solved.Solution.Fixes.Where(at => !at.IsUsed).Select(at => at.Residual!.Value.X).Order().ElementAt(30), Is.EqualTo(6).Within(0.5));
+        Assert.That(solved.Solution.Fixes.Where(at => !at.IsUsed).Select(at => at.Residual!.Value.X).Order().ElementAt(30),
+            Is.EqualTo(6).Within(0.5));
     }
 
     [Test]
     public void Poor_start_that_says_so_takes_nothing_from_the_good_fixes_after_it([Values(0, 0.02)] double noise)
     {
-        var reception = new Reception(noise, 0.3) { PoorUntil = 20, Error = seconds => seconds < 20 ? new Pose2(4, 4, 0) : default };
+        var reception =
+            new Reception(noise, 0.3) { PoorUntil = 20, Error = seconds => seconds < 20 ? new Pose2(4, 4, 0) : default };
         GnssDrive drive = new GnssDrive(8).Along(OutAndBack, reception);
 
         Assert.That(drive.ErrorOnEarth(drive.Solve()), Is.LessThan(0.2));
@@ -107,7 +111,8 @@ internal sealed class GeoreferencingTests
         ReceiverEstimate Of(Reception reception) => new GnssDrive(6).Along(Town, reception).Solve().Solution.Receivers[0];
 
         Assert.That(Of(Rtk with { Wander = 2 }).LastingSigma, Is.InRange(1.4, 2.8));
-        Assert.That(Of(Rtk with { Noise = 2 }), Has.Property("Sigma").InRange(1.6, 2.4).And.Property("LastingSigma").LessThan(0.5));
+        Assert.That(Of(Rtk with { Noise = 2 }),
+            Has.Property("Sigma").InRange(1.6, 2.4).And.Property("LastingSigma").LessThan(0.5));
     }
 
     [TestCase(2, 0.7)]
@@ -150,7 +155,8 @@ internal sealed class GeoreferencingTests
             Reception Any()
             {
                 double noise = random.GetItems([0.02, 0.3, 2], 1)[0], from = Between(-20, 100), smooth = random.Next(2);
-                Pose2 Somewhere(double metres) => new Pose2(0, 0, Between(-3, 3)) * new Pose2(random.Next(2) * Between(0, metres), 0, 0);
+                Pose2 Somewhere(double metres) =>
+                    new Pose2(0, 0, Between(-3, 3)) * new Pose2(random.Next(2) * Between(0, metres), 0, 0);
                 Pose2 offset = Somewhere(12), multipath = Somewhere(20);
                 double Share(double t) => t is < 0 or > 1 ? 0 : 1 - smooth + smooth * Math.Sin(Math.PI * t);
                 return new Reception(noise, random.Next(3) == 0 ? 0.02 : noise)
@@ -161,7 +167,8 @@ internal sealed class GeoreferencingTests
                     Error = seconds => offset.Plus(multipath, Share((seconds - from) / 60)),
                 };
             }
-            (double, double)[][] days = [seed % 2 == 0 ? Town : Block, .. seed % 3 == 0 ? [OutAndBack] : Array.Empty<(double, double)[]>()];
+            (double, double)[][] days =
+                [seed % 2 == 0 ? Town : Block, .. seed % 3 == 0 ? [OutAndBack] : Array.Empty<(double, double)[]>()];
             GnssDrive With(Func<Reception?> reception) =>
                 days.Aggregate(new GnssDrive(seed) { Swing = seed % 5 / 10.0 }, (drive, day) => drive.Along(day, reception()));
             var (drive, bare) = (With(Any), With(() => null));
@@ -171,7 +178,8 @@ internal sealed class GeoreferencingTests
             double drift = bare.ShapeError(without), worse = drive.ShapeError(with) - drift;
             worst = Math.Max(worst, worse);
             if (with.TrustedLoops.Count() < without.TrustedLoops.Count() || worse > Math.Max(0.3, drift))
-                failures.Add($"{seed}: {with.TrustedLoops.Count()} of {without.TrustedLoops.Count()} loops, {drift:F2} + {worse:F2} m");
+                failures.Add(
+                    $"{seed}: {with.TrustedLoops.Count()} of {without.TrustedLoops.Count()} loops, {drift:F2} + {worse:F2} m");
         }
         TestContext.Out.WriteLine($"The shape is worse by {worst:F2} m at most");
         Assert.That(failures, Is.Empty, string.Join('\n', failures));

@@ -111,7 +111,8 @@ internal sealed class GnssDrive(int seed)
         if (match is not null && _truth[match.Id].To(seeming) is { Length: < 10 } pose)
         {
             var constraint =
-                new LoopConstraint { Match = match.Id, Query = query.Id, Pose = pose * noise, Covariance = LoopNoise, Score = 40 };
+                new LoopConstraint
+                    { Match = match.Id, Query = query.Id, Pose = pose * noise, Covariance = LoopNoise, Score = 40 };
             var loop = new Loop(match, query, constraint) { LogOdds = 9, LogOddsIfPlaced = 9, IsNewView = true };
             if (!tracker.Extend(loop)) tracker.Open(loop);
         }

@@ -92,7 +92,8 @@ internal sealed class GraphOptimizerTests
         var drive = new CityDrive(1200, sessionLength: 600);
         Edge[] right = [.. drive.Loops.Where(loop => loop is { From: < 600, To: >= 600 } && loop.To % 60 < 10)];
         Edge[] wrong = [.. Enumerable.Range(0, 15).Select(k => new Edge(
-            20 + k, 720 + k, drive.Truth[20 + k].To(drive.Truth[20]) * drive.Truth[720].To(drive.Truth[720 + k]), right[0].Covariance))];
+            20 + k, 720 + k, drive.Truth[20 + k].To(drive.Truth[20]) * drive.Truth[720].To(drive.Truth[720 + k]),
+            right[0].Covariance))];
 
         GraphSolution solution = GraphOptimizer.Solve(drive.With([.. right, .. wrong]));
 
@@ -114,10 +115,13 @@ internal sealed class GraphOptimizerTests
     {
         // 150 visits of 20 poses, each pose with a loop into some earlier visit.
         var random = new Random(1);
-        Pose2 Noise() => new(0.1 * (random.NextDouble() - 0.5), 0.1 * (random.NextDouble() - 0.5), 0.002 * (random.NextDouble() - 0.5));
+        Pose2 Noise() =>
+            new(0.1 * (random.NextDouble() - 0.5), 0.1 * (random.NextDouble() - 0.5), 0.002 * (random.NextDouble() - 0.5));
         var covariance = Covariance3.FromSigmas(0.03, 0.0006);
-        Edge[] steps = [.. Enumerable.Range(0, 3000).Where(v => v % 20 > 0).Select(v => new Edge(v - 1, v, new Pose2(2, 0, 0) * Noise(), covariance))];
-        Edge[] loops = [.. Enumerable.Range(20, 2980).Select(v => new Edge(20 * random.Next(v / 20) + v % 20, v, Noise(), covariance))];
+        Edge[] steps = [.. Enumerable.Range(0, 3000).Where(v => v % 20 > 0)
+            .Select(v => new Edge(v - 1, v, new Pose2(2, 0, 0) * Noise(), covariance))];
+        Edge[] loops = [.. Enumerable.Range(20, 2980)
+            .Select(v => new Edge(20 * random.Next(v / 20) + v % 20, v, Noise(), covariance))];
         Factor[] factors = [.. steps.Concat(loops).Select(edge => new EdgeFactor(edge))];
         Assert.That(new BlockMatrix(3000, factors, mostWork: 1000).CanFactorize, Is.False);
 
@@ -135,7 +139,8 @@ internal sealed class GraphOptimizerTests
 
     [Test]
     public void Solve_heeds_a_signal() => Assert.That(
-        () => GraphOptimizer.Solve(new CityDrive(2800) is var drive ? drive.With(drive.Loops) : null!, new CancellationToken(true)),
+        () => GraphOptimizer.Solve(new CityDrive(2800) is var drive ? drive.With(drive.Loops) : null!,
+            new CancellationToken(true)),
         Throws.InstanceOf<OperationCanceledException>());
 
     [Test]

@@ -92,9 +92,11 @@ internal sealed class KeyframeGraphTests
             FromPrevious = i == 60 ? new Pose2(0, 3, Math.PI) : new Pose2(2, 0, 0),
         })];
         LoopConstraint[] loops = [.. Enumerable.Range(0, 50).Select(i => Loop(keyframes[i], keyframes[119 - i]).With(
-            new Pose2(-0.8, 3, Math.PI), new(Covariance3.FromSigmas(0.05, 0.002), new(calibration, default), new(calibration, default))))];
+            new Pose2(-0.8, 3, Math.PI),
+            new(Covariance3.FromSigmas(0.05, 0.002), new(calibration, default), new(calibration, default))))];
 
-        SolvedGraph solved = new KeyframeGraph(keyframes, loops.Select(loop => isKnown ? loop : loop with { Calibration = null })).Solve();
+        SolvedGraph solved =
+            new KeyframeGraph(keyframes, loops.Select(loop => isKnown ? loop : loop with { Calibration = null })).Solve();
 
         double miss = loops.Max(loop => (solved.PoseOf(loop.Match) * loop.Pose).To(solved.PoseOf(loop.Query)).Length);
         Assert.That(miss, isKnown ? Is.LessThan(0.03) : Is.GreaterThan(0.5));

@@ -267,7 +267,8 @@ internal sealed class HypothesisTrackerTests
 
         course.Drive(0, 1, 600, () => course.See(road, Clear));
 
-        Assert.That(course.Standing.Select(loop => loop.Query.Index), Is.SupersetOf(Enumerable.Range(0, 100)).And.All.LessThan(135));
+        Assert.That(
+            course.Standing.Select(loop => loop.Query.Index), Is.SupersetOf(Enumerable.Range(0, 100)).And.All.LessThan(135));
     }
 
     [TestCase(0.01, 0, 0, Description = "drift")]

@@ -54,7 +54,8 @@ internal sealed class LocalUpdate
         int first = _added.Count;
         foreach (Edge edge in loops.Select(loop => KeyframeGraph.EdgeOf(loop, VertexOf, _solved.Graph.Calibrations)))
         {
-            if (edge is not { From: >= 0, To: >= 0 } || edge.From == edge.To || _origins[edge.From] != _origins[edge.To]) return false;
+            if (edge is not { From: >= 0, To: >= 0 } || edge.From == edge.To || _origins[edge.From] != _origins[edge.To])
+                return false;
             _added.Add((Link(edge, isLoop: true), edge));
         }
         ShareWeights(first);
@@ -106,22 +107,26 @@ internal sealed class LocalUpdate
         bool IsNew(int vertex) => _origins[vertex] != vertex && seen.Add(vertex);
         List<int> found = [.. vertices.Where(IsNew)];
         for (int next = 0; next < found.Count && found.Count < MovedKeyframes; next++)
-            found.AddRange(EdgesAt(found[next]).Select(at => _edges[at].Edge.From + _edges[at].Edge.To - found[next]).Where(IsNew));
+            found.AddRange(EdgesAt(found[next])
+                .Select(at => _edges[at].Edge.From + _edges[at].Edge.To - found[next]).Where(IsNew));
         return found;
     }
 
     /// <summary>The other ends of these vertices' edges are held still.</summary>
     private void Fit(List<int> moved, int[] numbers)
     {
-        int[] vertices = [.. moved.Union(numbers.SelectMany(number => new[] { _edges[number].Edge.From, _edges[number].Edge.To }))];
+        int[] vertices =
+            [.. moved.Union(numbers.SelectMany(number => new[] { _edges[number].Edge.From, _edges[number].Edge.To }))];
         Dictionary<int, int> variables = vertices.Index().ToDictionary(at => at.Item, at => at.Index);
         Pose2[] values = Array.ConvertAll(vertices, vertex => _poses[vertex]);
         IEnumerable<Factor> edges =
             from number in numbers
-            let edge = _edges[number].Edge with { From = variables[_edges[number].Edge.From], To = variables[_edges[number].Edge.To] }
+            let edge = _edges[number].Edge
+                with { From = variables[_edges[number].Edge.From], To = variables[_edges[number].Edge.To] }
             select _edges[number].IsLoop ? GraphOptimizer.FactorOf(edge) : new EdgeFactor(edge);
         var fit = new LeastSquares(
-            values, [.. edges, .. values.Select((pose, i) => new PriorFactor(i, pose, GraphOptimizer.Pinned)).Skip(moved.Count)], default);
+            values,
+            [.. edges, .. values.Select((pose, i) => new PriorFactor(i, pose, GraphOptimizer.Pinned)).Skip(moved.Count)], default);
         fit.LeapFromAfar();
         fit.Graduate();
         foreach (var (vertex, pose) in moved.Zip(values)) _poses[vertex] = pose with { Yaw = Pose2.Wrap(pose.Yaw) };
