@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using RadLoc.Evaluation.Metrics;
-using RadLoc.Graph;
 using RadLoc.Loops;
 using RadLoc.Storage.Maps;
 using RadLoc.Storage.Results;

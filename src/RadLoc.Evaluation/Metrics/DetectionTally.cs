@@ -1,4 +1,3 @@
-using RadLoc.Graph;
 using RadLoc.Loops;
 
 namespace RadLoc.Evaluation.Metrics;

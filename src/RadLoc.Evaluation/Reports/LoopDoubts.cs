@@ -1,4 +1,3 @@
-using RadLoc.Graph;
 using RadLoc.Storage.Maps;
 
 namespace RadLoc.Evaluation.Reports;

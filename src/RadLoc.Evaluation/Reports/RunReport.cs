@@ -1,5 +1,4 @@
 using RadLoc.Evaluation.Metrics;
-using RadLoc.Graph;
 using RadLoc.Places;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Results;

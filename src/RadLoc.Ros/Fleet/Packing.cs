@@ -1,6 +1,5 @@
 using RadLoc.Calibration;
 using RadLoc.Gnss;
-using RadLoc.Graph;
 using RadLoc.Places;
 using RadLoc.Ros.Messages;
 

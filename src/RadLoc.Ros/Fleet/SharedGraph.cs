@@ -1,6 +1,5 @@
 using RadLoc.Fleet;
 using RadLoc.Gnss;
-using RadLoc.Graph;
 using RadLoc.Hypotheses;
 using RadLoc.Places;
 using RadLoc.Registration;

@@ -1,4 +1,3 @@
-using RadLoc.Graph;
 using RadLoc.Odometry;
 using RadLoc.Ros.Cdr;
 

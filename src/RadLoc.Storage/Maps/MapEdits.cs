@@ -1,5 +1,4 @@
 using RadLoc.Calibration;
-using RadLoc.Graph;
 using RadLoc.Places;
 using RadLoc.Registration;
 using RadLoc.Verification;

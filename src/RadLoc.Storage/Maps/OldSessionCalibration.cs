@@ -1,6 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
 using RadLoc.Calibration;
-using RadLoc.Graph;
 using RadLoc.Places;
 using RadLoc.Registration;
 using RadLoc.Verification;

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using RadLoc.Graph;
 using RadLoc.Loops;
 using RadLoc.Odometry;
 

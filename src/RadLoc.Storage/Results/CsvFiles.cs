@@ -1,5 +1,4 @@
 using System.Text.Json;
-using RadLoc.Graph;
 using RadLoc.Odometry;
 
 namespace RadLoc.Storage.Results;

@@ -1,5 +1,3 @@
-using RadLoc.Graph;
-
 namespace RadLoc.Loops;
 
 /// <summary>How a shortlist becomes loops. Each method, and each ablation of it, picks one.</summary>

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
 using RadLoc.Gnss;
-using RadLoc.Graph;
 using RadLoc.Hypotheses;
 using RadLoc.Places;
 using RadLoc.Registration;

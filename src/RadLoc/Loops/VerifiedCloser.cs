@@ -1,4 +1,3 @@
-using RadLoc.Graph;
 using RadLoc.Hypotheses;
 using RadLoc.Places;
 using RadLoc.Verification;

@@ -1,5 +1,4 @@
 using RadLoc.Gnss;
-using RadLoc.Graph;
 
 namespace RadLoc.Places;
 

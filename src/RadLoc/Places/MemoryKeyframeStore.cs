@@ -1,5 +1,4 @@
 using RadLoc.Calibration;
-using RadLoc.Graph;
 
 namespace RadLoc.Places;
 

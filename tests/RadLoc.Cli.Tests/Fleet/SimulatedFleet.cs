@@ -1,4 +1,3 @@
-using RadLoc.Graph;
 using RadLoc.Loops;
 using RadLoc.Places;
 using RadLoc.Ros.Fleet;

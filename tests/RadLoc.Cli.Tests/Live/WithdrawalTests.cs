@@ -1,4 +1,3 @@
-using RadLoc.Graph;
 using RadLoc.Places;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;

@@ -1,5 +1,4 @@
 using RadLoc.Evaluation.Simulation;
-using RadLoc.Graph;
 using RadLoc.Places;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;

@@ -1,6 +1,5 @@
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Evaluation.Tests.Simulation;
-using RadLoc.Graph;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Datasets;
 using RadLoc.Storage.Recordings;

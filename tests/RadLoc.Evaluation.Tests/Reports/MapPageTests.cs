@@ -1,7 +1,6 @@
 using System.Net;
 using System.Text.RegularExpressions;
 using RadLoc.Evaluation.Reports;
-using RadLoc.Graph;
 using RadLoc.Places;
 using RadLoc.Storage.Maps;
 

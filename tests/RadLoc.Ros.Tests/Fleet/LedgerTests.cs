@@ -1,5 +1,4 @@
 using RadLoc.Fleet;
-using RadLoc.Graph;
 using RadLoc.Ros.Fleet;
 
 namespace RadLoc.Ros.Tests.Fleet;

@@ -1,5 +1,4 @@
 using RadLoc.Calibration;
-using RadLoc.Graph;
 using RadLoc.Places;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Maps;

@@ -1,4 +1,3 @@
-using RadLoc.Graph;
 using RadLoc.Places;
 using RadLoc.Storage.Maps;
 

@@ -1,4 +1,3 @@
-using RadLoc.Graph;
 using RadLoc.Storage.Maps;
 using static RadLoc.Storage.Tests.Maps.Streets;
 

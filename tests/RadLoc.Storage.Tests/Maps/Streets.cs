@@ -1,5 +1,4 @@
 using RadLoc.Gnss;
-using RadLoc.Graph;
 using RadLoc.Places;
 using RadLoc.Scans;
 using RadLoc.Storage.Maps;

@@ -110,9 +110,9 @@ internal sealed class GnssDrive(int seed)
         Node? match = _nodes.Rows.Take(_nodes.RowLimit(query, 40)).MinBy(node => _truth[node.Id].Minus(seeming).Length);
         if (match is not null && _truth[match.Id].To(seeming) is { Length: < 10 } pose)
         {
+            pose *= noise;
             var constraint =
-                new LoopConstraint
-                    { Match = match.Id, Query = query.Id, Pose = pose * noise, Covariance = LoopNoise, Score = 40 };
+                new LoopConstraint { Match = match.Id, Query = query.Id, Pose = pose, Covariance = LoopNoise, Score = 40 };
             var loop = new Loop(match, query, constraint) { LogOdds = 9, LogOddsIfPlaced = 9, IsNewView = true };
             if (!tracker.Extend(loop)) tracker.Open(loop);
         }

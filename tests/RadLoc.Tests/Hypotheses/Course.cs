@@ -1,4 +1,3 @@
-using RadLoc.Graph;
 using RadLoc.Hypotheses;
 
 namespace RadLoc.Tests.Hypotheses;

@@ -119,14 +119,14 @@ internal sealed class LocalUpdate
             [.. moved.Union(numbers.SelectMany(number => new[] { _edges[number].Edge.From, _edges[number].Edge.To }))];
         Dictionary<int, int> variables = vertices.Index().ToDictionary(at => at.Item, at => at.Index);
         Pose2[] values = Array.ConvertAll(vertices, vertex => _poses[vertex]);
-        IEnumerable<Factor> edges =
-            from number in numbers
-            let edge = _edges[number].Edge
-                with { From = variables[_edges[number].Edge.From], To = variables[_edges[number].Edge.To] }
-            select _edges[number].IsLoop ? GraphOptimizer.FactorOf(edge) : new EdgeFactor(edge);
-        var fit = new LeastSquares(
-            values,
-            [.. edges, .. values.Select((pose, i) => new PriorFactor(i, pose, GraphOptimizer.Pinned)).Skip(moved.Count)], default);
+        Factor FactorOf(int number)
+        {
+            var (edge, isLoop) = _edges[number];
+            edge = edge with { From = variables[edge.From], To = variables[edge.To] };
+            return isLoop ? GraphOptimizer.FactorOf(edge) : new EdgeFactor(edge);
+        }
+        IEnumerable<Factor> pins = values.Select((pose, i) => new PriorFactor(i, pose, GraphOptimizer.Pinned)).Skip(moved.Count);
+        var fit = new LeastSquares(values, [.. numbers.Select(FactorOf), .. pins], CancellationToken.None);
         fit.LeapFromAfar();
         fit.Graduate();
         foreach (var (vertex, pose) in moved.Zip(values)) _poses[vertex] = pose with { Yaw = Pose2.Wrap(pose.Yaw) };

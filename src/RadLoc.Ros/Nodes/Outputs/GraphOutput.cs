@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using RadLoc.Gnss;
-using RadLoc.Graph;
 using RadLoc.Ros.Fleet;
 using RadLoc.Ros.Hosting;
 using RadLoc.Ros.Messages;
