@@ -52,7 +52,7 @@ internal sealed class SubmapMatcher(Additions additions) : IDisposable
         UncertainPose radar = _refiner.Refine([new Reference(_mapGrid, default)], _scanGrid, frame.To(guess * _toPlace));
         Explained ofScan = _explainer.Explain(_scan, map.Submap, radar.Pose);
         Explained ofMap = _explainer.Explain(map.Submap, _scan, radar.Pose.Inverse());
-        return new Fit(map, frame * radar * _toPlace.Inverse(), (ShareOf(ofScan) + ShareOf(ofMap)) / 2);
+        return new Fit(map, frame * radar * _toPlace.Inverse(), ShareOf(ofScan, ofMap));
     }
 
     /// <summary>From no guess.</summary>
@@ -82,13 +82,14 @@ internal sealed class SubmapMatcher(Additions additions) : IDisposable
     }
 
     /// <summary>
-    /// Far returns count most, where there are any. Kerbs and walls are alike in every street, and what is near changes most.
+    /// Far returns count most, where both sides have enough. Kerbs and walls are alike in every street, and what is near changes
+    /// most.
     /// </summary>
-    private static double ShareOf(Explained explained)
+    private static double ShareOf(Explained one, Explained other)
     {
         const double FarWeight = 0.75, FarReturnsForHalf = 30;
-        return double.Lerp(
-            explained.Near, explained.Far, FarWeight * explained.FarReturns / (explained.FarReturns + FarReturnsForHalf));
+        double seen = Math.Pow(Math.Min(one.FarReturns, other.FarReturns) / FarReturnsForHalf, 2);
+        return double.Lerp(one.Near + other.Near, one.Far + other.Far, FarWeight * seen / (1 + seen)) / 2;
     }
 
     private Match Judged(Pose2? frame, Alignment found) => new(
