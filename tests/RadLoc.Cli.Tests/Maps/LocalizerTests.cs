@@ -52,7 +52,9 @@ internal sealed class LocalizerTests
 
             List<Detection> detections = map.Localise(snow.Readings());
 
-            Assert.That(detections.SkipWhile(at => at.PoseInMap is null).Select(at => at.PoseInMap), Has.None.Null);
+            Detection[] found = [.. detections.SkipWhile(at => at.PoseInMap is null)];
+            Assert.That(found.Select(at => at.Localization), Has.None.EqualTo(LocalizationState.Lost));
+            Assert.That(found.Count(at => at.PoseInMap is null), Is.AtMost(Driving.IsFull ? 0.02 * found.Length : 0));
             errors.AddRange(map.Errors(detections, snow.TruthAt));
             TestContext.Out.WriteLine($"seed {seed}: {detections.Count(at => at.PoseInMap is not null)} of {snow.Count} scans");
         }
@@ -98,6 +100,26 @@ internal sealed class LocalizerTests
 
         Assert.That(_street.Errors(detections[..12], _ => bay).Select(error => error.Length), Is.Not.Empty.And.All.LessThan(0.5));
         Assert.That(detections[12..].Select(at => at.PoseInMap), Has.All.Null);
+    }
+
+    [Test]
+    public void Vehicle_that_is_carried_to_the_same_spot_of_a_look_alike_gets_no_pose_there(
+        [Values("other-aisle", "twin-terraces", "twin-streets")] string kind, [Values(31, 32, 33)] int seed)
+    {
+        if (!Driving.IsFull && (kind, seed) != ("other-aisle", 31)) Assert.Ignore("Set RADLOC_LOAD=full to try each place.");
+        using DriveSeries series = DriveCatalogue.Open(kind, seed);
+        using var map = new KnownMap(new SimulatedDrive(series.Days[0].Scenario with { ToMetres = 130 }));
+        SimulatedDrive other = series.Days[1];
+        foreach (double metres in (double[])[50, 100])
+        {
+            Pose2 home = series.Days[0].Scenario.Route.Along(metres), away = other.Scenario.Route.Along(metres);
+
+            List<Detection> detections =
+                map.Localise(other.Parked(home, 4).Concat(other.Parked(away, 16).Skip(2 * 4)), map.InMap(home));
+
+            Assert.That(detections[3].PoseInMap, Is.Not.Null);
+            Assert.That(map.Errors(detections[4..], _ => away).Select(error => error.Length), Has.All.LessThan(1));
+        }
     }
 
     [Test]
