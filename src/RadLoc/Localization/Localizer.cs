@@ -1,6 +1,5 @@
 using RadLoc.Calibration;
 using RadLoc.Health;
-using RadLoc.Hypotheses;
 using RadLoc.Loops;
 using RadLoc.Places;
 

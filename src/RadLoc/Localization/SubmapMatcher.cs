@@ -27,12 +27,13 @@ internal sealed class SubmapMatcher(Additions additions) : IDisposable
     private readonly SurfaceGrid _scanGrid = new(), _mapGrid = new();
     private Verifier? _verifier;
     private Submap? _inMapGrid;
-    private Submap _scan = null!;
 
     /// <summary>The radar at the instant of the place, in its frame at the middle of the sweep.</summary>
     private Pose2 _toPlace;
 
     public Place Place { get; private set; } = null!;
+
+    public Submap Scan { get; private set; } = null!;
 
     private Verifier Verifier => _verifier ??= new Verifier(_registrar, additions);
 
@@ -40,7 +41,7 @@ internal sealed class SubmapMatcher(Additions additions) : IDisposable
     /// <param name="middle">The vehicle at the middle of the sweep, in its frame at the instant of the place.</param>
     public void SetScan(Place place, Pose2 middle)
     {
-        (Place, _toPlace, _scan) = (place, (middle * place.Mount).To(place.Mount), _builder.Build([new View(place, default)]));
+        (Place, _toPlace, Scan) = (place, (middle * place.Mount).To(place.Mount), _builder.Build([new View(place, default)]));
         _scanGrid.Build(place.Peaks);
     }
 
@@ -50,13 +51,11 @@ internal sealed class SubmapMatcher(Additions additions) : IDisposable
         if (!ReferenceEquals(map.Submap, _inMapGrid)) _mapGrid.Build((_inMapGrid = map.Submap).Peaks);
         Pose2 frame = map.Pose!.Value;
         UncertainPose radar = _refiner.Refine([new Reference(_mapGrid, default)], _scanGrid, frame.To(guess * _toPlace));
-        Explained ofScan = _explainer.Explain(_scan, map.Submap, radar.Pose);
-        Explained ofMap = _explainer.Explain(map.Submap, _scan, radar.Pose.Inverse());
-        return new Fit(map, frame * radar * _toPlace.Inverse(), ShareOf(ofScan, ofMap));
+        return new Fit(map, frame * radar * _toPlace.Inverse(), ShareWith(map.Submap, radar.Pose));
     }
 
     /// <summary>From no guess.</summary>
-    public Match Search(PlacedSubmap map) => Judged(map.Pose, Verifier.Register(map.Submap, _scan, yaw: null));
+    public Match Search(PlacedSubmap map) => Judged(map.Pose, Verifier.Register(map.Submap, Scan, yaw: null));
 
     /// <summary>
     /// Searches only where the radar is expected, so that a place which repeats further away is no longer ambiguous. Null unless
@@ -67,29 +66,31 @@ internal sealed class SubmapMatcher(Additions additions) : IDisposable
         UncertainPose radar = expected * _toPlace;
         Pose2 shift = radar.Pose.To(map.Pose!.Value);
         Submap centred =
-            _builder.Build([.. map.Submap.Views.Select(view => view with { Pose = shift * view.Pose })], _scan.Scale);
+            _builder.Build([.. map.Submap.Views.Select(view => view with { Pose = shift * view.Pose })], Scan.Scale);
         double sigmas = Math.Sqrt(Agreement.Gate);
         Match match = Judged(radar.Pose, Verifier.RegisterNear(
-            centred, _scan, sigmas * radar.Covariance.WorstSigma, sigmas * Math.Sqrt(radar.Covariance.YawYaw)));
+            centred, Scan, sigmas * radar.Covariance.WorstSigma, sigmas * Math.Sqrt(radar.Covariance.YawYaw)));
         double logOdds = match.Belief.LogOdds + Prior.Of(expected, match.Radar!.Value, mappedMetres).LogOdds;
         return logOdds >= HypothesisTracker.AcceptLogOdds ? match.Radar : null;
+    }
+
+    /// <summary>
+    /// What the scan and a submap explain of each other. Far returns count most, where both have enough: kerbs and walls are
+    /// alike in every street, and what is near changes most.
+    /// </summary>
+    public double ShareWith(Submap other, Pose2 otherFromScan)
+    {
+        const double FarWeight = 0.75, FarReturnsForHalf = 30;
+        Explained own = _explainer.Explain(Scan, other, otherFromScan);
+        Explained its = _explainer.Explain(other, Scan, otherFromScan.Inverse());
+        double seen = Math.Pow(Math.Min(own.FarReturns, its.FarReturns) / FarReturnsForHalf, 2);
+        return double.Lerp(own.Near + its.Near, own.Far + its.Far, FarWeight * seen / (1 + seen)) / 2;
     }
 
     public void Dispose()
     {
         _registrar.Dispose();
         _verifier?.Dispose();
-    }
-
-    /// <summary>
-    /// Far returns count most, where both sides have enough. Kerbs and walls are alike in every street, and what is near changes
-    /// most.
-    /// </summary>
-    private static double ShareOf(Explained one, Explained other)
-    {
-        const double FarWeight = 0.75, FarReturnsForHalf = 30;
-        double seen = Math.Pow(Math.Min(one.FarReturns, other.FarReturns) / FarReturnsForHalf, 2);
-        return double.Lerp(one.Near + other.Near, one.Far + other.Far, FarWeight * seen / (1 + seen)) / 2;
     }
 
     private Match Judged(Pose2? frame, Alignment found) => new(

@@ -1,4 +1,5 @@
 using RadLoc.Hypotheses;
+using RadLoc.Verification;
 
 namespace RadLoc.Localization;
 
@@ -25,11 +26,16 @@ internal sealed class Track(UncertainPose radar, long foundNs)
     /// <summary>Slow enough that a ramp is not taken for the drift of the odometry's height.</summary>
     private const double LiftSmoothing = 0.02;
 
+    private const double StandingMetres = 0.2;
     private const int MostVisitsTried = 3;
 
     /// <summary>The map's height less the odometry's, in the session of <see cref="Submap"/>.</summary>
     private double? _lift;
-    private double _usualShare;
+    private double _usualShare, _lastLikeness;
+
+    /// <summary>The last scan that fitted.</summary>
+    private (Submap Scan, Pose2 Radar)? _last;
+    private Pose2 _moved;
 
     public UncertainPose Radar { get; private set; } = radar;
 
@@ -46,12 +52,21 @@ internal sealed class Track(UncertainPose radar, long foundNs)
     /// <summary>The last loop that bore it out.</summary>
     public LoopConstraint? Loop { get; set; }
 
-    public void Predict(UncertainPose step) => Radar *= step;
+    public void Predict(UncertainPose step) => (Radar, _moved) = (Radar * step, _moved * step.Pose);
 
     /// <summary>Fuses the matcher's scan if it fits, and returns whether it did.</summary>
     public bool Update(FixedMap map, SubmapMatcher matcher)
     {
         double? height = matcher.Place.Keyframe.Height;
+        double? likeness = null;
+        bool IsGood(Fit fit)
+        {
+            // A vehicle is carried while it stands. Its own last view then tells a look-alike far better than the map does.
+            if (_last is var (scan, from) && _moved.Length < StandingMetres * map.Scale)
+                likeness = matcher.ShareWith(scan, from.To(fit.Radar.Pose));
+            return fit.Share >= Math.Max(LeastShare, LeastOfUsual * _usualShare) && !(likeness < LeastOfUsual * _lastLikeness);
+        }
+
         Fit? fit = BestFit(map, matcher, height);
         if (fit is { } near && IsGood(near) && Agreement.Holds(Radar, near.Radar))
         {
@@ -74,11 +89,10 @@ internal sealed class Track(UncertainPose radar, long foundNs)
         double? lift = submap.Height - height;
         _lift = submap.Centre.Session == Submap?.Centre.Session ? _lift + LiftSmoothing * (lift - _lift) ?? lift : lift;
         _usualShare = Submap is null ? share : double.Lerp(_usualShare, share, Smoothing);
-        (Submap, Misfits) = (submap, 0);
+        (Submap, Misfits, _lastLikeness) = (submap, 0, likeness ?? share);
+        (_last, _moved) = ((matcher.Scan, Radar.Pose), default);
         return true;
     }
-
-    private bool IsGood(Fit fit) => fit.Share >= Math.Max(LeastShare, LeastOfUsual * _usualShare);
 
     /// <summary>
     /// Among the visits to this place the scan decides, since they may be of other decks, seasons or buildings.
