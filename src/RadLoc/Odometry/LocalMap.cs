@@ -34,8 +34,12 @@ internal sealed class LocalMap(double sweepPeriod)
     // Shares of a fit's variance: what stays in all later poses, and what only this sweep's has.
     private const double Lasting = 0.15, Passing = 0.35;
 
-    // A sweep is de-skewed at one velocity, so its pose is off if the rate of turn changes by more than this meanwhile.
-    private const double SmoothRadiansPerSecond = 0.08, JoltSeconds = 0.05, JoltLeverMetres = 4;
+    // One bare wall drags a fit more than the other, step after step, which turns it. That counts as this many radians a metre,
+    // times the share of the last sweeps that showed a corridor.
+    private const double Veer = 0.025, BarenessMemory = 0.85, MostFirmBareness = 0.3;
+
+    // A sweep is de-skewed at one velocity. If the turns on its two sides differ by more than this, its pose is off by a share.
+    private const double SmoothRadians = 0.02, JoltShare = 0.2, JoltLeverMetres = 4;
 
     /// <summary>A Doppler shift that is left in the sweeps stretches all steps alike, by up to 1 % for each 0.01 s.</summary>
     private const double ScalePerDopplerSecond = 1;
@@ -48,7 +52,7 @@ internal sealed class LocalMap(double sweepPeriod)
     private readonly byte[] _packed = new byte[Peak.MostBytes];
     private SurfaceGrid _grid = new();
     private Pose2 _pose;
-    private double _beta;
+    private double _beta, _bareness;
     private float _scale = 1;
     private int _peakBytes;
 
@@ -78,18 +82,20 @@ internal sealed class LocalMap(double sweepPeriod)
         var (pose, covariance) = _refiner.Refine(CollectionsMarshal.AsSpan(_references), _grid, _pose);
         _pose = Corridor.Along(rough.FreeAxis, pose, _pose);
         Pose2 step = before.To(_pose);
-        double jolt = JoltSeconds * Math.Max(0, Math.Abs(turnChange) - SmoothRadiansPerSecond);
+        double jolt = JoltShare * Math.Max(0, Math.Abs(turnChange) * sweepPeriod - SmoothRadians);
         Covariance3 noise = covariance.Rotated(-pose.Yaw).Times(rough.Quality < Poor ? PoorVariance : 1)
-            .Plus(Covariance3.FromSigmas(JoltLeverMetres * jolt, jolt));
+            .Plus(Covariance3.FromSigmas(JoltLeverMetres * _scale * jolt, jolt));
 
         // A radar that stands keeps its references, and so does not drift.
         Covariance3 drift = noise.Times(Lasting * Math.Clamp(step.Length, 0.001, 1));
         if (rough.FreeAxis is { } axis) drift = drift.Plus(Covariance3.Outer(new Pose2(0, 0, axis) * new Pose2(Math.Sqrt(Motion.Unknown.XX), 0, -axis)));
+        _bareness = double.Lerp(rough.FreeAxis is null ? 0 : 1, _bareness, BarenessMemory);
+        drift = drift.Plus(Covariance3.FromSigmas(0, Veer * _bareness * step.Length));
         double stretch = sweep.AlternatesChirp ? 0 : ScalePerDopplerSecond * doppler.Sigma;
         drift = drift.Rotated(step.Yaw).Plus(Covariance3.Outer(step with { Yaw = 0 }).Times(stretch * stretch));
         var match = new ScanMatch(new UncertainPose(step, drift), noise.Times(Passing), velocity, _beta)
         {
-            IsFirm = rough is { Quality: >= Poor, FreeAxis: null },
+            IsFirm = rough is { Quality: >= Poor, FreeAxis: null } && _bareness < MostFirmBareness,
         };
 
         Reference newest = _references[^1];

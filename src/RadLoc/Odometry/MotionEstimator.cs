@@ -62,12 +62,14 @@ internal sealed class MotionEstimator
         long elapsedNs = Odometry.Clock.Locate(middleNs, arrivals) - Odometry.Clock.LastNs ?? sweep.StampNs - _lastStampNs ?? 0;
         int byStamps = elapsedNs < 0 ? 0 : (int)Math.Clamp(Math.Round(elapsedNs * 1e-9 / _options.SweepPeriod), 1, int.MaxValue / 4);
         Pose2? expected = Expected(_referees[0], middleNs, arrivals);
+        double? turn = Expected(_referees[1], middleNs, arrivals) is { } turned && _referees[1].Ruling != Ruling.SourceRefuted ? turned.Yaw : null;
+        bool isRefuted = _referees[0].Ruling == Ruling.SourceRefuted;
         _tracker.DopplerBeta = Calibrator.Working[Doppler];
-        RoughStep rough = _tracker.Track(sweep, byStamps, arrivals, expected, Expected(_referees[1], middleNs, arrivals)?.Yaw);
+        RoughStep rough = _tracker.Track(sweep, byStamps, arrivals, expected, turn, isRefuted);
 
         List<Warning> warnings = [];
         bool isSeamless = rough.Fits && rough.Sweeps == arrivals && rough.Velocity.Speed > LeastSpeed;
-        var next = new Tracked(sweep, rough, expected, warnings, Array.ConvertAll(_referees, referee =>
+        var next = new Tracked(sweep, rough, isRefuted ? null : expected, warnings, Array.ConvertAll(_referees, referee =>
             (referee.Source.Clock.LastNs, referee.Source.Clock.Advance(middleNs, arrivals, isSeamless, warnings))), Odometry.Clock.ShiftNs);
         sweep.Times = sweep.Times with { Odometry = Stopwatch.GetElapsedTime(start) };
         MovedSweep? finished = Finish(next);
@@ -94,13 +96,13 @@ internal sealed class MotionEstimator
     private long LatestDelayNs(MotionSource source) =>
         Math.Max(source.DelayNs, Nanoseconds(Calibrator.Used.TimeOffset - _options.TimeOffset));
 
-    /// <summary>The radar's step to the next sweep, going by a source that is not in doubt.</summary>
+    /// <summary>The radar's step to the next sweep, going by a source.</summary>
     private Pose2? Expected(Referee referee, long middleNs, int arrivals)
     {
         MotionSource source = referee.Source;
         long toNs = source.Clock.Locate(middleNs, arrivals);
         source.Track.Reveal(toNs + LatestDelayNs(source), SourceClock.KeptSeconds);
-        return referee.Ruling != Ruling.SourceRefuted && source.Clock.LastNs is { } fromNs ? source.RadarStep(fromNs, toNs, _velocity) : null;
+        return source.Clock.LastNs is { } fromNs ? source.RadarStep(fromNs, toNs, _velocity) : null;
     }
 
     private MovedSweep? Finish(Tracked? next)

@@ -46,6 +46,7 @@ internal sealed class Referee(MotionSource source, Support support)
         if (match is { IsFirm: true } && Motion.Extent(match.Step.Pose) > Motion.LeastMetres && instants.FromNs is { } fromNs)
             source.Clock.Remember(fromNs + source.DelayNs, instants.ToNs + source.DelayNs, match.Step.Pose);
         long lagNs = source.Clock.LagNs;
+        source.Clock.FollowsSteps = IsEstablished;
         Warning? found = source.Clock.Search(Misfit, isInDoubt: !(isCovered && IsEstablished && Ruling == Ruling.Agree));
         if (found is not null)
         {
@@ -95,8 +96,7 @@ internal sealed class Referee(MotionSource source, Support support)
             Covariance3 ofScans = (new UncertainPose(default, noiseBefore) * matched).Covariance, expected = ofScans.Plus(own.Covariance);
             Pose2 error = own.Pose.Minus(matched.Pose);
             bool parts = expected.SquaredDistance(error, default) > Motion.Gate;
-            if (Ruling != Ruling.ScansMisled && moves && isFirm && span is 1 or SourceNoise.RunLength)
-                source.Noise.Learn(isRun: span > 1, error, expected, ofScans, extent);
+            if (Ruling != Ruling.ScansMisled && moves && isFirm) source.Noise.Learn(span, error, expected, ofScans, extent);
             if (parts && support.Resolves(error))
                 return Weigh(span, matched.Pose, own.Pose, isPlausible, isAligned) is var ruling and not Ruling.Agree && Rule(span, ruling);
             if (span == 1 && !parts && isFirm) reading.Ruling = Ruling;

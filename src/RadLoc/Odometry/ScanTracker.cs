@@ -24,7 +24,8 @@ internal readonly record struct RoughStep(Pose2 Pose, Twist2 Velocity, int Sweep
 /// <summary>The first half of scan matching: finds roughly how each sweep lies to the one before, from a few starts.</summary>
 internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
 {
-    private const int MostSkipped = 3;
+    /// <summary>Across more sweeps, one fit of two scans is too little to rest on. A loop can join the sessions.</summary>
+    private const int MostSkipped = 3, MostBridged = 10;
 
     /// <summary>A fit with this much of the usual share ends the search.</summary>
     private const double Good = 0.85;
@@ -64,20 +65,21 @@ internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
     /// <param name="arrivals">The same going by the scans that came. Stamps are often arrival times, so either may be true.</param>
     /// <param name="expected">The step by the odometry.</param>
     /// <param name="turn">Its yaw by the gyro.</param>
-    public RoughStep Track(Sweep sweep, int byStamps, int arrivals, Pose2? expected, double? turn)
+    /// <param name="isRefuted">Whether the odometry is. Its step is then only one more start.</param>
+    public RoughStep Track(Sweep sweep, int byStamps, int arrivals, Pose2? expected, double? turn, bool isRefuted)
     {
         // A driver that has lost its radar may send the last image again.
-        bool isUsable = !sweep.IsEmpty && !(sweep.EchoHash == _lastHash && expected?.Length > Motion.LeastMetres);
+        bool isUsable = !sweep.IsEmpty && !(sweep.EchoHash == _lastHash && !isRefuted && expected?.Length > Motion.LeastMetres);
         (_lastHash, _scale) = (sweep.EchoHash, sweep.Scale);
 
         // The vehicle's own returns are found only on the move, so fits that have stood still until now were held by them.
         if (sweep.IsFirstWithoutBody && _velocity?.Speed < SampleTrack.LeastSpeed) _targetEchoes.Clear();
 
         int sweeps = byStamps > 0 ? byStamps : arrivals;
-        Pose2 guess = expected ?? Steady(sweeps, turn);
+        Pose2 guess = (isRefuted ? null : expected) ?? Steady(sweeps, turn);
         Twist2? expectedBefore = _lastExpected;
         _lastExpected = expected is { } step ? Twist2.Of(step, sweeps * sweepPeriod) : null;
-        var search = new Search(sweep, sweeps, arrivals, IsPossible(expectedBefore, expected, sweeps) ? expected : null);
+        var search = new Search(sweep, sweeps, arrivals, expected is { } given && MotionPrior.Allows(expectedBefore, given, sweeps * sweepPeriod) ? expected : null);
         if (isUsable && _targetEchoes.Count > 0 && FitBest(search, guess, turn) is { } fit) return Accept(sweep, fit);
 
         var guessed = new RoughStep(guess, Twist2.Of(guess, sweeps * sweepPeriod), sweeps);
@@ -91,9 +93,6 @@ internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
     }
 
     private bool AreClose(Pose2 a, Pose2 b) => a.To(b) is { Yaw: > -0.025 and < 0.025 } apart && apart.Length < 0.5 * _scale;
-
-    private bool IsPossible(Twist2? before, Pose2? step, int sweeps) =>
-        before is { } velocity && step is { } pose && MotionPrior.Allows(velocity, pose, sweeps * sweepPeriod);
 
     private Pose2 Steady(int sweeps, double? turn = null)
     {
@@ -117,19 +116,22 @@ internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
 
         _tried.Clear();
         Try(guess, 1);
+        Try(search.Expected ?? guess, ClearlyBetter);
         if (_velocity is not null)
         {
             Try(Steady(search.Sweeps, turn), ClearlyBetter);
             Try(Steady(search.Sweeps), ClearlyBetter);
             Try(Steady(search.Arrivals), ClearlyBetter);
         }
-        if (IsAsUsual()) return best;
+
+        // A slow radar's vehicle may turn out of any start's reach within one sweep.
+        if (IsAsUsual() && MotionPrior.Noise(sweepPeriod, sweepPeriod).YawYaw < Swerves[^1] * Swerves[^1]) return best;
 
         byte[] peaks = Peaks(_targetEchoes, _velocity ?? default).ToArray(), rings = registrar.Describe(peaks);
         CoarsePose found = registrar.Search(peaks, rings, registrar.Describe(Peaks(search.Sweep.Echoes, _velocity ?? default).ToArray()));
         if (found.Score >= MinScore) Try(_skipped.Pose.To(found.Pose), ClearlyBetter);
         bool isFound = found.Score >= MinScore && AreClose(best!.Value.Pose, found.Pose);
-        if (isFound && found.Score >= SureScore && best!.Value.Overlap.Share >= MinShare) return best;
+        if (isFound && found.Score >= SureScore && best!.Value is { Overlap.Share: >= (float)MinShare, Sweeps: <= MostBridged }) return best;
         for (int i = 0; i < Swerves.Length && _velocity is not null && !isFound && !IsAsUsual(); i++)
             Try(Steady(best!.Value.Sweeps - _skipped.Sweeps) * new Pose2(0, 0, Swerves[i]), ClearlyBetter);
 
@@ -138,7 +140,7 @@ internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
     }
 
     /// <summary>After a gap the vehicle may be anywhere, so the walls alone are not enough.</summary>
-    private static bool IsSure(Attempt fit) => fit.Sweeps <= 2 || fit.Overlap.WeakestShare >= LeastShare;
+    private static bool IsSure(Attempt fit) => fit.Sweeps <= 2 || (fit.Sweeps <= MostBridged && fit.Overlap.WeakestShare >= LeastShare);
 
     private Attempt Fit(Search search, Pose2 start, double margin)
     {
@@ -159,7 +161,7 @@ internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
         while (++passes < 3 && !AreClose(guess, pose));
 
         var overlap = Overlap.Of(_target, _query, pose);
-        bool isPossible = _velocity is null || IsPossible(_velocity, pose, sweeps)
+        bool isPossible = MotionPrior.Allows(_velocity, pose, sweeps * sweepPeriod)
             || (search.Expected is { } expected && AreClose(_skipped.Pose * expected, pose));
         return new Attempt(start, pose, overlap, sweeps, isPossible, overlap.Share / (isPossible ? margin : FarBetter));
     }

@@ -33,6 +33,9 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
     /// <summary>By how much the source's clock has been ahead all along. The keyframes do not follow that.</summary>
     public long LagNs { get; private set; }
 
+    /// <summary>Whether the two streams are known to be paired rightly. Until then, their stamps are taken as they are.</summary>
+    public bool FollowsSteps { get; set; }
+
     /// <summary>Where the last sweep lies on the track.</summary>
     public long? LastNs => _lastMiddleNs + ShiftNs + LagNs + _offsetNs;
 
@@ -60,7 +63,7 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
         bool isOwn = offsetNs != _offsetNs;
 
         // Where the source has the same gap, both clocks have made the same leap.
-        if (IsLeap(ns - steadyNs) && track.LastNs >= steadyNs
+        if (FollowsSteps && IsLeap(ns - steadyNs) && track.LastNs >= steadyNs
             && track.GapWithin(LastNs!.Value, steadyNs) - track.UsualSeconds < Math.Abs(ns - steadyNs) * 1e-9 / 2)
         {
             _steps.Clear();
@@ -114,10 +117,12 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
             other.Cost < ClearlyWorse * least && (other.Ns == 0 || Math.Abs(other.Ns - bestNs) > Nanoseconds(OtherSeconds));
         if (least > Fits || tried.Exists(IsRival)) return null;
 
+        bestNs += LagNs + ShiftNs;
+
         // Time scales differ by whole seconds.
         if (Nanoseconds(Math.Round(bestNs * 1e-9)) is var wholeNs && !IsLeap(wholeNs - bestNs)) bestNs = wholeNs;
         _steps.Clear();
-        (LagNs, _undecidedNs) = (LagNs + bestNs, 0);
+        (LagNs, ShiftNs, _undecidedNs) = (bestNs, 0, 0);
         return new Warning($"{name}_clock", $"The {name} moves as the scans do, but is stamped {Math.Abs(LagNs) * 1e-9:F1} s " +
             $"{(LagNs > 0 ? "later" : "earlier")}, as if on another clock. It is used so from {Warning.Time(_lastMiddleNs!.Value)} " +
             "on, and the keyframes stay on the scans' clock. Stamp both on one clock, or add that to time_offset.");
@@ -139,7 +144,7 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
         long sweepsNs = Nanoseconds(arrivals * sweepPeriod), leapNs = middleNs - _lastMiddleNs!.Value - sweepsNs, shiftNs = ShiftNs;
         long aheadNs = Nanoseconds(sweepPeriod / 4) + Math.Clamp(leapNs, 0, 2 * sweepsNs);
         long readNs = Math.Max(_readNs, lastNs + sweepsNs + aheadNs), offsetNs = track.OffsetAt(readNs), ownNs = _offsetNs - offsetNs;
-        if (ownNs != 0 && IsLeap(ownNs - leapNs)) shiftNs = Summed(shiftNs, ownNs);
+        if (FollowsSteps && ownNs != 0 && IsLeap(ownNs - leapNs)) shiftNs = Summed(shiftNs, ownNs);
         if (middleNs + shiftNs + LagNs + offsetNs < lastNs) shiftNs = Summed(shiftNs, -leapNs);
         return (middleNs + shiftNs + LagNs + offsetNs, shiftNs, readNs);
     }

@@ -5,12 +5,12 @@ namespace RadLoc.Odometry;
 /// <param name="leastShare">Of the difference, that is put down to the source even if the scans' noise would explain it all.</param>
 internal sealed class SourceNoise(Covariance3 firstGuess, double leastShare)
 {
-    /// <summary>Steps in a run. Errors that last a while show only there.</summary>
-    public const int RunLength = 6;
+    /// <summary>In steps. Errors that last a while show only in long runs.</summary>
+    private static readonly int[] Runs = [1, 6, 20];
 
     private const double Memory = 0.99, Fading = 0.7, MostSquaredSigmas = 9;
 
-    private readonly (Pose2 Squares, Pose2 OfScans, double Extent)[] _sums = new (Pose2, Pose2, double)[2];
+    private readonly (Pose2 Squares, Pose2 OfScans, double Extent)[] _sums = new (Pose2, Pose2, double)[Runs.Length];
     private double _unchecked = 1;
     private Pose2 _learnt;
 
@@ -18,14 +18,15 @@ internal sealed class SourceNoise(Covariance3 firstGuess, double leastShare)
         firstGuess.Times(extent).Plus(stated).Times(_unchecked)
             .Plus(new Covariance3(_learnt.X, 0, 0, _learnt.Y, 0, _learnt.Yaw).Times(extent));
 
-    /// <summary>Takes the difference over one step or a run, with its expected covariance and the scans' part of that.</summary>
-    public void Learn(bool isRun, Pose2 error, Covariance3 expected, Covariance3 ofScans, double extent)
+    /// <summary>Takes the difference over so many steps, with its expected covariance and the scans' part of that.</summary>
+    public void Learn(int steps, Pose2 error, Covariance3 expected, Covariance3 ofScans, double extent)
     {
-        ref var sum = ref _sums[isRun ? 1 : 0];
+        if (!Runs.Contains(steps)) return;
+        ref var sum = ref _sums[Array.IndexOf(Runs, steps)];
         Pose2 squares = Each(error, Diagonal(expected), (off, variance) => Math.Min(off * off, MostSquaredSigmas * variance));
         sum = (squares.Plus(sum.Squares, Memory), Diagonal(ofScans).Plus(sum.OfScans, Memory), extent + Memory * sum.Extent);
-        _learnt = Each(Excess(_sums[0]), Excess(_sums[1]), Math.Max);
-        if (!isRun) _unchecked = Math.Max(Fading * _unchecked, 1e-6);
+        _learnt = _sums.Aggregate(default(Pose2), (most, run) => Each(most, Excess(run), Math.Max));
+        if (steps == 1) _unchecked = Math.Max(Fading * _unchecked, 1e-6);
     }
 
     public void Forget()

@@ -32,7 +32,7 @@ internal sealed class SourceReading(MotionSource source, long fromNs, long toNs)
     /// <summary>In the radar's frame.</summary>
     public Covariance3 Noise { get; private set; }
 
-    /// <summary>Whether a vehicle could make this step after the one before.</summary>
+    /// <summary>Whether a vehicle could make this step after the one before, as smoothed or as the source gave it.</summary>
     public bool IsPlausible { get; private set; }
 
     public Ruling Ruling { get; set; }
@@ -55,17 +55,18 @@ internal sealed class SourceReading(MotionSource source, long fromNs, long toNs)
         Pose2 step = RadarStep(source.Working, known);
         Noise = source.Noise.Of(source.Extent(step, seconds), source.StatedNoise(fromNs + source.DelayNs, toNs + source.DelayNs))
             .Plus(source.Track.InterpolationNoise(fromNs + source.DelayNs, toNs + source.DelayNs));
-        IsPlausible = MotionPrior.Allows(before, step, seconds, Noise);
+        Twist2? own = source.RadarStep(2 * fromNs - toNs, fromNs, before ?? default) is { } last ? Twist2.Of(last, seconds) : null;
+        IsPlausible = MotionPrior.Allows(before, step, seconds, Noise) || MotionPrior.Allows(own, step, seconds, Noise);
 
         // The delay shows only in a change that both see. Noise in either would feign that it is known.
         long halfNs = (toNs - fromNs) / 2;
         Pose2? Shifted(long byNs) => source.RadarStep(fromNs + byNs, toNs + byNs, Twist2.Of(known, Seconds));
         if (Shifted(halfNs) is not { } later || Shifted(-halfNs) is not { } earlier) return;
-        Pose2 own = later.Minus(earlier);
+        Pose2 faster = later.Minus(earlier);
         double Shared(double steps, double seen, double least) =>
             steps * seen > 0 && Math.Min(Math.Abs(steps / Seconds), Math.Abs(seen)) > least ? Math.MinMagnitude(steps / Seconds, seen) : 0;
         _perSecondLater = new Pose2(
-            Shared(own.X, change.X, LeastChange.X), Shared(own.Y, change.Y, LeastChange.Y), Shared(own.Yaw, change.Yaw, LeastChange.Yaw));
+            Shared(faster.X, change.X, LeastChange.X), Shared(faster.Y, change.Y, LeastChange.Y), Shared(faster.Yaw, change.Yaw, LeastChange.Yaw));
     }
 
     public Pose2 RadarStep(ReadOnlySpan<double> shared, Pose2 known) =>

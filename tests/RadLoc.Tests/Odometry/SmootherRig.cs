@@ -85,7 +85,7 @@ internal sealed class SmootherRig
             foreach (SourceReading reading in readings)
             {
                 // Each source is taken to be about as good as the scans.
-                reading.Source.Noise.Learn(isRun: false, new(0.02, 0.02, 0.001), Drift.Times(4), Drift, reading.Source.Extent(TrueStep, Period));
+                reading.Source.Noise.Learn(steps: 1, new(0.02, 0.02, 0.001), Drift.Times(4), Drift, reading.Source.Extent(TrueStep, Period));
                 reading.Assess(TrueStep, faster, before: null, Period);
             }
 
