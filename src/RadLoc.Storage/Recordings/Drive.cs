@@ -91,7 +91,7 @@ internal sealed class Drive : IDisposable
         }
 
         // A receiver's delay is found from the fixes around the drive, and may be that of TAI.
-        return TimedMerge.Of(readings, Fixes, fix => fix.StampNs, fix => new FixReading(fix), MiddleOf, 40 * Stamps.Second);
+        return TimedMerge.Of(readings, Fixes, fix => fix.StampNs, fix => new FixReading(fix), MiddleOf);
     }
 
     /// <summary>Adds the GNSS fixes of this file to the readings, or else those of the recording.</summary>

@@ -68,7 +68,8 @@ internal sealed class Calibrator
         Span<double> mean = stackalloc double[Size], covariance = stackalloc double[Size * Size];
         for (int i = 0; i < Size; i++)
             if (IsGiven(i)) Pin(estimate, i);
-        for (int i = 0; i < covariance.Length; i++) (mean[i % Size], covariance[i]) = (estimate[i % Size], estimate[i / Size, i % Size]);
+        for (int i = 0; i < covariance.Length; i++)
+            (mean[i % Size], covariance[i]) = (estimate[i % Size], estimate[i / Size, i % Size]);
         for (int i = 0; i < Size; i++)
             if (!IsGiven(i)) Pin(estimate, i);
 

@@ -33,7 +33,8 @@ internal sealed class HealthChecks(DetectorOptions options)
         _emptyInARow = moved.Sweep.IsEmpty ? _emptyInARow + 1 : 0;
         (_skippedInARow, _hadMotion) = moved.Motion is null ? (_skippedInARow + 1, _hadMotion) : (0, true);
         _empty.Set(_emptyInARow > MostUnnoticed, warnings, () => $"The scans up to {Warning.Time(stampNs)} are empty or nearly " +
-            "so, and can close no loop. Check that the radar transmits and is not covered. See a scan with 'radloc info --picture'.");
+            "so, and can close no loop. Check that the radar transmits and is not covered. " +
+            "See a scan with 'radloc info --picture'.");
         _skipped.Set(_skippedInARow > MostUnnoticed, warnings, () =>
             $"The scans up to {Warning.Time(stampNs)} are skipped, because no odometry is stamped near them" +
             (options.Odometry == OdometrySource.External && !_hadMotion
@@ -49,10 +50,13 @@ internal sealed class HealthChecks(DetectorOptions options)
         const string Starts = "A new session starts at each such scan";
         return detection switch
         {
-            { Outcome: ScanOutcome.BadStamp, ScanStampNs: var stampNs } => ("bad_stamp",
-                stampNs == 0 ? "has a zero stamp" : stampNs == _lastStampNs ? "repeats the last stamp" : "is stamped out of order", Skipped),
+            { Outcome: ScanOutcome.BadStamp, ScanStampNs: 0 } => ("bad_stamp", "has a zero stamp", Skipped),
+            { Outcome: ScanOutcome.BadStamp } =>
+                ("bad_stamp", detection.ScanStampNs == _lastStampNs
+                    ? "repeats the last stamp" : "is stamped out of order", Skipped),
             { NewSession: SessionCause.TimeJumpedBack } => ("new_session", "jumps back in time", Starts),
-            { NewSession: SessionCause.OdometryReset } => ("new_session", "follows a break that neither odometry nor scans bridge", Starts),
+            { NewSession: SessionCause.OdometryReset } =>
+                ("new_session", "follows a break that neither odometry nor scans bridge", Starts),
             { NewSession: SessionCause.OdometryAppeared } => ("new_session", "is the first that the odometry covers", Starts),
             _ => null,
         };

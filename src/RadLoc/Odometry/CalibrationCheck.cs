@@ -59,7 +59,8 @@ internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calib
                 $"[{found[MountX]:F2}, {found[MountY]:F2}, {Pose2.Wrap(found[MountYaw]):F3}]. {Advice}");
         }
         if (options.GivesTimeOffset && Has("wrong_time_offset", Delay, Seconds))
-            Warn("wrong_time_offset", $"the motion contradicts time_offset, and gives {options.TimeOffset + found[Delay]:F3}. {Advice}");
+            Warn("wrong_time_offset",
+                $"the motion contradicts time_offset, and gives {options.TimeOffset + found[Delay]:F3}. {Advice}");
 
         // On one long bend a wrong scale looks just like a radar that is far out to the side.
         double aside = found[MountY] - options.Mount.Y;
@@ -71,17 +72,19 @@ internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calib
         }
         if (Has("odometry_turn_scale", TurnScale, TurnScaleError))
         {
-            Warn("odometry_turn_scale", $"the scans turn {1 + found[TurnScale]:F2} times as far as the odometry, whose turns are " +
-                "corrected to fit. Check the track width, or the gyro's scale.");
+            Warn("odometry_turn_scale", $"the scans turn {1 + found[TurnScale]:F2} times as far as the odometry, " +
+                "whose turns are corrected to fit. Check the track width, or the gyro's scale.");
         }
 
         double rate = -found[TurnPerSecond] - speed * found[TurnPerMetre];
-        double variance = found[TurnPerSecond, TurnPerSecond] + speed * (2 * found[TurnPerSecond, TurnPerMetre] + speed * found[TurnPerMetre, TurnPerMetre]);
+        double variance = found[TurnPerSecond, TurnPerSecond]
+            + speed * (2 * found[TurnPerSecond, TurnPerMetre] + speed * found[TurnPerMetre, TurnPerMetre]);
         _biased = Math.Abs(rate) > Math.Max(Sigmas * Math.Sqrt(variance), RadiansPerSecond) ? _biased + 1 : 0;
         if (_biased == SteadySweeps)
         {
-            Warn("odometry_bias", $"the odometry has a bias: it turns {double.RadiansToDegrees(Math.Abs(rate)):F2}° a second too far " +
-                $"{(rate > 0 ? "left" : "right")}. The radar corrects that. Check the gyro's bias, or that the wheels are of one size.");
+            Warn("odometry_bias", $"the odometry has a bias: it turns {double.RadiansToDegrees(Math.Abs(rate)):F2}° a second " +
+                $"too far {(rate > 0 ? "left" : "right")}. The radar corrects that. Check the gyro's bias, and the wheels' " +
+                "sizes.");
         }
     }
 }

@@ -25,7 +25,8 @@ internal sealed class DopplerFit
         SurfaceGrid newer, Twist2 newerVelocity, SurfaceGrid older, Twist2 olderVelocity, Pose2 newerFromOlder, double beta) =>
         newerFromOlder.Length >= ShortestBaselineMetres && newerVelocity.Speed >= SlowestMetresASecond
         && NewtonStep(newer, newerVelocity, older, olderVelocity, newerFromOlder) is var (change, curvature)
-            ? (beta + Math.Clamp(change, -LongestStep, LongestStep), Math.Sqrt(VarianceScale / curvature + LeastSigma * LeastSigma))
+            ? (beta + Math.Clamp(change, -LongestStep, LongestStep),
+                Math.Sqrt(VarianceScale / curvature + LeastSigma * LeastSigma))
             : null;
 
     /// <summary>

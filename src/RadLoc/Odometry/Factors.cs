@@ -64,7 +64,8 @@ internal readonly record struct Factor(Factor.Function Residual, int[] Variables
     private static Factor Steadiness(Interval? before, Interval interval) => before is null
         ? new(values => values.PoseAt(Values.Step), OfStep, Motion.Unknown.Times(1e6))
         : new(
-            values => values.PoseAt(Values.Step).Minus(Twist2.Of(values.PoseAt(Values.StepBefore), before.Seconds).Over(interval.Seconds)),
+            values => values.PoseAt(Values.Step).Minus(
+                Twist2.Of(values.PoseAt(Values.StepBefore), before.Seconds).Over(interval.Seconds)),
             OfSteps,
             MotionPrior.Noise(interval.Seconds, (before.Seconds + interval.Seconds) / 2));
 

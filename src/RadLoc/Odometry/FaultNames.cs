@@ -19,10 +19,12 @@ internal sealed class FaultNames(MotionSource source)
     // The steps of the present fault in which the source was refuted, as sums, and the worst of them.
     private (Pose2 Error, double Matched, double WhileStanding) _sum;
     private Dispute? _first, _worst;
-    private long? _coveredNs;
+    private long _silentFromNs;
     private int _uncovered, _disputed, _sameTurns, _oppositeTurns;
 
     public bool IsMirrored => _mirrored.Holds;
+
+    private double Degrees => double.RadiansToDegrees(Math.Abs(_sum.Error.Yaw));
 
     /// <summary>Whether two motions of so long a way differ by enough to tell the user.</summary>
     public static bool Matters(Pose2 error, double metres) => error.Length > MattersMetres + MattersShare * metres;
@@ -45,44 +47,54 @@ internal sealed class FaultNames(MotionSource source)
     /// <summary>Warns of the faults that stand at this scan.</summary>
     public void Check(long stampNs, bool isCovered, Ruling ruling, List<Warning> warnings)
     {
-        (_uncovered, _coveredNs) = isCovered || source.Track.LastNs is null ? (0, stampNs) : (_uncovered + 1, _coveredNs ?? stampNs);
+        _uncovered = isCovered || source.Track.LastNs is null ? 0 : _uncovered + 1;
         _disputed = ruling == Ruling.Agree ? 0 : _disputed + 1;
+        if (_uncovered <= 1) _silentFromNs = stampNs;
+
         string name = source.Name;
-        _silent.Set(_uncovered > LastingSweeps, warnings, () => $"The {name} has not covered the scans since " +
-            $"{Warning.Time(_coveredNs!.Value)}, so the motion comes from the scans. Its last stamp is " +
-            $"{(source.Track.LastNs - source.Clock.LastNs) * 1e-9:+0.0;-0.0} s from theirs. Check that it runs, and on their clock.");
-        _headless.Set(source.Track.LacksHeading, warnings, () => $"The {name} has no heading: its yaw stays 0 while it moves sideways. " +
+        _silent.Set(_uncovered > LastingSweeps, warnings, () =>
+            $"The {name} has not covered the scans since {Warning.Time(_silentFromNs)}, so the motion comes from the scans. " +
+            $"Its last stamp is {(source.Track.LastNs - source.Clock.LastNs) * 1e-9:+0.0;-0.0} s from theirs. " +
+            "Check that it runs, and on their clock.");
+        _headless.Set(source.Track.LacksHeading, warnings, () =>
+            $"The {name} has no heading: its yaw stays 0 while it moves sideways. " +
             "Only its distances are used, and the heading comes from the scans.");
-        _mirrored.Set(_oppositeTurns >= FewestTurning + 3 * _sameTurns, warnings, () => $"The {name} turns left where the scans turn " +
-            "right. Check z_down (its z points down) and clockwise (the radar is upside down, which mirrors the map).");
+        _mirrored.Set(_oppositeTurns >= FewestTurning + 3 * _sameTurns, warnings, () =>
+            $"The {name} turns left where the scans turn right. " +
+            "Check z_down (its z points down) and clockwise (the radar is upside down, which mirrors the map).");
         _refuted.Set(ruling == Ruling.SourceRefuted && _disputed > LastingSweeps && !IsMirrored, warnings, () =>
-            $"Since {Warning.Time(_first!.StampNs)} the scans refute the {name}, and it is set aside. {Totals()}");
-        _misled.Set(ruling == Ruling.ScansMisled && _disputed > LastingSweeps, warnings, () => $"Since {Warning.Time(_first!.StampNs)} the " +
-            $"scans follow another motion than the {name}, as in traffic or between bare walls. They do not refute it, so it is believed.");
+            $"Since {Warning.Time(_first!.StampNs)} the scans refute the {name}, and it is set aside. So far they {Differ()}.");
+        _misled.Set(ruling == Ruling.ScansMisled && _disputed > LastingSweeps, warnings, () =>
+            $"Since {Warning.Time(_first!.StampNs)} the scans follow another motion than the {name}, " +
+            "as in traffic or between bare walls. They do not refute it, so it is believed.");
     }
 
     /// <summary>Names the fault that has ended, if it was large enough to matter.</summary>
     public void End(bool isEstablished, List<Warning> warnings)
     {
-        if (!IsMirrored && _worst is { } worst && (Matters(_sum.Error, _sum.Matched) || Math.Abs(_sum.Error.Yaw) > MattersRadians))
+        if (!IsMirrored && (Matters(_sum.Error, _sum.Matched) || Math.Abs(_sum.Error.Yaw) > MattersRadians))
         {
-            double metres = _sum.Error.Length, degrees = double.RadiansToDegrees(Math.Abs(_sum.Error.Yaw));
-            bool isSudden = !worst.Reading.IsPlausible && worst.Error.Length > Math.Max(MattersMetres, metres / 3);
-            double fromOrigin = source.Track.Nearest(worst.Reading.ToNs)?.Sample.Pose.Length ?? 0;
-            var (kind, what) = !isEstablished ? ("disagrees", $"and the scans part. {Totals()} The scans refute it")
-                : _sum.WhileStanding > Math.Max(MattersMetres, _sum.Matched / 2) ? ("frozen", $"is frozen while the scans move {metres:F1} m")
-                : isSudden && (metres > RestartMetres || fromOrigin < worst.Reading.Step.Length / 5)
-                    ? ("restart", $"counts from elsewhere, {metres:F0} m from where it was")
-                : isSudden ? ("jump", $"jumps by {metres:F1} m")
-                : ("slip", Matters(_sum.Error, _sum.Matched) ? $"slips by {metres:F1} m and {degrees:F1}°" : $"slips by {degrees:F1}°");
-            long stampNs = kind is "jump" or "restart" ? worst.StampNs : _first!.StampNs;
-            warnings.Add(new($"{source.Name}_{kind}", $"At {Warning.Time(stampNs)} the {source.Name} {what}. The scans bridge that."));
+            var (kind, what) = isEstablished ? Diagnose(_worst!) : ("disagrees", $"and the scans {Differ()}");
+            string when = Warning.Time((kind is "jump" or "restart" ? _worst : _first)!.StampNs);
+            warnings.Add(new Warning($"{source.Name}_{kind}", $"At {when} the {source.Name} {what}. The scans bridge that."));
         }
         Forget();
     }
 
     public void Forget() => (_sum, _first, _worst) = (default, null, null);
 
-    private string Totals() =>
-        $"Over {_sum.Matched:F0} m they differ by {_sum.Error.Length:F1} m and {double.RadiansToDegrees(Math.Abs(_sum.Error.Yaw)):F0}°.";
+    private (string Kind, string What) Diagnose(Dispute worst)
+    {
+        double metres = _sum.Error.Length;
+        if (_sum.WhileStanding > Math.Max(MattersMetres, _sum.Matched / 2))
+            return ("frozen", $"is frozen while the scans move {metres:F1} m");
+        if (worst.Reading.IsPlausible || worst.Error.Length < Math.Max(MattersMetres, metres / 3))
+            return ("slip", $"slips by {(Matters(_sum.Error, _sum.Matched) ? $"{metres:F1} m and " : "")}{Degrees:F1}°");
+        bool isAtOrigin = source.Track.Nearest(worst.Reading.ToNs)?.Sample.Pose.Length < worst.Reading.Step.Length / 5;
+        return metres > RestartMetres || isAtOrigin
+            ? ("restart", $"counts from elsewhere, {metres:F0} m from where it was")
+            : ("jump", $"jumps by {metres:F1} m");
+    }
+
+    private string Differ() => $"differ by {_sum.Error.Length:F1} m and {Degrees:F0}° over {_sum.Matched:F0} m";
 }

@@ -2,7 +2,9 @@ using static RadLoc.Calibration.Variables;
 
 namespace RadLoc.Odometry;
 
-/// <summary>A gyro: a rate of turn with a bias and an error of scale. Its track holds the heading that the rates sum to.</summary>
+/// <summary>
+/// A gyro: a rate of turn with a bias and an error of scale. Its track holds the heading that the rates sum to.
+/// </summary>
 internal sealed class GyroModel(double sweepPeriod, double[] working)
     : MotionSource("gyro", sweepPeriod, working, new SourceNoise(Covariance3.FromSigmas(0.01, 0.01), leastShare: 0.02))
 {

@@ -77,7 +77,8 @@ internal sealed class LocalMap(double sweepPeriod)
             return null;
         }
         Build(_grid, sweep.Echoes, velocity);
-        if (!rough.Fits) return new ScanMatch(new(rough.Pose, Covariance3.FromSigmas(0.01, 0.0005)), Motion.Unknown, velocity, _beta);
+        if (!rough.Fits)
+            return new ScanMatch(new(rough.Pose, Covariance3.FromSigmas(0.01, 0.0005)), Motion.Unknown, velocity, _beta);
 
         var (pose, covariance) = _refiner.Refine(CollectionsMarshal.AsSpan(_references), _grid, _pose);
         _pose = Corridor.Along(rough.FreeAxis, pose, _pose);
@@ -88,7 +89,8 @@ internal sealed class LocalMap(double sweepPeriod)
 
         // A radar that stands keeps its references, and so does not drift.
         Covariance3 drift = noise.Times(Lasting * Math.Clamp(step.Length, 0.001, 1));
-        if (rough.FreeAxis is { } axis) drift = drift.Plus(Covariance3.Outer(new Pose2(0, 0, axis) * new Pose2(Math.Sqrt(Motion.Unknown.XX), 0, -axis)));
+        if (rough.FreeAxis is { } axis)
+            drift = drift.Plus(Covariance3.Outer(new Pose2(0, 0, axis) * new Pose2(Math.Sqrt(Motion.Unknown.XX), 0, -axis)));
         _bareness = double.Lerp(rough.FreeAxis is null ? 0 : 1, _bareness, BarenessMemory);
         drift = drift.Plus(Covariance3.FromSigmas(0, Veer * _bareness * step.Length));
         double stretch = sweep.AlternatesChirp ? 0 : ScalePerDopplerSecond * doppler.Sigma;
@@ -105,7 +107,8 @@ internal sealed class LocalMap(double sweepPeriod)
         if (moved.Length < (seesWell ? FarMetres : NearMetres) * _scale && share > LeastShare)
             return match;
         if (match.IsFirm && !sweep.AlternatesChirp)
-            match = match with { Doppler = _doppler.Of(_grid, velocity, newest.Grid, _sources[^1].Velocity, moved.Inverse(), _beta) };
+            match =
+                match with { Doppler = _doppler.Of(_grid, velocity, newest.Grid, _sources[^1].Velocity, moved.Inverse(), _beta) };
         Keep(sweep, velocity);
         return match;
     }

@@ -36,7 +36,9 @@ internal sealed record Motion(long MiddleNs, UncertainPose Step, Twist2 RadarVel
     /// <summary>The odometry's sample during this sweep, and how long after the middle that is.</summary>
     public (OdometrySample Value, double SecondsAfter)? Sample { get; init; }
 
-    /// <summary>Keyframes sit at the odometry's own stamps while it runs, so a sweep between two of its samples is none.</summary>
+    /// <summary>
+    /// Keyframes sit at the odometry's own stamps while it runs, so a sweep between two of its samples is none.
+    /// </summary>
     public bool MayBeKeyframe { get; init; }
 
     /// <summary>Whether there has been no other odometry so far.</summary>
@@ -58,10 +60,12 @@ internal static class MotionPrior
     private static readonly Covariance3 Acceleration = Covariance3.FromSigmas(2.5, 1.5);
 
     /// <summary>Of a step that takes so long, about the one that the velocity so many seconds earlier would give.</summary>
-    public static Covariance3 Noise(double seconds, double secondsSince) => Acceleration.Times(Math.Pow(seconds * secondsSince, 2));
+    public static Covariance3 Noise(double seconds, double secondsSince) =>
+        Acceleration.Times(Math.Pow(seconds * secondsSince, 2));
 
     /// <summary>Whether a vehicle could make a step, measured with this noise, after this velocity or after any.</summary>
     public static bool Allows(Twist2? before, Pose2 step, double seconds, Covariance3 noise = default) =>
         step.Length < OdometryStream.ImpossibleSpeed * seconds
-        && !(before is { } velocity && Noise(seconds, seconds).Plus(noise).SquaredDistance(velocity.Over(seconds), step) > Motion.Gate);
+        && !(before is { } velocity
+            && Noise(seconds, seconds).Plus(noise).SquaredDistance(velocity.Over(seconds), step) > Motion.Gate);
 }

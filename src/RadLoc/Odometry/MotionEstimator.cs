@@ -20,6 +20,7 @@ internal sealed class MotionEstimator
     private readonly ScanTracker _tracker;
     private readonly LocalMap _map;
     private readonly Support _support = new();
+    private readonly Referee _ofOdometry, _ofGyro;
     private readonly Referee[] _referees;
     private readonly Smoother _smoother;
     private readonly CalibrationCheck _check;
@@ -29,7 +30,7 @@ internal sealed class MotionEstimator
     private long? _lastStampNs;
     private int _blindness;
 
-    // Of the last finished sweep: the mean velocity of its step, which is null after a break or a long gap, and that at its middle.
+    // Of the last finished sweep: the mean velocity of its step, unless that was a break or a long gap, and that at its middle.
     private Twist2? _stepVelocity;
     private Twist2 _velocity;
     private Covariance3 _poseNoise;
@@ -38,7 +39,7 @@ internal sealed class MotionEstimator
     {
         (_options, Calibrator) = (options, new Calibrator(options));
         (Odometry, Gyro) = (new(options.SweepPeriod, Calibrator.Working), new(options.SweepPeriod, Calibrator.Working));
-        _referees = [new(Odometry, _support), new(Gyro, _support)];
+        _referees = [_ofOdometry = new(Odometry, _support), _ofGyro = new(Gyro, _support)];
         (_tracker, _map) = (new(options.SweepPeriod, registrar), new(options.SweepPeriod));
         (_smoother, _check, _vehicle) = (new(Calibrator.Given), new(options, Calibrator), new(options, Odometry));
     }
@@ -60,17 +61,19 @@ internal sealed class MotionEstimator
     {
         long start = Stopwatch.GetTimestamp(), middleNs = MiddleOf(sweep.StampNs);
         long elapsedNs = Odometry.Clock.Locate(middleNs, arrivals) - Odometry.Clock.LastNs ?? sweep.StampNs - _lastStampNs ?? 0;
-        int byStamps = elapsedNs < 0 ? 0 : (int)Math.Clamp(Math.Round(elapsedNs * 1e-9 / _options.SweepPeriod), 1, int.MaxValue / 4);
-        Pose2? expected = Expected(_referees[0], middleNs, arrivals);
-        double? turn = Expected(_referees[1], middleNs, arrivals) is { } turned && _referees[1].Ruling != Ruling.SourceRefuted ? turned.Yaw : null;
-        bool isRefuted = _referees[0].Ruling == Ruling.SourceRefuted;
+        int byStamps = (int)Math.Clamp(Math.Round(elapsedNs * 1e-9 / _options.SweepPeriod), 1, int.MaxValue / 4);
+        if (elapsedNs < 0) byStamps = 0;
+        Pose2? expected = Expected(Odometry, middleNs, arrivals), turned = Expected(Gyro, middleNs, arrivals);
+        double? turn = _ofGyro.Ruling == Ruling.SourceRefuted ? null : turned?.Yaw;
+        bool isRefuted = _ofOdometry.Ruling == Ruling.SourceRefuted;
         _tracker.DopplerBeta = Calibrator.Working[Doppler];
         RoughStep rough = _tracker.Track(sweep, byStamps, arrivals, expected, turn, isRefuted);
 
         List<Warning> warnings = [];
         bool isSeamless = rough.Fits && rough.Sweeps == arrivals && rough.Velocity.Speed > LeastSpeed;
-        var next = new Tracked(sweep, rough, isRefuted ? null : expected, warnings, Array.ConvertAll(_referees, referee =>
-            (referee.Source.Clock.LastNs, referee.Source.Clock.Advance(middleNs, arrivals, isSeamless, warnings))), Odometry.Clock.ShiftNs);
+        TrackSpan[] spans =
+            [.. _referees.Select(referee => referee.Source.Clock.Advance(middleNs, arrivals, isSeamless, warnings))];
+        var next = new Tracked(sweep, middleNs + Odometry.Clock.ShiftNs, rough, isRefuted ? null : expected, spans, warnings);
         sweep.Times = sweep.Times with { Odometry = Stopwatch.GetElapsedTime(start) };
         MovedSweep? finished = Finish(next);
         (_pending, _lastStampNs) = (next, sweep.StampNs);
@@ -90,16 +93,18 @@ internal sealed class MotionEstimator
     private static double HiddenShare(Sweep sweep) => (double)ulong.PopCount(sweep.HiddenSectors) / HiddenSectors.Count;
 
     /// <summary>The middle of the sweep with this stamp, on the odometry's clock as far as the settings tell that.</summary>
-    private long MiddleOf(long stampNs) => stampNs + Nanoseconds(_options.TimeOffset)
-        + Nanoseconds(_options.SweepPeriod * _options.StampAt switch { SweepInstant.Start => 0.5, SweepInstant.End => -0.5, _ => 0 });
+    private long MiddleOf(long stampNs)
+    {
+        double sweeps = _options.StampAt switch { SweepInstant.Start => 0.5, SweepInstant.End => -0.5, _ => 0 };
+        return stampNs + Nanoseconds(_options.TimeOffset) + Nanoseconds(sweeps * _options.SweepPeriod);
+    }
 
     private long LatestDelayNs(MotionSource source) =>
         Math.Max(source.DelayNs, Nanoseconds(Calibrator.Used.TimeOffset - _options.TimeOffset));
 
     /// <summary>The radar's step to the next sweep, going by a source.</summary>
-    private Pose2? Expected(Referee referee, long middleNs, int arrivals)
+    private Pose2? Expected(MotionSource source, long middleNs, int arrivals)
     {
-        MotionSource source = referee.Source;
         long toNs = source.Clock.Locate(middleNs, arrivals);
         source.Track.Reveal(toNs + LatestDelayNs(source), SourceClock.KeptSeconds);
         return source.Clock.LastNs is { } fromNs ? source.RadarStep(fromNs, toNs, _velocity) : null;
@@ -107,48 +112,47 @@ internal sealed class MotionEstimator
 
     private MovedSweep? Finish(Tracked? next)
     {
-        if (_pending is not var (sweep, rough, _, warnings, instants, shiftNs)) return null;
+        if (_pending is not var (sweep, middleNs, rough, _, spans, warnings)) return null;
         long start = Stopwatch.GetTimestamp();
         var (velocity, turnChange) = VelocityAt(_pending, next);
-        ScanMatch? match = _map.Add(sweep, rough, velocity, turnChange, (Calibrator.Working[Doppler], Calibrator.Used.Sigma(Doppler)));
+        var doppler = (Calibrator.Working[Doppler], Calibrator.Used.Sigma(Doppler));
+        ScanMatch? match = _map.Add(sweep, rough, velocity, turnChange, doppler);
         _support.Add(_map.Peaks);
+        Align(spans[0], match);
 
-        if (!Calibrator.IsAligned && Odometry.YawOfMount(instants[0], match) is { } yaw)
-            _smoother.SharedValues[MountYaw] = Calibrator.Working[MountYaw] = Calibrator.Given[MountYaw] + Pose2.Wrap(yaw - Calibrator.Given[MountYaw]);
         double seconds = rough.Sweeps * _options.SweepPeriod;
         Pose2 change = new(velocity.X - _velocity.X, velocity.Y - _velocity.Y, velocity.Yaw - _velocity.Yaw);
-        SourceReading?[] readings = [.. _referees.Select((referee, i) => referee.Read(instants[i], rough.Pose, change, _stepVelocity, seconds))];
+        SourceReading?[] readings =
+            [.. _referees.Zip(spans, (referee, span) => referee.Read(span, rough.Pose, change, _stepVelocity, seconds))];
         bool byOdometry = readings[0] is { Ruling: not Ruling.SourceRefuted };
-        Calibrator.HasOdometry = !Odometry.Track.LacksHeading && (Calibrator.HasOdometry || Odometry.RadarStep(instants[0].ToNs, instants[0].ToNs, default) is not null);
-
-        if (match is not null || byOdometry)
-        {
-            Smooth(new Interval(seconds, match, [.. readings.OfType<SourceReading>()]), sweep, readings, warnings);
-        }
-        else
-        {
-            foreach (Referee referee in _referees) referee.Close(warnings);
-            _smoother.Break();
-            Calibrator.Decide(_smoother.Solve(plainIntervals: 0), HiddenShare(sweep), _referees[0].IsEstablished);
-            _vehicle.Break();
-            _stepVelocity = null;
-        }
+        if (match is null && !byOdometry) Break(_pending);
+        else Smooth(_pending, new Interval(seconds, match, [.. readings.OfType<SourceReading>()]), readings);
 
         // Sweeps that followed another motion than the world's must not guide later ones.
         bool isMisled = Array.Exists(readings, reading => reading?.Ruling == Ruling.ScansMisled);
         if (isMisled) _map.Restart(sweep, velocity = VelocityAt(_pending, next).Velocity);
-        for (int i = 0; i < _referees.Length; i++)
-            if (_referees[i].Review(sweep.StampNs, instants[i], match, readings[i] is not null, warnings)) Forget(_referees[i].Source);
+        foreach (var (referee, span, reading) in _referees.Zip(spans, readings))
+            if (referee.Review(sweep.StampNs, span, match, isCovered: reading is not null, warnings)) Forget(referee.Source);
         Check(sweep, isBlind: rough.FreeAxis is not null && !byOdometry, warnings);
 
-        bool isSeen = rough.Fits && !isMisled && match is not null;
-        var sighting = new Sighting(
-            MiddleOf(sweep.StampNs) + shiftNs, instants[0].ToNs, velocity, seconds, isMisled ? null : match, isSeen,
-            IsPlaced: isSeen || byOdometry || (match is null && next is { Rough.Fits: true }));
-        Motion? motion = _vehicle.Advance(sighting, Calibrator.Used, warnings);
-        (_pending, _velocity, _poseNoise) = (null, velocity, isMisled ? default : match?.PoseNoise ?? default);
+        if (isMisled) match = null;
+        bool isSeen = rough.Fits && match is not null;
+        bool isPlaced = isSeen || byOdometry || (!rough.IsLinked && next is { Rough.Fits: true });
+        Motion? motion = _vehicle.Advance(
+            new Sighting(middleNs, spans[0].ToNs, velocity, seconds, match, isSeen, isPlaced), Calibrator.Used, warnings);
+        (_pending, _velocity, _poseNoise) = (null, velocity, match?.PoseNoise ?? default);
         sweep.Times = sweep.Times with { Odometry = sweep.Times.Odometry + Stopwatch.GetElapsedTime(start) };
         return new MovedSweep(sweep, motion, warnings);
+    }
+
+    /// <summary>Until the way that the radar faces is roughly known, each step gives the smoother its start.</summary>
+    private void Align(TrackSpan span, ScanMatch? match)
+    {
+        bool isCovered = Odometry.RadarStep(span.ToNs, span.ToNs, default) is not null;
+        Calibrator.HasOdometry = (Calibrator.HasOdometry || isCovered) && !Odometry.Track.LacksHeading;
+        if (Calibrator.IsAligned || Odometry.YawOfMount(span, match) is not { } yaw) return;
+        double given = Calibrator.Given[MountYaw];
+        _smoother.SharedValues[MountYaw] = Calibrator.Working[MountYaw] = given + Pose2.Wrap(yaw - given);
     }
 
     /// <summary>At the middle of a sweep, from the steps on its two sides, and how much their rates of turn differ.</summary>
@@ -156,7 +160,7 @@ internal sealed class MotionEstimator
     {
         Twist2? Of(Tracked? step, Twist2? before) => step switch
         {
-            { Rough.Fits: true } when _referees[0].Ruling != Ruling.ScansMisled => step.Rough.Velocity,
+            { Rough.Fits: true } when _ofOdometry.Ruling != Ruling.ScansMisled => step.Rough.Velocity,
             { Expected: { } expected } when MotionPrior.Allows(before, expected, step.Rough.Sweeps * _options.SweepPeriod) =>
                 Twist2.Of(expected, step.Rough.Sweeps * _options.SweepPeriod),
             _ => step is { Rough.IsLinked: true } ? step.Rough.Velocity : null,
@@ -164,28 +168,36 @@ internal sealed class MotionEstimator
 
         Twist2? before = Of(sweep, _stepVelocity), after = Of(next, before);
         if (before is { } first && after is { } second)
-            return (first.Towards(second, (double)sweep.Rough.Sweeps / (sweep.Rough.Sweeps + next!.Rough.Sweeps)), second.Yaw - first.Yaw);
-        double half = _options.SweepPeriod / 2;
-        long middleNs = sweep.Instants[0].ToNs;
-        return (before ?? after ?? Twist2.Of(Odometry.RadarStep(middleNs, middleNs + Nanoseconds(half), default) ?? default, half), 0);
+        {
+            double later = (double)sweep.Rough.Sweeps / (sweep.Rough.Sweeps + next!.Rough.Sweeps);
+            return (first.Towards(second, later), second.Yaw - first.Yaw);
+        }
+        var (middleNs, half) = (sweep.Spans[0].ToNs, _options.SweepPeriod / 2);
+        Pose2 ahead = Odometry.RadarStep(middleNs, middleNs + Nanoseconds(half), default) ?? default;
+        return (before ?? after ?? Twist2.Of(ahead, half), 0);
     }
 
-    private void Smooth(Interval interval, Sweep sweep, SourceReading?[] readings, List<Warning> warnings)
+    private void Smooth(Tracked tracked, Interval interval, SourceReading?[] readings)
     {
-        Span<double> shared = _smoother.SharedValues;
-        _smoother.Add(interval, interval.Believed?.Step.Pose ?? _pending!.Expected ?? _pending.Rough.Pose);
+        _smoother.Add(interval, interval.Believed?.Step.Pose ?? tracked.Expected ?? tracked.Rough.Pose);
         Gaussian estimate = _smoother.Solve(plainIntervals: 1);
         bool isRuledAnew = false;
-        for (int i = 0; i < _referees.Length; i++)
+        foreach (var (referee, reading) in _referees.Zip(readings))
         {
-            if (readings[i] is not { } reading || interval.Match is not { } match) _referees[i].Close(warnings);
-            else isRuledAnew |= _referees[i].Add(new(sweep.StampNs, reading, match, _poseNoise), shared, Calibrator.IsAligned, warnings);
+            if (reading is null || interval.Match is null)
+            {
+                referee.Close(tracked.Warnings);
+                continue;
+            }
+            var step = new Dispute(tracked.Sweep.StampNs, reading, interval.Match, _poseNoise);
+            isRuledAnew |=
+                referee.Add(step, _smoother.SharedValues, Calibrator.IsAligned || referee == _ofGyro, tracked.Warnings);
         }
         if (isRuledAnew) estimate = _smoother.Solve(plainIntervals: Smoother.Lag + 1);
 
         // A sweep's own measure of the Doppler coefficient leans towards the one that it was de-skewed with.
         double beta = Calibrator.Working[Doppler];
-        Calibrator.Decide(estimate, HiddenShare(sweep), _referees[0].IsEstablished);
+        Calibrator.Decide(estimate, HiddenShare(tracked.Sweep), _ofOdometry.IsEstablished);
         if (Calibrator.Working[Doppler] != beta) _smoother.Loosen(Doppler, Calibrator.Working[Doppler] - beta);
 
         UncertainPose[] steps = _smoother.StepsIn(estimate);
@@ -193,22 +205,34 @@ internal sealed class MotionEstimator
         _stepVelocity = interval.Seconds > Odometry.Track.LongestGap ? null : Twist2.Of(steps[^1].Pose, interval.Seconds);
     }
 
+    /// <summary>No sensor covers the step to this sweep.</summary>
+    private void Break(Tracked tracked)
+    {
+        foreach (Referee referee in _referees) referee.Close(tracked.Warnings);
+        _smoother.Break();
+        Calibrator.Decide(_smoother.Solve(plainIntervals: 0), HiddenShare(tracked.Sweep), _ofOdometry.IsEstablished);
+        _vehicle.Break();
+        _stepVelocity = null;
+    }
+
     private void Forget(MotionSource source)
     {
-        foreach (Interval interval in _smoother.Intervals)
-            foreach (SourceReading reading in interval.Readings.Where(reading => reading.Source == source)) reading.Ruling = Ruling.SourceRefuted;
+        foreach (SourceReading reading in _smoother.Intervals.SelectMany(interval => interval.Readings))
+            if (reading.Source == source) reading.Ruling = Ruling.SourceRefuted;
         foreach (int variable in source.OwnVariables) _smoother.Forget(variable);
     }
 
     private void Check(Sweep sweep, bool isBlind, List<Warning> warnings)
     {
         _blindness = Math.Clamp(_blindness + (isBlind ? 1 : -1), 0, MostBlindUnnoticed);
-        _blind.Set(_blindness > (_blind.Holds ? 0 : MostBlindUnnoticed - 1), warnings, () => $"At {Warning.Time(sweep.StampNs)} the " +
-            "scans show only two bare walls, as in a tunnel, so the motion along them is a guess. Give the vehicle's own odometry.");
-        if (!_referees[0].Faults.IsMirrored) _check.Check(sweep.StampNs, _stepVelocity?.Speed ?? 0, _referees[0].IsEstablished, warnings);
+        _blind.Set(_blindness > (_blind.Holds ? 0 : MostBlindUnnoticed - 1), warnings, () =>
+            $"At {Warning.Time(sweep.StampNs)} the scans show only two bare walls, as in a tunnel, " +
+            "so the motion along them is a guess. Give the vehicle's own odometry.");
+        if (!_ofOdometry.Faults.IsMirrored)
+            _check.Check(sweep.StampNs, _stepVelocity?.Speed ?? 0, _ofOdometry.IsEstablished, warnings);
     }
 
-    /// <summary>A sweep with its rough step, that step by the odometry, and its two ends on each source's track.</summary>
+    /// <summary>A sweep with its rough step, that step by the odometry, and where it lies on each source's track.</summary>
     private sealed record Tracked(
-        Sweep Sweep, RoughStep Rough, Pose2? Expected, List<Warning> Warnings, (long? FromNs, long ToNs)[] Instants, long ShiftNs);
+        Sweep Sweep, long MiddleNs, RoughStep Rough, Pose2? Expected, TrackSpan[] Spans, List<Warning> Warnings);
 }

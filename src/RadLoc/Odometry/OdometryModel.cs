@@ -3,7 +3,9 @@ using static RadLoc.Calibration.Variables;
 
 namespace RadLoc.Odometry;
 
-/// <summary>The vehicle's odometry: a pose in another frame than the radar's, with steady errors of scale and of turning.</summary>
+/// <summary>
+/// The vehicle's odometry: a pose in another frame than the radar's, with steady errors of scale and of turning.
+/// </summary>
 internal sealed class OdometryModel(double sweepPeriod, double[] working)
     : MotionSource("odometry", sweepPeriod, working, new SourceNoise(Covariance3.FromSigmas(0.05, 0.01), leastShare: 0.5))
 {
@@ -29,8 +31,9 @@ internal sealed class OdometryModel(double sweepPeriod, double[] working)
     }
 
     /// <summary>Which way the radar faces, going by one step of each. The smoother needs a start that is near.</summary>
-    public double? YawOfMount((long? FromNs, long ToNs) instants, ScanMatch? match) =>
-        instants.FromNs is { } fromNs && Track.Between(fromNs + DelayNs, instants.ToNs + DelayNs) is { } own && Shows(MountYaw, own, match)
+    public double? YawOfMount(TrackSpan span, ScanMatch? match) =>
+        span.FromNs is { } fromNs && Track.Between(fromNs + DelayNs, span.ToNs + DelayNs) is { } own
+            && Shows(MountYaw, own, match)
             ? Math.Atan2(own.Y, own.X) - Math.Atan2(match!.Step.Pose.Y, match.Step.Pose.X)
             : null;
 

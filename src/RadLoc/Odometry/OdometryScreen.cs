@@ -96,7 +96,8 @@ internal sealed class OdometryScreen(Action<OdometrySample> pass)
                 && held.StampNs > followed.Last.StampNs && held.StampNs < sample.StampNs);
 
         // One noisy sample must not split a stream in two, so only a rival that has lasted can take a close fit.
-        if (isNext && !_isTooFast && followed.Miss(sample) is { } own && (!(miss < own) || !nearest!.HasLasted && followed.FitsClosely(sample)))
+        if (isNext && !_isTooFast && followed.Miss(sample) is { } own
+            && (!(miss < own) || !nearest!.HasLasted && followed.FitsClosely(sample)))
         {
             DropHeld();
             followed.Add(sample);

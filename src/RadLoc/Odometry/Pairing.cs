@@ -26,7 +26,8 @@ internal sealed class Pairing
     public Pairing(DetectorOptions options, Registrar registrar)
     {
         (_options, _motion) = (options, new MotionEstimator(options, registrar));
-        (_odometry, _gyro) = (new(_motion.Odometry) { IsAwaited = options.Odometry != OdometrySource.Internal }, new(_motion.Gyro));
+        (_odometry, _gyro) =
+            (new(_motion.Odometry) { IsAwaited = options.Odometry != OdometrySource.Internal }, new(_motion.Gyro));
         _screen = new OdometryScreen(sample => Add(_odometry, sample));
     }
 
@@ -94,7 +95,9 @@ internal sealed class Pairing
         }
     }
 
-    /// <summary>Scans that go back in time wait for the source to do so too. If it does not, only their clock has stepped.</summary>
+    /// <summary>
+    /// Scans that go back in time wait for the source to do so too. If it does not, only their clock has stepped.
+    /// </summary>
     private bool IsReady(Feed feed, Waiting waiting)
     {
         if (waiting.Rewinds && feed.HasRestarted) feed.Source.Clock.Restart();

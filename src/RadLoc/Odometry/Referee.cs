@@ -24,14 +24,16 @@ internal sealed class Referee(MotionSource source, Support support)
 
     public FaultNames Faults { get; } = new(source);
 
-    /// <summary>Whether the two have mostly agreed for a while on the move. Until then, nothing shows whose fault it is.</summary>
+    /// <summary>
+    /// Whether the two have mostly agreed for a while on the move. Until then, nothing shows whose fault it is.
+    /// </summary>
     public bool IsEstablished => _credit >= StepsToEstablish;
 
     /// <summary>The source's next step, under the ruling that stands. Null if it does not cover the step.</summary>
-    public SourceReading? Read((long? FromNs, long ToNs) instants, Pose2 known, Pose2 change, Twist2? before, double seconds)
+    public SourceReading? Read(TrackSpan span, Pose2 known, Pose2 change, Twist2? before, double seconds)
     {
-        if (!(instants.FromNs < instants.ToNs) || new SourceReading(source, instants.FromNs.Value, instants.ToNs) is var reading && !reading.LookUp())
-            return null;
+        SourceReading? reading = span.FromNs < span.ToNs ? new SourceReading(source, span.FromNs.Value, span.ToNs) : null;
+        if (reading is null || !reading.LookUp()) return null;
         reading.Assess(known, change, before, seconds);
         reading.Ruling = reading.IsPlausible || Ruling != Ruling.Agree ? Ruling : Ruling.SourceRefuted;
         return reading;
@@ -41,10 +43,10 @@ internal sealed class Referee(MotionSource source, Support support)
     /// Looks for a clock that is far off, unless all is well. Returns whether what was learnt of the source is to be forgotten:
     /// if it is now read at other instants, or has mostly parted from the scans so far.
     /// </summary>
-    public bool Review(long stampNs, (long? FromNs, long ToNs) instants, ScanMatch? match, bool isCovered, List<Warning> warnings)
+    public bool Review(long stampNs, TrackSpan span, ScanMatch? match, bool isCovered, List<Warning> warnings)
     {
-        if (match is { IsFirm: true } && Motion.Extent(match.Step.Pose) > Motion.LeastMetres && instants.FromNs is { } fromNs)
-            source.Clock.Remember(fromNs + source.DelayNs, instants.ToNs + source.DelayNs, match.Step.Pose);
+        if (match is { IsFirm: true } && Motion.Extent(match.Step.Pose) > Motion.LeastMetres && span.FromNs is { } fromNs)
+            source.Clock.Remember(fromNs + source.DelayNs, span.ToNs + source.DelayNs, match.Step.Pose);
         long lagNs = source.Clock.LagNs;
         source.Clock.FollowsSteps = IsEstablished;
         Warning? found = source.Clock.Search(Misfit, isInDoubt: !(isCovered && IsEstablished && Ruling == Ruling.Agree));
@@ -89,21 +91,25 @@ internal sealed class Referee(MotionSource source, Support support)
         {
             var (_, reading, match, noiseBefore) = _open[^span];
             _open[^span].Error = reading.RadarStep(shared, match.Step.Pose).Minus(match.Step.Pose);
-            (matched, own) = (match.Step * matched, new UncertainPose(match.Step.Pose.Plus(_open[^span].Error), reading.Noise) * own);
+            matched = match.Step * matched;
+            own = new UncertainPose(match.Step.Pose.Plus(_open[^span].Error), reading.Noise) * own;
             (isPlausible, isFirm) = (isPlausible && reading.IsPlausible, isFirm && match.IsFirm);
             extent += source.Extent(match.Step.Pose, reading.Seconds);
 
-            Covariance3 ofScans = (new UncertainPose(default, noiseBefore) * matched).Covariance, expected = ofScans.Plus(own.Covariance);
+            Covariance3 ofScans = (new UncertainPose(default, noiseBefore) * matched).Covariance;
+            Covariance3 expected = ofScans.Plus(own.Covariance);
             Pose2 error = own.Pose.Minus(matched.Pose);
             bool parts = expected.SquaredDistance(error, default) > Motion.Gate;
             if (Ruling != Ruling.ScansMisled && moves && isFirm) source.Noise.Learn(span, error, expected, ofScans, extent);
             if (parts && support.Resolves(error))
-                return Weigh(span, matched.Pose, own.Pose, isPlausible, isAligned) is var ruling and not Ruling.Agree && Rule(span, ruling);
+                return Weigh(span, matched.Pose, own.Pose, isPlausible, isAligned) is var ruling and not Ruling.Agree
+                    && Rule(span, ruling);
             if (span == 1 && !parts && isFirm) reading.Ruling = Ruling;
             if (span == StepsToAgree) agrees = !parts;
         }
         if (Ruling == Ruling.Agree) Faults.Forget();
-        if (Ruling == Ruling.Agree || !(agrees || _open.Count >= StepsToAgree && matched.Pose.Length >= FurthestMetres)) return false;
+        if (Ruling == Ruling.Agree || !(agrees || _open.Count >= StepsToAgree && matched.Pose.Length >= FurthestMetres))
+            return false;
         bool hasChanged = Rule(StepsToAgree, Ruling.Agree);
         Close(warnings);
         return hasChanged;

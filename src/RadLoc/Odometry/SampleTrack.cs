@@ -107,11 +107,12 @@ internal sealed class SampleTrack(double sweepPeriod)
     public Pose2? Between(long fromNs, long toNs, bool looksAhead = false)
     {
         int last = looksAhead ? _entries.Count - 1 : _horizon;
-        return PoseAt(fromNs, last) is var (from, run) && PoseAt(toNs, last) is var (to, other) && run == other ? from.To(to) : null;
+        return PoseAt(fromNs, last) is var (from, run) && PoseAt(toNs, last) is var (to, other) && run == other
+            ? from.To(to) : null;
     }
 
     private bool FollowsOn(Entry last, OdometrySample sample) => _usualSeconds > 0 && !sample.FollowsLoss
-        && Math.Abs(OdometryStream.Metres(last.Sample, sample) - _usualMetres) <= 0.3 * _usualMetres + 0.03 * _usualMetres / _usualSeconds;
+        && Math.Abs(OdometryStream.Metres(last.Sample, sample) - _usualMetres) <= _usualMetres * (0.3 + 0.03 / _usualSeconds);
 
     private long HorizonFor(long ns) =>
         Math.Max(ns, _entries[NearestIndex(ns, _entries.Count - 1)].Ns) + Nanoseconds(0.4 * sweepPeriod);

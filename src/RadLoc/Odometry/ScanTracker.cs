@@ -30,7 +30,9 @@ internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
     /// <summary>A fit with this much of the usual share ends the search.</summary>
     private const double Good = 0.85;
 
-    /// <summary>Unrelated scans of like streets share up to 0.4, and successive ones about 0.65, or less with a poor view.</summary>
+    /// <summary>
+    /// Unrelated scans of like streets share up to 0.4, and successive ones about 0.65, or less with a poor view.
+    /// </summary>
     private const double MinShare = 0.3, LeastShare = 0.2;
 
     /// <summary>Of phase correlation: worth trying, and as good as posts and corners that fit.</summary>
@@ -62,7 +64,9 @@ internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
 
     /// <param name="sweep">The next sweep.</param>
     /// <param name="byStamps">Turns of the radar since the last, going by the stamps. 0 if they went back.</param>
-    /// <param name="arrivals">The same going by the scans that came. Stamps are often arrival times, so either may be true.</param>
+    /// <param name="arrivals">
+    /// The same going by the scans that came. Stamps are often arrival times, so either may be true.
+    /// </param>
     /// <param name="expected">The step by the odometry.</param>
     /// <param name="turn">Its yaw by the gyro.</param>
     /// <param name="isRefuted">Whether the odometry is. Its step is then only one more start.</param>
@@ -79,7 +83,8 @@ internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
         Pose2 guess = (isRefuted ? null : expected) ?? Steady(sweeps, turn);
         Twist2? expectedBefore = _lastExpected;
         _lastExpected = expected is { } step ? Twist2.Of(step, sweeps * sweepPeriod) : null;
-        var search = new Search(sweep, sweeps, arrivals, expected is { } given && MotionPrior.Allows(expectedBefore, given, sweeps * sweepPeriod) ? expected : null);
+        bool goesOn = expected is { } given && MotionPrior.Allows(expectedBefore, given, sweeps * sweepPeriod);
+        var search = new Search(sweep, sweeps, arrivals, goesOn ? expected : null);
         if (isUsable && _targetEchoes.Count > 0 && FitBest(search, guess, turn) is { } fit) return Accept(sweep, fit);
 
         var guessed = new RoughStep(guess, Twist2.Of(guess, sweeps * sweepPeriod), sweeps);
@@ -103,7 +108,8 @@ internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
     private Attempt? FitBest(Search search, Pose2 guess, double? turn)
     {
         Attempt? best = null;
-        bool IsAsUsual() => _velocity is not null && best is { } fit && fit.Merit * ClearlyBetter >= Good * _usualShare && IsSure(fit);
+        bool IsAsUsual() =>
+            _velocity is not null && best is { } fit && fit.Merit * ClearlyBetter >= Good * _usualShare && IsSure(fit);
         void Try(Pose2 step, double margin)
         {
             Pose2 start = _skipped.Pose * step;
@@ -128,10 +134,12 @@ internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
         if (IsAsUsual() && MotionPrior.Noise(sweepPeriod, sweepPeriod).YawYaw < Swerves[^1] * Swerves[^1]) return best;
 
         byte[] peaks = Peaks(_targetEchoes, _velocity ?? default).ToArray(), rings = registrar.Describe(peaks);
-        CoarsePose found = registrar.Search(peaks, rings, registrar.Describe(Peaks(search.Sweep.Echoes, _velocity ?? default).ToArray()));
+        CoarsePose found =
+            registrar.Search(peaks, rings, registrar.Describe(Peaks(search.Sweep.Echoes, _velocity ?? default).ToArray()));
         if (found.Score >= MinScore) Try(_skipped.Pose.To(found.Pose), ClearlyBetter);
         bool isFound = found.Score >= MinScore && AreClose(best!.Value.Pose, found.Pose);
-        if (isFound && found.Score >= SureScore && best!.Value is { Overlap.Share: >= (float)MinShare, Sweeps: <= MostBridged }) return best;
+        if (isFound && found.Score >= SureScore && best!.Value is { Overlap.Share: >= (float)MinShare, Sweeps: <= MostBridged })
+            return best;
         for (int i = 0; i < Swerves.Length && _velocity is not null && !isFound && !IsAsUsual(); i++)
             Try(Steady(best!.Value.Sweeps - _skipped.Sweeps) * new Pose2(0, 0, Swerves[i]), ClearlyBetter);
 
@@ -140,13 +148,15 @@ internal sealed class ScanTracker(double sweepPeriod, Registrar registrar)
     }
 
     /// <summary>After a gap the vehicle may be anywhere, so the walls alone are not enough.</summary>
-    private static bool IsSure(Attempt fit) => fit.Sweeps <= 2 || (fit.Sweeps <= MostBridged && fit.Overlap.WeakestShare >= LeastShare);
+    private static bool IsSure(Attempt fit) =>
+        fit.Sweeps <= 2 || (fit.Sweeps <= MostBridged && fit.Overlap.WeakestShare >= LeastShare);
 
     private Attempt Fit(Search search, Pose2 start, double margin)
     {
         double Surprise(int count) => Motion.Extent(Steady(_skipped.Sweeps + count).To(start));
         int sweeps = _skipped.Sweeps
-            + (_velocity is not null && Surprise(search.Arrivals) < Surprise(search.Sweeps) / 2 - 0.1 ? search.Arrivals : search.Sweeps);
+            + (_velocity is not null && Surprise(search.Arrivals) < Surprise(search.Sweeps) / 2 - 0.1
+                ? search.Arrivals : search.Sweeps);
 
         // The sweep is de-skewed by the motion being sought, so a fit that changes that motion much is repeated.
         Pose2 pose = start, guess;

@@ -45,7 +45,8 @@ internal sealed class Smoother
         .. from x in Enumerable.Range(0, _intervals.Count - 1).Select(IndexOf)
            let y = x + 1
            let yaw = x + 2
-           select new UncertainPose(new(e[x], e[y], Pose2.Wrap(e[yaw])), new(e[x, x], e[x, y], e[x, yaw], e[y, y], e[y, yaw], e[yaw, yaw])),
+           select new UncertainPose(
+               new(e[x], e[y], Pose2.Wrap(e[yaw])), new(e[x, x], e[x, y], e[x, yaw], e[y, y], e[y, yaw], e[yaw, yaw])),
     ];
 
     /// <summary>Opens an interval, and closes the oldest if there are too many.</summary>
@@ -96,7 +97,8 @@ internal sealed class Smoother
                 _system[i] -= information * off;
             }
 
-            for (int at = 1; at < _intervals.Count; at++) AddFactors(at, isRobust: iteration > 0 || at < _intervals.Count - plainIntervals);
+            for (int at = 1; at < _intervals.Count; at++)
+                AddFactors(at, isRobust: iteration > 0 || at < _intervals.Count - plainIntervals);
             for (int i = size - 1; i >= 0; i--) _system.Pivot(i);
 
             double largest = 0;

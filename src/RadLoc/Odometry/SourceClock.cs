@@ -2,6 +2,9 @@ using static RadLoc.Odometry.SampleTrack;
 
 namespace RadLoc.Odometry;
 
+/// <summary>The middles of two successive sweeps on a source's track, before its delay.</summary>
+internal readonly record struct TrackSpan(long? FromNs, long ToNs);
+
 /// <summary>
 /// Finds each sweep's instant on a source's <see cref="SampleTrack"/>, also after either clock has stepped, and where the two
 /// are many seconds apart.
@@ -51,12 +54,12 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
     /// <param name="arrivals">How many scans have come since the last sweep, itself included.</param>
     public long Locate(long middleNs, int arrivals) => Next(middleNs, arrivals).Ns;
 
-    /// <summary>Goes on to the next sweep, and returns where it lies on the track.</summary>
+    /// <summary>Goes on to the next sweep, and returns where the step to it lies on the track.</summary>
     /// <param name="middleNs">Its middle, on the scans' clock.</param>
     /// <param name="arrivals">How many scans have come since the last sweep, itself included.</param>
     /// <param name="isSeamless">Whether scan matching shows that the moving radar has turned just so many times.</param>
     /// <param name="warnings">Takes any.</param>
-    public long Advance(long middleNs, int arrivals, bool isSeamless, List<Warning> warnings)
+    public TrackSpan Advance(long middleNs, int arrivals, bool isSeamless, List<Warning> warnings)
     {
         var (ns, shiftNs, readNs) = Next(middleNs, arrivals);
         long offsetNs = track.OffsetAt(readNs), steadyNs = LastNs + Nanoseconds(arrivals * sweepPeriod) ?? ns;
@@ -72,8 +75,9 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
         }
         if (shiftNs != ShiftNs) warnings.Add(StepWarning(_lastMiddleNs!.Value, shiftNs - ShiftNs, isOwn));
         if (_steps.Count == 0) _leapNs = _lastMiddleNs ?? 0;
+        long? fromNs = LastNs;
         (_lastMiddleNs, ShiftNs, _offsetNs, _readNs) = (middleNs, shiftNs, offsetNs, readNs);
-        return LastNs!.Value;
+        return new TrackSpan(fromNs, LastNs!.Value);
     }
 
     /// <summary>Notes a step of the radar that scan matching is sure of.</summary>
@@ -94,7 +98,8 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
         {
             var (sum, count) = (0.0, 0);
             foreach (var (fromNs, toNs, step) in _steps)
-                if (track.Between(fromNs + byNs, toNs + byNs, looksAhead: true) is { } own) (sum, count) = (sum + misfit(step, own), count + 1);
+                if (track.Between(fromNs + byNs, toNs + byNs, looksAhead: true) is { } own)
+                    (sum, count) = (sum + misfit(step, own), count + 1);
             return count < fewest ? null : (sum + 0.5) / count;
         }
 
@@ -106,12 +111,14 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
             _steps.Clear();
             return stepNs == 0 ? null : StepWarning(_leapNs, stepNs, isOwn: false);
         }
-        if (!isInDoubt || _unsearched < StepsBetweenSearches || !(track.LastNs > LastNs - Nanoseconds(SearchedSeconds))) return null;
+        if (!isInDoubt || _unsearched < StepsBetweenSearches || !(track.LastNs > LastNs - Nanoseconds(SearchedSeconds)))
+            return null;
 
         _unsearched = 0;
         int reach = (int)(2 * SearchedSeconds / sweepPeriod);
         List<(long Ns, double Cost)> tried =
-            [.. from i in Enumerable.Range(-reach, 2 * reach + 1) let ns = Nanoseconds(i * sweepPeriod / 2) select (ns, Cost(ns, FewestSteps) ?? 1)];
+            [.. from i in Enumerable.Range(-reach, 2 * reach + 1) let ns = Nanoseconds(i * sweepPeriod / 2)
+                select (ns, Cost(ns, FewestSteps) ?? 1)];
         var (bestNs, least) = tried.MinBy(offset => offset.Cost);
         bool IsRival((long Ns, double Cost) other) =>
             other.Cost < ClearlyWorse * least && (other.Ns == 0 || Math.Abs(other.Ns - bestNs) > Nanoseconds(OtherSeconds));
@@ -124,8 +131,9 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
         _steps.Clear();
         (LagNs, ShiftNs, _undecidedNs) = (bestNs, 0, 0);
         return new Warning($"{name}_clock", $"The {name} moves as the scans do, but is stamped {Math.Abs(LagNs) * 1e-9:F1} s " +
-            $"{(LagNs > 0 ? "later" : "earlier")}, as if on another clock. It is used so from {Warning.Time(_lastMiddleNs!.Value)} " +
-            "on, and the keyframes stay on the scans' clock. Stamp both on one clock, or add that to time_offset.");
+            $"{(LagNs > 0 ? "later" : "earlier")}, as if on another clock. " +
+            $"It is used so from {Warning.Time(_lastMiddleNs!.Value)} on, and the keyframes stay on the scans' clock. " +
+            "Stamp both on one clock, or add that to time_offset.");
     }
 
     /// <summary>Two steps that nearly cancel are one step of both clocks.</summary>
@@ -135,15 +143,18 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
     /// <summary>Stamps that are arrival times jitter by nearly this much.</summary>
     private bool IsLeap(long ns) => Math.Abs(ns * 1e-9) > sweepPeriod / 2;
 
-    /// <summary>A leap that the track took out is a step of the source's clock, and scans cannot really go back in time.</summary>
+    /// <summary>
+    /// A leap that the track took out is a step of the source's clock, and scans cannot really go back in time.
+    /// </summary>
     private (long Ns, long ShiftNs, long ReadNs) Next(long middleNs, int arrivals)
     {
         if (LastNs is not { } lastNs || track.LastNs is null) return (middleNs + ShiftNs + LagNs + _offsetNs, ShiftNs, _readNs);
 
         // If the scans leap, the same leap of the source may lie a little further on.
-        long sweepsNs = Nanoseconds(arrivals * sweepPeriod), leapNs = middleNs - _lastMiddleNs!.Value - sweepsNs, shiftNs = ShiftNs;
+        long sweepsNs = Nanoseconds(arrivals * sweepPeriod), leapNs = middleNs - _lastMiddleNs!.Value - sweepsNs;
         long aheadNs = Nanoseconds(sweepPeriod / 4) + Math.Clamp(leapNs, 0, 2 * sweepsNs);
-        long readNs = Math.Max(_readNs, lastNs + sweepsNs + aheadNs), offsetNs = track.OffsetAt(readNs), ownNs = _offsetNs - offsetNs;
+        long readNs = Math.Max(_readNs, lastNs + sweepsNs + aheadNs), offsetNs = track.OffsetAt(readNs);
+        long ownNs = _offsetNs - offsetNs, shiftNs = ShiftNs;
         if (FollowsSteps && ownNs != 0 && IsLeap(ownNs - leapNs)) shiftNs = Summed(shiftNs, ownNs);
         if (middleNs + shiftNs + LagNs + offsetNs < lastNs) shiftNs = Summed(shiftNs, -leapNs);
         return (middleNs + shiftNs + LagNs + offsetNs, shiftNs, readNs);

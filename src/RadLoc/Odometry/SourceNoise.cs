@@ -2,7 +2,9 @@ namespace RadLoc.Odometry;
 
 /// <summary>Learns a source's noise from how it differs from the scans, in single steps and in runs of them.</summary>
 /// <param name="firstGuess">For one unit of extent. It is cautious, and fades with each step that is checked.</param>
-/// <param name="leastShare">Of the difference, that is put down to the source even if the scans' noise would explain it all.</param>
+/// <param name="leastShare">
+/// Of the difference, that is put down to the source even if the scans' noise would explain it all.
+/// </param>
 internal sealed class SourceNoise(Covariance3 firstGuess, double leastShare)
 {
     /// <summary>In steps. Errors that last a while show only in long runs.</summary>
@@ -37,7 +39,8 @@ internal sealed class SourceNoise(Covariance3 firstGuess, double leastShare)
 
     private static Pose2 Diagonal(Covariance3 covariance) => new(covariance.XX, covariance.YY, covariance.YawYaw);
 
-    private static Pose2 Each(Pose2 a, Pose2 b, Func<double, double, double> of) => new(of(a.X, b.X), of(a.Y, b.Y), of(a.Yaw, b.Yaw));
+    private static Pose2 Each(Pose2 a, Pose2 b, Func<double, double, double> of) =>
+        new(of(a.X, b.X), of(a.Y, b.Y), of(a.Yaw, b.Yaw));
 
     private Pose2 Excess((Pose2 Squares, Pose2 OfScans, double Extent) sum) => sum.Extent == 0
         ? default

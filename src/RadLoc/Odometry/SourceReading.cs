@@ -41,7 +41,8 @@ internal sealed class SourceReading(MotionSource source, long fromNs, long toNs)
     public bool LookUp()
     {
         double delay = source.DelayIn(source.Working);
-        if (delay != _delay && source.Track.Between(fromNs + source.DelayNs, toNs + source.DelayNs) is { } step) (Step, _delay) = (step, delay);
+        if (delay != _delay && source.Track.Between(fromNs + source.DelayNs, toNs + source.DelayNs) is { } step)
+            (Step, _delay) = (step, delay);
         return !double.IsNaN(_delay);
     }
 
@@ -55,7 +56,8 @@ internal sealed class SourceReading(MotionSource source, long fromNs, long toNs)
         Pose2 step = RadarStep(source.Working, known);
         Noise = source.Noise.Of(source.Extent(step, seconds), source.StatedNoise(fromNs + source.DelayNs, toNs + source.DelayNs))
             .Plus(source.Track.InterpolationNoise(fromNs + source.DelayNs, toNs + source.DelayNs));
-        Twist2? own = source.RadarStep(2 * fromNs - toNs, fromNs, before ?? default) is { } last ? Twist2.Of(last, seconds) : null;
+        Twist2? own = source.RadarStep(2 * fromNs - toNs, fromNs, before ?? default) is { } last
+            ? Twist2.Of(last, seconds) : null;
         IsPlausible = MotionPrior.Allows(before, step, seconds, Noise) || MotionPrior.Allows(own, step, seconds, Noise);
 
         // The delay shows only in a change that both see. Noise in either would feign that it is known.
@@ -64,9 +66,12 @@ internal sealed class SourceReading(MotionSource source, long fromNs, long toNs)
         if (Shifted(halfNs) is not { } later || Shifted(-halfNs) is not { } earlier) return;
         Pose2 faster = later.Minus(earlier);
         double Shared(double steps, double seen, double least) =>
-            steps * seen > 0 && Math.Min(Math.Abs(steps / Seconds), Math.Abs(seen)) > least ? Math.MinMagnitude(steps / Seconds, seen) : 0;
+            steps * seen > 0 && Math.Min(Math.Abs(steps / Seconds), Math.Abs(seen)) > least
+                ? Math.MinMagnitude(steps / Seconds, seen) : 0;
         _perSecondLater = new Pose2(
-            Shared(faster.X, change.X, LeastChange.X), Shared(faster.Y, change.Y, LeastChange.Y), Shared(faster.Yaw, change.Yaw, LeastChange.Yaw));
+            Shared(faster.X, change.X, LeastChange.X),
+            Shared(faster.Y, change.Y, LeastChange.Y),
+            Shared(faster.Yaw, change.Yaw, LeastChange.Yaw));
     }
 
     public Pose2 RadarStep(ReadOnlySpan<double> shared, Pose2 known) =>

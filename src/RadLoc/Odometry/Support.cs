@@ -47,9 +47,12 @@ internal sealed class Support
     }
 
     /// <summary>Whether two motions put the returns far enough apart to tell them from each other.</summary>
-    public bool Resolves(Pose2 difference) => difference.Length / Cell + Math.Abs(difference.Yaw) * CellsInMeanRange > ResolvedCells;
+    public bool Resolves(Pose2 difference) =>
+        difference.Length / Cell + Math.Abs(difference.Yaw) * CellsInMeanRange > ResolvedCells;
 
-    /// <summary>In sigmas: how far the rival motion's own returns exceed chance, and how far the matched one's exceed those.</summary>
+    /// <summary>
+    /// In sigmas: how far the rival motion's own returns exceed chance, and how far the matched one's exceed those.
+    /// </summary>
     public (double OfRival, double MatchedLead) Weigh(int age, Pose2 matched, Pose2 rival)
     {
         Array.Clear(_near);
@@ -60,7 +63,8 @@ internal sealed class Support
 
         // What could be traffic says nothing against a rival that travels at quite another speed.
         Pose2 difference = rival.Minus(matched), along = new Pose2(0, 0, -rival.Yaw) * difference;
-        bool isTravel = difference.Length > Math.Max(Math.Abs(difference.Yaw) * _meanRange, Math.Min(matched.Length, rival.Length));
+        bool isTravel =
+            difference.Length > Math.Max(Math.Abs(difference.Yaw) * _meanRange, Math.Min(matched.Length, rival.Length));
         Vector2 way = Vector2.Normalize(new Vector2((float)along.X, (float)along.Y));
         bool IsOnRoad(Vector2 peak) => isTravel && Math.Abs(Vector2.Cross(way, peak)) < Math.Min(RoadMetres, _meanRange);
 
@@ -90,7 +94,8 @@ internal sealed class Support
 
     /// <summary>Beyond the grid it is 0, which is never near anything.</summary>
     private static int CellOf(Vector2 peak, Matrix3x2 toCells) =>
-        Vector2.Transform(peak, toCells) is { X: >= 2 and < Side - 1, Y: >= 2 and < Side - 1 } at ? (int)at.Y * Side + (int)at.X : 0;
+        Vector2.Transform(peak, toCells) is { X: >= 2 and < Side - 1, Y: >= 2 and < Side - 1 } at
+            ? (int)at.Y * Side + (int)at.X : 0;
 
     private Matrix3x2 ToCells(Pose2 motion) =>
         Matrix3x2.CreateRotation((float)motion.Yaw) * Matrix3x2.CreateTranslation((float)motion.X, (float)motion.Y)

@@ -14,7 +14,9 @@ namespace RadLoc.Odometry;
 internal readonly record struct Sighting(
     long MiddleNs, long OnTrackNs, Twist2 Velocity, double Seconds, ScanMatch? Match, bool IsSeen, bool IsPlaced);
 
-/// <summary>Turns the radar's smoothed steps into the vehicle's <see cref="Motion"/>, in the odometry's frames and on its clock.</summary>
+/// <summary>
+/// Turns the radar's smoothed steps into the vehicle's <see cref="Motion"/>, in the odometry's frames and on its clock.
+/// </summary>
 internal sealed class VehicleTrack(DetectorOptions options, OdometryModel odometry)
 {
     // The smoother's open steps, as they were given out.
@@ -44,7 +46,8 @@ internal sealed class VehicleTrack(DetectorOptions options, OdometryModel odomet
         // The errors of a radar that stands do not add up.
         UncertainPose newest = mount * steps[^1] * mount.Inverse();
         double moving = Math.Clamp(Motion.Extent(newest.Pose) / (4 * Motion.LeastMetres), Motion.LeastMetres, 1);
-        _step *= new UncertainPose(revision, Covariance3.Outer(revision)) * (newest with { Covariance = newest.Covariance.Times(moving) });
+        _step *= new UncertainPose(revision, Covariance3.Outer(revision));
+        _step *= newest with { Covariance = newest.Covariance.Times(moving) };
     }
 
     /// <summary>Null if the sweep has no pose.</summary>

@@ -17,9 +17,11 @@ public class MoreInputTests
     private static readonly int[] Seeds = [.. Enumerable.Range(61, Full ? 10 : 1)];
 
     private static readonly Gen<DriftingOdometry> SoundOdometry =
-        Gen.Select(Gen.OneOfConst(0.0, 10, 50), Gen.Int[-20, 20], (hertz, drift) => new DriftingOdometry { RateHz = hertz, Drift = drift / 10.0 });
+        Gen.Select(Gen.OneOfConst(0.0, 10, 50), Gen.Int[-20, 20], (hertz, drift) =>
+            new DriftingOdometry { RateHz = hertz, Drift = drift / 10.0 });
 
-    private static readonly Gen<SimulatedGyro> SoundGyro = Gen.Select(Gen.Int[-20, 20], Gen.Int[-10, 10], Gen.Int[1, 6], (bias, scale, noise) =>
+    private static readonly Gen<SimulatedGyro> SoundGyro =
+        Gen.Select(Gen.Int[-20, 20], Gen.Int[-10, 10], Gen.Int[1, 6], (bias, scale, noise) =>
         new SimulatedGyro { Bias = bias * 1e-3, ScaleError = scale * 1e-3, NoiseDensity = noise * 1e-4 });
 
     private static readonly Gen<(string Kind, int At, double Size)> Faults = Gen.Select(
@@ -33,14 +35,17 @@ public class MoreInputTests
         var street = new RenderedDrive(new Scenario { Seed = seed, FromMetres = 120, ToMetres = 340 });
         double alone = street.Ate(street.Run(_ => []));
         long[] middlesNs = [.. street.Drive.Truth.Select(sample => sample.StampNs)];
-        OdometrySample[] Samples(DriftingOdometry odometry) => odometry.Along(street.Drive.Scenario.Route, middlesNs, Dice.Of(seed, 0));
+        OdometrySample[] Samples(DriftingOdometry odometry) =>
+            odometry.Along(street.Drive.Scenario.Route, middlesNs, Dice.Of(seed, 0));
         GyroSample[] Rates(SimulatedGyro gyro) =>
-            [.. gyro.Along(street.Drive.Scenario.Route, middlesNs[0] - 500_000_000, middlesNs[^1] + 500_000_000, Dice.Of(seed, 1))];
+            [.. gyro.Along(
+                street.Drive.Scenario.Route, middlesNs[0] - 500_000_000, middlesNs[^1] + 500_000_000, Dice.Of(seed, 1))];
         void Check<T>(Gen<T> inputs, int count, double margin, Func<T, DetectorRun> run)
         {
             // One stream of cases from the seed: CsCheck's own runner seeds only its first.
             var random = new PCG((uint)seed, (ulong)count);
-            foreach (T input in Enumerable.Range(0, Full ? 2 * count : count).Select(_ => inputs.Generate(random, null, out Size _)))
+            foreach (T input in Enumerable.Range(0, Full ? 2 * count : count).Select(
+                _ => inputs.Generate(random, null, out Size _)))
             {
                 double ate = street.Ate(run(input));
                 TestContext.Out.WriteLine($"{ate:F2} m for {alone:F2} m with {input}");
@@ -52,9 +57,11 @@ public class MoreInputTests
         {
             Check(SoundOdometry, 4, ChanceMetres, odometry => street.Run(_ => Samples(odometry)));
             Check(SoundGyro, 3, ChanceMetres, gyro => street.Run(_ => [], gyro: Rates(gyro)));
-            Check(Gen.Select(SoundOdometry, SoundGyro), 2, ChanceMetres, both => street.Run(_ => Samples(both.Item1), gyro: Rates(both.Item2)));
+            Check(Gen.Select(SoundOdometry, SoundGyro), 2, ChanceMetres, both =>
+                street.Run(_ => Samples(both.Item1), gyro: Rates(both.Item2)));
             Check(Faults, 14, MuchWorseMetres, fault => street.Run(_ => OfOdometry(fault)(Samples(new() { RateHz = 20 }))));
-            Check(Faults, 8, MuchWorseMetres, fault => street.Run(_ => [], gyro: Rates(new()).SelectMany(sample => OfGyro(fault, sample))));
+            Check(Faults, 8, MuchWorseMetres, fault =>
+                street.Run(_ => [], gyro: Rates(new()).SelectMany(sample => OfGyro(fault, sample))));
         }
     }
 

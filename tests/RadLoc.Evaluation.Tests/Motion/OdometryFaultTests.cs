@@ -128,7 +128,8 @@ public class OdometryFaultTests
 
     private static void AssertClockStep(DetectorRun run, string whose, double seconds, Func<Keyframe, long> mispairedNs)
     {
-        Warning[] warnings = [.. run.Warnings.Where(warning => warning.Cause is not ("scan_gap" or "bad_stamp" or "new_session"))];
+        Warning[] warnings =
+            [.. run.Warnings.Where(warning => warning.Cause is not ("scan_gap" or "bad_stamp" or "new_session"))];
         Assert.That(warnings.Select(warning => warning.Cause), Is.EqualTo(new[] { "clock_step" }), Texts(run));
         Assert.That(
             warnings[0].Text, Does.Contain(FormattableString.Invariant($"{whose} clock steps by {seconds:+0.00;-0.00} s")));

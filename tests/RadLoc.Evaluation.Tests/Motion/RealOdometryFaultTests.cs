@@ -19,14 +19,16 @@ public class RealOdometryFaultTests
     public void The_revisit_is_closed_and_the_fault_named_when_the_odometry(string fault, string cause, string text)
     {
         string folder = RealData.At("radiate-city");
-        using var city = new Drive(folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), Path.Combine(folder, "odometry.tum"));
+        using var city =
+            new Drive(folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), Path.Combine(folder, "odometry.tum"));
         int scans = 0;
+        double Runaway() => 50 * Math.Clamp(scans - FirstScan - 60, 0, 32);
         Reading[] Spoilt(Reading reading) => (reading, fault) switch
         {
             (not OdometryReading, _) => [reading],
             (_, "dies") => scans < FirstScan + 60 ? [reading] : [],
             (OdometryReading own, "runs away") =>
-                [own with { Pose = Pose3.From(new Pose2(50 * Math.Clamp(scans - FirstScan - 60, 0, 32), 0, 0) * own.Pose.Planar) }],
+                [own with { Pose = Pose3.From(new Pose2(Runaway(), 0, 0) * own.Pose.Planar) }],
             (OdometryReading own, "has no heading") => [own with { Pose = Pose3.From(own.Pose.Planar with { Yaw = 0 }) }],
             (OdometryReading own, _) => [own with { StampNs = own.StampNs + 18_000_000_000 }],
         };
@@ -40,6 +42,7 @@ public class RealOdometryFaultTests
         Assert.That(LoopScore.Of(run.Loops, truth).False, Is.Zero);
         Assert.That(LoopScore.Of(LoopStatus.Standing(run.Changes), truth).Closed, Is.AtLeast(0.85));
         Assert.That(run.Warnings.First(warning => warning.Cause == cause).Text, Does.Contain(text));
-        Assert.That(run.Warnings.Select(warning => warning.Cause), Has.None.AnyOf("odometry_slip", "odometry_bias", "odometry_jump"));
+        Assert.That(
+            run.Warnings.Select(warning => warning.Cause), Has.None.AnyOf("odometry_slip", "odometry_bias", "odometry_jump"));
     }
 }

@@ -47,7 +47,9 @@ internal sealed class RenderedDrive
             new MemoryKeyframeStore { IsReadOnly = true });
     }
 
-    /// <summary>Of the keyframes' steps, in metres. A keyframe's true instant is taken from its scan, whatever the clocks did.</summary>
+    /// <summary>
+    /// Of the keyframes' steps, in metres. A keyframe's true instant is taken from its scan, whatever the clocks did.
+    /// </summary>
     public double Ate(DetectorRun run)
     {
         Pose2 pose = default;
@@ -55,7 +57,8 @@ internal sealed class RenderedDrive
         [
             .. from detection in run.Detections
                where detection.Keyframe is not null
-               select ((pose *= detection.Keyframe!.FromPrevious) * detection.Pose!.Value.FromAnchor, Drive.TruthAt(detection.ScanStampNs)),
+               select ((pose *= detection.Keyframe!.FromPrevious) * detection.Pose!.Value.FromAnchor,
+                   Drive.TruthAt(detection.ScanStampNs)),
         ];
         Assert.That(pairs, Has.Count.GreaterThan(Scans.Length / 2), "keyframes");
         return TrajectoryError.Of(pairs)!.Value;

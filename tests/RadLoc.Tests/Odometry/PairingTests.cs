@@ -93,7 +93,8 @@ internal sealed class PairingTests
         List<Detection> detections =
             Run(Merged(Scans(40), Samples(10, 4).Where(item => item.Ns is < Start + 2 * Second or >= Start + 4 * Second)));
 
-        Assert.That(detections.Select(d => d.Keyframe is null), Is.EqualTo(Enumerable.Range(0, 40).Select(i => i is >= 8 and < 16)));
+        Assert.That(
+            detections.Select(d => d.Keyframe is null), Is.EqualTo(Enumerable.Range(0, 40).Select(i => i is >= 8 and < 16)));
         Assert.That(Sessions(detections), Is.EqualTo(new[] { SessionCause.Start }));
         Assert.That(Keyframes(detections)[8].FromPrevious.X, Is.EqualTo(22.5).Within(1e-4));
     }

@@ -20,7 +20,8 @@ internal sealed class SmootherRig
     {
         Smoother = new Smoother(Calibrator.Given);
         (Odometry, Gyro) = (new(Period, Calibrator.Working), new(Period, Calibrator.Working));
-        for (int i = 1; i < _path.Length; i++) _path[i] = _path[i - 1] * VelocityAt((i - 0.5) * SampleSeconds).Over(SampleSeconds);
+        for (int i = 1; i < _path.Length; i++)
+            _path[i] = _path[i - 1] * VelocityAt((i - 0.5) * SampleSeconds).Over(SampleSeconds);
     }
 
     public Calibrator Calibrator { get; } = new(new DetectorOptions()) { HasOdometry = true };
@@ -58,7 +59,8 @@ internal sealed class SmootherRig
     public void AddGyro(Func<double, double> change)
     {
         for (int i = 0; i < _path.Length; i++)
-            Gyro.Track.Add(Gyro.Integrate(new GyroSample(Ns(i * SampleSeconds), change(VelocityAt(i * SampleSeconds).Yaw)))!.Value);
+            Gyro.Track.Add(
+                Gyro.Integrate(new GyroSample(Ns(i * SampleSeconds), change(VelocityAt(i * SampleSeconds).Yaw)))!.Value);
         Gyro.Track.Reveal(Gyro.Track.LastNs!.Value, keptSeconds: 1000);
     }
 
@@ -85,7 +87,8 @@ internal sealed class SmootherRig
             foreach (SourceReading reading in readings)
             {
                 // Each source is taken to be about as good as the scans.
-                reading.Source.Noise.Learn(steps: 1, new(0.02, 0.02, 0.001), Drift.Times(4), Drift, reading.Source.Extent(TrueStep, Period));
+                reading.Source.Noise.Learn(
+                    steps: 1, new(0.02, 0.02, 0.001), Drift.Times(4), Drift, reading.Source.Extent(TrueStep, Period));
                 reading.Assess(TrueStep, faster, before: null, Period);
             }
 
@@ -94,7 +97,8 @@ internal sealed class SmootherRig
             Calibrator.Decide(estimate, hiddenShare: 0, isEstablished: true);
             (Steps, _velocity) = (Smoother.StepsIn(estimate), velocity);
             truth[i] = TrueStep;
-            for (int back = 0; back < Math.Min(i + 1, Steps.Length); back++) errors[i - back] = Steps[^(back + 1)].Pose.Minus(truth[i - back]);
+            for (int back = 0; back < Math.Min(i + 1, Steps.Length); back++)
+                errors[i - back] = Steps[^(back + 1)].Pose.Minus(truth[i - back]);
         }
         return errors.Aggregate((sum, error) => sum.Plus(error));
     }

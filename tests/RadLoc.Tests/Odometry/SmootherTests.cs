@@ -54,7 +54,8 @@ internal sealed class SmootherTests
         double information = Count / (0.1 * 0.1) + Math.Pow(Variables.Priors[Variables.Doppler].Sigma, -2);
         Assert.That(rig.Steps, Has.Length.EqualTo(Smoother.Lag));
         Assert.That(
-            rig.Calibrator.Free[Variables.Doppler], Is.EqualTo(Smoother.Lag * 0.05 / (0.1 * 0.1) / information).Within(8).Percent);
+            rig.Calibrator.Free[Variables.Doppler],
+            Is.EqualTo(Smoother.Lag * 0.05 / (0.1 * 0.1) / information).Within(8).Percent);
     }
 
     [Test]
@@ -64,7 +65,8 @@ internal sealed class SmootherTests
         rig.AddOdometry();
         rig.Drive(40);
 
-        Pose2 error = rig.Drive(1, match => match with { Step = new(match.Step.Pose * new Pose2(6, 0, 0), SmootherRig.Drift.Times(400)) });
+        Pose2 error =
+            rig.Drive(1, match => match with { Step = new(match.Step.Pose * new Pose2(6, 0, 0), SmootherRig.Drift.Times(400)) });
 
         Assert.That(error.Length, Is.LessThan(0.1));
     }
@@ -83,17 +85,20 @@ internal sealed class SmootherTests
         Assert.That(kept[Variables.MountX], Is.EqualTo(1.5).Within(0.1));
         rig.Smoother.Forget(Variables.MountX);
         Gaussian dropped = rig.Smoother.Solve(plainIntervals: 0);
-        Assert.That(new[] { dropped[Variables.MountX], dropped.Sigma(Variables.MountX) }, Is.EqualTo(new[] { 0, 1.5 }).Within(1e-6));
+        Assert.That(
+            new[] { dropped[Variables.MountX], dropped.Sigma(Variables.MountX) }, Is.EqualTo(new[] { 0, 1.5 }).Within(1e-6));
     }
 
     private static (Gaussian, Matrix<double>, Vector<double>) RandomGaussian(int seed)
     {
         const int Count = 11;
-        Matrix<double> root = Matrix<double>.Build.Random(2 * Count, Count, seed), information = root.TransposeThisAndMultiply(root);
+        Matrix<double> root = Matrix<double>.Build.Random(2 * Count, Count, seed);
+        Matrix<double> information = root.TransposeThisAndMultiply(root);
         Vector<double> pull = Vector<double>.Build.Random(Count, seed);
         var gaussian = new Gaussian(Count + 3);
         gaussian.Clear(Count);
-        foreach (var (row, column, value) in information.EnumerateIndexed()) (gaussian[row, column], gaussian[row]) = (value, pull[row]);
+        foreach (var (row, column, value) in information.EnumerateIndexed())
+            (gaussian[row, column], gaussian[row]) = (value, pull[row]);
         return (gaussian, information, pull);
     }
 
@@ -101,6 +106,7 @@ internal sealed class SmootherTests
     {
         Assert.That(Enumerable.Range(0, mean.Count).Select(row => gaussian[row]), Is.EqualTo(mean.ToArray()).Within(1e-9));
         Assert.That(
-            covariance.EnumerateIndexed().Select(cell => gaussian[cell.Item1, cell.Item2] - cell.Item3), Is.All.Zero.Within(1e-9));
+            covariance.EnumerateIndexed().Select(cell => gaussian[cell.Item1, cell.Item2] - cell.Item3),
+                Is.All.Zero.Within(1e-9));
     }
 }
