@@ -8,13 +8,16 @@ namespace RadLoc.Calibration;
 /// </summary>
 internal sealed class Calibrator
 {
-    /// <summary>The squared sigmas from which an estimate counts as different from its given value.</summary>
+    /// <summary>
+    /// The squared sigmas from which an estimate counts as different from its given value. It then does down to one.
+    /// </summary>
     private const double Significant = 9;
 
     /// <summary>Seconds of Doppler coefficient that a scene can feign if the whole turn is hidden.</summary>
     private const double HiddenDopplerSigma = 0.04;
 
     private readonly DetectorOptions _options;
+    private readonly bool[] _differs = new bool[RadarCalibration.Count];
 
     public Calibrator(DetectorOptions options)
     {
@@ -73,9 +76,9 @@ internal sealed class Calibrator
         for (int i = 0; i < Size; i++)
             if (!IsGiven(i)) Pin(estimate, i);
 
-        // A steady error is corrected as far as it exceeds what the estimate's own noise would give.
+        // A steady error is not corrected below one sigma, and nearly in full from two.
         for (int i = Scale; i < GyroDelay; i++)
-            estimate.Observe(i, 0, Math.Max(0, estimate[i] * estimate[i] - estimate[i, i]));
+            estimate.Observe(i, 0, Math.Max(0, Math.Pow(estimate[i], 4) / estimate[i, i] - estimate[i, i]));
         for (int i = 0; i < Count; i++) Working[i] = estimate[i];
         Use(mean.ToArray(), covariance.ToArray(), isEstablished);
     }
@@ -92,7 +95,8 @@ internal sealed class Calibrator
     {
         double Surprise(int i) => Math.Pow(Free[i] - Given[i], 2) / Free[i, i];
         double surprise = variable is MountX or MountY ? Surprise(MountX) + Surprise(MountY) : Surprise(variable);
-        if (surprise <= Significant) estimate.Observe(variable, Given[variable], 0);
+        _differs[variable] = surprise > (_differs[variable] ? 1 : Significant);
+        if (!_differs[variable]) estimate.Observe(variable, Given[variable], 0);
     }
 
     private void Use(double[] mean, double[] covariance, bool isEstablished)

@@ -117,7 +117,7 @@ internal sealed class MotionEstimator
         var (velocity, turnChange) = VelocityAt(_pending, next);
         var doppler = (Calibrator.Working[Doppler], Calibrator.Used.Sigma(Doppler));
         ScanMatch? match = _map.Add(sweep, rough, velocity, turnChange, doppler);
-        _support.Add(_map.Peaks);
+        if ((Odometry.Track.LastNs ?? Gyro.Track.LastNs) is not null) _support.Add(_map.Peaks);
         Align(spans[0], match);
 
         double seconds = rough.Sweeps * _options.SweepPeriod;
@@ -201,7 +201,7 @@ internal sealed class MotionEstimator
         if (Calibrator.Working[Doppler] != beta) _smoother.Loosen(Doppler, Calibrator.Working[Doppler] - beta);
 
         UncertainPose[] steps = _smoother.StepsIn(estimate);
-        _vehicle.Revise(steps, Calibrator.Used.Mount);
+        _vehicle.Revise(steps, _smoother.Intervals.First().Seconds, Calibrator.Used);
         _stepVelocity = interval.Seconds > Odometry.Track.LongestGap ? null : Twist2.Of(steps[^1].Pose, interval.Seconds);
     }
 

@@ -9,6 +9,9 @@ namespace RadLoc.Odometry;
 internal sealed class OdometryModel(double sweepPeriod, double[] working)
     : MotionSource("odometry", sweepPeriod, working, new SourceNoise(Covariance3.FromSigmas(0.05, 0.01), leastShare: 0.5))
 {
+    /// <summary>Steps whose lengths differ by a larger factor are not the same motion, and calibrate nothing.</summary>
+    private const double MostScale = 2;
+
     public override int[] OwnVariables { get; } =
         [MountX, MountY, MountYaw, Delay, Scale, TurnScale, TurnPerSecond, TurnPerMetre];
 
@@ -41,7 +44,8 @@ internal sealed class OdometryModel(double sweepPeriod, double[] working)
     {
         MountX or MountY => match is { IsFirm: true } && BothTurn(own, match),
         MountYaw when Track.LacksHeading => false,
-        MountYaw or Scale => match is { IsFirm: true } && Math.Min(own.Length, match.Step.Pose.Length) >= Motion.LeastMetres,
+        MountYaw or Scale => match is { IsFirm: true } && own.Length >= Motion.LeastMetres
+            && match.Step.Pose.Length / own.Length is > 1 / MostScale and < MostScale,
         TurnScale => BothTurn(own, match),
         _ => true,
     };

@@ -102,7 +102,7 @@ internal sealed class Pairing
     {
         if (waiting.Rewinds && feed.HasRestarted) feed.Source.Clock.Restart();
         if ((feed.HasRestarted || !waiting.Rewinds) && _motion.IsSettled(feed.Source, waiting.Sweep, _arrivals + 1)) return true;
-        double timeout = _options.OdometryTimeout + Math.Max(0, feed.Source.Clock.LagNs * 1e-9);
+        double timeout = _options.OdometryTimeout + Math.Clamp(feed.Source.Clock.LagNs * 1e-9, 0, SourceClock.SearchedSeconds);
         return !(feed.IsAwaited &= _seconds - waiting.Seconds <= timeout && _waiting.Count <= MaxWaiting);
     }
 

@@ -48,7 +48,7 @@ internal sealed class Referee(MotionSource source, Support support)
         if (match is { IsFirm: true } && Motion.Extent(match.Step.Pose) > Motion.LeastMetres && span.FromNs is { } fromNs)
             source.Clock.Remember(fromNs + source.DelayNs, span.ToNs + source.DelayNs, match.Step.Pose);
         long lagNs = source.Clock.LagNs;
-        source.Clock.FollowsSteps = IsEstablished;
+        source.Clock.IsEstablished = IsEstablished;
         Warning? found = source.Clock.Search(Misfit, isInDoubt: !(isCovered && IsEstablished && Ruling == Ruling.Agree));
         if (found is not null)
         {
@@ -127,12 +127,13 @@ internal sealed class Referee(MotionSource source, Support support)
     {
         // A radar that stands may see only its own vehicle, and then the source's motion cannot be looked for.
         if (!isAligned && isPlausible && !support.Resolves(matched)) return Ruling.ScansMisled;
-        var (ofSource, lead) = support.Weigh(span, matched, own);
+        Pose2 newest = _open[^1].Match.Step.Pose;
+        var (ofSource, lead) = support.Weigh(span, matched, own, newest.Plus(_open[^1].Error).Length / newest.Length);
         if (ofSource > 2 * Supported) return Ruling.ScansMisled;
-        if (lead > Supported || !isPlausible) return Ruling.SourceRefuted;
+        if (lead > (Ruling == Ruling.SourceRefuted ? Supported / 2 : Supported) || !isPlausible) return Ruling.SourceRefuted;
 
         // If the scans show neither and the two parted slowly, that may only be because the sweeps are far apart.
-        return ofSource < Supported && (span > StepsToAgree || Ruling != Ruling.Agree) ? Ruling : Ruling.ScansMisled;
+        return ofSource < Supported && span > StepsToAgree ? Ruling : Ruling.ScansMisled;
     }
 
     private bool Rule(int span, Ruling ruling)

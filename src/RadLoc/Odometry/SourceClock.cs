@@ -15,7 +15,7 @@ internal readonly record struct TrackSpan(long? FromNs, long ToNs);
 internal sealed class SourceClock(SampleTrack track, string name, double sweepPeriod)
 {
     /// <summary>To each side. It takes in GPS time, at 18 s, and atomic time, at 37 s.</summary>
-    private const double SearchedSeconds = 40;
+    public const double SearchedSeconds = 40;
 
     /// <summary>Of the track, behind the latest sweep.</summary>
     public const double KeptSeconds = 2 * SearchedSeconds;
@@ -28,6 +28,7 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
 
     // The track's offset and where that was read. Then a leap of the scans that may be a gap or a step, and when it came.
     private long _offsetNs, _readNs, _undecidedNs, _leapNs;
+    private long _namedLagNs;
     private int _unsearched;
 
     /// <summary>What the steps of the two clocks have added to the scans' stamps. The keyframes follow it.</summary>
@@ -36,8 +37,8 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
     /// <summary>By how much the source's clock has been ahead all along. The keyframes do not follow that.</summary>
     public long LagNs { get; private set; }
 
-    /// <summary>Whether the two streams are known to be paired rightly. Until then, their stamps are taken as they are.</summary>
-    public bool FollowsSteps { get; set; }
+    /// <summary>Whether the two streams are known to be paired rightly. Until then, a step may be no step at all.</summary>
+    public bool IsEstablished { get; set; }
 
     /// <summary>Where the last sweep lies on the track.</summary>
     public long? LastNs => _lastMiddleNs + ShiftNs + LagNs + _offsetNs;
@@ -45,7 +46,7 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
     /// <summary>The track has begun again, on a clock that is taken for the scans' own.</summary>
     public void Restart()
     {
-        (_lastMiddleNs, _offsetNs, _readNs, _undecidedNs, ShiftNs) = (null, 0, 0, 0, 0);
+        (_lastMiddleNs, _offsetNs, _readNs, _undecidedNs, ShiftNs, LagNs) = (null, 0, 0, 0, 0, _namedLagNs);
         _steps.Clear();
     }
 
@@ -66,16 +67,17 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
         bool isOwn = offsetNs != _offsetNs;
 
         // Where the source has the same gap, both clocks have made the same leap.
-        if (FollowsSteps && IsLeap(ns - steadyNs) && track.LastNs >= steadyNs
+        if (IsLeap(ns - steadyNs) && track.LastNs >= steadyNs
             && track.GapWithin(LastNs!.Value, steadyNs) - track.UsualSeconds < Math.Abs(ns - steadyNs) * 1e-9 / 2)
         {
             _steps.Clear();
             if (isSeamless) (shiftNs, isOwn) = (Summed(shiftNs, steadyNs - ns), false);
             else _undecidedNs = steadyNs - ns;
         }
+        long? fromNs = LastNs;
+        if (!IsEstablished) (LagNs, shiftNs) = (Summed(LagNs, shiftNs - ShiftNs), ShiftNs);
         if (shiftNs != ShiftNs) warnings.Add(StepWarning(_lastMiddleNs!.Value, shiftNs - ShiftNs, isOwn));
         if (_steps.Count == 0) _leapNs = _lastMiddleNs ?? 0;
-        long? fromNs = LastNs;
         (_lastMiddleNs, ShiftNs, _offsetNs, _readNs) = (middleNs, shiftNs, offsetNs, readNs);
         return new TrackSpan(fromNs, LastNs!.Value);
     }
@@ -111,6 +113,7 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
             _steps.Clear();
             return stepNs == 0 ? null : StepWarning(_leapNs, stepNs, isOwn: false);
         }
+        if (IsEstablished && IsLeap(LagNs - _namedLagNs)) return LagWarning();
         if (!isInDoubt || _unsearched < StepsBetweenSearches || !(track.LastNs > LastNs - Nanoseconds(SearchedSeconds)))
             return null;
 
@@ -124,12 +127,19 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
             other.Cost < ClearlyWorse * least && (other.Ns == 0 || Math.Abs(other.Ns - bestNs) > Nanoseconds(OtherSeconds));
         if (least > Fits || tried.Exists(IsRival)) return null;
 
-        bestNs += LagNs + ShiftNs;
+        _offsetNs = track.OffsetAt(_readNs = bestNs += LastNs!.Value);
+        bestNs -= _lastMiddleNs!.Value + _offsetNs;
 
         // Time scales differ by whole seconds.
         if (Nanoseconds(Math.Round(bestNs * 1e-9)) is var wholeNs && !IsLeap(wholeNs - bestNs)) bestNs = wholeNs;
         _steps.Clear();
         (LagNs, ShiftNs, _undecidedNs) = (bestNs, 0, 0);
+        return LagWarning();
+    }
+
+    private Warning LagWarning()
+    {
+        _namedLagNs = LagNs;
         return new Warning($"{name}_clock", $"The {name} moves as the scans do, but is stamped {Math.Abs(LagNs) * 1e-9:F1} s " +
             $"{(LagNs > 0 ? "later" : "earlier")}, as if on another clock. " +
             $"It is used so from {Warning.Time(_lastMiddleNs!.Value)} on, and the keyframes stay on the scans' clock. " +
@@ -155,7 +165,7 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
         long aheadNs = Nanoseconds(sweepPeriod / 4) + Math.Clamp(leapNs, 0, 2 * sweepsNs);
         long readNs = Math.Max(_readNs, lastNs + sweepsNs + aheadNs), offsetNs = track.OffsetAt(readNs);
         long ownNs = _offsetNs - offsetNs, shiftNs = ShiftNs;
-        if (FollowsSteps && ownNs != 0 && IsLeap(ownNs - leapNs)) shiftNs = Summed(shiftNs, ownNs);
+        if (ownNs != 0 && IsLeap(ownNs - leapNs)) shiftNs = Summed(shiftNs, ownNs);
         if (middleNs + shiftNs + LagNs + offsetNs < lastNs) shiftNs = Summed(shiftNs, -leapNs);
         return (middleNs + shiftNs + LagNs + offsetNs, shiftNs, readNs);
     }

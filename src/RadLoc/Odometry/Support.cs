@@ -53,7 +53,11 @@ internal sealed class Support
     /// <summary>
     /// In sigmas: how far the rival motion's own returns exceed chance, and how far the matched one's exceed those.
     /// </summary>
-    public (double OfRival, double MatchedLead) Weigh(int age, Pose2 matched, Pose2 rival)
+    /// <param name="age">Of the older sweep.</param>
+    /// <param name="matched">The motion since then, by scan matching.</param>
+    /// <param name="rival">The same by a source.</param>
+    /// <param name="pace">How many times as fast the rival is in the newest step.</param>
+    public (double OfRival, double MatchedLead) Weigh(int age, Pose2 matched, Pose2 rival, double pace)
     {
         Array.Clear(_near);
         Matrix3x2 same = ToCells(default);
@@ -63,14 +67,13 @@ internal sealed class Support
 
         // What could be traffic says nothing against a rival that travels at quite another speed.
         Pose2 difference = rival.Minus(matched), along = new Pose2(0, 0, -rival.Yaw) * difference;
-        bool isTravel =
-            difference.Length > Math.Max(Math.Abs(difference.Yaw) * _meanRange, Math.Min(matched.Length, rival.Length));
+        bool isTravel = difference.Length > Math.Abs(difference.Yaw) * _meanRange && pace is > 2 or < 0.5;
         Vector2 way = Vector2.Normalize(new Vector2((float)along.X, (float)along.Y));
         bool IsOnRoad(Vector2 peak) => isTravel && Math.Abs(Vector2.Cross(way, peak)) < Math.Min(RoadMetres, _meanRange);
 
         // Nor do its multipath echoes, which lie behind it, if it would be keeping pace with the vehicle.
         static int Bearing(Vector2 peak) => (int)MathF.Round(float.RadiansToDegrees(MathF.Atan2(peak.Y, peak.X)));
-        bool keepsPace = isTravel && matched.Length < rival.Length;
+        bool keepsPace = isTravel && pace > 1;
         HashSet<int> behind = keepsPace ? [.. _sweeps[0].Where(IsOnRoad).Select(Bearing)] : [];
         bool IsScenery(Vector2 peak) => !IsOnRoad(peak) && !behind.Contains(Bearing(peak));
         Leave(rival, IsScenery);

@@ -25,7 +25,7 @@ internal sealed class VehicleTrack(DetectorOptions options, OdometryModel odomet
     private SessionCause? _break = SessionCause.Start;
     private Motion? _last;
     private bool _hasOdometry;
-    private double _metresWithout, _secondsUnseen;
+    private double _timeOffset = options.TimeOffset, _metresWithout, _secondsUnseen;
 
     /// <summary>Nothing relates the next sweep to the ones before.</summary>
     public void Break()
@@ -35,13 +35,21 @@ internal sealed class VehicleTrack(DetectorOptions options, OdometryModel odomet
     }
 
     /// <summary>Takes the open steps. What has changed in those that were given out is made good in the newest.</summary>
-    public void Revise(UncertainPose[] steps, Pose2 mount)
+    /// <param name="steps">The radar's, oldest first.</param>
+    /// <param name="oldestSeconds">That the first took.</param>
+    /// <param name="calibration">That is used now.</param>
+    public void Revise(UncertainPose[] steps, double oldestSeconds, RadarCalibration calibration)
     {
-        _given.RemoveRange(0, _given.Count + 1 - steps.Length);
+        Pose2 mount = calibration.Mount;
+        if (_given.Count == steps.Length) _given.RemoveAt(0);
         Pose2 was = _given.Aggregate(default(Pose2), (sum, step) => sum * step);
         _given.Clear();
         _given.AddRange(steps.Select(step => mount * step.Pose * mount.Inverse()));
-        Pose2 revision = was.To(_given.SkipLast(1).Aggregate(default(Pose2), (sum, step) => sum * step));
+
+        // Under a later time offset, the stamps that were given out are those of earlier instants.
+        Pose2 earlier = Twist2.Of(_given[0], oldestSeconds).Over(calibration.TimeOffset - _timeOffset);
+        Pose2 revision = was.To(_given.SkipLast(1).Aggregate(earlier, (sum, step) => sum * step));
+        _timeOffset = calibration.TimeOffset;
 
         // The errors of a radar that stands do not add up.
         UncertainPose newest = mount * steps[^1] * mount.Inverse();
@@ -65,9 +73,7 @@ internal sealed class VehicleTrack(DetectorOptions options, OdometryModel odomet
         if (waits || !(sweep.IsPlaced || (isNear && _break is not null))) return null;
         if (sweep.MiddleNs + delayNs < _last?.MiddleNs - RewindNs) _break = SessionCause.TimeJumpedBack;
 
-        // Under another time offset, the last sweep's stamp is that of another instant.
-        UncertainPose step = _break is not null ? default
-            : _last!.Velocity.Over(calibration.TimeOffset - _last.Calibration.TimeOffset) * _step;
+        UncertainPose step = _break is null ? _step : default;
         var motion = new Motion(sweep.MiddleNs + delayNs, step, sweep.Velocity, calibration)
         {
             Break = _break,
