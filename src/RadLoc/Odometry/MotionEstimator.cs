@@ -218,7 +218,7 @@ internal sealed class MotionEstimator
     private void Forget(MotionSource source)
     {
         foreach (SourceReading reading in _smoother.Intervals.SelectMany(interval => interval.Readings))
-            if (reading.Source == source) reading.Ruling = Ruling.SourceRefuted;
+            if (reading.Source == source && reading.Ruling == Ruling.Agree) reading.Ruling = Ruling.SourceRefuted;
         foreach (int variable in source.OwnVariables) _smoother.Forget(variable);
     }
 

@@ -18,6 +18,9 @@ internal sealed class Referee(MotionSource source, Support support)
     private readonly List<Dispute> _open = [];
     private int _credit;
 
+    // Whether the source was refuted on a step that no vehicle could make. Going on smoothly from there does not clear it.
+    private bool _hasBrokenOff;
+
     public MotionSource Source => source;
 
     public Ruling Ruling { get; private set; }
@@ -82,11 +85,11 @@ internal sealed class Referee(MotionSource source, Support support)
         if (_open.Count == Support.MaxAge) Settle(1);
         _open.Add(step);
         bool moves = Motion.Extent(step.Match.Step.Pose) + Motion.Extent(step.Reading.Step) > Motion.LeastMetres, agrees = false;
-        if (moves && !IsEstablished) _credit += Ruling == Ruling.Agree ? 1 : -3;
+        if (moves && !IsEstablished) _credit += Ruling switch { Ruling.Agree => 1, Ruling.SourceRefuted => -3, _ => 0 };
 
         UncertainPose matched = new(default, step.Match.PoseNoise), own = default;
         double extent = 0;
-        bool isPlausible = true, isFirm = true;
+        bool isPlausible = !(_hasBrokenOff &= Ruling == Ruling.SourceRefuted), isFirm = true;
         for (int span = 1; span <= _open.Count && (span == 1 || matched.Pose.Length < FurthestMetres); span++)
         {
             var (_, reading, match, noiseBefore) = _open[^span];
@@ -129,6 +132,7 @@ internal sealed class Referee(MotionSource source, Support support)
         if (!isAligned && isPlausible && !support.Resolves(matched)) return Ruling.ScansMisled;
         Pose2 newest = _open[^1].Match.Step.Pose;
         var (ofSource, lead) = support.Weigh(span, matched, own, newest.Plus(_open[^1].Error).Length / newest.Length);
+        _hasBrokenOff = !isPlausible;
         if (ofSource > 2 * Supported) return Ruling.ScansMisled;
         if (lead > (Ruling == Ruling.SourceRefuted ? Supported / 2 : Supported) || !isPlausible) return Ruling.SourceRefuted;
 
