@@ -26,8 +26,9 @@ internal static class Examples
         var (store, graph, builder) = (new MemoryKeyframeStore(), new LoopGraph(), new SubmapBuilder());
         using var registrar = new Registrar(Additions.All);
         using var verifier = new Verifier(registrar, Additions.All);
-        var shortlister = new Shortlister(options, store, graph, registrar);
-        var (judge, submaps) = (new CandidateJudge(store, verifier, options), new Submaps(store));
+        var submaps = new Submaps(store);
+        var shortlister = new Shortlister(options, store, graph, verifier, submaps);
+        var judge = new CandidateJudge(store, submaps, verifier, options);
         List<Example> examples = [];
         List<Pose2> truths = [];
         Node? last = null;

@@ -11,9 +11,6 @@ internal sealed class SketchSearch(DetectorOptions options, IKeyframeStore store
     /// <summary>Of unrelated streets, 99 in 100 score under 13. A street that is the same scores over 20.</summary>
     private const float LeastScore = 14;
 
-    /// <summary>Keyframes this near along the path are one place.</summary>
-    private const double SamePlaceMetres = 20;
-
     private const int SignaturesPerCandidate = 4, MostScreened = 8, MostCorrelated = 2, MostRemembered = 1024;
 
     private readonly Registrar _registrar = new(Additions.All);
@@ -28,7 +25,8 @@ internal sealed class SketchSearch(DetectorOptions options, IKeyframeStore store
     public List<Node> Search(Node node, Place query, bool isPeer, IEnumerable<Node> predicted)
     {
         List<Node> tried = [.. predicted], worthIt = [];
-        bool IsNew(Node match) => !match.Session.IsHidden && !tried.Exists(other => other.PathTo(match) < SamePlaceMetres);
+        double size = Place.SizeAt(isPeer ? Sketch.ScaleOf(query.Sketch) : query.Scale);
+        bool IsNew(Node match) => !match.Session.IsHidden && !tried.Exists(other => other.PathTo(match) < size);
         var alike = (isPeer ? _own : _peers).Alike(query, node.Row).Where(IsNew)
             .Select(match => (Node: match, Rings: isPeer ? store.ReadRings(match.Row) : RingsOfSketch(match)))
             .Where(match => match.Rings is not []).ToList();
@@ -47,9 +45,8 @@ internal sealed class SketchSearch(DetectorOptions options, IKeyframeStore store
         foreach (var (match, others, yaw) in screened.Where(at => IsNew(at.Node)).Take(MostCorrelated))
         {
             tried.Add(match);
-            _registrar.SetQuery(peaks);
             CoarsePose fit = _registrar.Correlate(others, yaw);
-            if (fit.Score >= LeastScore && fit.Pose.Length <= options.MaxLoopOffset + Sketch.SpacingMetres) worthIt.Add(match);
+            if (fit.Score >= LeastScore && fit.Pose.Length <= Math.Max(options.MaxLoopOffset, size) + Sketch.SpacingMetres) worthIt.Add(match);
         }
         return worthIt;
     }

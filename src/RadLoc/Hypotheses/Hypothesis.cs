@@ -1,3 +1,5 @@
+using RadLoc.Verification;
+
 namespace RadLoc.Hypotheses;
 
 /// <summary>
@@ -46,6 +48,8 @@ internal sealed class Hypothesis
     public Prior Prior { get; set; }
 
     public double SpanMetres => _loops[0].Query.PathTo(Last.Query);
+
+    public Support Gathered => new(_best, _length * MetresPerLogOdds);
 
     /// <summary>What the scans say for it.</summary>
     public double Support => _best + _length;

@@ -99,7 +99,7 @@ internal sealed class HypothesisTracker(LoopGraph graph)
             {
                 if (LoopGraph.Continues(hypothesis, loop) is not { } expected) continue;
                 double logOdds = (Prior.Places(expected) ? loop.LogOddsIfPlaced : loop.LogOdds)
-                    + Prior.Of(expected, loop.Registered, graph.MappedMetres).LogOdds;
+                    + Prior.Of(expected, loop.Registered, graph.MappedMetres, loop.Scale).LogOdds;
                 if (logOdds < 0) return false;
                 loop.GivenHypothesis = (float)Prior.Probability(logOdds);
                 list.Remove(hypothesis);
@@ -113,7 +113,7 @@ internal sealed class HypothesisTracker(LoopGraph graph)
     /// <summary>Opens a hypothesis with a loop of the present query, unless no prior could make it likely.</summary>
     public bool Open(Loop loop)
     {
-        double logOdds = loop.LogOdds + Prior.Of(loop.Registered, loop.Registered, graph.MappedMetres).LogOdds;
+        double logOdds = loop.LogOdds + Prior.Of(loop.Registered, loop.Registered, graph.MappedMetres, loop.Scale).LogOdds;
         loop.GivenHypothesis = (float)Prior.Probability(logOdds);
         if (loop.GivenHypothesis < LeastProbability) return false;
         Join(loop, new Hypothesis(), _waiting);
@@ -208,7 +208,7 @@ internal sealed class HypothesisTracker(LoopGraph graph)
                 new PathSearch(loop.Query, other => !opponents.Contains(other)).From(loop.Match, reachMetres);
             Prior byGraph = expected is { Climb.IsLevel: false }
                 ? Prior.Impossible
-                : Prior.Of(expected?.Pose, loop.Measured, graph.MappedMetres);
+                : Prior.Of(expected?.Pose, loop.Measured, graph.MappedMetres, loop.Scale);
             loop.Rise = expected?.Climb.Unexplained ?? loop.Rise;
             hypothesis.Prior = WithFixes(byGraph, loop, fewestFixes: 1);
             if (byGraph != Prior.Impossible) return new Judgement(byGraph.IsTight ? expected!.Basis : [], opponents);

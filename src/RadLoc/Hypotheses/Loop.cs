@@ -19,6 +19,9 @@ internal sealed class Loop(Node match, Node query, LoopConstraint constraint)
 
     public Covariance3 Noise { get; init; } = constraint.Calibration?.Noise ?? constraint.Covariance;
 
+    /// <summary>Of the scene at its query.</summary>
+    public float Scale { get; init; } = 1;
+
     /// <summary>That the two ends are one place, by the scans alone.</summary>
     public float LogOdds { get; init; }
 

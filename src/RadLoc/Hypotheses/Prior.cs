@@ -1,3 +1,5 @@
+using RadLoc.Places;
+
 namespace RadLoc.Hypotheses;
 
 /// <summary>
@@ -7,9 +9,6 @@ namespace RadLoc.Hypotheses;
 /// <param name="LogOdds">Added to the scans'. It is zero among as many places as the loop model was fitted on.</param>
 internal readonly record struct Prior(double LogOdds)
 {
-    /// <summary>A place is about this much road, or a square of this side.</summary>
-    private const double PlaceMetres = 30;
-
     private const double FittedPlaces = 10;
 
     /// <summary>Below one, as neighbouring places are not independent chances.</summary>
@@ -28,16 +27,19 @@ internal readonly record struct Prior(double LogOdds)
     /// <param name="expected">Where the graph puts the query, or null if nothing links it to the match.</param>
     /// <param name="loop">Where the scans put it.</param>
     /// <param name="mappedMetres">The length of all mapped road.</param>
-    public static Prior Of(UncertainPose? expected, UncertainPose loop, double mappedMetres)
+    /// <param name="scale">Of the scene there.</param>
+    public static Prior Of(UncertainPose? expected, UncertainPose loop, double mappedMetres, float scale = 1)
     {
-        double anywhere = Among(Math.Max(FittedPlaces, mappedMetres / PlaceMetres));
+        // A place reaches both ways, along the road or across a square.
+        double side = 2 * Place.SizeAt(scale);
+        double anywhere = Among(Math.Max(FittedPlaces, mappedMetres / side));
         if (expected is not { } pose) return new Prior(anywhere);
         double surprise = Agreement.Surprise(pose, loop);
         if (!(surprise <= Agreement.Gate)) return Impossible;
 
         Covariance3 c = Agreement.Widened(pose).Covariance;
         double gateArea = Math.PI * Agreement.Gate * Math.Sqrt(Math.Max(0, c.XX * c.YY - c.XY * c.XY));
-        double inGate = Math.Clamp(Among(gateArea / (PlaceMetres * PlaceMetres)), anywhere, Most);
+        double inGate = Math.Clamp(Among(gateArea / (side * side)), anywhere, Most);
 
         // Three is the mean surprise of a true loop.
         return new Prior(inGate - PerLogPlaces * Math.Max(0, surprise - 3) / 2);

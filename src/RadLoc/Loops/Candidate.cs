@@ -33,6 +33,9 @@ internal sealed class Candidate(int row, float distance, double yaw)
 
     public Evidence? Evidence { get; private set; }
 
+    /// <summary>Whether a hypothesis or the graph put the query there.</summary>
+    public bool WasExpected { get; set; }
+
     public double? ScanLogOdds { get; set; }
 
     /// <summary>Once it has joined a hypothesis.</summary>
@@ -53,6 +56,8 @@ internal sealed class Candidate(int row, float distance, double yaw)
     {
         ScanLogOdds = ScanLogOdds,
         Evidence = Evidence,
+        WasExpected = WasExpected,
+        Support = Loop?.Hypothesis.Gathered,
         HypothesisLogOdds = Loop?.Hypothesis.LogOdds,
     };
 }

@@ -7,7 +7,7 @@ using RadLoc.Verification;
 namespace RadLoc.Loops;
 
 /// <summary>Registers one candidate, as cheaply as what is known of it allows, and has the loop model weigh it.</summary>
-internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, DetectorOptions options)
+internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Verifier verifier, DetectorOptions options)
 {
     /// <summary>A fit that is less sure than this in some direction is of no use to a back end.</summary>
     private const double MostSigmaMetres = 0.5;
@@ -16,20 +16,22 @@ internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, De
     private const float LeastLastingShare = 0.2f;
 
     // Scans speak against a prediction only if it is sure, is on the mapped road itself, and both submaps show something.
-    private const double SureMetres = 4, SameRoadMetres = 8;
+    private const double SureMetres = 4;
     private const int LeastCells = 100;
 
     /// <summary>Correlation finds a peak at a yaw that is this many radians off.</summary>
     private const double YawTolerance = 0.035;
 
-    private readonly Submaps _submaps = new(store);
     private readonly LoopModel _model = LoopModel.For(options);
     private Query _query = null!;
+
+    /// <summary>The option <c>max_loop_offset</c> is for a street, and grows with a larger scene.</summary>
+    public static double MostOffset(DetectorOptions options, Place query) => options.MaxLoopOffset * Math.Max(1, query.Scale);
 
     public void MoveTo(Query query)
     {
         _query = query;
-        _submaps.MoveTo(query.Node, query.Place);
+        submaps.MoveTo(query.Node, query.Place);
     }
 
     /// <summary>Sets the candidate's rejection to what it is if it joins no hypothesis.</summary>
@@ -43,17 +45,21 @@ internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, De
         UncertainPose? expected = prediction is null ? null : match.Mount.Inverse() * prediction.Pose * query.Mount;
         double? sureYaw = expected?.Covariance.YawYaw < YawTolerance * YawTolerance ? expected.Value.Pose.Yaw : null;
 
+        Covariance3 skew = SkewOf(match).Plus(SkewOf(query));
+        void Register(Alignment radars) =>
+            candidate.Register(match, query, radars with { Pose = new(radars.Pose.Pose, radars.Pose.Covariance.Plus(skew)) });
+
         Alignment found = verifier.Correlate(match, query, YawFor(yaw - match.Mount.Yaw, sureYaw), isWhole: sureYaw is not null);
         bool scansFit = found.Score >= Verifier.LeastScanScore;
-        candidate.Register(match, query, scansFit ? found = verifier.Refine(match, found) : found);
+        Register(scansFit ? found = verifier.Refine(match, found) : found);
         candidate.Rejection = Rejection.WeakCorrelation;
         if (!scansFit && prediction is null) return default;
         if (scansFit && LastViewServes(prediction, candidate.Registered) is { } last)
             return (LoopOf(candidate, node, last.LogOdds, last.LogOddsIfPlaced), false);
 
-        Submap around = _submaps.Around(viewpoint, view, _query.RowLimit, query.Scale), behind = _submaps.OfQuery;
+        Submap around = submaps.Around(viewpoint, view, _query.RowLimit, query.Scale), behind = submaps.OfQuery;
         found = scansFit ? verifier.Compare(around, behind, found) : verifier.Register(around, behind, sureYaw);
-        candidate.Register(match, query, found);
+        Register(found);
         Evidence evidence = found.Evidence!.Value;
         Belief belief = _model.Judge(evidence);
         bool isWitnessed = Math.Min(around.LastingShare, behind.LastingShare) >= LeastLastingShare
@@ -66,7 +72,7 @@ internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, De
 
         (candidate.Rejection, candidate.ScanLogOdds) = (belief.WorstFault(), belief.LogOdds);
         bool disagrees = belief.Disagrees && Math.Min(around.Count, behind.Count) >= LeastCells
-            && expected is { Pose.Length: <= SameRoadMetres, Covariance.WorstSigma: <= SureMetres };
+            && expected is { } sure && sure.Pose.Length <= Place.SizeAt(query.Scale) / 2 && sure.Covariance.WorstSigma <= SureMetres * query.Scale;
         bool isNoLoop = belief.Disagrees && (disagrees || prediction is null);
         return (isNoLoop ? null : LoopOf(candidate, node, belief.LogOdds, belief.LogOddsIfPlaced), disagrees);
     }
@@ -88,6 +94,18 @@ internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, De
                 : node;
     }
 
+    /// <summary>
+    /// What a scan's pose may be off by, as it was de-skewed at one rate of turn. A fit does not show that. It is next to nothing
+    /// at four sweeps a second, and metres for a boat that swings while a slow radar turns.
+    /// </summary>
+    private Covariance3 SkewOf(Place place)
+    {
+        const double RadiansPerSquareSecond = 0.0025, PerSquareRadian = 0.3;
+        double seconds = options.SweepPeriod, turn = place.Deskewing.Velocity.Yaw * seconds;
+        double radians = RadiansPerSquareSecond * seconds * seconds + PerSquareRadian * turn * turn;
+        return Covariance3.FromSigmas(radians * Place.SizeAt(place.Scale) * 2 / 3, radians);
+    }
+
     /// <summary>The scans know their own rotation better than odometry does, as the radar's azimuth zero jitters.</summary>
     private static double YawFor(double byRings, double? sureYaw) => sureYaw is not { } yaw ? byRings
         : Math.IEEERemainder(byRings - yaw, Math.PI) is var turn && Math.Abs(turn) < 2 * YawTolerance ? yaw + turn
@@ -107,12 +125,13 @@ internal sealed class CandidateJudge(IKeyframeStore store, Verifier verifier, De
     {
         UncertainPose loop = candidate.Registered;
         candidate.ScanLogOdds = logOdds;
-        bool isNear = loop.Pose.Length <= options.MaxLoopOffset, isSure = loop.Covariance.WorstSigma <= MostSigmaMetres * _query.Place.Scale;
+        bool isNear = loop.Pose.Length <= MostOffset(options, _query.Place), isSure = loop.Covariance.WorstSigma <= MostSigmaMetres * _query.Place.Scale;
         if (ifPlaced > 0 && !(isNear && isSure))
             candidate.Rejection = isNear ? Rejection.Unconstrained : Rejection.TooFarApart;
         return new Loop(node, _query.Node, candidate.Constraint!)
         {
             Noise = loop.Covariance,
+            Scale = _query.Place.Scale,
             LogOdds = (float)logOdds,
             LogOddsIfPlaced = (float)ifPlaced,
             IsNewView = candidate.Evidence is not null,

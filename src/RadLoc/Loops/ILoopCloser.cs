@@ -1,7 +1,7 @@
 namespace RadLoc.Loops;
 
 /// <summary>How a shortlist becomes loops. Each method, and each ablation of it, picks one.</summary>
-internal interface ILoopCloser : IDisposable
+internal interface ILoopCloser
 {
     /// <summary>Whether the query that it last took is worth a search by appearance.</summary>
     bool WantsSearch => true;

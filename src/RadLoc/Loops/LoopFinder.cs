@@ -18,6 +18,7 @@ internal sealed class LoopFinder : IDisposable
 
     private readonly IKeyframeStore _store;
     private readonly DetectorOptions _options;
+    private readonly Verifier _verifier;
     private IShortlister _places;
     private ILoopCloser _closer;
 
@@ -25,6 +26,7 @@ internal sealed class LoopFinder : IDisposable
     {
         FloatImage.LimitThreads(options.Threads);
         (_store, _options, Registrar) = (store, options, new Registrar(options.Additions));
+        _verifier = new Verifier(Registrar, options.Additions);
         ExclusionMetres = options.ExclusionDistance;
         Load();
         store.Revised += Adopt;
@@ -93,16 +95,20 @@ internal sealed class LoopFinder : IDisposable
     {
         _store.Revised -= Adopt;
         Registrar.Dispose();
-        _closer.Dispose();
+        _verifier.Dispose();
+        (_closer as IDisposable)?.Dispose();
     }
 
     [MemberNotNull(nameof(Graph), nameof(_places), nameof(_closer))]
     private void Load()
     {
-        _closer?.Dispose();
+        (_closer as IDisposable)?.Dispose();
         Graph = new LoopGraph(_options.OdometryDrift);
-        _places = _options.IsPaper ? new PaperShortlister(_options) : new Shortlister(_options, _store, Graph, Registrar);
-        _closer = CloserFor(_options);
+        var submaps = new Submaps(_store);
+        _places = _options.IsPaper
+            ? new PaperShortlister(_options)
+            : new Shortlister(_options, _store, Graph, _verifier, submaps);
+        _closer = CloserFor(_options, submaps);
         foreach (PlaceKeys keys in _store.ReadKeys()) Index(keys);
         Adopt(_store.ReadLoops());
         foreach (KeyframeFix fix in _store.ReadFixes()) Index(fix);
@@ -121,13 +127,12 @@ internal sealed class LoopFinder : IDisposable
         return true;
     }
 
-    private ILoopCloser CloserFor(DetectorOptions options)
+    private ILoopCloser CloserFor(DetectorOptions options, Submaps submaps)
     {
         if (options.IsPaper) return new PaperCloser(options.PaperRotation, _store);
         int budget = options.Additions.HasFlag(Additions.SeveralCandidates) ? MaxRegistered : 1;
-        var verifier = new Verifier(Registrar, options.Additions);
         return options.Additions.HasFlag(Additions.Verification)
-            ? new VerifiedCloser(options, _store, Graph, verifier, budget)
-            : new UnverifiedCloser(_store, verifier, budget);
+            ? new VerifiedCloser(options, _store, Graph, _verifier, budget, submaps)
+            : new UnverifiedCloser(_store, _verifier, budget);
     }
 }

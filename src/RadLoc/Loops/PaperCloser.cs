@@ -5,7 +5,7 @@ using RadLoc.Verification;
 namespace RadLoc.Loops;
 
 /// <summary>The paper's way: the best candidate is registered, and is a loop.</summary>
-internal sealed class PaperCloser(PaperRotation rotation, IKeyframeStore store) : ILoopCloser
+internal sealed class PaperCloser(PaperRotation rotation, IKeyframeStore store) : ILoopCloser, IDisposable
 {
     private readonly PaperRegistrar _registrar = new(rotation);
 

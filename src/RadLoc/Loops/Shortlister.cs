@@ -9,23 +9,21 @@ namespace RadLoc.Loops;
 /// Holds the search keys of all places, and lists those most like a query, best first. Each stage costs more for a place
 /// than the one before, and sees fewer: the keys, then the rings, then the peaks.
 /// </summary>
-internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store, LoopGraph graph, Registrar registrar)
-    : IShortlister
+internal sealed class Shortlister(
+    DetectorOptions options, IKeyframeStore store, LoopGraph graph, Verifier verifier, Submaps submaps) : IShortlister
 {
     /// <summary>The signature ignores where in a street the radar is, so its nearest places are many views of a few.</summary>
     public const int SignaturesPerCandidate = 6;
 
     private const int MostScreened = 14, MostMoved = 3, SignatureViews = 4;
 
-    /// <summary>Keyframes this near along the path are one place, and the best of them stands for all.</summary>
-    private const double SamePlaceMetres = 8;
-
     /// <summary>What the sparse correlation gives for unrelated places, and for a usual revisit.</summary>
     private const float ChanceScore = 5, UsualScore = 20;
 
+    private readonly RingCorrelator _rings = new();
     private readonly BandSearch _bands = new(options);
     private readonly SparseCorrelator? _screen = options.Additions.HasFlag(Additions.Screening) ? new() : null;
-    private readonly Submaps? _recent = options.Additions.HasFlag(Additions.RecentScans) ? new(store) : null;
+    private readonly Submaps? _recent = options.Additions.HasFlag(Additions.RecentScans) ? submaps : null;
     private readonly SignatureSearch? _signatures = options.Additions.HasFlag(Additions.Signature)
         ? new(SignaturesPerCandidate * options.Candidates)
         : null;
@@ -48,7 +46,7 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
     private List<Candidate> Shortlist(Search query, IEnumerable<int> predicted)
     {
         var (place, rowLimit, _) = query;
-        registrar.Rings.SetQuery(place.Rings);
+        _rings.SetQuery(place.Rings);
         IEnumerable<Candidate> expected = ByRings(predicted).Select(match => Ranked(match, _screen is null ? 0 : UsualScore));
         return [.. expected.Concat(rowLimit > 0 ? MostAlike(query) : [])
             .DistinctBy(candidate => candidate.Row)
@@ -72,7 +70,7 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
         from row in rows
         let rings = store.ReadRings(row)
         where rings is not []
-        let match = registrar.Rings.Compare(rings)
+        let match = _rings.Compare(rings)
         select new Candidate(row, match.Distance, match.Yaw);
 
     private IEnumerable<Candidate> MostAlike(Search query)
@@ -82,16 +80,18 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
         byte[] signature = recent is null ? query.Place.Signature : MeanSignature(recent);
         Neighbour[] bySignature = _signatures?.Search(signature, query.RowLimit) ?? [];
         IEnumerable<int> rows = _bands.Search(query.Place.Bands, query.RowLimit).Concat(bySignature).Select(found => found.Row);
+
+        // The best keyframe in each half of a place stands for the others.
         List<Candidate> places = [];
         foreach (Candidate place in ByRings(rows.Distinct()).OrderBy(place => place.Distance))
         {
             Node node = graph.Rows[place.Row];
-            if (!places.Exists(better => graph.Rows[better.Row].PathTo(node) < SamePlaceMetres)) places.Add(place);
+            if (!places.Exists(better => graph.Rows[better.Row].PathTo(node) < Place.SizeAt(query.Place.Scale) / 2)) places.Add(place);
             if (places.Count == 2 * options.Candidates) break;
         }
         if (_screen is null) return places;
 
-        _screen.SetQuery(registrar.Whitened(recent?.Peaks ?? query.Place.Peaks), query.Place.Scale);
+        _screen.SetQuery(verifier.Whitened(query.Place, recent), query.Place.Scale);
         var screened = places.Take(MostScreened).Select(place => Screen(place, query)).OrderBy(found => found.Place.Distance);
         foreach (var (rank, (place, vehicle)) in screened.ToList().Index())
             places[rank] = rank < MostMoved ? MoveToNearest(place, vehicle, query) : place;
@@ -110,16 +110,17 @@ internal sealed class Shortlister(DetectorOptions options, IKeyframeStore store,
     /// <summary>The keys find the street, and the correlation says which of its keyframes is the nearest.</summary>
     private Candidate MoveToNearest(Candidate place, Pose2 vehicle, Search query)
     {
-        const double AlongMetres = 40, LeastGainMetres = 1, AgreementMetres = 3;
+        const double LeastGainMetres = 1, AgreementMetres = 3;
+        double along = 3 * Place.SizeAt(query.Place.Scale);
         Node node = graph.Rows[place.Row];
         double within = node.Pose.To(vehicle).Length - LeastGainMetres;
         if (place.ScreenScore is not ({ } score and >= SparseCorrelator.LeastScore) || within <= 0) return place;
-        if (node.Session.Nearest(vehicle, node.Travelled - AlongMetres, node.Travelled + AlongMetres, within, query.RowLimit)
+        if (node.Session.Nearest(vehicle, node.Travelled - along, node.Travelled + along, within, query.RowLimit)
             is not { } nearest || ByRings(nearest.Row).FirstOrDefault() is not { } there)
             return place;
 
         var (moved, again) = Screen(there, query);
-        return moved.ScreenScore is { } other && vehicle.To(again).Length < AgreementMetres
+        return moved.ScreenScore is { } other && vehicle.To(again).Length < AgreementMetres * query.Place.Scale
             ? new(moved.Row, Math.Min(moved.Distance, place.Distance), moved.Yaw) { ScreenScore = Math.Max(score, other) }
             : place;
     }

@@ -20,6 +20,8 @@ internal sealed class Submaps(IKeyframeStore store)
 
     public void MoveTo(Node node, Place place)
     {
+        if (_behind is [var newest, ..] && newest.Node == node) return;
+
         // The session may have begun before this object did, and a fleet passes over the keyframes that have no candidate.
         if (node.Row >= 0 && _behind is [var last, ..] && last.Node.Index + 1 != node.Index) _behind.Clear();
         double path = Submap.PathAt(place.Scale);

@@ -24,6 +24,4 @@ internal sealed class UnverifiedCloser(IKeyframeStore store, Verifier verifier, 
         winner.Rejection = Rejection.None;
         return [new LoopStatus(winner.Register(place, query.Place, verifier.Refine(place, alignment)), LoopState.Accepted)];
     }
-
-    public void Dispose() => verifier.Dispose();
 }

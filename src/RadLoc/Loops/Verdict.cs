@@ -15,6 +15,12 @@ internal sealed record Verdict(KeyframeId Match, float Distance, LoopConstraint?
     /// <summary>What its submaps showed, if they were compared.</summary>
     public Evidence? Evidence { get; init; }
 
+    /// <summary>Whether a hypothesis or the graph put the query there.</summary>
+    public bool WasExpected { get; init; }
+
+    /// <summary>What the hypothesis that it joined, if any, had gathered by then.</summary>
+    public Support? Support { get; init; }
+
     /// <summary>The log-odds of the hypothesis that it joined, if any, with all that was known by then.</summary>
     public double? HypothesisLogOdds { get; init; }
 }

@@ -9,11 +9,9 @@ namespace RadLoc.Loops;
 /// what to believe to the <see cref="HypothesisTracker"/>.
 /// </summary>
 internal sealed class VerifiedCloser(
-    DetectorOptions options, IKeyframeStore store, LoopGraph graph, Verifier verifier, int budget) : ILoopCloser
+    DetectorOptions options, IKeyframeStore store, LoopGraph graph, Verifier verifier, int budget, Submaps? submaps = null)
+    : ILoopCloser
 {
-    /// <summary>Keyframes this near along the path are one place, and registering a second adds nothing.</summary>
-    private const double SamePlaceMetres = 20;
-
     /// <summary>
     /// Once in so much travel, a place is tried that seems pointless: it may be a rival, or the odometry may be wrong.
     /// </summary>
@@ -23,11 +21,12 @@ internal sealed class VerifiedCloser(
     private const double SameViewMetres = 5;
 
     private readonly HypothesisTracker _tracker = new(graph);
-    private readonly CandidateJudge _judge = new(store, verifier, options);
+    private readonly CandidateJudge _judge = new(store, submaps ?? new(store), verifier, options);
     private readonly int _mostPredictions = options.Additions.HasFlag(Additions.Prediction) ? Math.Max(1, budget - 1) : 0;
     private readonly List<Prediction> _predictions = [];
     private readonly List<Loop> _found = [];
     private Node? _probedAt, _searchedAt;
+    private double _placeMetres, _offsetMetres;
     private bool _searchedInVain;
 
     public bool WantsSearch { get; private set; }
@@ -38,6 +37,7 @@ internal sealed class VerifiedCloser(
     public IEnumerable<int> Begin(Query query)
     {
         bool wasPlaced = IsPlaced;
+        (_placeMetres, _offsetMetres) = (Place.SizeAt(query.Place.Scale), CandidateJudge.MostOffset(options, query.Place));
         _found.Clear();
         _predictions.Clear();
         _tracker.MoveTo(query.Node);
@@ -48,12 +48,12 @@ internal sealed class VerifiedCloser(
         if (WantsSearch) _searchedAt = query.Node;
         if (_mostPredictions == 0) return [];
 
-        foreach (Prediction prediction in _tracker.Predict(options.MaxLoopOffset, query.RowLimit))
+        foreach (Prediction prediction in _tracker.Predict(_offsetMetres, query.RowLimit))
             if (_predictions.Count < _mostPredictions && IsNew(prediction)) _predictions.Add(prediction);
         if ((!wasPlaced || _predictions is not [{ By.State: LoopState.Accepted }, ..])
-            && _tracker.PredictByGraph(options.MaxLoopOffset, query.RowLimit) is { } nearby && IsNew(nearby))
+            && _tracker.PredictByGraph(_offsetMetres, query.RowLimit) is { } nearby && IsNew(nearby))
             _predictions.Add(nearby);
-        IEnumerable<Node> byFixes = wasPlaced ? [] : graph.Fixes.Near(query.Node, options.MaxLoopOffset, query.RowLimit);
+        IEnumerable<Node> byFixes = wasPlaced ? [] : graph.Fixes.Near(query.Node, _offsetMetres, query.RowLimit);
         return _predictions.Select(prediction => prediction.Match).Concat(byFixes.Take(budget)).Select(node => node.Row);
     }
 
@@ -66,7 +66,7 @@ internal sealed class VerifiedCloser(
         {
             if (IsPlaced && prediction.By?.State != LoopState.Pending && IsLinkedTightly(prediction.Match)) continue;
             if (shortlist.Find(listed => listed.Row == prediction.Match.Row) is not { } candidate) continue;
-            tried++;
+            (tried, candidate.WasExpected) = (tried + 1, true);
             bool scansDisagree = Try(candidate, prediction);
             if (prediction.By is { } tested && candidate.Loop?.Hypothesis != tested) misses.Add((tested, scansDisagree));
         }
@@ -80,8 +80,6 @@ internal sealed class VerifiedCloser(
         return changes;
     }
 
-    public void Dispose() => verifier.Dispose();
-
     private static Rejection FateOf(Loop loop) =>
         loop.State == LoopState.Accepted ? Rejection.None
         : loop.Hypothesis.Doubt == Doubt.ContradictsGraph ? Rejection.ContradictsOdometry
@@ -90,7 +88,7 @@ internal sealed class VerifiedCloser(
         : Rejection.Unconfirmed;
 
     private bool IsNew(Prediction prediction) => !_predictions.Exists(other => other.Match == prediction.Match
-        || (other.Match.PathTo(prediction.Match) < SamePlaceMetres && (prediction.By is null || prediction.By == other.By)));
+        || (other.Match.PathTo(prediction.Match) < _placeMetres && (prediction.By is null || prediction.By == other.By)));
 
     private bool IsLinkedTightly(Node match) =>
         _tracker.Paths.From(match, HypothesisTracker.GraphReachMetres)?.Pose.Covariance.WorstSigma < 2;
@@ -102,10 +100,10 @@ internal sealed class VerifiedCloser(
         {
             if (tries <= 0 || (IsPlaced && !mayProbe)) return;
             Node match = graph.Rows[candidate.Row];
-            if (candidate.Constraint is not null || _found.Exists(loop => loop.Match.PathTo(match) < SamePlaceMetres)) continue;
+            if (candidate.Constraint is not null || _found.Exists(loop => loop.Match.PathTo(match) < _placeMetres)) continue;
 
             Expectation? expected = _tracker.Paths.From(match, HypothesisTracker.GraphReachMetres);
-            double reach = options.MaxLoopOffset + SamePlaceMetres / 2;
+            double reach = _offsetMetres + _placeMetres / 2;
             bool isOutOfReach = (expected is not null && !(expected.Climb.IsLevel && Agreement.CouldHold(expected.Pose, reach)))
                 || graph.Fixes.AreApart(match, query.Node, reach);
             if (isOutOfReach && (IsPlaced || !mayProbe))

@@ -19,6 +19,7 @@ internal sealed class Registrar(Additions additions) : IDisposable
     private readonly float[] _magnitudes = Spectrum.NewMagnitudes();
     private readonly bool _triesHalfTurn = additions.HasFlag(Additions.BothHalfTurns);
     private byte[]? _queryPeaks;
+    private float? _repetition;
     private bool _queryGridIsBuilt;
 
     public RingCorrelator Rings { get; } = new();
@@ -39,29 +40,27 @@ internal sealed class Registrar(Additions additions) : IDisposable
     /// <summary>Makes these peaks the query, and returns their rings.</summary>
     public byte[] Describe(byte[] peaks)
     {
-        Load(peaks, _magnitudes);
+        SetQuery(peaks);
         return SpectrumRings.From(_magnitudes);
     }
 
-    /// <summary>Makes these peaks the query, and returns how like themselves they are when shifted, from 0 to 1.</summary>
-    public float Repetition(byte[] peaks)
-    {
-        Load(peaks, _magnitudes);
-        return _correlator.Repetition(_magnitudes, ReachPixels);
-    }
+    /// <summary>How like itself the query is when shifted, from 0 to 1.</summary>
+    public float Repetition() => _repetition ??= _correlator.Repetition(_magnitudes, ReachPixels);
 
     /// <summary>Makes these peaks the query. That costs nothing if they were just described.</summary>
     public void SetQuery(byte[] peaks)
     {
-        if (!ReferenceEquals(peaks, _queryPeaks)) Load(peaks, magnitudes: null);
+        if (ReferenceEquals(peaks, _queryPeaks)) return;
+        (_queryPeaks, _queryGridIsBuilt, _repetition) = (peaks, false, null);
+        _query.Draw(peaks, yaw: 0);
+        _query.Transform(_magnitudes);
     }
 
-    /// <summary>The image of these peaks with a flat spectrum. It is good until the next correlation.</summary>
+    /// <summary>Makes these peaks the query, and returns their image with a flat spectrum, until the next call.</summary>
     public ReadOnlySpan<float> Whitened(byte[] peaks)
     {
-        _match.Draw(peaks, yaw: 0);
-        _match.Transform();
-        return _correlator.Whitened(_match);
+        SetQuery(peaks);
+        return _correlator.Whitened(_query);
     }
 
     /// <summary>Registers a match from no guess, at the two rotations that the rings favour.</summary>
@@ -110,13 +109,6 @@ internal sealed class Registrar(Additions additions) : IDisposable
         _query.Dispose();
         _match.Dispose();
         _correlator.Dispose();
-    }
-
-    private void Load(byte[] peaks, float[]? magnitudes)
-    {
-        (_queryPeaks, _queryGridIsBuilt) = (peaks, false);
-        _query.Draw(peaks, yaw: 0);
-        _query.Transform(magnitudes);
     }
 
     private CoarsePose Locate(double yaw, bool halfTurn, int reach = ReachPixels) =>

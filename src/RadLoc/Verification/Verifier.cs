@@ -28,8 +28,10 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
     private readonly Registrar _submaps = new(additions);
     private readonly Explainer _explainer = new();
     private readonly bool _refines = additions.HasFlag(Additions.Refinement);
-    private Submap? _query;
-    private float _repetition;
+
+    /// <summary>The image of a query's submap, or else of its scan, with a flat spectrum. Registering it then reuses that.</summary>
+    public ReadOnlySpan<float> Whitened(Place query, Submap? submap) =>
+        submap is null ? scans.Whitened(query.Peaks) : _submaps.Whitened(submap.Peaks);
 
     /// <summary>Finds the translation between the two scans, and the half-turn unless the yaw is known whole.</summary>
     public Alignment Correlate(Place match, Place query, double yaw, bool isWhole)
@@ -46,7 +48,7 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
     /// <summary>Where the submaps fit best at another pose than the scans, theirs holds.</summary>
     public Alignment Compare(Submap match, Submap query, Alignment ofScans)
     {
-        SetQuery(query);
+        _submaps.SetQuery(query.Peaks);
         CoarsePose coarse = _submaps.Correlate(match.Peaks, ofScans.Pose.Pose.Yaw);
         Pose2 apart = ofScans.Pose.Pose.To(coarse.Pose);
         return ofScans.Score >= TrustedScanScore && apart.Length < SamePeakMetres * query.Scale && Math.Abs(apart.Yaw) < Math.PI / 2
@@ -59,11 +61,10 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
     {
         if (yaw is not null)
         {
-            SetQuery(query);
+            _submaps.SetQuery(query.Peaks);
             return OnSubmaps(match, query, _submaps.CorrelateAt(match.Peaks, yaw.Value));
         }
         byte[] matchRings = _submaps.Describe(match.Peaks), queryRings = _submaps.Describe(query.Peaks);
-        SetQuery(query);
         return OnSubmaps(match, query, _submaps.Search(match.Peaks, matchRings, queryRings));
     }
 
@@ -71,7 +72,7 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
     public Alignment RegisterNear(Submap match, Submap query, double metres, double radians)
     {
         const double YawStep = 0.05, SameYaw = 0.2;
-        SetQuery(query);
+        _submaps.SetQuery(query.Peaks);
         int steps = (int)(Math.Min(radians, Math.PI) / YawStep);
         List<CoarsePose> turns =
             [.. Enumerable.Range(-steps, 2 * steps + 1).Select(i => _submaps.CorrelateAt(match.Peaks, i * YawStep, metres))];
@@ -95,16 +96,10 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
         return new Alignment(fine, coarse.Score, Weigh(match, query, coarse, fine.Pose));
     }
 
-    private void SetQuery(Submap query)
-    {
-        if (!ReferenceEquals(query, _query)) (_query, _repetition) = (query, _submaps.Repetition(query.Peaks));
-        _submaps.SetQuery(query.Peaks);
-    }
-
     private Evidence Weigh(Submap match, Submap query, CoarsePose coarse, Pose2 matchFromQuery) => new(
         coarse.Score,
         coarse.Score > 0 ? Math.Clamp(coarse.RunnerUp / coarse.Score, 0, 1) : 1,
-        _repetition,
+        _submaps.Repetition(),
         _explainer.Explain(query, match, matchFromQuery),
         _explainer.Explain(match, query, matchFromQuery.Inverse()),
         Math.Min(match.Views.Count, query.Views.Count));
