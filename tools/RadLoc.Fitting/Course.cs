@@ -26,6 +26,8 @@ internal sealed record Course(string Name, IReadOnlyList<TrueSweep[]> Days, Dete
 
     public bool IsRight(Pose2 truth, Pose2 found) => PoseError.Between(truth, found).IsWithin(FalseMetres, FalseDegrees);
 
+    public bool IsTrue(LoopConstraint loop) => IsRight(TruthAt(loop.Match.StampNs).To(TruthAt(loop.Query.StampNs)), loop.Pose);
+
     /// <summary>The radar's pose at any instant of one of the days.</summary>
     public Pose2 TruthAt(long stampNs)
     {

@@ -40,8 +40,7 @@ internal sealed class CourseRun
 
     public int BetweenSessions => Standing.Count(loop => loop.Match.Session != loop.Query.Session && IsTrue(loop));
 
-    public bool IsTrue(LoopConstraint loop) =>
-        _course.IsRight(_course.TruthAt(loop.Match.StampNs).To(_course.TruthAt(loop.Query.StampNs)), loop.Pose);
+    public bool IsTrue(LoopConstraint loop) => _course.IsTrue(loop);
 
     /// <summary>The share of the revisited path that is closed.</summary>
     public double Closed()

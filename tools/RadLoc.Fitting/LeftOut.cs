@@ -1,37 +1,39 @@
+using System.Collections.Concurrent;
 using RadLoc.Evaluation.Trials;
-using RadLoc.Fitting.Sites;
+using RadLoc.Places;
 using RadLoc.Verification;
 
 namespace RadLoc.Fitting;
 
-/// <summary>The registrations of the real sites and the simulated drives, and models that each leave one place out.</summary>
+/// <summary>A course's keyframes, and the place that it shows. Two courses may show one.</summary>
+internal sealed record Surveyed(string Source, Course Course, IReadOnlyList<Place> Places);
+
+/// <summary>Fits the loop model on some courses, leaving out any one place.</summary>
 internal sealed class LeftOut
 {
     private readonly (string Source, List<Example> Examples)[] _examples;
-    private readonly Dictionary<string, LoopModel> _models = [];
+    private readonly (string Source, List<Claim> Claims)[] _claims;
+    private readonly ConcurrentDictionary<string, Lazy<LoopModel>> _ofViews = [];
 
-    public LeftOut(string dataFolder, int threads)
+    public LeftOut(IReadOnlyList<Surveyed> courses, int threads)
     {
-        (string Source, Func<Course> Open)[] courses =
-        [
-            .. RealSite.All.Select(site => (site.Source, (Func<Course>)(() => site.Open(dataFolder)))),
-            .. from kind in TrainingSet.Kinds
-               from seed in TrainingSet.FitSeeds
-               select ("simulated", (Func<Course>)(() => TrainingSet.Open(kind, seed))),
-        ];
-        _examples = Cores.Map(courses, threads, course => (course.Source, Examples.Of(course.Open())));
+        _examples = Cores.Map(courses, threads, one => (one.Source, Examples.Of(one.Course, one.Places)));
+        _claims = Cores.Map(courses, threads, one =>
+            (one.Source, Claim.Of(one.Course, one.Places, OfViews(one.Source == TrainingSet.Simulated ? "" : one.Source))));
     }
 
     public LoopModel OnAll => Without("");
 
-    /// <summary>Each real registration, by the model that was fitted without its place.</summary>
-    public IEnumerable<(double Probability, bool IsTrue)> Claims =>
+    /// <summary>Each registration in a real place, by the model that was fitted without that place.</summary>
+    public IEnumerable<(double Probability, bool IsTrue)> Registrations =>
         from place in _examples
-        where RealSite.All.Any(site => site.Source == place.Source)
+        where place.Source != TrainingSet.Simulated
         from example in place.Examples
-        select (Without(place.Source).Judge(example.Evidence).Probability, example.IsTrue);
+        select (OfViews(place.Source).Judge(example.Evidence).Probability, example.IsTrue);
 
-    public LoopModel Without(string source) => _models.TryGetValue(source, out LoopModel? model)
-        ? model
-        : _models[source] = ModelFit.To([.. _examples.Where(place => place.Source != source).SelectMany(place => place.Examples)]);
+    public LoopModel Without(string source) =>
+        ModelFit.To(OfViews(source), [.. _claims.Where(place => place.Source != source).SelectMany(place => place.Claims)]);
+
+    private LoopModel OfViews(string without) => _ofViews.GetOrAdd(without, new Lazy<LoopModel>(() =>
+        ModelFit.To([.. _examples.Where(place => place.Source != without).SelectMany(place => place.Examples)]))).Value;
 }

@@ -10,6 +10,7 @@ internal static class ModelFit
     /// <summary>The inverse variance of a weak prior on each weight. It keeps them finite where examples separate.</summary>
     private const double Ridge = 0.02;
 
+    /// <summary>A hypothesis then gets the log-odds of its views as they are.</summary>
     public static LoopModel To(IReadOnlyList<Example> examples)
     {
         double[][][] features = [.. examples.Select(example => LoopModel.Features(example.Evidence))];
@@ -36,10 +37,25 @@ internal static class ModelFit
             return (cost / features.Length, gradient / features.Length);
         }
 
-        Vector<double> start = Vector<double>.Build.Dense(sizes.Sum());
-        MinimizationResult best =
-            new BfgsMinimizer(1e-7, 1e-9, 1e-13, 5000).FindMinimum(ObjectiveFunction.Gradient(CostAndGradient), start);
-        return new LoopModel(Split(best.MinimizingPoint.Map(weight => Math.Round(weight, 2))));
+        return new LoopModel([.. Split(Minimum(CostAndGradient, sizes.Sum())), [0, 1, 0]]);
+    }
+
+    /// <summary>The model with the weights of a hypothesis's support fitted too.</summary>
+    public static LoopModel To(LoopModel model, IReadOnlyList<Claim> claims)
+    {
+        Vector<double>[] features = [.. claims.Select(claim => Vector<double>.Build.Dense(LoopModel.Features(claim.Support)))];
+        (double, Vector<double>) CostAndGradient(Vector<double> weights)
+        {
+            var (cost, gradient) = (Ridge * weights.DotProduct(weights) / 2, Ridge * weights);
+            foreach (var (claim, feature) in claims.Zip(features))
+            {
+                double sign = claim.IsTrue ? 1 : -1, margin = sign * (claim.OtherLogOdds + weights.DotProduct(feature));
+                cost += Math.Max(0, -margin) + Math.Log(1 + Math.Exp(-Math.Abs(margin)));
+                gradient -= sign / (1 + Math.Exp(margin)) * feature;
+            }
+            return (cost / claims.Count, gradient / claims.Count);
+        }
+        return new LoopModel([.. model.Weights[..^1], [.. Minimum(CostAndGradient, features[0].Count)]]);
     }
 
     /// <summary>The file <c>LoopModel.Fitted.cs</c>.</summary>
@@ -56,4 +72,9 @@ internal static class ModelFit
         }
 
         """;
+
+    private static Vector<double> Minimum(Func<Vector<double>, (double, Vector<double>)> costAndGradient, int size) =>
+        new BfgsMinimizer(1e-7, 1e-9, 1e-13, 5000)
+            .FindMinimum(ObjectiveFunction.Gradient(costAndGradient), Vector<double>.Build.Dense(size))
+            .MinimizingPoint.Map(weight => Math.Round(weight, 2));
 }

@@ -9,11 +9,11 @@ if (args is not (["fit", _] or ["places", ..]) || Environment.GetEnvironmentVari
 }
 
 RealSite[] sites = args is ["places", _, ..] ? [.. args[1..].Select(RealSite.Named)] : [.. RealSite.All];
-var fits = new LeftOut(data, Environment.ProcessorCount);
+var fits = new LeftOut(TrainingSet.Survey(data, Environment.ProcessorCount), Environment.ProcessorCount);
 if (args is ["fit", var source])
 {
     File.WriteAllText(source, ModelFit.SourceOf(fits.OnAll));
-    Console.WriteLine(ReliabilityTable.Markdown(ReliabilityTable.Of(fits.Claims)));
+    Console.WriteLine(ReliabilityTable.Markdown(ReliabilityTable.Of(fits.Registrations)));
     return 0;
 }
 
@@ -30,6 +30,6 @@ var rows = Cores.Map(courses, Environment.ProcessorCount, course =>
 });
 Console.WriteLine("| Place | Loops | Between sessions | False, ever | Closed | ATE m |\n|---|---:|---:|---:|---:|---:|");
 foreach (var (row, _) in rows) Console.WriteLine(row);
-Console.WriteLine($"\nSingle registrations:\n\n{ReliabilityTable.Markdown(ReliabilityTable.Of(fits.Claims))}");
+Console.WriteLine($"\nSingle registrations:\n\n{ReliabilityTable.Markdown(ReliabilityTable.Of(fits.Registrations))}");
 Console.WriteLine($"\nPublished loops:\n\n{ReliabilityTable.Markdown(ReliabilityTable.Of(rows.SelectMany(row => row.Claims)))}");
 return 0;

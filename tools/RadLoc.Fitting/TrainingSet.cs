@@ -1,11 +1,14 @@
 using RadLoc.Evaluation.Simulation;
+using RadLoc.Evaluation.Trials;
 using RadLoc.Fitting.Sites;
 
 namespace RadLoc.Fitting;
 
-/// <summary>The simulated drives that the loop model is fitted on, beside the real sites.</summary>
+/// <summary>What the loop model is fitted on: the real sites, and simulated drives. The real city drive is not among them.</summary>
 internal static class TrainingSet
 {
+    public const string Simulated = "simulated";
+
     public static readonly int[] FitSeeds = [1, 2], HeldOutSeeds = [101];
 
     /// <summary>
@@ -14,6 +17,17 @@ internal static class TrainingSet
     /// </summary>
     public static IEnumerable<string> Kinds =>
         DriveCatalogue.Kinds.Except(["exact-twins", "roundabout", .. HardMotions.Builders.Select(site => site.Key)]).Concat(["tunnel", "bare-walls"]);
+
+    public static Surveyed[] Survey(string dataFolder, int threads)
+    {
+        static Surveyed Of(string source, Course course) => new(source, course, [.. Fitting.Survey.PlacesOf(course)]);
+        return
+        [
+            .. Cores.Map(RealSite.All, threads, site => Of(site.Source, site.Open(dataFolder))),
+            .. Cores.Map([.. from kind in Kinds from seed in FitSeeds select (kind, seed)], threads,
+                drive => Of(Simulated, Open(drive.kind, drive.seed))),
+        ];
+    }
 
     public static Course Open(string kind, int seed) =>
         kind == "bare-walls" ? BareWalls(seed) : Course.Of(kind == "tunnel" ? Tunnel(seed) : DriveCatalogue.Open(kind, seed));

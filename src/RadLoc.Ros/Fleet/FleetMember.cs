@@ -12,6 +12,9 @@ namespace RadLoc.Ros.Fleet;
 /// <remarks>But for <see cref="Receive"/>, it is for the thread that has the map.</remarks>
 internal sealed class FleetMember : IDisposable
 {
+    /// <summary>It travels among the settings, where release 0.1.0 has none.</summary>
+    private const string Protocol = "protocol=2";
+
     /// <summary>A peer that is not heard for this long counts as gone.</summary>
     public static readonly TimeSpan Silence = TimeSpan.FromSeconds(10);
 
@@ -41,7 +44,8 @@ internal sealed class FleetMember : IDisposable
         Store = new OwnRows(map, Graph);
         (_inbox, _outbox, _asker) = (new Inbox(id), new Outbox(Graph), new Asker(Graph));
         Graph.Made += _outbox.Add;
-        IEnumerable<string> settings = MapSettings.Shaping(map.Options).Select(setting => $"{setting.Key}={setting.Value}");
+        IEnumerable<string> settings = MapSettings.Shaping(map.Options).Select(setting => $"{setting.Key}={setting.Value}")
+            .Append(Protocol);
         _blank = new FleetMessage(id, robot, string.Join(' ', settings.Order(StringComparer.Ordinal)), [], [], [], [], [], []);
     }
 
@@ -147,9 +151,11 @@ internal sealed class FleetMember : IDisposable
         if (message.Settings != _blank.Settings)
         {
             string[] ours = _blank.Settings.Split(' '), theirs = Peer.Printable(message.Settings).Split(' ');
-            throw new BadInputException(
-                $"It has {string.Join(' ', theirs.Except(ours))} where this robot has {string.Join(' ', ours.Except(theirs))}, "
-                + "so their descriptors cannot be compared. Give both the same settings.");
+            throw new BadInputException(!theirs.Contains(Protocol)
+                ? "It runs another release of RadLoc. Release 0.1.0 cannot read the scans of narrow places, and closes false "
+                    + "loops there. Install one release on all robots."
+                : $"It has {string.Join(' ', theirs.Except(ours))} where this robot has {string.Join(' ', ours.Except(theirs))}, "
+                    + "so their descriptors cannot be compared. Give both the same settings.");
         }
         MessageCheck.Require(message);
         return message;

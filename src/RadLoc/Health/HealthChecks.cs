@@ -11,6 +11,7 @@ internal sealed class HealthChecks(DetectorOptions options)
 
     private readonly MissingScans _missing = new(options.SweepPeriod);
     private readonly Condition _empty = new("empty_scans"), _skipped = new("skipped_scans");
+    private readonly Condition _transposed = new("transposed_scans");
     private readonly RefusalCheck _refusals = new();
     private readonly HashSet<string> _named = [];
     private int _emptyInARow, _skippedInARow;
@@ -40,6 +41,8 @@ internal sealed class HealthChecks(DetectorOptions options)
             (options.Odometry == OdometrySource.External && !_hadMotion
                 ? ". Publish it on their clock, or set time_offset, or set odometry:=auto."
                 : " and they show too little to find the motion from. See one with 'radloc info --picture'."));
+        _transposed.Set(moved.Sweep.LooksTransposed, warnings, () => "The scans look as if their spokes were in columns. A " +
+            "PolarScan has a row for each spoke, so transpose the image. For files and topics, check spokes_in.");
         if (_refusals.Add(detection) is { } refusal) warnings.Add(refusal);
         return detection with { Warnings = warnings, MissingBefore = missing };
     }

@@ -14,10 +14,10 @@ internal sealed class Hypothesis
     /// <summary>
     /// What misled one view misleads the next, so views do not add up. They are averaged, over about this path.
     /// </summary>
-    private const double MemoryMetres = 10, MostPerView = 10;
+    private const double MemoryMetres = 10;
 
     /// <summary>Only length adds, and only where the scans are clear: a copy of a street seldom goes on for long.</summary>
-    private const double ClearFrom = 2, ClearTo = 8, MetresPerLogOdds = 25;
+    private const double ClearFrom = 2, ClearTo = 8, BlockMetres = 25;
 
     private const double LogOddsPerDisagreeingMetre = 0.25;
 
@@ -49,10 +49,10 @@ internal sealed class Hypothesis
 
     public double SpanMetres => _loops[0].Query.PathTo(Last.Query);
 
-    public Support Gathered => new(_best, _length * MetresPerLogOdds);
+    public Support Gathered => new(_best, _length);
 
     /// <summary>What the scans say for it.</summary>
-    public double Support => _best + _length;
+    public double Support => Last.Model.LogOddsOf(Gathered);
 
     /// <summary>
     /// Where the graph would put the vehicle on the same ground without it, scans that disagree only show that the place changed.
@@ -131,18 +131,20 @@ internal sealed class Hypothesis
     {
         // An ambiguous place says nothing against it, so the average does not go below zero.
         _viewLogOdds = logOdds;
-        _recent = Math.Max(0, _recentBefore + Math.Min(logOdds, MostPerView) * (1 - Math.Exp(-_viewMetres / MemoryMetres)));
+        _recent = Math.Max(0, _recentBefore + Math.Min(logOdds, LoopModel.MostByViews) * (1 - Math.Exp(-_viewMetres / MemoryMetres)));
         _best = Math.Max(_best, _recent);
         double more = _viewMetres * Math.Clamp((logOdds - ClearFrom) / (ClearTo - ClearFrom), 0, 1) - LastView.ClearMetres;
         LastView.ClearMetres += (float)more;
-        _length += more / MetresPerLogOdds;
+        _length += more / BlockMetres;
         _disagreeingMetres = Math.Max(0, _disagreeingMetres - 2 * more);
     }
 
-    /// <summary>Returns the metres that a view at this query stands for. However sparse the keyframes, it is one view.</summary>
+    /// <summary>
+    /// Returns the metres of street that a view at this query stands for. However sparse the keyframes, it is one view.
+    /// </summary>
     private double Advance(Node query)
     {
-        double metres = Math.Min(_judgedAt?.PathTo(query) ?? ViewMetres / 3, ViewMetres);
+        double metres = Math.Min(_judgedAt?.PathTo(query) / Math.Max(1, Last.Scale / 2) ?? ViewMetres / 3, ViewMetres);
         _recent *= Math.Exp(-metres / MemoryMetres);
         _judgedAt = query;
         return metres;

@@ -1,3 +1,5 @@
+using RadLoc.Verification;
+
 namespace RadLoc.Hypotheses;
 
 /// <summary>A registration between two nodes, and where it stands.</summary>
@@ -18,6 +20,9 @@ internal sealed class Loop(Node match, Node query, LoopConstraint constraint)
     public UncertainPose Registered => new(Constraint.Pose, Noise);
 
     public Covariance3 Noise { get; init; } = constraint.Calibration?.Noise ?? constraint.Covariance;
+
+    /// <summary>The one that judged it.</summary>
+    public LoopModel Model { get; init; } = LoopModel.Fitted;
 
     /// <summary>Of the scene at its query.</summary>
     public float Scale { get; init; } = 1;

@@ -25,8 +25,8 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
     private readonly LoopModel _model = LoopModel.For(options);
     private Query _query = null!;
 
-    /// <summary>The option <c>max_loop_offset</c> is for a street, and grows with a larger scene.</summary>
-    public static double MostOffset(DetectorOptions options, Place query) => options.MaxLoopOffset * Math.Max(1, query.Scale);
+    /// <summary>The option <c>max_loop_offset</c> is for a street, and grows with a scene that is much larger.</summary>
+    public static double MostOffset(DetectorOptions options, Place query) => options.MaxLoopOffset * Math.Max(1, query.Scale / 2);
 
     public void MoveTo(Query query)
     {
@@ -132,6 +132,7 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
         {
             Noise = loop.Covariance,
             Scale = _query.Place.Scale,
+            Model = _model,
             LogOdds = (float)logOdds,
             LogOddsIfPlaced = (float)ifPlaced,
             IsNewView = candidate.Evidence is not null,

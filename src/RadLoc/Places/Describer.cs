@@ -10,9 +10,12 @@ namespace RadLoc.Places;
 /// </summary>
 internal abstract class Describer(DetectorOptions options)
 {
+    private const int CheckedScans = 7;
+
     private readonly BandDescriber _bands = new(options);
     private readonly bool _deskews = options.Additions.HasFlag(Additions.Deskew);
     private readonly byte[] _packed = new byte[Peak.MostBytes];
+    private int _checked, _transposed;
 
     public static Describer For(DetectorOptions options, Registrar registrar) =>
         options.IsPaper ? new ByImage(options) : new BySpectrum(options, registrar);
@@ -21,6 +24,8 @@ internal abstract class Describer(DetectorOptions options)
     {
         long start = Stopwatch.GetTimestamp();
         sweep.Bands = _bands.Describe(FindEchoes(scan, sweep));
+        if (_checked < CheckedScans) (_checked, _transposed) = (_checked + 1, _transposed + (Orientation.LooksTransposed(scan) ? 1 : 0));
+        sweep.LooksTransposed = _transposed > CheckedScans / 2;
         sweep.AlternatesChirp = scan.DownChirps.Span.Contains(true);
         sweep.Times = new StageTimes { Describe = Stopwatch.GetElapsedTime(start) };
         return sweep;

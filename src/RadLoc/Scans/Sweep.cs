@@ -21,6 +21,9 @@ internal sealed class Sweep
     /// <summary>Whether the vehicle's own returns were first masked in this sweep. Those before still have them.</summary>
     public bool IsFirstWithoutBody { get; set; }
 
+    /// <summary>Whether most of the first scans looked as if their spokes were in columns.</summary>
+    public bool LooksTransposed { get; set; }
+
     /// <summary>If so, the Doppler shifts of its spokes cancel.</summary>
     public bool AlternatesChirp { get; set; }
 

@@ -5,8 +5,9 @@ internal sealed partial record LoopModel
     /// <summary>Written by scripts/fit-loop-model, from real places and simulated drives.</summary>
     public static LoopModel Fitted { get; } = new(
     [
-        [-5.63, 5.3, 17.91, 3.13],
-        [2.97, -9.41, -7.79, -1.75],
-        [-3.47, 22.36, 28.3, 0.92],
+        [-5.46, 5.26, 18.66, 3.08],
+        [2.44, -7.81, -7.64, -1.92],
+        [-2.9, 22.69, 29.06, 0.27],
+        [-1.47, 1.3, 1.44],
     ]);
 }

@@ -23,9 +23,11 @@ internal readonly record struct Belief(double Aligned, double Unique, double Sam
 /// From <see cref="Evidence"/> to a probability: three logistic regressions, fitted together, whose chances multiply. So no
 /// strength of one kind of evidence makes up for the lack of another, which keeps it safe on scans unlike those it was fitted on.
 /// </summary>
-/// <param name="Weights">For each of the three, one for each of its <see cref="Features"/>.</param>
+/// <param name="Weights">For each of the three, one for each of its features. A fourth row weighs a hypothesis's <see cref="Support"/>.</param>
 internal sealed partial record LoopModel(double[][] Weights)
 {
+    public const double MostByViews = 10;
+
     /// <summary>With this many far returns, they count half.</summary>
     private const double FarReturnsForHalf = 50;
 
@@ -44,16 +46,26 @@ internal sealed partial record LoopModel(double[][] Weights)
         ];
     }
 
-    public static double Chance(double[] weights, double[] features)
-    {
-        double sum = 0;
-        for (int i = 0; i < weights.Length; i++) sum += weights[i] * features[i];
-        return 1 / (1 + Math.Exp(-sum));
-    }
+    public static double[] Features(Support support) => [1, support.BestViews, Math.Min(support.ClearLengths, 1)];
+
+    public static double Chance(double[] weights, double[] features) => 1 / (1 + Math.Exp(-Sum(weights, features)));
+
+    /// <summary>
+    /// The log-odds that its views give a hypothesis. No view rules out an exact copy of a street, so past the limit only length
+    /// adds: a copy seldom goes on for long.
+    /// </summary>
+    public double LogOddsOf(Support support) => Math.Min(Sum(Weights[3], Features(support)), MostByViews) + support.ClearLengths;
 
     public Belief Judge(Evidence evidence)
     {
         double[][] features = Features(evidence);
         return new Belief(Chance(Weights[0], features[0]), Chance(Weights[1], features[1]), Chance(Weights[2], features[2]));
+    }
+
+    private static double Sum(double[] weights, double[] features)
+    {
+        double sum = 0;
+        for (int i = 0; i < weights.Length; i++) sum += weights[i] * features[i];
+        return sum;
     }
 }

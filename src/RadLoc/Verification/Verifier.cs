@@ -45,15 +45,16 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
     public Alignment Refine(Place match, Alignment coarse) =>
         _refines ? coarse with { Pose = scans.Refine(match.Peaks, coarse.Pose.Pose).Estimate } : coarse;
 
-    /// <summary>Where the submaps fit best at another pose than the scans, theirs holds.</summary>
+    /// <summary>Where the submaps fit best at another pose than the scans, theirs holds, and the scans' is its rival.</summary>
     public Alignment Compare(Submap match, Submap query, Alignment ofScans)
     {
         _submaps.SetQuery(query.Peaks);
         CoarsePose coarse = _submaps.Correlate(match.Peaks, ofScans.Pose.Pose.Yaw);
         Pose2 apart = ofScans.Pose.Pose.To(coarse.Pose);
-        return ofScans.Score >= TrustedScanScore && apart.Length < SamePeakMetres * query.Scale && Math.Abs(apart.Yaw) < Math.PI / 2
-            ? ofScans with { Evidence = Weigh(match, query, coarse, ofScans.Pose.Pose) }
-            : OnSubmaps(match, query, coarse);
+        bool agree = apart.Length < SamePeakMetres * query.Scale && Math.Abs(apart.Yaw) < Math.PI / 2;
+        if (agree && ofScans.Score >= TrustedScanScore)
+            return ofScans with { Evidence = Weigh(match, query, coarse, ofScans.Pose.Pose) };
+        return OnSubmaps(match, query, agree ? coarse : coarse with { RunnerUp = Math.Max(coarse.RunnerUp, ofScans.Score) });
     }
 
     /// <summary>Registers the submaps alone, at this yaw or at the ones that they favour themselves.</summary>

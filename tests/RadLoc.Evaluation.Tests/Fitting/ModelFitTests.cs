@@ -26,6 +26,20 @@ public class ModelFitTests
     }
 
     [Test]
+    public void The_fit_finds_the_weights_of_support_that_labelled_the_hypotheses()
+    {
+        var random = new Random(1);
+        Claim[] claims = [.. Enumerable.Range(0, 8000).Select(_ =>
+        {
+            var (support, other) = (new Support(4 * random.NextDouble(), random.NextDouble()), -5 * random.NextDouble());
+            double logOdds = other - 1 + 1.5 * support.BestViews + 2 * support.ClearLengths;
+            return new Claim(support, other, random.NextDouble() < 1 / (1 + Math.Exp(-logOdds)));
+        })];
+
+        Assert.That(ModelFit.To(LoopModel.Fitted, claims).Weights[^1], Is.EqualTo((double[])[-1, 1.5, 2]).Within(0.25));
+    }
+
+    [Test]
     public void The_source_holds_the_model_as_the_command_writes_it() => Assert.That(
         File.ReadAllText(Repository.At("src/RadLoc/Verification/LoopModel.Fitted.cs")),
         Is.EqualTo(ModelFit.SourceOf(LoopModel.Fitted)));

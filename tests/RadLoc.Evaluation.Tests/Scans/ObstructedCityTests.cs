@@ -40,6 +40,31 @@ public class ObstructedCityTests
     }
 
     [Test]
+    public void A_radar_that_sees_only_backwards_closes_most_of_it()
+    {
+        var random = new Random(1);
+        AssertClosed(least: 0.7, paint: (spoke, power) =>
+        {
+            for (int bin = 0; bin < power.Length && spoke is < 94 or > 305; bin++) power[bin] = (byte)random.Next(12, 28);
+        });
+    }
+
+    [Test]
+    public void Scans_whose_spokes_are_in_columns_are_named([Values] bool transposed)
+    {
+        string folder = RealData.At("radiate-city");
+        using var city = new Drive(folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), null);
+        PolarScan Given(PolarScan scan) => !transposed ? scan : new(
+            scan.StampNs,
+            (byte[])[.. from bin in Enumerable.Range(0, scan.Bins) from spoke in Enumerable.Range(0, scan.Spokes) select scan.Spoke(spoke)[bin]],
+            scan.Bins, scan.Spokes, scan.MetresPerBin);
+
+        var run = new DetectorRun(city.Read().OfType<ScanReading>().Take(10).Select(one => new ScanReading(Given(one.Scan))), new());
+
+        Assert.That(run.Warnings.Count(warning => warning.Cause == "transposed_scans"), Is.EqualTo(transposed ? 1 : 0));
+    }
+
+    [Test]
     public void The_vehicles_own_returns_leave_most_of_it_closed() => AssertClosed((spoke, power) =>
     {
         // Each return is three spokes wide, and as bright as any in the street.
@@ -47,11 +72,11 @@ public class ObstructedCityTests
         for (int count = 0; count < 4 && spoke is > 150 and < 250; count++) power.Slice(body.Next(20, 90), 4).Fill(165);
     });
 
-    private static void AssertClosed(Action<int, Span<byte>> paint)
+    private static void AssertClosed(Action<int, Span<byte>> paint, double least = 0.85)
     {
         var (run, truth) = Run(paint);
         Assert.That(LoopScore.Of(run.Loops, truth).False, Is.Zero);
-        Assert.That(LoopScore.Of(LoopStatus.Standing(run.Changes), truth).Closed, Is.AtLeast(0.85));
+        Assert.That(LoopScore.Of(LoopStatus.Standing(run.Changes), truth).Closed, Is.AtLeast(least));
     }
 
     private static (DetectorRun, GroundTruth) Run(Action<int, Span<byte>> paint)

@@ -45,6 +45,18 @@ internal sealed class PackingTests
     }
 
     [Test]
+    public void Scans_and_sketches_keep_their_scale([Values(0.25f, 0.5f, 1, 2, 256)] float scale)
+    {
+        byte[] buffer = new byte[Peak.MostBytes];
+        new Peak(80 * scale, -40 * scale, 64).Pack(buffer, 0, scale);
+        byte[] peaks = Peak.Finish(buffer, 1, scale).ToArray(), sketch = Sketch.Of(peaks);
+
+        Assert.That(PeakCodec.Expand(PeakCodec.Compress(peaks)), Is.EqualTo(peaks));
+        Assert.That(Sketch.IsValid(sketch));
+        Assert.That(Sketch.Peaks(sketch), Is.EqualTo(peaks));
+    }
+
+    [Test]
     public void Sketch_keeps_the_strongest_cells()
     {
         Peak[] peaks = [.. Enumerable.Range(0, 2000).Select(i => new Peak(i % 50 * 0.8f, i / 50 * 0.8f, i < 1600 ? 10 : 90))];

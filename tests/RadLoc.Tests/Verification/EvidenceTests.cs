@@ -77,6 +77,44 @@ internal sealed class EvidenceTests
     }
 
     [Test]
+    public void Walls_explain_nothing_along_themselves_and_posts_do()
+    {
+        Pose2[] walls = [.. Enumerable.Range(-130, 260).SelectMany(i => (Pose2[])[new(0.8 * i, 6, 0), new(0.8 * i, -9, 0)])];
+        Submap Street(int posts) => SubmapOf([.. walls, .. Scatter(posts, 60, 60)], default);
+
+        Explained same = new Explainer().Explain(Street(1), Street(1), default), other = new Explainer().Explain(Street(1), Street(2), default);
+
+        Assert.That(other.Near, Is.GreaterThan(0.7));
+        Assert.That(other.Weakest, Is.LessThan(0.2));
+        Assert.That(same.Weakest, Is.GreaterThan(0.9));
+    }
+
+    [Test]
+    public void A_fit_of_the_neighbours_does_not_stand_for_a_keyframe_whose_step_is_wrong()
+    {
+        Pose2[] world = Scatter(1, 900, 130);
+        Submap sound = SubmapOf(world, default);
+        var slip = new Pose2(0, 0, 0.5);
+
+        Submap slipped = new SubmapBuilder().Build(
+            [.. sound.Views.Select((view, back) => back < 2 ? view : view with { Pose = slip * view.Pose })]);
+
+        Assert.That(new Explainer().Explain(slipped, sound, slip.Inverse()).LeavesOwnScanOut);
+        Assert.That(new Explainer().Explain(sound, sound, default).LeavesOwnScanOut, Is.False);
+    }
+
+    [Test]
+    public void Submaps_of_different_scales_are_registered([Values(0.25f, 0.5f, 2)] float scale)
+    {
+        Pose2[] room = Scatter(4, 250, 22);
+        var pose = new Pose2(2, -1, 0.7);
+
+        Alignment found = Register(SubmapOf(room, default), new SubmapBuilder().Build(SubmapOf(room, pose).Views, scale), pose.Yaw);
+
+        Poses.AssertNear(found.Pose.Pose, pose, metres: 0.15, degrees: 0.3);
+    }
+
+    [Test]
     public void A_submap_keeps_what_stays_in_place_and_drops_what_moves_with_the_vehicle()
     {
         Pose2[] posts = [new(20, 10, 0), new(-30, -50, 0)];

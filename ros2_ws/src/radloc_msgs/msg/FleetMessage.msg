@@ -5,7 +5,7 @@
 uint8[16] sender
 string robot
 
-# The parameters that shape descriptors, as sorted name=value pairs. A sender with other ones is ignored.
+# The parameters that shape descriptors and protocol=2, as sorted name=value pairs. A sender with other ones is ignored.
 string settings
 
 FleetSummary[] summaries
