@@ -9,7 +9,7 @@ internal static class TrainingSet
 {
     public const string Simulated = "simulated";
 
-    public static readonly int[] FitSeeds = [1, 2], HeldOutSeeds = [101];
+    public static readonly int[] HeldOutSeeds = [101];
 
     /// <summary>
     /// No evidence tells an exact copy from its original, so those kinds are left out. Odometry, rivals and later driving
@@ -18,13 +18,16 @@ internal static class TrainingSet
     public static IEnumerable<string> Kinds =>
         DriveCatalogue.Kinds.Except(["exact-twins", "roundabout", .. HardMotions.Builders.Select(site => site.Key)]).Concat(["tunnel", "bare-walls"]);
 
+    /// <summary>Twins are short drives and the rarest way of being wrong, so there are more of them.</summary>
+    public static IEnumerable<int> SeedsOf(string kind) => Enumerable.Range(1, kind.StartsWith("twin", StringComparison.Ordinal) ? 8 : 2);
+
     public static Surveyed[] Survey(string dataFolder, int threads)
     {
         static Surveyed Of(string source, Course course) => new(source, course, [.. Fitting.Survey.PlacesOf(course)]);
         return
         [
             .. Cores.Map(RealSite.All, threads, site => Of(site.Source, site.Open(dataFolder))),
-            .. Cores.Map([.. from kind in Kinds from seed in FitSeeds select (kind, seed)], threads,
+            .. Cores.Map([.. from kind in Kinds from seed in SeedsOf(kind) select (kind, seed)], threads,
                 drive => Of(Simulated, Open(drive.kind, drive.seed))),
         ];
     }

@@ -16,6 +16,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Anchor.msg
   msg/CalibratedLoop.msg
   msg/Constraint.msg
+  msg/FleetExchange.msg
   msg/FleetFix.msg
   msg/FleetKeyframe.msg
   msg/FleetLoop.msg

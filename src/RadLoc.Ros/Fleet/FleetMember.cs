@@ -102,7 +102,7 @@ internal sealed class FleetMember : IDisposable
 
         FleetMessage message = _outbox.Fill(_blank with { Requests = requests }, Math.Min(LargestShare, bandwidth / 2));
         if (summarises) (message, _summaryDueAt) = (message with { Summaries = _outbox.Summarise() }, now + SummaryPeriod);
-        byte[] bytes = Serialization.Encode(message);
+        byte[] bytes = Wire.Encode(message);
         (_credit, BytesSent) = (_credit - bytes.Length, BytesSent + bytes.Length);
         return bytes;
     }
@@ -147,6 +147,8 @@ internal sealed class FleetMember : IDisposable
     {
         if (length > MessageCheck.MostBytes)
             throw new BadInputException($"It sent a message of {length} bytes, and the limit is {MessageCheck.MostBytes}.");
+
+        // An exchange begins with its message, which is all that release 0.1.0 sends.
         var message = Serialization.Decode<FleetMessage>(bytes);
         if (message.Settings != _blank.Settings)
         {
@@ -157,7 +159,7 @@ internal sealed class FleetMember : IDisposable
                 : $"It has {string.Join(' ', theirs.Except(ours))} where this robot has {string.Join(' ', ours.Except(theirs))}, "
                     + "so their descriptors cannot be compared. Give both the same settings.");
         }
-        MessageCheck.Require(message);
+        MessageCheck.Require(message = Wire.Decode(bytes));
         return message;
     }
 

@@ -39,7 +39,7 @@ internal static class MessageCheck
         {
             Require(
                 new GnssFix(0, fix.Latitude, fix.Longitude, fix.Sigma).IsValid
-                    && AreWithin([fix.X, fix.Y, fix.Sigma], LongestStep),
+                    && AreWithin([fix.X, fix.Y, fix.Sigma, .. fix.Timing], LongestStep),
                 "A GNSS fix is not finite or is out of range.");
         }
         foreach (FleetScan scan in message.Scans) Require(scan);
@@ -48,7 +48,7 @@ internal static class MessageCheck
     private static void Require(FleetKeyframe keyframe, bool isFirst)
     {
         Require(
-            AreWithin(keyframe.Pose, FarthestPose) && AreWithin(keyframe.Step, isFirst ? 0 : LongestStep)
+            AreWithin([.. keyframe.Pose, .. keyframe.Height], FarthestPose) && AreWithin(keyframe.Step, isFirst ? 0 : LongestStep)
                 && AreWithin(keyframe.Mount, LongestLoop),
             "A keyframe's pose is not finite or is out of range.");
         Require(
@@ -64,7 +64,8 @@ internal static class MessageCheck
     private static void Require(FleetLoop loop)
     {
         Require(
-            AreWithin(loop.Pose, LongestLoop) && IsCovariance(loop.Covariance),
+            AreWithin(loop.Pose, LongestLoop) && IsCovariance(loop.Covariance) && (loop.Calibration is []
+                || (AreWithin(loop.Calibration, LargestVariance) && LoopCalibration.Of(loop.Calibration)?.Noise.IsPositiveDefinite == true)),
             "A loop's pose is out of range, or its covariance is not positive definite.");
         Require(
             loop is { Probability: >= 0 and <= 1, Score: > -1e6f and < 1e6f, Revision: < MostRevisions }

@@ -9,7 +9,7 @@ namespace RadLoc.Ros.Fleet;
 /// </summary>
 internal sealed class Outbox(SharedGraph graph)
 {
-    private const int MostRequested = 1024, SummariesInTurn = 6, KeyframeBytes = 170, LoopBytes = 140;
+    private const int MostRequested = 1024, SummariesInTurn = 6, KeyframeBytes = 170, LoopBytes = 400, FixBytes = 140;
 
     // For each session that was driven in this run, the first keyframe that has not been sent.
     private readonly OrderedDictionary<Guid, uint> _unsent = [];
@@ -70,9 +70,9 @@ internal sealed class Outbox(SharedGraph graph)
         return message with
         {
             Sessions = [.. sessions],
-            Loops = [.. _loops.Take(room / LoopBytes, ends => IsSent(ends.Match) && IsSent(ends.Query))
+            Loops = [.. _loops.Take(Math.Max(1, room / LoopBytes), ends => IsSent(ends.Match) && IsSent(ends.Query))
                 .Select(ends => Packing.Pack(graph.LedgerOf(ends.Query.Session)!.Find(ends.Match, ends.Query)!))],
-            Fixes = [.. _fixes.Take(room / LoopBytes, fix => IsSent(fix.Keyframe)).Select(Packing.Pack)],
+            Fixes = [.. _fixes.Take(room / FixBytes, fix => IsSent(fix.Keyframe)).Select(Packing.Pack)],
             Scans = [.. _scans.Take(1).Select(scan => graph.ReadScan(scan.Session, scan.Index))],
         };
     }

@@ -15,7 +15,10 @@ internal static class Packing
         return new(
             keyframe.Id.StampNs, keyframe.ScanStampNs, Values(keyframe.Pose), Values(keyframe.FromPrevious),
             Values(keyframe.FromPreviousCovariance), Values(place.Mount),
-            sketch is null ? [] : place.Bands, sketch is null ? [] : place.Signature, sketch ?? []);
+            sketch is null ? [] : place.Bands, sketch is null ? [] : place.Signature, sketch ?? [])
+        {
+            Height = keyframe.Height is { } height ? [height] : [],
+        };
     }
 
     public static IEnumerable<Place> Unpack(FleetSession session) => session.Keyframes.Select((packed, i) => new Place(
@@ -26,6 +29,7 @@ internal static class Packing
             Pose = PoseOf(packed.Pose),
             FromPrevious = PoseOf(packed.Step),
             FromPreviousCovariance = CovarianceOf(packed.Covariance),
+            Height = packed.Height is [var height] ? height : null,
         },
         PoseOf(packed.Mount), packed.Bands, packed.Signature, [], [], [])
     {
@@ -37,7 +41,10 @@ internal static class Packing
         LoopConstraint loop = status.Loop;
         return new(
             loop.Match.Session, loop.Match.Index, loop.Query.Session, loop.Query.Index, Values(loop.Pose),
-            Values(loop.Covariance), loop.Score, loop.Probability, status.Revision, status.IsAccepted, status.Reason);
+            Values(loop.Covariance), loop.Score, loop.Probability, status.Revision, status.IsAccepted, status.Reason)
+        {
+            Calibration = loop.Calibration?.Values ?? [],
+        };
     }
 
     public static LoopStatus Unpack(FleetLoop loop, KeyframeId match, KeyframeId query) => new(
@@ -49,15 +56,22 @@ internal static class Packing
             Covariance = CovarianceOf(loop.Covariance),
             Score = loop.Score,
             Probability = loop.Probability,
+            Calibration = LoopCalibration.Of(loop.Calibration),
         },
         loop.Accepted ? LoopState.Accepted : LoopState.Withdrawn, loop.Revision, loop.Reason);
 
     public static FleetFix Pack(KeyframeFix fix) => new(
         fix.Keyframe.Session, fix.Keyframe.Index, fix.Antenna.X, fix.Antenna.Y, fix.Position.Latitude, fix.Position.Longitude,
-        fix.Sigma);
+        fix.Sigma)
+    {
+        Timing = fix.Timing?.Values ?? [],
+    };
 
     public static KeyframeFix Unpack(FleetFix fix, KeyframeId keyframe) =>
-        new(keyframe, new Pose2(fix.X, fix.Y, 0), new Geodetic(fix.Latitude, fix.Longitude), fix.Sigma);
+        new(keyframe, new Pose2(fix.X, fix.Y, 0), new Geodetic(fix.Latitude, fix.Longitude), fix.Sigma)
+        {
+            Timing = FixTiming.Of(fix.Timing),
+        };
 
     public static FleetScan PackScan(Place place)
     {

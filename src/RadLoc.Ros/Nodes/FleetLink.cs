@@ -15,6 +15,7 @@ namespace RadLoc.Ros.Nodes;
 /// </summary>
 internal sealed class FleetLink : IDisposable
 {
+    /// <summary>The exchanges go on a topic below this. It is itself heard only to name the robots of release 0.1.0.</summary>
     public const string Topic = "/radloc_fleet";
 
     /// <summary>It keeps the last messages only, so that no slow subscriber can make a publisher wait.</summary>
@@ -25,7 +26,7 @@ internal sealed class FleetLink : IDisposable
 
     private readonly RosNode _node;
     private readonly IPublisher _publisher;
-    private readonly ISubscription _subscription;
+    private readonly ISubscription _subscription, _ofOldRobots;
     private readonly Stopwatch _clock = Stopwatch.StartNew();
 
     public FleetLink(RosNode node, MapFile map)
@@ -35,13 +36,15 @@ internal sealed class FleetLink : IDisposable
             ? node.Name.Namespace[1..]
             : node.Name.FullName[1..];
         Member = new FleetMember(map, robot, Guid.NewGuid());
-        _publisher = node.AdvertiseOn(node.Resolve(Topic), TopicType.Of<FleetMessage>(), Qos);
-        _subscription = node.Transport.Subscribe(node.Resolve(Topic), TopicType.Of<FleetMessage>(), Qos, Member.Receive);
+        string exchanges = node.Resolve(Topic) + "/exchange";
+        _publisher = node.AdvertiseOn(exchanges, TopicType.Of<FleetExchange>(), Qos);
+        _subscription = node.Transport.Subscribe(exchanges, TopicType.Of<FleetExchange>(), Qos, Member.Receive);
+        _ofOldRobots = node.Transport.Subscribe(node.Resolve(Topic), TopicType.Of<FleetMessage>(), Qos, Member.Receive);
 
         var status = new FleetStatus(node, Member);
         node.Every(Period, node.OnWorker(TakeTurn));
         node.Every(TimeSpan.FromSeconds(1), node.OnWorker(() => status.Publish(_clock.Elapsed, _subscription.Malformed)));
-        node.Log.Information("Sharing places on {Topic} as '{Robot}'.", node.Resolve(Topic), robot);
+        node.Log.Information("Sharing places on {Topic} as '{Robot}'.", exchanges, robot);
     }
 
     public FleetMember Member { get; }
@@ -74,6 +77,7 @@ internal sealed class FleetLink : IDisposable
     public void Dispose()
     {
         _subscription.Dispose();
+        _ofOldRobots.Dispose();
         Member.Dispose();
     }
 

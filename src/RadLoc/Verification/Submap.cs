@@ -31,10 +31,10 @@ internal sealed record Submap(byte[] Peaks, IReadOnlyList<View> Views, float Las
     /// <summary>The length of path that a submap covers: one place each way.</summary>
     public static double PathAt(float scale) => 2 * Place.SizeAt(scale);
 
-    /// <summary>Whether a return at this point would have lasted: three views, or half of them, reach it unhidden.</summary>
+    /// <summary>Whether a return at this point would have lasted: half of the views reach it unhidden.</summary>
     public bool Covers(float x, float y, ReadOnlySpan<(float Sin, float Cos)> headings)
     {
-        int needed = Math.Min((Views.Count + 1) / 2, 3);
+        int needed = (Views.Count + 1) / 2;
         for (int i = 0; i < Views.Count && needed > 0; i++)
         {
             View view = Views[i];

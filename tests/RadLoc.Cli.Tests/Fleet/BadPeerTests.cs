@@ -11,13 +11,13 @@ internal sealed class BadPeerTests : FleetFixture
 {
     private static readonly Dictionary<string, Func<FleetMessage, byte[]>> Faults = new()
     {
-        ["the limit is 65536"] = message => [.. Serialization.Encode(message), .. new byte[70_000]],
+        ["the limit is 65536"] = message => [.. Wire.Encode(message), .. new byte[70_000]],
         ["Release 0.1.0"] = message => Serialization.Encode(message with { Settings = message.Settings.Replace(" protocol=2", "") }),
-        ["bytes"] = message => Serialization.Encode(message)[..^30],
+        ["bytes"] = message => Wire.Encode(message)[..^30],
         ["pose is not finite"] = message => With(message, keyframe => keyframe with { Step = [double.NaN, 0, 0] }),
         ["not positive definite"] = message => With(message, keyframe => keyframe with { Covariance = [1, 2, 0, 1, 0, 1] }),
         ["wrong size"] = message => With(message, keyframe => keyframe with { Signature = [1, 2, 3] }),
-        ["cannot be unpacked"] = message => Serialization.Encode(
+        ["cannot be unpacked"] = message => Wire.Encode(
             message with { Scans = [new FleetScan(Guid.Empty, 0, 0, new double[5], [], [1, 2, 3])] }),
     };
 
@@ -97,7 +97,7 @@ internal sealed class BadPeerTests : FleetFixture
         fleet.Reaches = (from, _) => from == robot;
         fleet.Sending = (from, message) =>
         {
-            if (from == mute) robot.Receive(Serialization.Encode(Decode(message) with { Scans = [], Loops = [] }));
+            if (from == mute) robot.Receive(Wire.Encode(Decode(message) with { Scans = [], Loops = [] }));
         };
         fleet.Run(12);
         robot.Dispose();
@@ -120,7 +120,7 @@ internal sealed class BadPeerTests : FleetFixture
     {
         var inbox = new Inbox(Guid.Empty);
         byte[] From(Guid id, string name) =>
-            Serialization.Encode(new FleetMessage(id, name, new('x', 5000), [], [], [], [], [], []));
+            Wire.Encode(new FleetMessage(id, name, new('x', 5000), [], [], [], [], [], []));
         for (int i = 0; i < 1000; i++) inbox.Add(From(Guid.AllBitsSet, "loud"));
         inbox.Add(From(Guid.NewGuid(), "quiet"));
 
@@ -129,7 +129,7 @@ internal sealed class BadPeerTests : FleetFixture
     }
 
     private static byte[] With(FleetMessage message, Func<FleetKeyframe, FleetKeyframe> change) =>
-        Serialization.Encode(message with
+        Wire.Encode(message with
         {
             Sessions = [.. message.Sessions.Select(part => part with { Keyframes = [.. part.Keyframes.Select(change)] })],
         });

@@ -3,7 +3,7 @@ using RadLoc.Evaluation.Simulation;
 using RadLoc.Graph;
 using RadLoc.Loops;
 using RadLoc.Places;
-using RadLoc.Ros.Cdr;
+using RadLoc.Ros.Fleet;
 using RadLoc.Ros.Messages;
 using RadLoc.Storage.Maps;
 
@@ -43,7 +43,7 @@ internal abstract class FleetFixture
     [TearDown]
     public void CloseFolder() => Folder.Dispose();
 
-    protected static FleetMessage Decode(byte[] message) => Serialization.Decode<FleetMessage>(message);
+    protected static FleetMessage Decode(byte[] message) => Wire.Decode(message);
 
     protected static IEnumerable<LoopConstraint> False(IEnumerable<LoopConstraint> loops) =>
         loops.Where(loop => !PoseError.Between(Ring.TruthOf(loop), loop.Pose).IsWithin(metres: 1, degrees: 2));

@@ -113,7 +113,7 @@ internal sealed class LinkFaultTests : FleetFixture
         fleet.Sending = (_, message) => some = Decode(message);
         List<LoopConstraint> loops = AssertOneGraph(fleet);
         LoopConstraint wrong = loops[0] with { Match = loops[^1].Match };
-        a.Receive(Serialization.Encode(
+        a.Receive(Wire.Encode(
             some! with { Sender = Guid.AllBitsSet, Loops = [Packing.Pack(new LoopStatus(wrong, LoopState.Accepted))] }));
         fleet.Run(1);
         Assert.That(AssertOneGraph(fleet), Does.Contain(wrong));

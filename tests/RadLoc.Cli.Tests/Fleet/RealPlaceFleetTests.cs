@@ -8,7 +8,7 @@ internal sealed class RealPlaceFleetTests : FleetFixture
 {
     [TestCase("killian", 2190, 2270, 2695, 2765)]
     [TestCase("intel", 0, 100, 180, 270)]
-    [TestCase("kitti02", 745, 830, 1830, 1890)]
+    [TestCase("kitti05-noisy", 215, 290, 545, 595)]
     [TestCase("lake", 0, 0, 0, 0)]
     public void Their_maps_are_joined_by_true_loops(string site, int first, int firstEnd, int second, int secondEnd)
     {

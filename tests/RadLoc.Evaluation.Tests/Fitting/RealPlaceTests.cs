@@ -1,5 +1,8 @@
 using RadLoc.Fitting;
 using RadLoc.Fitting.Sites;
+using RadLoc.Graph;
+using RadLoc.Loops;
+using RadLoc.Places;
 using RadLoc.Scans;
 
 namespace RadLoc.Evaluation.Tests.Fitting;
@@ -8,7 +11,6 @@ namespace RadLoc.Evaluation.Tests.Fitting;
 [Parallelizable(ParallelScope.Children)]
 public class RealPlaceTests
 {
-    [TestCase("kitti02", 745, 830, 1830, 1890, TestName = "A_hedged_road_closes_without_sliding")]
     [TestCase("kitti05-noisy", 215, 290, 545, 595, TestName = "Half_again_as_much_speckle_closes_a_street")]
     [TestCase("intel-noisy", 0, 100, 180, 270, TestName = "Noisy_rooms_close_at_the_right_quarter_turn")]
     [TestCase("killian", 2190, 2270, 2695, 2765, TestName = "A_corridor_two_metres_wide_closes")]
@@ -18,6 +20,20 @@ public class RealPlaceTests
 
         Assert.That(run.False, Is.Zero);
         Assert.That(run.Closed(), Is.AtLeast(0.8));
+    }
+
+    [Test]
+    public void A_hedged_road_where_the_vehicle_is_expected_closes_without_sliding()
+    {
+        // One session, whose odometry leaps from the first visit to the second.
+        Course road = Open("kitti02");
+        road = road with { Days = [[.. road.Days[0][745..830], .. road.Days[0][1830..1890]]], FalseMetres = 3 };
+        using var finder = new LoopFinder(road.Options, new MemoryKeyframeStore());
+
+        LoopStatus[] changes = [.. Survey.PlacesOf(road).SelectMany(place => finder.Add(place).Changes)];
+
+        Assert.That(changes.Count(status => !road.IsTrue(status.Loop)), Is.Zero);
+        Assert.That(LoopStatus.Standing(changes).Count(), Is.AtLeast(35));
     }
 
     [Test]

@@ -1,5 +1,5 @@
-# All that the robots of a fleet say to each other, on /radloc_fleet. A message may be lost, repeated or late.
-# It has at most 64 KiB. Poses are x, y and yaw in metres and radians, with z up. A covariance is their upper triangle.
+# The body of a FleetExchange. Release 0.1.0 sends it alone, on /radloc_fleet.
+# Poses are x, y and yaw in metres and radians, with z up. A covariance is their upper triangle.
 
 # A UUID for this run of the sender, and its robot's name, which need not be unique.
 uint8[16] sender
