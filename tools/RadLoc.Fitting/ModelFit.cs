@@ -37,7 +37,7 @@ internal static class ModelFit
             return (cost / features.Length, gradient / features.Length);
         }
 
-        return new LoopModel([.. Split(Minimum(CostAndGradient, sizes.Sum())), [0, 1, 0]]);
+        return new LoopModel([.. Split(Minimum(CostAndGradient, sizes.Sum())), [0, 1]]);
     }
 
     /// <summary>The model with the weights of a hypothesis's support fitted too.</summary>

@@ -32,4 +32,5 @@ Console.WriteLine("| Place | Loops | Between sessions | False, ever | Closed | A
 foreach (var (row, _) in rows) Console.WriteLine(row);
 Console.WriteLine($"\nSingle registrations:\n\n{ReliabilityTable.Markdown(ReliabilityTable.Of(fits.Registrations))}");
 Console.WriteLine($"\nPublished loops:\n\n{ReliabilityTable.Markdown(ReliabilityTable.Of(rows.SelectMany(row => row.Claims)))}");
+Console.WriteLine($"\nFitted on all places, the model is:\n\n{ModelFit.SourceOf(fits.OnAll)}");
 return 0;

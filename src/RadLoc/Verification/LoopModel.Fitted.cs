@@ -5,9 +5,9 @@ internal sealed partial record LoopModel
     /// <summary>Written by scripts/fit-loop-model, from real places and simulated drives.</summary>
     public static LoopModel Fitted { get; } = new(
     [
-        [-5.46, 5.26, 18.66, 3.08],
-        [2.44, -7.81, -7.64, -1.92],
-        [-2.9, 22.69, 29.06, 0.27],
-        [-1.47, 1.3, 1.44],
+        [-5.57, 3.88, 20.06, 2.84],
+        [2.12, -7.5, -7.61, -1.89],
+        [-3.7, 21.72, 35.78, 0.21],
+        [-1.55, 1.5],
     ]);
 }

@@ -46,7 +46,7 @@ internal sealed partial record LoopModel(double[][] Weights)
         ];
     }
 
-    public static double[] Features(Support support) => [1, support.BestViews, Math.Min(support.ClearLengths, 1)];
+    public static double[] Features(Support support) => [1, support.BestViews];
 
     public static double Chance(double[] weights, double[] features) => 1 / (1 + Math.Exp(-Sum(weights, features)));
 

@@ -1,4 +1,3 @@
-using RadLoc.Ros.Cdr;
 using RadLoc.Ros.Fleet;
 using RadLoc.Ros.Messages;
 using RadLoc.Storage.Maps;

@@ -32,11 +32,11 @@ public class ModelFitTests
         Claim[] claims = [.. Enumerable.Range(0, 8000).Select(_ =>
         {
             var (support, other) = (new Support(4 * random.NextDouble(), random.NextDouble()), -5 * random.NextDouble());
-            double logOdds = other - 1 + 1.5 * support.BestViews + 2 * support.ClearLengths;
+            double logOdds = other - 1 + 1.5 * support.BestViews;
             return new Claim(support, other, random.NextDouble() < 1 / (1 + Math.Exp(-logOdds)));
         })];
 
-        Assert.That(ModelFit.To(LoopModel.Fitted, claims).Weights[^1], Is.EqualTo((double[])[-1, 1.5, 2]).Within(0.25));
+        Assert.That(ModelFit.To(LoopModel.Fitted, claims).Weights[^1], Is.EqualTo((double[])[-1, 1.5]).Within(0.25));
     }
 
     [Test]

@@ -59,6 +59,7 @@ internal sealed class CdrTests
     [TestCase(typeof(KeyframeIdMessage), "KeyframeId")]
     [TestCase(typeof(KeyframeMessage), "Keyframe")]
     [TestCase(typeof(LoopConstraintMessage), "LoopConstraint")]
+    [TestCase(typeof(FleetExchange), "FleetExchange")]
     [TestCase(typeof(FleetFix), "FleetFix")]
     [TestCase(typeof(FleetKeyframe), "FleetKeyframe")]
     [TestCase(typeof(FleetLoop), "FleetLoop")]
