@@ -1,5 +1,4 @@
 using RadLoc.Odometry;
-using RadLoc.Scans;
 
 namespace RadLoc.Health;
 
