@@ -110,9 +110,9 @@ internal static class MapPage
     /// <summary>A step in metres, and x and y of the strongest returns in the keyframe's frame, as 16-bit counts of it.</summary>
     private static object[] Scan(Place place, int count)
     {
-        const float CellMetres = 0.5f;
+        float cell = 0.5f * place.Scale;
         Pose2[] points = [.. Enumerable.Range(0, Peak.CountIn(place.Peaks)).Select(index => Peak.Unpack(place.Peaks, index))
-            .OrderByDescending(peak => peak.Strength).DistinctBy(peak => ((int)(peak.X / CellMetres), (int)(peak.Y / CellMetres)))
+            .OrderByDescending(peak => peak.Strength).DistinctBy(peak => ((int)(peak.X / cell), (int)(peak.Y / cell)))
             .Take(count).Select(peak => place.Mount * new Pose2(peak.X, peak.Y, 0))];
         double step = Math.Ceiling(1 + points.Select(point => point.Length).DefaultIfEmpty().Max()) / short.MaxValue;
         short[] counts = [.. points.SelectMany(point => new[] { (short)(point.X / step), (short)(point.Y / step) })];

@@ -66,10 +66,10 @@ internal static partial class MapExport
         foreach (MapSheet sheet in MapSheet.Of(map, poses, solved, metresPerPixel))
         {
             var (suffix, placed) = (sheet.Suffix, sheet.Keyframes);
-            var window = RadarMap.Grid.Around(placed, metresPerPixel, RadarMap.LargestSide);
+            var window = RadarMap.Grid.Around(placed, metresPerPixel, RadarMap.LargestSide, RadarMap.ScaleOf(map, placed));
             if (window.MetresPerPixel > metresPerPixel)
-                Log.Warning("map{Suffix}.png is drawn at {Step} m a pixel, to fit {Side} pixels.", suffix,
-                    window.MetresPerPixel, RadarMap.LargestSide);
+                Log.Warning("map{Suffix}.png is drawn at {Step} m a pixel, to suit the radar and fit {Side} pixels.",
+                    suffix, window.MetresPerPixel, RadarMap.LargestSide);
             var grid = new OccupancyGrid(window);
             foreach (var (row, pose) in placed) grid.Add(map.Read(row), pose);
             WriteGrid(folder, $"map{suffix}", grid);

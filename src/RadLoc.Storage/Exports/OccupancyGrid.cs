@@ -48,17 +48,17 @@ internal sealed partial class OccupancyGrid(RadarMap.Grid window)
         double scale = 1 / window.MetresPerPixel;
         Pose2 radar = pose * place.Mount;
         radar = new Pose2((radar.X - window.Left) * scale, (radar.Y - window.Bottom) * scale, radar.Yaw);
-        var around = new Surroundings(this, radar, (RadarMap.Reach + 1) * scale);
+        var around = new Surroundings(this, radar, (RadarMap.Reach + 1) * window.Scale * scale);
 
         for (int bearing = 0; bearing < Bearings; bearing++)
-            _clear[bearing] = (place.HiddenSectors >> (bearing * 64 / Bearings) & 1) == 1 ? 0 : ClearMetres;
+            _clear[bearing] = (place.HiddenSectors >> (bearing * 64 / Bearings) & 1) == 1 ? 0 : ClearMetres * window.Scale;
         var (sin, cos) = Math.SinCos(radar.Yaw);
-        double spread = SpreadMetres * scale, stride = 2 * spread / Math.Ceiling(2 * spread);
+        double spread = SpreadMetres * window.Scale * scale, stride = 2 * spread / Math.Ceiling(2 * spread);
         for (int i = 0; i < Peak.CountIn(place.Peaks); i++)
         {
             var (x, y, strength) = Peak.Unpack(place.Peaks, i);
             double range = Math.Sqrt(x * x + y * y);
-            if (range > RadarMap.Reach) continue;
+            if (range > RadarMap.Reach * window.Scale) continue;
             double column = radar.X + scale * (cos * x - sin * y), row = radar.Y + scale * (sin * x + cos * y);
             for (double right = -spread; right <= spread + 1e-9; right += stride)
             {
@@ -96,7 +96,8 @@ internal sealed partial class OccupancyGrid(RadarMap.Grid window)
                 if (tile.Cells[i].State == Occupancy.Occupied) hit.Add((x, y, tile.Cells[i].Strength));
             }
         }
-        if (window.MetresPerPixel <= 2 * SpreadMetres) hit.RemoveAll(cell => ClearIfAlone(cells, cell.X, cell.Y));
+        if (window.MetresPerPixel <= 2 * SpreadMetres * window.Scale)
+            hit.RemoveAll(cell => ClearIfAlone(cells, cell.X, cell.Y));
         var (left, bottom) = fromCorner ? (0, 0) : (window.Left, window.Bottom);
         return (cells, hit.ConvertAll(cell => new CloudPoint(
             (float)(left + (cell.X + 0.5) * window.MetresPerPixel),

@@ -20,9 +20,9 @@ internal sealed record RadarMap(GreyImage Image, double OriginX, double OriginY,
     public static RadarMap Draw(
         IKeyframeStore store, IReadOnlyList<(int Row, Pose2 Pose)> keyframes, double metresPerPixel, int maxSide = LargestSide)
     {
-        var grid = Grid.Around(keyframes, metresPerPixel, maxSide);
+        var grid = Grid.Around(keyframes, metresPerPixel, maxSide, ScaleOf(store, keyframes));
         var sums = new float[grid.Width * grid.Height];
-        foreach (var (radar, peaks) in Sweeps(store, keyframes))
+        foreach (var (radar, peaks) in Sweeps(store, keyframes, Reach * grid.Scale))
             foreach (Peak peak in peaks) grid.Add(sums, radar * new Pose2(peak.X, peak.Y, 0), peak.Strength);
 
         float[] lit = Array.FindAll(sums, sum => sum > 0);
@@ -31,23 +31,40 @@ internal sealed record RadarMap(GreyImage Image, double OriginX, double OriginY,
         return grid.Picture(Array.ConvertAll(sums, sum => (byte)(255 * MathF.Sqrt(Math.Min(1, sum / white)))));
     }
 
+    /// <summary>One, but for a radar that never sees a scene as small as a street, such as a ship's.</summary>
+    public static double ScaleOf(IKeyframeStore store, IReadOnlyList<(int Row, Pose2 Pose)> keyframes)
+    {
+        const int Samples = 16, WidestStreet = 2;
+        float least = keyframes.Where((_, i) => i % (1 + keyframes.Count / Samples) == 0)
+            .Select(at => store.Read(at.Row).Scale).DefaultIfEmpty().Min();
+        return least > WidestStreet ? least : 1;
+    }
+
     private static IEnumerable<(Pose2 Radar, IEnumerable<Peak> Peaks)> Sweeps(
-        IKeyframeStore store, IEnumerable<(int Row, Pose2 Pose)> keyframes) =>
+        IKeyframeStore store, IEnumerable<(int Row, Pose2 Pose)> keyframes, double reach) =>
         from keyframe in keyframes
         let place = store.Read(keyframe.Row)
         let peaks = Enumerable.Range(0, Peak.CountIn(place.Peaks)).Select(index => Peak.Unpack(place.Peaks, index))
-        select (keyframe.Pose * place.Mount, peaks.Where(peak => peak.X * peak.X + peak.Y * peak.Y <= Reach * Reach));
+        select (keyframe.Pose * place.Mount, peaks.Where(peak => peak.X * peak.X + peak.Y * peak.Y <= reach * reach));
 
     /// <summary>The part of the plane that a picture of these keyframes shows, and its pixels.</summary>
     internal sealed record Grid(double Left, double Bottom, double MetresPerPixel, int Width, int Height)
     {
-        public static Grid Around(IEnumerable<(int Row, Pose2 Pose)> keyframes, double metresPerPixel, int maxSide)
+        /// <summary>It multiplies the reach, the pixels and all other lengths that are given for a street.</summary>
+        public double Scale { get; private init; } = 1;
+
+        public static Grid Around(
+            IEnumerable<(int Row, Pose2 Pose)> keyframes, double metresPerPixel, int maxSide, double scale = 1)
         {
             Pose2[] poses = [.. keyframes.Select(keyframe => keyframe.Pose).DefaultIfEmpty()];
-            double left = Math.Floor(poses.Min(pose => pose.X) - Reach), bottom = Math.Floor(poses.Min(pose => pose.Y) - Reach);
-            double width = poses.Max(pose => pose.X) + Reach - left, height = poses.Max(pose => pose.Y) + Reach - bottom;
-            double step = Math.Max(metresPerPixel, Math.Ceiling(100 * Math.Max(width, height) / maxSide) / 100);
-            return new Grid(left, bottom, step, (int)Math.Ceiling(width / step), (int)Math.Ceiling(height / step));
+            double reach = Reach * scale;
+            double left = Math.Floor(poses.Min(pose => pose.X) - reach), bottom = Math.Floor(poses.Min(pose => pose.Y) - reach);
+            double width = poses.Max(pose => pose.X) + reach - left, height = poses.Max(pose => pose.Y) + reach - bottom;
+            double step = Math.Max(metresPerPixel * scale, Math.Ceiling(100 * Math.Max(width, height) / maxSide) / 100);
+            return new Grid(left, bottom, step, (int)Math.Ceiling(width / step), (int)Math.Ceiling(height / step))
+            {
+                Scale = scale,
+            };
         }
 
         public void Add(float[] cells, Pose2 point, float amount)

@@ -7,7 +7,7 @@ namespace RadLoc.Storage.Maps;
 /// <summary>Finds the keyframes whose place has been seen often enough since, and as well.</summary>
 internal sealed class Visits
 {
-    /// <summary>Two keyframes this near are at one place. It takes in the opposite lane, and not the next aisle.</summary>
+    /// <summary>Keyframes this near are at one place: the opposite lane, and not the next aisle. Indoors it is less.</summary>
     private const double PlaceMetres = 6;
 
     /// <summary>Keyframes this near along a session's path belong to one visit.</summary>
@@ -21,6 +21,8 @@ internal sealed class Visits
 
     /// <summary>A view replaces another only if it has this share of the other's steady returns.</summary>
     private const double LeastShare = 0.6;
+
+    private const double CellMetres = 0.5;
 
     private readonly MapFile _map;
     private readonly SolvedGraph _solved;
@@ -101,10 +103,11 @@ internal sealed class Visits
     private IEnumerable<int> OtherVisits(int vertex, Func<int, bool> counts)
     {
         double MetresTo(int other) => _solved.Poses[vertex].To(_solved.Poses[other]).Length;
+        double placeMetres = PlaceMetres * Math.Min(1, _map.Read(RowOf(vertex)).Scale);
         List<List<int>> visits = [];
         foreach (int other in _paths.From(vertex, 2 * TieMetres)
             .Where(at => at.Key == vertex || (counts(at.Key) && Math.Abs(at.Value.Rise) < MapLevels.DeckMetres))
-            .Select(at => at.Key).Where(other => MetresTo(other) <= PlaceMetres).Order())
+            .Select(at => at.Key).Where(other => MetresTo(other) <= placeMetres).Order())
         {
             if (visits.Count == 0 || _path[other] - _path[visits[^1][^1]] > VisitMetres) visits.Add([]);
             visits[^1].Add(other);
@@ -113,34 +116,35 @@ internal sealed class Visits
     }
 
     /// <summary>
-    /// How good a view is: the cells in which it and the keyframe before or after both have a return, beyond chance. Mud,
-    /// rain, a blocked sector and a short range all lower it, and noise does not raise it.
+    /// How good a view is: the cells in which it and the keyframe before or after both have a return, beyond chance, times
+    /// their side. Mud, rain, a blocked sector and a short range all lower it, and noise does not raise it.
     /// </summary>
     private int SteadyReturns(int vertex) => _steadyReturns[vertex] ??= CountSteadyReturns(vertex);
 
     private int CountSteadyReturns(int vertex)
     {
         Place place = _map.Read(RowOf(vertex));
-        HashSet<(int, int)> cells = [.. CellsOf(place, default)];
+        HashSet<(int, int)> cells = [.. CellsOf(place, default, place.Scale)];
         int most = 0;
         foreach (int other in (int[])[vertex - 1, vertex + 1])
         {
             if (other < 0 || other == _path.Length || IdOf(other).Session != IdOf(vertex).Session) continue;
             Place beside = _map.Read(RowOf(other));
             Pose2 radar = (_solved.Poses[vertex] * place.Mount).To(_solved.Poses[other] * beside.Mount);
-            int Shared(double turn) => CellsOf(beside, new Pose2(0, 0, turn) * radar).Distinct().Count(cells.Contains);
+            int Shared(double turn) =>
+                CellsOf(beside, new Pose2(0, 0, turn) * radar, place.Scale).Distinct().Count(cells.Contains);
             most = Math.Max(most, Shared(0) - Shared(turn: 1));
         }
-        return most;
+        return (int)(most * place.Scale);
     }
 
-    private static IEnumerable<(int, int)> CellsOf(Place place, Pose2 radar)
+    private static IEnumerable<(int, int)> CellsOf(Place place, Pose2 radar, float scale)
     {
-        const double CellMetres = 0.5;
+        double cell = CellMetres * scale;
         var (sin, cos) = Math.SinCos(radar.Yaw);
         return Enumerable.Range(0, Peak.CountIn(place.Peaks)).Select(index => Peak.Unpack(place.Peaks, index)).Select(peak => (
-            (int)Math.Floor((radar.X + cos * peak.X - sin * peak.Y) / CellMetres),
-            (int)Math.Floor((radar.Y + sin * peak.X + cos * peak.Y) / CellMetres)));
+            (int)Math.Floor((radar.X + cos * peak.X - sin * peak.Y) / cell),
+            (int)Math.Floor((radar.Y + sin * peak.X + cos * peak.Y) / cell)));
     }
 
     private KeyframeId IdOf(int vertex) => _solved.Keyframes[vertex].Id;
