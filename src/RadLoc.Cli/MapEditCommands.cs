@@ -26,14 +26,16 @@ internal static class MapEditCommands
         var sessions = List("--session", "N|N-M|UUID", "Sessions, as 'map sessions' lists them.");
         var stretches = List("--stretch", "SESSION:FIRST-LAST", "Keyframes of a session, by their indices.");
         var loops = List("--loop", "N|N-M", "Loops, as 'map loops' numbers them. Places that come apart then stay apart.");
+        var passes = List("--pass", "N", "Loops, each with all others of its pass along the earlier stretch.");
         var fixes = List("--fixes", "SESSION", "Sessions whose GNSS fixes go.");
-        Command command =
-            new("remove", "Removes sessions, stretches, loops or fixes from a map.") { sessions, stretches, loops, fixes };
+        Option<string[]>[] lists = [sessions, stretches, loops, passes, fixes];
+        Command command = new("remove", "Removes sessions, stretches, loops or fixes from a map.");
+        Array.ForEach(lists, command.Add);
         return Editing(command, parsed =>
         {
             string[] Words(Option<string[]> option) => [.. (parsed.GetValue(option) ?? []).SelectMany(word => word.Split(','))];
-            if (new[] { sessions, stretches, loops, fixes }.All(option => Words(option) is []))
-                throw new BadInputException("Nothing is named. Give --session, --stretch, --loop or --fixes.");
+            if (lists.All(option => Words(option) is []))
+                throw new BadInputException("Nothing is named. Give --session, --stretch, --loop, --pass or --fixes.");
             return map =>
             {
                 var names = new MapNames(map);
@@ -43,7 +45,7 @@ internal static class MapEditCommands
                         .. Words(sessions).SelectMany(names.Sessions).Select(id => new KeyframeRange(id, 0, uint.MaxValue)),
                         .. Words(stretches).Select(names.Stretch),
                     ],
-                    [.. Words(loops).SelectMany(names.Loops).Distinct()],
+                    [.. Words(loops).SelectMany(names.Loops).Union(Words(passes).SelectMany(names.Passes))],
                     [.. Words(fixes).SelectMany(names.Sessions).Distinct()]));
             };
         });

@@ -118,16 +118,10 @@ const scans = viewer(byId("scans"), (pen, pixel) => {
     }
 });
 
-function removal(numbers) {
+function removal(option, number) {
     const quoted = path => /^[\w./][\w./-]*$/.test(path) ? path : `'${path.replace(/^-/, "./-").replaceAll("'", "'\\''")}'`;
-    const ranges = [];
-    for (const number of numbers.sort((a, b) => a - b)) {
-        if (ranges.at(-1)?.[1] === number - 1) ranges.at(-1)[1] = number;
-        else ranges.push([number, number]);
-    }
-    const list = ranges.map(([first, last]) => first === last ? first : `${first}-${last}`).join(" ");
     const mended = data.path.replace(/(\.radloc)?$/, "-mended$1");
-    return `radloc map remove ${quoted(data.path)} --loop ${list} --out ${quoted(mended)}`;
+    return `radloc map remove ${quoted(data.path)} ${option} ${number} --out ${quoted(mended)}`;
 }
 
 const residualOf = loop => loop.residual ? Math.hypot(loop.residual[0], loop.residual[1]).toFixed(2) : "apart";
@@ -142,9 +136,9 @@ function choose(loop, centres) {
         query: `query ${query.name}`,
         detail: `Residual: ${residualOf(loop)}${degrees}. Probability: ${loop.probability}. ${loop.why && `Note: ${loop.why}.`}`,
         "of-loop": run.length ? "To remove it:" : "",
-        "remove-loop": run.length ? removal([loop.number]) : "",
+        "remove-loop": run.length ? removal("--loop", loop.number) : "",
         "of-run": run.length > 1 ? `To separate the places, remove all ${run.length} loops of its pass, in yellow:` : "",
-        "remove-run": run.length > 1 ? removal(run.map(other => other.number)) : "",
+        "remove-run": run.length > 1 ? removal("--pass", loop.number) : "",
     }).forEach(([id, text]) => { byId(id).textContent = text; });
     if (query.sheet !== sheet) show(query.sheet);
     if (centres) [map.x, map.y] = [query.x, query.y];

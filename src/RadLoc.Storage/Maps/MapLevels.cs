@@ -41,7 +41,7 @@ internal static class MapLevels
         // The approaches of a flyover look down on the lower road too.
         foreach (var (upper, lower) in stacked)
         {
-            bool IsRaised(int at) => at >= 0 && at < levels.Length && !isCovered[at] && levels[at] < levels[upper]
+            bool IsRaised(int at) => at >= 0 && at < levels.Length && !isCovered[at] && levels[at] == 0
                 && solved.Keyframes[at].Id.Session == solved.Keyframes[upper].Id.Session
                 && heights[at] - heights[lower] > DeckMetres && Metres(at, lower) <= reach;
             for (int at = upper - 1; IsRaised(at); at--) levels[at] = levels[upper];

@@ -26,6 +26,14 @@ internal sealed class MapNames(MapFile map)
             : throw new BadInputException($"There is no loop {name} among the map's {_loops.Length}. See 'radloc map loops'.");
     }
 
+    /// <summary>Those loops, and all that stand in the same runs.</summary>
+    public IEnumerable<LoopStatus> Passes(string name)
+    {
+        HashSet<LoopConstraint> named = [.. Loops(name).Select(status => status.Loop)];
+        named.UnionWith([.. LoopRuns.Of(LoopStatus.Standing(_loops!)).Where(named.Overlaps).SelectMany(run => run)]);
+        return _loops!.Where(status => named.Contains(status.Loop));
+    }
+
     /// <summary>SESSION:FIRST-LAST or SESSION:INDEX. At least one of its keyframes is in the map.</summary>
     public KeyframeRange Stretch(string name)
     {

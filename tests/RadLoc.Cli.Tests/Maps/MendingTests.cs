@@ -1,6 +1,5 @@
 using RadLoc.Calibration;
 using RadLoc.Evaluation.Simulation;
-using RadLoc.Storage;
 using RadLoc.Storage.Maps;
 using static RadLoc.Cli.Tests.Maps.MapCommandTests;
 
@@ -44,9 +43,7 @@ internal sealed class MendingTests
             new(new Scenario { Seed = seed, Day = day, World = twins.World, Route = twins.Days[day % 2], ToMetres = metres });
         using SimulatedDrive street = Day(0, 130), twin = Day(1, 60), again = Day(2, 130);
         TownMaps.Record(folder.At("m"), street, twin);
-        using (var folded = SiteMap.OpenToRead(folder.At("m")))
-            Succeed(
-                "map", "remove", folder.At("m"), "--loop", $"0-{folded.File.ReadLoops().Count() - 1}", "--out", folder.At("new"));
+        Succeed("map", "remove", folder.At("m"), "--pass", "0", "--out", folder.At("new"));
 
         using var map = MapFile.OpenToRead(TownMaps.Record(folder.At("new"), again));
 

@@ -59,7 +59,7 @@ internal sealed class MapPageTests
         Assert.That(seen.Split('|'), Is.EqualTo(new[]
         {
             "images 0", "zoomed true", "scans true true", "Loop 70", "match 0:70", "query 1:70",
-            $"radloc map remove '{quoted}' --loop 0-{keyframes - 1} --out '{quoted}-mended'", $"</script>{Name}",
+            $"radloc map remove '{quoted}' --pass 70 --out '{quoted}-mended'", $"</script>{Name}",
         }));
     }
 

@@ -52,6 +52,32 @@ internal sealed class MapExportTests
     }
 
     [Test]
+    public void Shore_that_a_ships_radar_sees_far_off_is_drawn()
+    {
+        using var folder = new TemporaryFolder();
+        using var map = MapFile.Temporary(Options);
+        map.Drive(0, Along(30), seenAt: _ => Wall(300, 0, 60), scale: 8);
+
+        MapExport.Write(map, folder.Root, 0.25);
+
+        byte[] pcd = File.ReadAllBytes(folder.At("map.pcd"));
+        Assert.That(
+            pcd[(pcd.AsSpan().IndexOf("DATA binary\n"u8) + 12)..].Chunk(16).Select(point => BitConverter.ToSingle(point, 4)),
+            Is.Not.Empty.And.All.InRange(298, 302));
+    }
+
+    [Test]
+    public void Each_lap_of_a_car_park_is_one_level_though_the_last_is_cut_short()
+    {
+        using var map = MapFile.Temporary(Options);
+        map.Drive(
+            0, Enumerable.Range(0, 230).Select(i => new Pose2(0, 0, Math.Tau * i / 100) * new Pose2(0, -32, 0)), i => 0.03 * i);
+
+        Assert.That(MapLevels.Of(map.Solve(), RadarMap.Reach).Where((_, i) => i % 100 < 95),
+            Is.EqualTo(Enumerable.Range(0, 230).Where(i => i % 100 < 95).Select(i => i / 100)));
+    }
+
+    [Test]
     public void Flyover_and_the_road_under_it_each_keep_their_own_walls()
     {
         using var folder = new TemporaryFolder();

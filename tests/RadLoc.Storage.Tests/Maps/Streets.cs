@@ -17,19 +17,22 @@ internal static class Streets
     /// <param name="path">By odometry.</param>
     /// <param name="heightAt">For each index.</param>
     /// <param name="seenAt">For each index, the points that it sees, in the path's frame.</param>
+    /// <param name="scale">Of the scene.</param>
     public static void Drive(
         this MapFile map, int session, IEnumerable<Pose2> path, Func<int, double>? heightAt = null,
-        Func<int, IEnumerable<Pose2>>? seenAt = null)
+        Func<int, IEnumerable<Pose2>>? seenAt = null, float scale = 1)
     {
         Pose2[] poses = [.. path];
         map.Append(poses.Select((pose, index) =>
         {
-            Pose2[] seen = [.. (seenAt?.Invoke(index) ?? []).Select(pose.To).Where(point => point.Length < 60)];
-            Place place = At(session, index, seen.Length * Peak.PackedBytes);
-            foreach (var (at, point) in seen.Index()) new Peak((float)point.X, (float)point.Y, 60).Pack(place.Peaks, at);
+            Pose2[] seen = [.. (seenAt?.Invoke(index) ?? []).Select(pose.To).Where(point => point.Length < 60 * scale)];
+            byte[] peaks = new byte[seen.Length * Peak.PackedBytes + 1];
+            foreach (var (at, point) in seen.Index()) new Peak((float)point.X, (float)point.Y, 60).Pack(peaks, at, scale);
+            Place place = At(session, index);
             return place with
             {
                 Mount = default,
+                Peaks = Peak.Finish(peaks, seen.Length, scale).ToArray(),
                 Keyframe = place.Keyframe with
                 {
                     Pose = pose,

@@ -40,6 +40,17 @@ internal sealed class VisitTests
     }
 
     [Test]
+    public void Corridor_behind_a_wall_is_another_place_though_a_lane_that_near_is_not([Values(0.25f, 1f)] float scale)
+    {
+        using var map = MapFile.Temporary(Options);
+        map.Drive(0, [.. Along(10), .. Along(10, new Pose2(18, 4, Math.PI))], scale: scale);
+        map.Drive(1, Along(10), scale: scale);
+        map.Tie((0, 0), (1, 0), 10);
+
+        Assert.That(new MapPruner(map, 1).Prune(), Is.EqualTo(scale == 1 ? 20 : 10));
+    }
+
+    [Test]
     public void Each_deck_of_a_tight_spiral_is_kept_and_its_second_visit_replaces_the_first()
     {
         Pose2[] spiral = [.. Enumerable.Range(0, 66).Select(i => new Pose2(0, 0, Math.Tau * i / 22) * new Pose2(0, -7, 0))];
