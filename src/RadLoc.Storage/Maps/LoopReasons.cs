@@ -1,5 +1,3 @@
-using RadLoc.Hypotheses;
-
 namespace RadLoc.Storage.Maps;
 
 /// <summary>

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using RadLoc.Fleet;
-using RadLoc.Places;
 using RadLoc.Registration;
 using RadLoc.Scans;
 
