@@ -26,6 +26,7 @@ internal sealed class FleetMember : IDisposable
 
     private const int LargestShare = 8 << 10;
 
+    private readonly MapFile _map;
     private readonly FleetMessage _blank;
     private readonly Inbox _inbox;
     private readonly Outbox _outbox;
@@ -33,6 +34,7 @@ internal sealed class FleetMember : IDisposable
     private TimeSpan? _creditedAt;
     private TimeSpan _summaryDueAt, _saveDueAt;
     private double _credit;
+    private long _changesChecked;
 
     /// <param name="map">Open for writing.</param>
     /// <param name="robot">This robot's name, for people. It need not be unique.</param>
@@ -40,7 +42,7 @@ internal sealed class FleetMember : IDisposable
     public FleetMember(MapFile map, string robot, Guid id)
     {
         robot = Peer.Printable(robot);
-        Graph = new SharedGraph(map, robot);
+        (_map, Graph) = (map, new SharedGraph(map, robot));
         Store = new OwnRows(map, Graph);
         (_inbox, _outbox, _asker) = (new Inbox(id), new Outbox(Graph), new Asker(Graph));
         Graph.Made += _outbox.Add;
@@ -75,7 +77,8 @@ internal sealed class FleetMember : IDisposable
         if (now >= _saveDueAt)
         {
             Graph.SaveProgress();
-            _saveDueAt = now + SavePeriod;
+            if (_map.LoopChanges != _changesChecked) Separations.Enforce(_map);
+            (_saveDueAt, _changesChecked) = (now + SavePeriod, _map.LoopChanges);
         }
         if (_inbox.Take() is not var (peer, message, length)) return Graph.Search();
         Handle(peer, message, length, now);

@@ -30,6 +30,9 @@ internal sealed class GraphTables(MapDatabase database, MapRows rows)
             },
             row.GetBoolean(18) ? LoopState.Accepted : LoopState.Withdrawn, (uint)row.GetInt64(17), row.GetString(19))));
 
+    public bool HasSeparations() =>
+        database.Number($"SELECT EXISTS (SELECT * FROM loops WHERE reason = '{LoopReasons.Separated}')") != 0;
+
     public void Insert(LoopStatus status)
     {
         if (status.State == LoopState.Pending) return;

@@ -172,13 +172,14 @@ internal sealed class MapFile : IKeyframeStore, IDisposable
         LoopChanges += changes.Count;
     }
 
-    /// <summary>Saves a solution, and the changes of loops that go with it.</summary>
-    public void Save(MapSolution solution, List<LoopStatus> changes)
+    /// <summary>Saves changes of loops that no detector made, with the solution that follows if there is one.</summary>
+    public void Save(MapSolution? solution, List<LoopStatus> changes)
     {
         Change(durable: true, () =>
         {
             changes.ForEach(Graph.Insert);
-            Graph.Replace(solution);
+            if (solution is null) Graph.MarkSolutionStale();
+            else Graph.Replace(solution);
         });
         if (changes.Count > 0) Revised?.Invoke(changes);
     }

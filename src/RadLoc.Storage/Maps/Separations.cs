@@ -84,6 +84,16 @@ internal sealed class Separations
         return forbidden;
     }
 
+    /// <summary>Withdraws the loops that must go, without solving. Another robot may have closed them unawares.</summary>
+    public static void Enforce(MapFile map)
+    {
+        if (!map.Graph.HasSeparations()) return;
+        List<LoopStatus> all = [.. map.ReadLoops()];
+        if (Forbidden(map, all, LoopStatus.Standing(all)) is not { Count: > 0 } forbidden) return;
+        map.Save(solution: null, [.. all.Where(status => forbidden.Contains(status.Loop))
+            .Select(at => new LoopStatus(at.Loop, LoopState.Withdrawn, at.Revision + 1, LoopReasons.JoinsSeparated))]);
+    }
+
     /// <summary>The separations that lose a keyframe, each moved to the nearest ones that stay.</summary>
     public static List<LoopStatus> Carried(MapFile map, Func<int, bool> stays)
     {

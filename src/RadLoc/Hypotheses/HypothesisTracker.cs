@@ -233,8 +233,8 @@ internal sealed class HypothesisTracker(LoopGraph graph)
         hypothesis.Doubt = Math.Min(logOdds, Rivalry.MostClout) - againstRivals < AcceptLogOdds ? Doubt.Rival : Doubt.None;
 
         // A known twin is a rival even before it is matched, until the vehicle has left it or the graph tells the two apart.
-        if (!hypothesis.Prior.IsTight && hypothesis.Loops.Any(
-            loop => loop.Match.HasTwin && loop.Query.PathTo(hypothesis.Last.Query) <= Hypothesis.ViewMetres))
+        if (!hypothesis.Prior.IsTight && hypothesis.Loops.Any(loop =>
+            (loop.Match.HasTwin || loop.Query.HasTwin) && loop.Query.PathTo(hypothesis.Last.Query) <= Hypothesis.ViewMetres))
             hypothesis.Doubt = Doubt.Rival;
         if (hypothesis.Doubt != Doubt.None) return false;
 

@@ -99,7 +99,7 @@ internal sealed class LoopGraph(double worstDrift = 0)
     /// <summary>Lets paths take a loop that was just published, unless they have one like it.</summary>
     public static void Link(Loop loop)
     {
-        loop.Query.HasTwin |= loop.Match.HasTwin;
+        loop.Query.HasTwin = loop.Match.HasTwin = loop.Query.HasTwin || loop.Match.HasTwin;
         IReadOnlyList<Junction> junctions = loop.Query.Session.Junctions;
         bool IsNearby(int at) => at >= 0 && at < junctions.Count && junctions[at].Node.PathTo(loop.Query) < JunctionMetres;
         int first = loop.Query.Session.JunctionFrom(loop.Query);

@@ -12,6 +12,8 @@ internal sealed class SeparatedPlacesTests : FleetFixture
         var (a, b) = (fleet.Add(First), fleet.Add(Second));
         int LoopsOfSecond()
         {
+            fleet.Settle();
+            fleet.Run(seconds: 6);
             Assert.That(fleet.Settle(), "The robots did not come to agree.");
             return b.Map.ReadStandingLoops().Count();
         }
