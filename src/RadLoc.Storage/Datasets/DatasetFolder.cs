@@ -14,8 +14,6 @@ internal sealed class DatasetFolder : IRecording
     /// <summary>If this many images do not fit the settings before one does, the settings are at fault.</summary>
     private const int MaxMisfitsAtStart = 5;
 
-    private bool _warnedOfNumbers, _warnedOfStampAt;
-
     private DatasetFolder(DatasetLayout layout)
     {
         Layout = layout;
@@ -80,18 +78,13 @@ internal sealed class DatasetFolder : IRecording
             failures.ForEach(Skip);
             failures.Clear();
             if (decoded.Scan is null) continue;
-            if (decoded.IsNumbered && !_warnedOfNumbers)
+            if (decoded.IsNumbered)
             {
-                _warnedOfNumbers = true;
                 Log.Warning("The scans in {Folder} have frame numbers but no stamps{Index}. " +
                     "Frame n is taken to be at n + 1 times sweep_period",
                     Layout.Scans, Layout.Sensor == "radiate" ? ", as Navtech_Polar.txt is not beside that folder" : "");
             }
-            if (decoded.Contradiction is not null && !_warnedOfStampAt)
-            {
-                _warnedOfStampAt = true;
-                Log.Warning("{Contradiction}", decoded.Contradiction);
-            }
+            if (decoded.Contradiction is not null) Log.Warning("{Contradiction}", decoded.Contradiction);
             Form = decoded.Form;
             yield return new ScanReading(decoded.Scan);
         }
