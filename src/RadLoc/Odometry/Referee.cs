@@ -18,8 +18,8 @@ internal sealed class Referee(MotionSource source, Support support)
     private readonly List<Dispute> _open = [];
     private int _credit;
 
-    // Whether the source was refuted on a step that no vehicle could make. Going on smoothly from there does not clear it.
-    private bool _hasBrokenOff;
+    // Whether the source was refuted beyond doubt, or on a step that no vehicle could make. A poorer view does not clear it.
+    private bool _isDiscredited;
 
     public MotionSource Source => source;
 
@@ -89,7 +89,7 @@ internal sealed class Referee(MotionSource source, Support support)
 
         UncertainPose matched = new(default, step.Match.PoseNoise), own = default;
         double extent = 0;
-        bool isPlausible = !(_hasBrokenOff &= Ruling == Ruling.SourceRefuted), isFirm = true;
+        bool isPlausible = !(_isDiscredited &= Ruling == Ruling.SourceRefuted), isFirm = true;
         for (int span = 1; span <= _open.Count && (span == 1 || matched.Pose.Length < FurthestMetres); span++)
         {
             var (_, reading, match, noiseBefore) = _open[^span];
@@ -132,7 +132,7 @@ internal sealed class Referee(MotionSource source, Support support)
         if (!isAligned && isPlausible && !support.Resolves(matched)) return Ruling.ScansMisled;
         Pose2 newest = _open[^1].Match.Step.Pose;
         var (ofSource, lead) = support.Weigh(span, matched, own, newest.Plus(_open[^1].Error).Length / newest.Length);
-        _hasBrokenOff = !isPlausible;
+        _isDiscredited = !isPlausible || lead > 2 * Supported;
         if (ofSource > 2 * Supported) return Ruling.ScansMisled;
         if (lead > (Ruling == Ruling.SourceRefuted ? Supported / 2 : Supported) || !isPlausible) return Ruling.SourceRefuted;
 
