@@ -58,13 +58,9 @@ internal sealed class Calibrator
     /// <param name="isEstablished">Until the odometry is, the lever arm and the offset may be fitted to a fault of it.</param>
     public void Decide(Gaussian estimate, double hiddenShare, bool isEstablished)
     {
-        Free.Clear(Count);
         for (int i = 0; i < Count; i++)
-        {
             estimate[i, i] += Math.Pow(Priors[i].Systematic + (i == Doppler ? HiddenDopplerSigma * hiddenShare : 0), 2);
-            Free[i] = estimate[i];
-            for (int j = 0; j < Count; j++) Free[i, j] = estimate[i, j];
-        }
+        Free.CopyFrom(estimate, Count);
 
         // What was given counts as exact. What is merely not told from zero stays in the covariance.
         const int Size = RadarCalibration.Count;
@@ -76,8 +72,8 @@ internal sealed class Calibrator
         for (int i = 0; i < Size; i++)
             if (!IsGiven(i)) Pin(estimate, i);
 
-        // A steady error is not corrected below one sigma, and nearly in full from two.
-        for (int i = Scale; i < GyroDelay; i++)
+        // The scans' heading drifts too. So an error of turning is not corrected below one sigma, and nearly in full from two.
+        for (int i = TurnScale; i < GyroBias; i++)
             estimate.Observe(i, 0, Math.Max(0, Math.Pow(estimate[i], 4) / estimate[i, i] - estimate[i, i]));
         for (int i = 0; i < Count; i++) Working[i] = estimate[i];
         Use(mean.ToArray(), covariance.ToArray(), isEstablished);

@@ -22,7 +22,16 @@ internal sealed class Gaussian(int capacity)
 
     public void Clear(int count) => _cells.AsSpan(0, (Count = count) * (count + 1)).Clear();
 
-    public void CopyFrom(Gaussian other) => other._cells.AsSpan(0, (Count = other.Count) * (Count + 1)).CopyTo(_cells);
+    /// <summary>Of a covariance: becomes the marginal of another's first variables.</summary>
+    public void CopyFrom(Gaussian other, int count)
+    {
+        Count = count;
+        for (int row = 0; row < count; row++)
+        {
+            other.Row(row)[..count].CopyTo(Row(row));
+            this[row] = other[row];
+        }
+    }
 
     public void Pivot(int variable)
     {

@@ -103,10 +103,13 @@ internal sealed class Referee(MotionSource source, Support support)
             Covariance3 expected = ofScans.Plus(own.Covariance);
             Pose2 error = own.Pose.Minus(matched.Pose);
             bool parts = expected.SquaredDistance(error, default) > Motion.Gate;
-            if (Ruling != Ruling.ScansMisled && moves && isFirm) source.Noise.Learn(span, error, expected, ofScans, extent);
+            bool isOwnError = Ruling == Ruling.SourceRefuted || (Ruling == Ruling.Agree && !parts);
+            if (isOwnError && moves && isFirm) source.Noise.Learn(span, error, expected, ofScans, extent);
+
+            // The two began to part before that could be told.
             if (parts && support.Resolves(error))
                 return Weigh(span, matched.Pose, own.Pose, isPlausible, isAligned) is var ruling and not Ruling.Agree
-                    && Rule(span, ruling);
+                    && Rule(Math.Min(2 * span - 1, _open.Count), ruling);
             if (span == 1 && !parts && isFirm) reading.Ruling = Ruling;
             if (span == StepsToAgree) agrees = !parts;
         }
