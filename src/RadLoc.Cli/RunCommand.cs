@@ -76,6 +76,8 @@ internal static class RunCommand
         map.DeleteIfEmpty = false;
         MapUpdate? update = results.Update = findUpdate();
         results.WriteTo(files);
+        if (File.Exists(Path.Combine(folder, "summary.json")))
+            files.RemoveStale([CandidateFile.Name, "localization.csv", "trajectory.geojson", "error-along-path.svg"]);
         files.Commit();
         foreach (string line in results.Summary.Lines(results.JoinsSessions)) Console.WriteLine(line);
         if (results.Estimates is not "") Console.WriteLine($"Calibration: {results.Estimates}");

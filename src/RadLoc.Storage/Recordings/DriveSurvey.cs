@@ -83,6 +83,8 @@ internal sealed class DriveSurvey
         foreach (string topic in _drive.Recording.Topics) yield return ("topic", topic);
         yield return ("odometry", Coverage(_odometry) ?? "none, so motion will come from the scans");
         yield return ("truth", Coverage(_drive.Truth) ?? "none");
+        if (_drive.Gyro is [var first, ..] gyro)
+            yield return ("gyro", $"{gyro.Count} rates, {Coverage(first.StampNs, gyro[^1].StampNs)}");
         if ((_drive.Recording as DatasetFolder)?.Layout.GnssPath is { } gnss) yield return ("gnss", DescribeFixes(gnss));
     }
 
@@ -107,14 +109,16 @@ internal sealed class DriveSurvey
         try
         {
             List<GnssFix> fixes = GnssFile.Read(path);
-            int covered = _stamps.Select(_drive.MiddleOf).Count(stamp => stamp >= fixes[0].StampNs && stamp <= fixes[^1].StampNs);
-            return $"{path} ({fixes.Count} fixes), covering {covered} of the scans. To use it, give it as --gnss";
+            return $"{path} ({fixes.Count} fixes), {Coverage(fixes[0].StampNs, fixes[^1].StampNs)}. To use it, give it as --gnss";
         }
         catch (BadInputException error)
         {
             return error.Message;
         }
     }
+
+    private string Coverage(long fromNs, long toNs) =>
+        $"covering {_stamps.Select(_drive.MiddleOf).Count(stamp => stamp >= fromNs && stamp <= toNs)} of the scans";
 
     private string? Coverage(Trajectory? trajectory) => trajectory is null
         ? null

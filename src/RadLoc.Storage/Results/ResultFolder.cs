@@ -46,6 +46,16 @@ internal sealed class ResultFolder : IDisposable
         });
     }
 
+    /// <summary>
+    /// Deletes those of an earlier result's files that this one does not replace. Call it just before committing.
+    /// </summary>
+    public void RemoveStale(IEnumerable<string> names)
+    {
+        List<string> stale = [.. names.Except(_names).Select(name => Path.Combine(_folder, name)).Where(File.Exists)];
+        stale.ForEach(path => KeptFiles.RefuseToReplace(path));
+        stale.ForEach(path => FileErrors.Writing(path, () => File.Delete(path)));
+    }
+
     public void Commit()
     {
         foreach (string name in _names)

@@ -102,7 +102,7 @@ public sealed class RunCommandTests
         foreach (bool localize in new[] { true, false })
         {
             var again = Radloc.Run([.. run, "-p", $"localize:={localize}", "--truth", WritePoses("truth.csv", Lap.Drive.Truth)]);
-            Assert.That(again.ExitCode, Is.Zero);
+            Assert.That((again.ExitCode, File.Exists(Path.Combine(Out, "localization.csv"))), Is.EqualTo((0, localize)));
             Assert.That(again.Output, Does.Contain(localize ? "The poses that were given" : "over the joined sessions")
                 .And.Not.Contain("by odometry"));
             Assert.That(Table("loops.csv").Select(loop => loop["match_session"]), Does.Contain(first));
