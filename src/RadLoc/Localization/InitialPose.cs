@@ -12,16 +12,21 @@ internal sealed class InitialPose(UncertainPose given)
     private const int MostMisses = 40;
     private const double MostMetres = 200;
 
-    private int _misses;
     private double _metres;
     private bool _hasWarned;
+
+    public static Warning Dropped { get; } =
+        new("initial_pose", "Nothing near the initial pose fits the scans, so it is dropped.");
 
     public UncertainPose Pose { get; private set; } = Widened(given, LeastYawSigma);
 
     /// <summary>Whether it can be searched around. Otherwise it only rules places out.</summary>
     public bool IsClose => Pose.Covariance.WorstSigma <= CloseSigma;
 
-    public bool HasLapsed => _misses >= MostMisses || _metres > MostMetres;
+    /// <summary>How many scans were sought near it in vain.</summary>
+    public int Misses { get; private set; }
+
+    public bool HasLapsed => Misses >= MostMisses || _metres > MostMetres;
 
     public static bool IsValid(Pose2 pose, Covariance3 covariance) =>
         pose is { IsFinite: true, Length: < 1e9 } && covariance.Plus(Covariance3.FromSigmas(0.1, 0.01)).IsPositiveDefinite;
@@ -34,8 +39,8 @@ internal sealed class InitialPose(UncertainPose given)
     /// <summary>Records a scan that was not found near it. Off mapped ground none can be.</summary>
     public Warning? Miss(bool isOnMap)
     {
-        _misses += isOnMap ? 1 : 0;
-        if (HasLapsed) return new Warning("initial_pose", "Nothing near the initial pose fits the scans, so it is dropped.");
+        Misses += isOnMap ? 1 : 0;
+        if (HasLapsed) return Dropped;
         if (isOnMap || _hasWarned) return null;
         _hasWarned = true;
         return new Warning("initial_pose", "The initial pose is far from any mapped road. Drive on to one.");

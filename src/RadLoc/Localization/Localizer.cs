@@ -139,7 +139,13 @@ internal sealed class Localizer : IDisposable
     {
         UncertainPose vehicle = _map.PoseOf(loop.Match)!.Value * new UncertainPose(loop.Pose, loop.Covariance) * scan.FromAnchor;
         UncertainPose radar = InitialPose.Widened(vehicle * _mount.Pose, yawSigma: 0.03);
-        if (_hint is not null && !Agreement.Holds(RadarBy(_hint), radar)) return false;
+        if (_hint is not null && !Agreement.Holds(RadarBy(_hint), radar))
+        {
+            // A hint outweighs a loop until it has failed as long as a track may.
+            if (!_hint.IsClose || _hint.Misses < MostMisfits) return false;
+            _hint = null;
+            _warnings.Add(InitialPose.Dropped);
+        }
 
         // The loop may rest on a prediction from before the vehicle was carried, so this scan must find the place by itself.
         bool Takes() => _map.At(radar.Pose) is { } submap && _matcher.FindNear(submap, radar, _map.MappedMetres) is { } found

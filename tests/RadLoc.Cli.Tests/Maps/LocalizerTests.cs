@@ -213,6 +213,17 @@ internal sealed class LocalizerTests
     }
 
     [Test]
+    public void Loops_soon_overrule_a_wrong_initial_pose()
+    {
+        using var drive = new SimulatedDrive(Street with { Day = 1, ToMetres = 50 });
+
+        List<Detection> detections = _street.Localise(drive.Readings(), hint: new Pose2(100, 0, 0));
+
+        Assert.That(CausesIn(detections), Is.EqualTo(["initial_pose"]));
+        Assert.That(_street.Errors(detections, drive.TruthAt).Select(error => error.Length), Is.Not.Empty.And.All.LessThan(0.3));
+    }
+
+    [Test]
     public void Vehicle_parked_in_a_yard_is_lost_until_it_has_a_hint()
     {
         using DriveSeries yard = DriveCatalogue.Open("same-aisle", seed: 2);
