@@ -104,6 +104,7 @@ internal sealed class StandstillSearch(FixedMap map, LoopFinder finder, SubmapMa
         LoopGraph graph = finder.Graph;
         Prior? byFixes = graph.Fixes.PriorOf(
             near, _query, map.PoseOf(near)!.Value.To(radar.Pose * matcher.Place.Mount.Inverse()), graph.MappedMetres);
-        return byFixes == Prior.Impossible ? Prior.Impossible : Prior.Of(_hint, radar, graph.MappedMetres).With(byFixes);
+        return byFixes == Prior.Impossible ? Prior.Impossible
+            : Prior.Of(_hint, radar, graph.MappedMetres, map.Scale).With(byFixes);
     }
 }

@@ -70,7 +70,7 @@ internal sealed class SubmapMatcher(Additions additions) : IDisposable
         double sigmas = Math.Sqrt(Agreement.Gate);
         Match match = Judged(radar.Pose, Verifier.RegisterNear(
             centred, Scan, sigmas * radar.Covariance.WorstSigma, sigmas * Math.Sqrt(radar.Covariance.YawYaw)));
-        double logOdds = match.Belief.LogOdds + Prior.Of(expected, match.Radar!.Value, mappedMetres).LogOdds;
+        double logOdds = match.Belief.LogOdds + Prior.Of(expected, match.Radar!.Value, mappedMetres, Scan.Scale).LogOdds;
         return logOdds >= HypothesisTracker.AcceptLogOdds ? match.Radar : null;
     }
 

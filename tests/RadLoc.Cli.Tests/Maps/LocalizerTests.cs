@@ -80,9 +80,10 @@ internal sealed class LocalizerTests
     [Test]
     public void Vehicle_that_is_carried_off_gets_no_wrong_pose_and_is_found_again()
     {
-        Pose2 first = new(30, 0, 0), second = new(120, 1, 1);
+        Pose2 first = new(30, 0, 0), second = new(130, 1, 1);
 
-        List<Detection> detections = _street.Localise(_nextDay.Parked(first).Concat(_nextDay.Parked(second, 32).Skip(2 * 12)));
+        List<Detection> detections = _street.Localise(
+            _nextDay.Parked(first).Concat(_nextDay.Parked(second, 32).Skip(2 * 12)), _street.InMap(first));
 
         Assert.That(detections.Select(at => at.Retraction).OfType<string>(), Is.EqualTo(["the scans do not fit the map there"]));
         Assert.That(CausesIn(detections), Does.Contain("wrong_pose"));
@@ -128,7 +129,7 @@ internal sealed class LocalizerTests
         using var turned =
             new SimulatedDrive(Street with { Day = 1, Radar = new SimulatedRadar { Mount = new Pose2(3, 1, Math.PI) } });
 
-        List<Detection> detections = _street.Localise(turned.Parked(new Pose2(30, 0, 0)), options: new DetectorOptions());
+        List<Detection> detections = _street.Localise(turned.Parked(new Pose2(130, 0, 0)), options: new DetectorOptions());
 
         Assert.That(detections.Select(at => at.PoseInMap), Has.All.Null);
         Assert.That(detections.SelectMany(at => at.Warnings).Select(warning => warning.Text), Has.One.Contains("'mount'"));
@@ -204,9 +205,9 @@ internal sealed class LocalizerTests
     [Test]
     public void Wrong_initial_pose_gives_no_pose_and_is_dropped_with_a_warning()
     {
-        var parked = new Pose2(30, 0, 0);
+        var parked = new Pose2(130, 0, 0);
 
-        List<Detection> detections = _street.Localise(_nextDay.Parked(parked, scans: 52), hint: new Pose2(120, 0, 0));
+        List<Detection> detections = _street.Localise(_nextDay.Parked(parked, scans: 52), hint: new Pose2(30, 0, 0));
 
         Assert.That(CausesIn(detections), Does.Contain("initial_pose"));
         Assert.That(_street.Errors(detections, _ => parked).Select(error => error.Length), Is.Not.Empty.And.All.LessThan(0.3));
