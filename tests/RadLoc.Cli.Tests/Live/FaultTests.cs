@@ -99,10 +99,10 @@ internal sealed class FaultTests
         using var bench = new Bench();
         bench.StartNode("-p sensor:=radiate -p odometry:=internal");
 
-        // It stops halfway, which the detector can say only of a gyro that it has heard.
+        // It soon stops, which the detector can say only of a gyro that it has heard.
         bench.Play(
             Circle.Readings.Select((reading, i) => reading is not OdometryReading pose ? reading
-                : i < 100 ? new GyroReading(new GyroSample(pose.StampNs, 12 * Math.Tau / 90)) : null).OfType<Reading>(),
+                : i < 40 ? new GyroReading(new GyroSample(pose.StampNs, 12 * Math.Tau / 90)) : null).OfType<Reading>(),
             hasOdometry: false);
 
         bench.WaitFor("loops", "keyframes", Circle.Drive.Count);
