@@ -47,8 +47,9 @@ internal static class BesideG2o
         string[] solving = ["-guess", "-i", "-1", "-ig", "15", "-gain", "1e-5"];
         double theirs = G2o(solving) - G2o("-i", "0");
         Command.Run("g2o", [.. solving, "-solver", "gn_var", "-stats", statistics, path]);
-        string last = File.ReadLines(statistics).Last(line => !line.StartsWith("iteration= -1", StringComparison.Ordinal));
-        double optimum = double.Parse(last.Split("chi2= ")[1].Split('\t')[0], CultureInfo.InvariantCulture);
+        double optimum = File.ReadLines(statistics)
+            .Select(line => double.Parse(line.Split("chi2= ")[1].Split('\t')[0], CultureInfo.InvariantCulture))
+            .Last(chiSquare => chiSquare > 0);
 
         PoseGraph graph = G2oFile.Read(path).Graph;
         Pose2[] poses = [];

@@ -35,7 +35,7 @@ internal static class ManyVisits
             {
                 for (int visit = 0; visit < visits; visit++)
                 {
-                    foreach (PolarScan scan in scans.Skip(visit * 23 % (scans.Count - ScansAVisit)).Take(ScansAVisit))
+                    foreach (PolarScan scan in scans.Skip(visit * 7 % (scans.Count - ScansAVisit)).Take(ScansAVisit))
                     {
                         detector.Add(new OdometrySample(scan.StampNs + visit * HourNs, drive.TruthAt(scan.StampNs)));
                         detector.Add(RealScans.Restamped(scan, scan.StampNs + visit * HourNs, scan.Power));

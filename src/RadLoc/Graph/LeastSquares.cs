@@ -11,6 +11,9 @@ internal sealed class LeastSquares
     /// <summary>A descent ends with a step that gains this share of the cost: on the way, and at the end.</summary>
     private const double Roughly = 1e-3, Closely = 1e-5;
 
+    /// <summary>A step that gains less than this share has ended near the optimum.</summary>
+    private const double Near = 0.1;
+
     private const double Narrowing = 8, ShortestStep = 0.01, GradientTolerance = 1e-10;
 
     private readonly Pose2[] _values;
@@ -76,10 +79,10 @@ internal sealed class LeastSquares
 
     private void Descend(double widening, int steps, double tolerance)
     {
-        for (; steps > 0; steps--)
+        for (bool isNear = false; steps > 0; steps--)
         {
             foreach (Factor factor in Factors) factor.Reweigh(_values, widening);
-            var (step, cost) = Step();
+            var (step, cost) = Step(keepsMatrix: isNear);
             Pose2[] start = [.. _values];
             double lowered = cost;
             for (double share = 1; share > ShortestStep && !(lowered < cost); share /= 2)
@@ -89,6 +92,9 @@ internal sealed class LeastSquares
             }
             if (!(lowered < cost)) start.CopyTo(_values, 0);
             if (!(cost - lowered > tolerance * (cost + 1))) return;
+
+            // Near the optimum the matrix hardly changes, so it serves for a second step, which is often the last.
+            isNear = !isNear && cost - lowered < Near * cost;
         }
     }
 
@@ -97,10 +103,10 @@ internal sealed class LeastSquares
         for (int i = 0; i < step.Length; i++) _values[i] = start[i].Plus(step[i], share);
     }
 
-    private (Pose2[] Step, double Cost) Step()
+    private (Pose2[] Step, double Cost) Step(bool keepsMatrix = false)
     {
-        _hessian.Clear();
-        if (_sparser != _hessian) _sparser.Clear();
+        if (!keepsMatrix) _hessian.Clear();
+        if (!keepsMatrix && _sparser != _hessian) _sparser.Clear();
         var (pull, cost) = (new Pose2[_values.Length], 0.0);
         Span<Block3> jacobians = new Block3[Factors.Max(factor => factor.Variables.Length)];
         for (int i = 0; i < Factors.Length; i++)
@@ -113,7 +119,7 @@ internal sealed class LeastSquares
             {
                 Block3 weighted = jacobians[a].Transposed * information;
                 pull[variables[a]] = pull[variables[a]].Plus(weighted * error, -1);
-                for (int b = a; b < variables.Length; b++)
+                for (int b = a; b < variables.Length && !keepsMatrix; b++)
                 {
                     Block3 block = weighted * jacobians[b];
                     _hessian.Add(variables[a], variables[b], block);
@@ -121,7 +127,7 @@ internal sealed class LeastSquares
                 }
             }
         }
-        _sparser.Factorize(_stop);
+        if (!keepsMatrix) _sparser.Factorize(_stop);
         return (_sparser == _hessian ? _hessian.Solve(pull) : ConjugateGradients(pull), cost);
     }
 

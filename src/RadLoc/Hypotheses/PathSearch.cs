@@ -33,16 +33,18 @@ internal sealed class PathSearch
         IReadOnlyList<Junction> junctions = target.Session.Junctions;
         int after = target.Session.JunctionFrom(target);
         (Entry Entry, double Metres) best = (_start, _start.Node.PathTo(target));
-        do
+        Node? before = after > 0 ? junctions[after - 1].Node : null;
+        Node? behind = after < junctions.Count ? junctions[after].Node : null;
+        void Try(Node? junction)
         {
-            for (int at = Math.Max(0, after - 1); at <= Math.Min(after, junctions.Count - 1); at++)
-            {
-                Node junction = junctions[at].Node;
-                if (_reached.TryGetValue(junction, out var way) && way.Metres + junction.PathTo(target) < best.Metres)
-                    best = (way.Entry, way.Metres + junction.PathTo(target));
-            }
+            if (junction is not null && _reached.TryGetValue(junction, out var way)
+                && way.Metres + junction.PathTo(target) < best.Metres)
+                best = (way.Entry, way.Metres + junction.PathTo(target));
         }
-        while (junctions.Count > 0 && Advance(Math.Min(best.Metres, reachMetres)));
+        Try(before);
+        Try(behind);
+        while (junctions.Count > 0 && Advance(Math.Min(best.Metres, reachMetres)) is { } settled)
+            if (settled == before || settled == behind) Try(settled);
         return double.IsFinite(best.Metres) ? best.Entry.From(target) : null;
     }
 
@@ -50,7 +52,7 @@ internal sealed class PathSearch
     public Node? Nearest(double withinMetres, double reachMetres, int rowLimit)
     {
         const int MostEntries = 24;
-        while (_entries.Count < MostEntries && Advance(reachMetres))
+        while (_entries.Count < MostEntries && Advance(reachMetres) is not null)
         {
         }
 
@@ -67,13 +69,13 @@ internal sealed class PathSearch
         return nearest;
     }
 
-    /// <summary>Settles the next node, unless it is this far away.</summary>
-    private bool Advance(double limitMetres)
+    /// <summary>Settles the next node and returns it, unless it is this far away.</summary>
+    private Node? Advance(double limitMetres)
     {
-        if (!_frontier.TryPeek(out var next, out double metres) || metres >= limitMetres) return false;
+        if (!_frontier.TryPeek(out var next, out double metres) || metres >= limitMetres) return null;
         _frontier.Dequeue();
         var (node, entry, by) = next;
-        if (_reached.ContainsKey(node)) return true;
+        if (_reached.ContainsKey(node)) return node;
         if (by is not null) _entries.Add(entry = new Entry(node, metres, by, entry));
         _reached[node] = (entry!, metres);
 
@@ -90,7 +92,7 @@ internal sealed class PathSearch
         }
         if (at > 0) Offer(junctions[at - 1].Node, null, node.PathTo(junctions[at - 1].Node));
         if (after < junctions.Count) Offer(junctions[after].Node, null, node.PathTo(junctions[after].Node));
-        return true;
+        return node;
 
         void Offer(Node other, Loop? loop, double further)
         {
