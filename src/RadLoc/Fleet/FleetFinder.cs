@@ -1,3 +1,4 @@
+using RadLoc.Calibration;
 using RadLoc.Gnss;
 using RadLoc.Hypotheses;
 using RadLoc.Loops;
@@ -89,7 +90,10 @@ internal sealed class FleetFinder : IDisposable
     public static LoopConstraint Reversed(LoopConstraint loop)
     {
         var (pose, covariance) = new UncertainPose(loop.Pose, loop.Covariance).Inverse();
-        return loop with { Match = loop.Query, Query = loop.Match, Pose = pose, Covariance = covariance };
+        LoopCalibration? calibration = loop.Calibration is var (noise, match, query)
+            ? new(new UncertainPose(loop.Pose, noise).Inverse().Covariance, query, match)
+            : null;
+        return loop with { Match = loop.Query, Query = loop.Match, Pose = pose, Covariance = covariance, Calibration = calibration };
     }
 
     public void Dispose()
