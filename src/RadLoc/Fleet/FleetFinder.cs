@@ -48,7 +48,8 @@ internal sealed class FleetFinder : IDisposable
         Node node = _graph.Add(keys.Keyframe, isStored: true);
         if (!_tracks.TryGetValue(node.Session.Id, out Track? track))
             _tracks[node.Session.Id] = track = new Track(node.Session, isPeer) { Next = int.CreateSaturating(searched) };
-        if (track.Add(node, hasKeys: keys.Signature is not [])) _search.Add(node, keys, isPeer);
+        if (track.Add(node, hasKeys: keys.Signature is not [], () => _store.Read(node.Row).Scale))
+            _search.Add(node, keys, isPeer);
     }
 
     /// <summary>Null if there is no such keyframe.</summary>

@@ -14,7 +14,7 @@ namespace RadLoc.Fleet;
 /// </remarks>
 internal static class Sketch
 {
-    /// <summary>The path between two keyframes that have one. Only their scans are ever sent.</summary>
+    /// <summary>The path between two keyframes that have one, in a street. Only their scans are ever sent.</summary>
     public const double SpacingMetres = 6;
 
     private const int MostCells = 400, Side = Spectrum.Size, Skip = 255;

@@ -1,5 +1,6 @@
 using RadLoc.Hypotheses;
 using RadLoc.Loops;
+using RadLoc.Scans;
 
 namespace RadLoc.Fleet;
 
@@ -47,9 +48,13 @@ internal sealed class Track(Session session, bool isPeer)
         && (isPeer ? Verifies(other.Session.Id, session.Id) : Verifies(session.Id, other.Session.Id));
 
     /// <summary>Takes the next keyframe, and returns whether it is one with a sketch. Its own robot decides that.</summary>
-    public bool Add(Node node, bool hasKeys)
+    /// <param name="node">The keyframe.</param>
+    /// <param name="hasKeys">Whether it came with search keys.</param>
+    /// <param name="scale">Reads that of its scan. A narrow place needs closer ones.</param>
+    public bool Add(Node node, bool hasKeys, Func<float> scale)
     {
-        bool isSketched = hasKeys && (isPeer || _sketched is not [.., var last] || last.PathTo(node) >= Sketch.SpacingMetres);
+        double spacings = _sketched is [.., var last] ? last.PathTo(node) / Sketch.SpacingMetres : 1;
+        bool isSketched = hasKeys && (isPeer || spacings >= 1 || (spacings >= SceneScale.Finest && spacings >= scale()));
         if (isSketched) _sketched.Add(node);
         return isSketched;
     }

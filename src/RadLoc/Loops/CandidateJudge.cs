@@ -63,7 +63,7 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
         Evidence evidence = found.Evidence!.Value;
         Belief belief = _model.Judge(evidence);
         bool isWitnessed = Math.Min(around.LastingShare, behind.LastingShare) >= LeastLastingShare
-            && (belief.Disagrees || !(evidence.Query.LeavesOwnScanOut || evidence.Match.LeavesOwnScanOut));
+            && (belief.Disagrees || !evidence.LeavesOwnScanOut);
         if (!isWitnessed || evidence.LeavesPoseFree)
         {
             candidate.Rejection = isWitnessed ? Rejection.Unconstrained : Rejection.NoWitness;
@@ -88,6 +88,9 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
         Pose2 GazeOf(Place place, double yaw) => new Pose2(0, 0, yaw + place.Mount.Yaw) * HiddenSectors.GazeOf(place.HiddenSectors);
         double path = Submap.PathAt(query.Scale);
         Pose2 ahead = GazeOf(query, expected.Yaw).Minus(GazeOf(match, 0)), best = node.Pose * expected.Plus(ahead, path / 2);
+
+        // What a radar that looks forward faces is in the query's own submap already.
+        if ((ahead with { Yaw = 0 }).Dot(new Pose2(0, 0, expected.Yaw) * query.Keyframe.FromPrevious) >= 0) return node;
         return node.Session.Nearest(best, node.Travelled - path, node.Travelled + path, path, _query.RowLimit) is { } facing
             && store.Read(facing.Row) is { Peaks: not [], Loan: null }
                 ? facing

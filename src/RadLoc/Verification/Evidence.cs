@@ -12,6 +12,12 @@ namespace RadLoc.Verification;
 internal readonly record struct Evidence(
     float Score, float RunnerUp, float Repetition, Explained Query, Explained Match, int Views)
 {
+    /// <summary>
+    /// Whether a keyframe's own scan is explained much less than its submap. Then the motion between its views is wrong, and a
+    /// fit of the submap does not give the keyframe's pose.
+    /// </summary>
+    public bool LeavesOwnScanOut { get; init; }
+
     public float Near => (Query.Near + Match.Near) / 2;
 
     public float Weakest => (Query.Weakest + Match.Weakest) / 2;

@@ -12,19 +12,12 @@ namespace RadLoc.Verification;
 /// Of all returns, where chance is the most that it explains after sliding some metres in any one direction. So only what fixes
 /// that direction counts: the posts and corners, and not the wall or the hedge that they stand along.
 /// </param>
-internal readonly record struct Explained(float Near, float Far, int FarReturns, float Weakest)
-{
-    /// <summary>
-    /// Whether the keyframe's own scan is explained much less than its neighbours'. Then the motion between them is wrong, and a
-    /// fit of the submap does not give the keyframe's pose.
-    /// </summary>
-    public bool LeavesOwnScanOut { get; init; }
-}
+internal readonly record struct Explained(float Near, float Far, int FarReturns, float Weakest);
 
 /// <summary>Looks for each return of one submap in another, where that one could have seen it.</summary>
 internal sealed class Explainer
 {
-    private const int Side = Spectrum.Size, FarCells = 50, Axes = 8, DecoyCells = 6, FewestOwn = 30;
+    private const int Side = Spectrum.Size, FarCells = 50, Axes = 8, DecoyCells = 6;
 
     // With a margin all round, so that neither a decoy nor a neighbouring cell leaves it.
     private const int Stride = Side + 2 * (DecoyCells + 2);
@@ -58,7 +51,6 @@ internal sealed class Explainer
         var (sin, cos) = MathF.SinCos((float)byFromReturns.Yaw);
         Span<Tally> tallies = stackalloc Tally[2];
         Span<float> bySliding = stackalloc float[Axes];
-        Tally own = default;
         float far = FarCells / cellsPerMetre;
         for (int i = 0; i < returns.Count; i++)
         {
@@ -77,13 +69,9 @@ internal sealed class Explainer
             }
             var one = new Tally(1, weight, weight * filled[cell], weight * byChance / (2 * Axes));
             tallies[peak.X * peak.X + peak.Y * peak.Y > far * far ? 1 : 0] += one;
-            if (i < returns.OwnCount) own += one;
         }
-        Tally all = tallies[0] + tallies[1], slid = all with { ByChance = TensorPrimitives.Max<float>(bySliding) };
-        return new Explained(tallies[0].Share, tallies[1].Share, tallies[1].Count, slid.Share)
-        {
-            LeavesOwnScanOut = own.Count >= FewestOwn && own.Share < 0.8f * all.Share,
-        };
+        Tally slid = (tallies[0] + tallies[1]) with { ByChance = TensorPrimitives.Max<float>(bySliding) };
+        return new Explained(tallies[0].Share, tallies[1].Share, tallies[1].Count, slid.Share);
     }
 
     private readonly record struct Tally(int Count, float All, float Found, float ByChance)

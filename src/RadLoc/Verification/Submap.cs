@@ -21,9 +21,6 @@ internal sealed record Submap(byte[] Peaks, IReadOnlyList<View> Views, float Las
     /// <summary>So many views share its path.</summary>
     public const double ViewsAlong = 8.5;
 
-    /// <summary>So many of its peaks, the first, are cells that the keyframe's own scan fills.</summary>
-    public int OwnCount { get; init; }
-
     public float Scale => Peak.ScaleOf(Peaks);
 
     public int Count => Peak.CountIn(Peaks);

@@ -35,7 +35,7 @@ internal sealed class SubmapBuilder
 
         // The refiner takes no more peaks than a scan has, so in a crowded place the faintest cells go.
         Span<Cell> cells = _cells.AsSpan(2, _index.Count - 1);
-        int leastSeen = Math.Min(2, views.Count), lastingOwn = 0, kept = 0, keptOwn = 0;
+        int leastSeen = Math.Min(2, views.Count), lastingOwn = 0, kept = 0;
         Span<int> histogram = stackalloc int[256];
         foreach (ref Cell cell in cells)
         {
@@ -46,16 +46,14 @@ internal sealed class SubmapBuilder
         int cut = 255, room = Most;
         while (cut > 0 && histogram[cut] <= room) room -= histogram[cut--];
         foreach (ref Cell cell in cells[..own]) lastingOwn += cell.Level > 0 ? 1 : 0;
-        for (int i = 0; i < cells.Length; i++)
+        foreach (ref Cell cell in cells)
         {
-            ref Cell cell = ref cells[i];
             if (cell.Level > cut || (cell.Level == cut && cut > 0 && room-- > 0))
                 new Peak(cell.X / cell.Strength, cell.Y / cell.Strength, cell.Level).Pack(_packed, kept++);
-            if (i < own) keptOwn = kept;
         }
         Array.Clear(_cells, 0, _index.Count + 1);
         byte[] peaks = Peak.Finish(_packed, kept, _scale).ToArray();
-        return new Submap(peaks, views, lastingOwn / Math.Max(1f, own), MathF.Sqrt(squaredRange)) { OwnCount = keptOwn };
+        return new Submap(peaks, views, lastingOwn / Math.Max(1f, own), MathF.Sqrt(squaredRange));
     }
 
     /// <summary>Returns the square of the view's longest range.</summary>

@@ -94,8 +94,16 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
         // The odometry between a submap's views adds to the error of its fit.
         UncertainPose fine = _submaps.Refine(match.Peaks, coarse.Pose).Estimate;
         fine = fine with { Covariance = fine.Covariance.Plus(Covariance3.FromSigmas(0.2 * query.Scale, 0.008)) };
-        return new Alignment(fine, coarse.Score, Weigh(match, query, coarse, fine.Pose));
+        Evidence evidence = Weigh(match, query, coarse, fine.Pose);
+        bool isLeftOut = IsOwnScanLeftOut(query, match, fine.Pose, evidence.Query)
+            || IsOwnScanLeftOut(match, query, fine.Pose.Inverse(), evidence.Match);
+        return new Alignment(fine, coarse.Score, evidence with { LeavesOwnScanOut = isLeftOut });
     }
+
+    /// <summary>A scan also holds what does not last, which in snow is half of it. One with a hidden sector may face away.</summary>
+    private bool IsOwnScanLeftOut(Submap submap, Submap by, Pose2 byFromSubmap, Explained whole) =>
+        submap.Views is [{ Place: { HiddenSectors: 0 } own, Pose.Length: < 1e-6 }, _, ..]
+        && _explainer.Explain(submap with { Peaks = own.Peaks }, by, byFromSubmap).Near < 0.4f * whole.Near;
 
     private Evidence Weigh(Submap match, Submap query, CoarsePose coarse, Pose2 matchFromQuery) => new(
         coarse.Score,

@@ -99,8 +99,8 @@ internal sealed class EvidenceTests
         Submap slipped = new SubmapBuilder().Build(
             [.. sound.Views.Select((view, back) => back < 2 ? view : view with { Pose = slip * view.Pose })]);
 
-        Assert.That(new Explainer().Explain(slipped, sound, slip.Inverse()).LeavesOwnScanOut);
-        Assert.That(new Explainer().Explain(sound, sound, default).LeavesOwnScanOut, Is.False);
+        Assert.That(Register(sound, slipped, -slip.Yaw).Evidence!.Value.LeavesOwnScanOut);
+        Assert.That(Register(sound, sound, 0).Evidence!.Value.LeavesOwnScanOut, Is.False);
     }
 
     [Test]
