@@ -25,7 +25,8 @@ var rows = Cores.Map(courses, Environment.ProcessorCount, course =>
     CourseRun[] runs = [.. ways.Select(withOdometry => new CourseRun(course, withOdometry))];
     string Column(Func<CourseRun, string> figure) => string.Join(", ", runs.Select(figure));
     string row = $"| {course.Name} | {Column(run => $"{run.Standing.Count()}")} | {Column(run => $"{run.BetweenSessions}")} "
-        + $"| {Column(run => $"{run.False}")} | {Column(run => $"{run.Closed():0.00}")} | {Column(run => $"{run.Error():0.00}")} |";
+        + $"| {Column(run => $"{run.False}")} | {Column(run => $"{run.Closed():0.00}")} "
+        + $"| {Column(run => $"{run.Error():0.00}")} |";
     return (Row: row, Claims: runs.SelectMany(run => run.Published.Select(loop => ((double)loop.Probability, run.IsTrue(loop)))).ToList());
 });
 Console.WriteLine("| Place | Loops | Between sessions | False, ever | Closed | ATE m |\n|---|---:|---:|---:|---:|---:|");

@@ -28,6 +28,8 @@ internal sealed class SignatureSearch(int candidates)
 
     // A lane holds two of one place's bytes. Each stage has an array of its own, so a later one is seldom fetched.
     private readonly List<ushort[][]> _chunks = [];
+    private readonly Vector<ushort>[] _sums = new Vector<ushort>[ChunkRows / Lanes];
+    private readonly int[] _running = new int[ChunkRows / Lanes];
     private int _count;
 
     private static int Lanes => Vector<ushort>.Count;
@@ -49,8 +51,7 @@ internal sealed class SignatureSearch(int candidates)
             query[pair % Stages * PairsPerStage + pair / Stages] = new Vector<ushort>(Halved(pairs[pair]));
 
         var nearest = new NearestRows(candidates);
-        var sums = new Vector<ushort>[ChunkRows / Lanes];
-        int[] running = new int[sums.Length];
+        var (sums, running) = (_sums, _running);
         for (int first = 0, end = Math.Min(rowLimit, _count); first < end; first += ChunkRows)
         {
             ushort[][] chunk = _chunks[first / ChunkRows];

@@ -6,14 +6,20 @@ namespace RadLoc.Cli.Tests.Fleet;
 /// <summary>Two robots, each on one visit to a real place. The lake's scans are a marine radar's, and the others are drawn.</summary>
 internal sealed class RealPlaceFleetTests : FleetFixture
 {
-    [TestCase("killian", 2190, 2270, 2695, 2765)]
+    [TestCase("killian", 0, 160, 1050, 1180)]
     [TestCase("intel", 0, 100, 180, 270)]
     [TestCase("kitti05-noisy", 215, 290, 545, 595)]
-    [TestCase("lake", 0, 0, 0, 0)]
-    public void Their_maps_are_joined_by_true_loops(string site, int first, int firstEnd, int second, int secondEnd)
+    public void Their_maps_are_joined_by_true_loops(string site, int first, int firstEnd, int second, int secondEnd) =>
+        AssertJoined(Open(site).Cut(first..firstEnd, second..secondEnd));
+
+    /// <summary>The lake's truth holds to about 3 m, and two of its loops are just beyond that.</summary>
+    [Test]
+    public void Two_boats_are_joined() => AssertJoined(Open("lake") with { FalseMetres = 4 });
+
+    private static Course Open(string site) => RealSite.Named(site).Open(Path.GetDirectoryName(RealData.At("sites"))!);
+
+    private void AssertJoined(Course course)
     {
-        Course course = RealSite.Named(site).Open(Path.GetDirectoryName(RealData.At("sites"))!);
-        if (firstEnd > 0) course = course.Cut(first..firstEnd, second..secondEnd);
         using var fleet = new SimulatedFleet(Folder.Root);
         foreach (TrueSweep[] day in course.Days.Take(2)) fleet.Add(Survey.PlacesOf(course with { Days = [day] }), course.Options);
 

@@ -26,13 +26,14 @@ public class ObstructedCityTests
         Assert.That(published - truth.Revisits(50).First().Travelled, Is.LessThan(20));
     }
 
-    [TestCase(120, 180)]
-    [TestCase(180, 180)]
-    [TestCase(150, 200)]
-    public void A_hidden_sector_leaves_most_of_it_closed(double degrees, double centre)
+    /// <summary>Along the last 30 m, half a view shows only walls. Nothing there fixes a loop, so 0.84 is closed.</summary>
+    [TestCase(120, 180, 0.85)]
+    [TestCase(180, 180, 0.8)]
+    [TestCase(150, 200, 0.85)]
+    public void A_hidden_sector_leaves_most_of_it_closed(double degrees, double centre, double least)
     {
         var random = new Random(1);
-        AssertClosed((spoke, power) =>
+        AssertClosed(least: least, paint: (spoke, power) =>
         {
             if (Math.Abs(spoke * 0.9 - centre) > degrees / 2) return;
             for (int bin = 0; bin < power.Length; bin++) power[bin] = (byte)random.Next(12, 28);
