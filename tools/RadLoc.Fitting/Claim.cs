@@ -10,7 +10,9 @@ namespace RadLoc.Fitting;
 /// <param name="IsTrue">By the truth.</param>
 internal readonly record struct Claim(Support Support, double OtherLogOdds, bool IsTrue)
 {
-    /// <summary>Runs the tracker with a model whose support is not fitted yet. Hypotheses that the graph rules out are left out.</summary>
+    /// <summary>
+    /// Runs the tracker with a model whose support is not fitted yet. Hypotheses that the graph rules out are left out.
+    /// </summary>
     public static List<Claim> Of(Course course, IEnumerable<Place> places, LoopModel model)
     {
         using var finder = new LoopFinder(course.Options with { LoopWeights = model.Weights }, new MemoryKeyframeStore());

@@ -7,7 +7,9 @@ namespace RadLoc.Fitting;
 /// <summary>The whole detector on a course, each day into the same map, scored against the truth.</summary>
 internal sealed class CourseRun
 {
-    /// <summary>A revisit comes this near to path that lies so far back. It is closed by a true loop within so much path.</summary>
+    /// <summary>
+    /// A revisit comes this near to path that lies so far back. It is closed by a true loop within so much path.
+    /// </summary>
     private const double NearMetres = 10, EarlierMetres = 100, ClosingMetres = 5;
 
     private readonly Course _course;
@@ -22,7 +24,8 @@ internal sealed class CourseRun
             using var detector = new LoopDetector(course.Options, map, Guid.NewGuid);
             foreach (TrueSweep sweep in day)
             {
-                if (withOdometry && sweep.Odometry is { } pose) _detections.AddRange(detector.Add(new OdometrySample(sweep.StampNs, pose)));
+                if (withOdometry && sweep.Odometry is { } pose)
+                    _detections.AddRange(detector.Add(new OdometrySample(sweep.StampNs, pose)));
                 _detections.AddRange(detector.Add(sweep.Scan()));
             }
             _detections.AddRange(detector.Flush());
@@ -55,7 +58,8 @@ internal sealed class CourseRun
                 path.Add((sweep.StampNs, sweep.Truth, step, travelled += step));
             }
         }
-        double[] closedAt = [.. Standing.Where(IsTrue).Select(loop => path.MinBy(at => Math.Abs(at.StampNs - loop.Query.StampNs)).Path)];
+        double[] closedAt =
+            [.. Standing.Where(IsTrue).Select(loop => path.MinBy(at => Math.Abs(at.StampNs - loop.Query.StampNs)).Path)];
         var revisits = path.FindAll(at => path.TakeWhile(earlier => earlier.Path < at.Path - EarlierMetres)
             .Any(earlier => earlier.Truth.Minus(at.Truth).Length < NearMetres));
         return revisits.Where(at => closedAt.Any(closed => Math.Abs(closed - at.Path) <= ClosingMetres)).Sum(at => at.Step)
@@ -65,7 +69,8 @@ internal sealed class CourseRun
     /// <summary>The optimised keyframes' ATE, all aligned as one. Sessions that no loop joins make it large.</summary>
     public double? Error()
     {
-        SolvedGraph solved = new KeyframeGraph(_detections.Select(detection => detection.Keyframe).OfType<Keyframe>(), Standing).Solve();
+        SolvedGraph solved =
+            new KeyframeGraph(_detections.Select(detection => detection.Keyframe).OfType<Keyframe>(), Standing).Solve();
         return TrajectoryError.Of(solved.Poses.Zip(solved.Keyframes.Select(keyframe => _course.TruthAt(keyframe.Id.StampNs))));
     }
 }

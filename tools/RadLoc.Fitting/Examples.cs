@@ -62,7 +62,8 @@ internal static class Examples
                 Node match = graph.Rows[candidate.Row];
                 if (tried.Count == Registered || tried.Exists(other => other.PathTo(match) < size)) continue;
                 Pose2 truth = truths[candidate.Row].To(truths[^1]);
-                judge.Judge(candidate, match, tried is [] ? new(match, isRevisit ? new(truth, Close) : new(default, Vague), null) : null);
+                judge.Judge(
+                    candidate, match, tried is [] ? new(match, isRevisit ? new(truth, Close) : new(default, Vague), null) : null);
                 tried.Add(match);
                 if (candidate.Evidence is not { } evidence) continue;
 
@@ -71,7 +72,8 @@ internal static class Examples
 
                 // As for a vehicle that stands, and for 'radloc register'.
                 Place stored = store.Read(candidate.Row);
-                Submap around = queries % 8 == 0 ? submaps.Around(match, stored, query.RowLimit) : builder.Build([new(stored, default)]);
+                Submap around =
+                    queries % 8 == 0 ? submaps.Around(match, stored, query.RowLimit) : builder.Build([new(stored, default)]);
                 Alignment alone = verifier.Register(around, builder.Build([new View(query.Place, default)]), yaw: null);
                 Add(alone.Evidence!.Value, alone.Pose.Pose);
 
@@ -81,7 +83,8 @@ internal static class Examples
 
                     // As in open land. Without these, the model would learn that there are no twins where nothing far is seen.
                     static Explained Near(Explained all) => all with { Far = 0, FarReturns = 0 };
-                    if (queries % 8 == 1) examples.Add(examples[^1] with { Evidence = shown with { Query = Near(shown.Query), Match = Near(shown.Match) } });
+                    if (queries % 8 == 1) examples.Add(
+                        examples[^1] with { Evidence = shown with { Query = Near(shown.Query), Match = Near(shown.Match) } });
                 }
             }
         }

@@ -27,7 +27,8 @@ var rows = Cores.Map(courses, Environment.ProcessorCount, course =>
     string row = $"| {course.Name} | {Column(run => $"{run.Standing.Count()}")} | {Column(run => $"{run.BetweenSessions}")} "
         + $"| {Column(run => $"{run.False}")} | {Column(run => $"{run.Closed():0.00}")} "
         + $"| {Column(run => $"{run.Error():0.00}")} |";
-    return (Row: row, Claims: runs.SelectMany(run => run.Published.Select(loop => ((double)loop.Probability, run.IsTrue(loop)))).ToList());
+    return (Row: row,
+        Claims: runs.SelectMany(run => run.Published.Select(loop => ((double)loop.Probability, run.IsTrue(loop)))).ToList());
 });
 Console.WriteLine("| Place | Loops | Between sessions | False, ever | Closed | ATE m |\n|---|---:|---:|---:|---:|---:|");
 foreach (var (row, _) in rows) Console.WriteLine(row);

@@ -29,10 +29,12 @@ internal static class Survey
             foreach (var (index, (stampNs, truth, _, scan)) in day.Index())
             {
                 Pose2 step = last?.Truth.To(truth) ?? default;
-                if (last is not null && step.Length < 0.9 * course.Options.KeyframeDistance && Math.Abs(step.Yaw) < TurnRadians) continue;
+                if (last is not null && step.Length < 0.9 * course.Options.KeyframeDistance && Math.Abs(step.Yaw) < TurnRadians)
+                    continue;
 
                 double root = last is null ? 0 : Math.Sqrt(step.Length + 10 * Math.Abs(step.Yaw));
-                step = step.Plus(new Pose2(SigmaMetres * noise.Sample(), SigmaMetres * noise.Sample(), SigmaRadians * noise.Sample()), root);
+                step = step.Plus(
+                    new Pose2(SigmaMetres * noise.Sample(), SigmaMetres * noise.Sample(), SigmaRadians * noise.Sample()), root);
                 var keyframe = new Keyframe
                 {
                     Id = new KeyframeId(session, last?.Keyframe.Id.Index + 1 ?? 0, stampNs),

@@ -4,7 +4,9 @@ using RadLoc.Fitting.Sites;
 
 namespace RadLoc.Fitting;
 
-/// <summary>What the loop model is fitted on: the real sites, and simulated drives. The real city drive is not among them.</summary>
+/// <summary>
+/// What the loop model is fitted on: the real sites, and simulated drives. The real city drive is not among them.
+/// </summary>
 internal static class TrainingSet
 {
     public const string Simulated = "simulated";
@@ -16,10 +18,12 @@ internal static class TrainingSet
     /// deal with them.
     /// </summary>
     public static IEnumerable<string> Kinds =>
-        DriveCatalogue.Kinds.Except(["exact-twins", "roundabout", .. HardMotions.Builders.Select(site => site.Key)]).Concat(["tunnel", "bare-walls"]);
+        DriveCatalogue.Kinds.Except(["exact-twins", "roundabout", .. HardMotions.Builders.Select(site => site.Key)])
+            .Concat(["tunnel", "bare-walls"]);
 
     /// <summary>Twins are short drives and the rarest way of being wrong, so there are more of them.</summary>
-    public static IEnumerable<int> SeedsOf(string kind) => Enumerable.Range(1, kind.StartsWith("twin", StringComparison.Ordinal) ? 8 : 2);
+    public static IEnumerable<int> SeedsOf(string kind) =>
+        Enumerable.Range(1, kind.StartsWith("twin", StringComparison.Ordinal) ? 8 : 2);
 
     public static Surveyed[] Survey(string dataFolder, int threads)
     {
@@ -58,8 +62,10 @@ internal static class TrainingSet
     /// <summary>Rough walls, twice the same way.</summary>
     private static DriveSeries Tunnel(int seed)
     {
-        var route = new Route([new(Town.StartNs, default), new(Town.StartNs + 20_000_000_000, new Pose2(150 + 30 * (seed % 4), 0, 0))]);
-        var scenario = new Scenario { Seed = seed, Route = route, World = World.Around(seed, [District.Corridor], route), HasTraffic = false };
+        var route =
+            new Route([new(Town.StartNs, default), new(Town.StartNs + 20_000_000_000, new Pose2(150 + 30 * (seed % 4), 0, 0))]);
+        var scenario = new Scenario { Seed = seed, Route = route, World = World.Around(seed, [District.Corridor], route),
+            HasTraffic = false };
         return new DriveSeries($"tunnel {seed}", [new(scenario), new(scenario with { Day = 1 })], scenario.Radar.Options);
     }
 }

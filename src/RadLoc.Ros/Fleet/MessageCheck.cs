@@ -65,7 +65,8 @@ internal static class MessageCheck
     {
         Require(
             AreWithin(loop.Pose, LongestLoop) && IsCovariance(loop.Covariance) && (loop.Calibration is []
-                || (AreWithin(loop.Calibration, LargestVariance) && LoopCalibration.Of(loop.Calibration)?.Noise.IsPositiveDefinite == true)),
+                || (AreWithin(loop.Calibration, LargestVariance)
+                && LoopCalibration.Of(loop.Calibration)?.Noise.IsPositiveDefinite == true)),
             "A loop's pose is out of range, or its covariance is not positive definite.");
         Require(
             loop is { Probability: >= 0 and <= 1, Score: > -1e6f and < 1e6f, Revision: < MostRevisions }

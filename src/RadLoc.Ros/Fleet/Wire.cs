@@ -6,7 +6,9 @@ using RadLoc.Ros.Messages;
 
 namespace RadLoc.Ros.Fleet;
 
-/// <summary>Turns a message, with the details of its keyframes, loops and fixes, into a <see cref="FleetExchange"/> and back.</summary>
+/// <summary>
+/// Turns a message, with the details of its keyframes, loops and fixes, into a <see cref="FleetExchange"/> and back.
+/// </summary>
 internal static class Wire
 {
     private const int MostValues = 1 << 16;

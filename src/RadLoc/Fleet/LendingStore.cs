@@ -19,7 +19,8 @@ internal sealed class LendingStore(IKeyframeStore store, LoopGraph graph, Func<N
     {
         Place place = store.Read(row);
         Node node = graph.Rows[row];
-        return lenderOf(node) is { } lender && lender != node ? Submaps.Borrow(place, node, store.Read(lender.Row), lender) : place;
+        return lenderOf(node) is { } lender
+            && lender != node ? Submaps.Borrow(place, node, store.Read(lender.Row), lender) : place;
     }
 
     public byte[] ReadRings(int row) => store.ReadRings(lenderOf(graph.Rows[row])?.Row ?? row);

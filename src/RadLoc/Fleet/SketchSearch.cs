@@ -46,7 +46,8 @@ internal sealed class SketchSearch(DetectorOptions options, IKeyframeStore store
         {
             tried.Add(match);
             CoarsePose fit = _registrar.Correlate(others, yaw);
-            if (fit.Score >= LeastScore && fit.Pose.Length <= Math.Max(options.MaxLoopOffset, size) + Sketch.SpacingMetres) worthIt.Add(match);
+            if (fit.Score >= LeastScore && fit.Pose.Length <= Math.Max(options.MaxLoopOffset, size) + Sketch.SpacingMetres)
+                worthIt.Add(match);
         }
         return worthIt;
     }

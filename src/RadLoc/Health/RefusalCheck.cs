@@ -42,15 +42,18 @@ internal sealed class RefusalCheck
             Why(_reasons.CountBy(reason => reason).MaxBy(reason => reason.Value).Key));
     }
 
-    private static bool IsStrong(Verdict verdict) => verdict.Rejection != Rejection.Outscored && (verdict.ScanLogOdds >= StrongLogOdds
+    private static bool IsStrong(Verdict verdict) =>
+        verdict.Rejection != Rejection.Outscored && (verdict.ScanLogOdds >= StrongLogOdds
         || (verdict.Loop?.Score >= StrongScore && (verdict.WasExpected || verdict.Rejection == Rejection.NoWitness)));
 
     private static string Why(Rejection reason) => reason switch
     {
-        Rejection.ContradictsOdometry => "The odometry puts the vehicle elsewhere. Unless the two places are alike, it has failed "
+        Rejection.ContradictsOdometry =>
+            "The odometry puts the vehicle elsewhere. Unless the two places are alike, it has failed "
             + "where the radar could not check it. Set odometry_drift, or raise it.",
         Rejection.TooFarApart => "The two paths are too far apart. Raise max_loop_offset to join them.",
-        Rejection.Unconstrained => "Nothing there fixes the pose in every direction, as between smooth walls. Drive past a post or "
+        Rejection.Unconstrained =>
+            "Nothing there fixes the pose in every direction, as between smooth walls. Drive past a post or "
             + "a corner that the map has.",
         Rejection.NoWitness => "Successive scans do not fit together at the estimated motion. Check range_resolution, "
             + "sweep_period and the odometry, and that the radar sees more than the vehicle.",

@@ -131,7 +131,8 @@ internal sealed class Hypothesis
     {
         // An ambiguous place says nothing against it, so the average does not go below zero.
         _viewLogOdds = logOdds;
-        _recent = Math.Max(0, _recentBefore + Math.Min(logOdds, LoopModel.MostByViews) * (1 - Math.Exp(-_viewMetres / MemoryMetres)));
+        _recent =
+            Math.Max(0, _recentBefore + Math.Min(logOdds, LoopModel.MostByViews) * (1 - Math.Exp(-_viewMetres / MemoryMetres)));
         _best = Math.Max(_best, _recent);
         double more = _viewMetres * Math.Clamp((logOdds - ClearFrom) / (ClearTo - ClearFrom), 0, 1) - LastView.ClearMetres;
         LastView.ClearMetres += (float)more;

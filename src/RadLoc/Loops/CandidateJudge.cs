@@ -72,7 +72,8 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
 
         (candidate.Rejection, candidate.ScanLogOdds) = (belief.WorstFault(), belief.LogOdds);
         bool disagrees = belief.Disagrees && Math.Min(around.Count, behind.Count) >= LeastCells
-            && expected is { } sure && sure.Pose.Length <= Place.SizeAt(query.Scale) / 2 && sure.Covariance.WorstSigma <= SureMetres * query.Scale;
+            && expected is { } sure && sure.Pose.Length <= Place.SizeAt(query.Scale) / 2
+            && sure.Covariance.WorstSigma <= SureMetres * query.Scale;
         bool isNoLoop = belief.Disagrees && (disagrees || prediction is null);
         return (isNoLoop ? null : LoopOf(candidate, node, belief.LogOdds, belief.LogOddsIfPlaced), disagrees);
     }
@@ -85,7 +86,8 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
     {
         Place query = _query.Place;
         if (query.HiddenSectors == 0 || match.HiddenSectors == 0 || match.Loan is not null) return node;
-        Pose2 GazeOf(Place place, double yaw) => new Pose2(0, 0, yaw + place.Mount.Yaw) * HiddenSectors.GazeOf(place.HiddenSectors);
+        Pose2 GazeOf(Place place, double yaw) =>
+            new Pose2(0, 0, yaw + place.Mount.Yaw) * HiddenSectors.GazeOf(place.HiddenSectors);
         double path = Submap.PathAt(query.Scale);
         Pose2 ahead = GazeOf(query, expected.Yaw).Minus(GazeOf(match, 0)), best = node.Pose * expected.Plus(ahead, path / 2);
 
@@ -119,7 +121,8 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
     /// </summary>
     private Loop? LastViewServes(Prediction? prediction, UncertainPose loop) =>
         prediction?.By?.LastView is { } view && view.Query.PathTo(_query.Node) < prediction.By.RetestMetres
-        && LoopGraph.IsNear(view, prediction.Match, _query.Node) && loop.Covariance.WorstSigma <= MostSigmaMetres * _query.Place.Scale
+        && LoopGraph.IsNear(view, prediction.Match, _query.Node)
+        && loop.Covariance.WorstSigma <= MostSigmaMetres * _query.Place.Scale
         && Agreement.Holds(prediction.Pose, loop)
             ? view
             : null;
@@ -128,7 +131,8 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
     {
         UncertainPose loop = candidate.Registered;
         candidate.ScanLogOdds = logOdds;
-        bool isNear = loop.Pose.Length <= MostOffset(options, _query.Place), isSure = loop.Covariance.WorstSigma <= MostSigmaMetres * _query.Place.Scale;
+        bool isNear = loop.Pose.Length <= MostOffset(options, _query.Place),
+            isSure = loop.Covariance.WorstSigma <= MostSigmaMetres * _query.Place.Scale;
         if (ifPlaced > 0 && !(isNear && isSure))
             candidate.Rejection = isNear ? Rejection.Unconstrained : Rejection.TooFarApart;
         return new Loop(node, _query.Node, candidate.Constraint!)

@@ -86,7 +86,8 @@ internal sealed class Shortlister(
         foreach (Candidate place in ByRings(rows.Distinct()).OrderBy(place => place.Distance))
         {
             Node node = graph.Rows[place.Row];
-            if (!places.Exists(better => graph.Rows[better.Row].PathTo(node) < Place.SizeAt(query.Place.Scale) / 2)) places.Add(place);
+            if (!places.Exists(better => graph.Rows[better.Row].PathTo(node) < Place.SizeAt(query.Place.Scale) / 2))
+                places.Add(place);
             if (places.Count == 2 * options.Candidates) break;
         }
         if (_screen is null) return places;

@@ -24,7 +24,8 @@ internal abstract class Describer(DetectorOptions options)
     {
         long start = Stopwatch.GetTimestamp();
         sweep.Bands = _bands.Describe(FindEchoes(scan, sweep));
-        if (_checked < CheckedScans) (_checked, _transposed) = (_checked + 1, _transposed + (Orientation.LooksTransposed(scan) ? 1 : 0));
+        if (_checked < CheckedScans)
+            (_checked, _transposed) = (_checked + 1, _transposed + (Orientation.LooksTransposed(scan) ? 1 : 0));
         sweep.LooksTransposed = _transposed > CheckedScans / 2;
         sweep.AlternatesChirp = scan.DownChirps.Span.Contains(true);
         sweep.Times = new StageTimes { Describe = Stopwatch.GetElapsedTime(start) };

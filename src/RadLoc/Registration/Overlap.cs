@@ -36,7 +36,8 @@ internal readonly record struct Overlap(float Share, float WeakestShare)
             ref readonly Blob target = ref targets[index & ~(index >> 31)];
 
             // Measured by the point's own shape, so that a post does not count as found on a wall that happens to pass by.
-            float ex = backCos * (target.X - x) + backSin * (target.Y - y), ey = backCos * (target.Y - y) - backSin * (target.X - x);
+            float ex = backCos * (target.X - x) + backSin * (target.Y - y),
+                ey = backCos * (target.Y - y) - backSin * (target.X - x);
             float squaredSigmas = shape.XX * ex * ex + 2 * shape.XY * ex * ey + shape.YY * ey * ey;
             int isShared = (ex * ex + ey * ey < MaxSquaredCells ? 1 : 0) & (squaredSigmas < MaxSquaredSigmas ? 1 : 0);
             all.Add(shape, shape.Weight);

@@ -28,7 +28,8 @@ internal sealed class Spectrum : IDisposable
     {
         float[] image = Image.Data;
         Array.Clear(image);
-        float cos = (float)Math.Cos(yaw) * (Peak.Step / MetresPerPixel), sin = (float)Math.Sin(yaw) * (Peak.Step / MetresPerPixel);
+        float cos = (float)Math.Cos(yaw) * (Peak.Step / MetresPerPixel),
+            sin = (float)Math.Sin(yaw) * (Peak.Step / MetresPerPixel);
         for (int i = 0; i < Peak.CountIn(peaks); i++)
         {
             var peak = Peak.UnpackSteps(peaks, i);

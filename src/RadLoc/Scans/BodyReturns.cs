@@ -93,7 +93,8 @@ internal sealed class BodyReturns
         for (int i = row * _stride; i < (row + 1) * _stride; i += Vector<float>.Count)
         {
             Vector<float> level = new(_levels, i), presence = new(_presence, i), change = new(_change, i);
-            Vector<int> isThere = Vector.GreaterThan(new Vector<float>(_strengths, i), new Vector<float>(LeastSigmas * Echo.Noise));
+            Vector<int> isThere =
+                Vector.GreaterThan(new Vector<float>(_strengths, i), new Vector<float>(LeastSigmas * Echo.Noise));
             (presence + presenceRate * (-Vector.ConvertToSingle(isThere) - presence)).CopyTo(_presence, i);
             (change + changeRate * (Vector.Abs(level - new Vector<float>(_lastLevels, i)) - change)).CopyTo(_change, i);
             level.CopyTo(_lastLevels, i);

@@ -39,7 +39,9 @@ internal sealed class EchoFinder
         KeepStrongest(echoes, MaxEchoes);
     }
 
-    /// <summary>The nearest cell that gives an echo at this scale. Nearer ones hold the radar's own leakage and its mount.</summary>
+    /// <summary>
+    /// The nearest cell that gives an echo at this scale. Nearer ones hold the radar's own leakage and its mount.
+    /// </summary>
     public int FirstCell(PolarScan scan, float scale) =>
         Math.Max(1, (int)Math.Ceiling((NearestMetres * scale - scan.RangeOffset) / CellLength - 0.5));
 

@@ -43,7 +43,8 @@ internal sealed class Explainer
         {
             Peak peak = Peak.Unpack(by.Peaks, i);
             int cell = CellAt(peak.X, peak.Y);
-            for (int row = cell - Stride; row <= cell + Stride; row += Stride) filled[row - 1] = filled[row] = filled[row + 1] = 1;
+            for (int row = cell - Stride; row <= cell + Stride; row += Stride)
+                filled[row - 1] = filled[row] = filled[row + 1] = 1;
         }
 
         Span<(float, float)> headings = stackalloc (float, float)[by.Views.Count];

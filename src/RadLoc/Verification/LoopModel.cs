@@ -23,7 +23,9 @@ internal readonly record struct Belief(double Aligned, double Unique, double Sam
 /// From <see cref="Evidence"/> to a probability: three logistic regressions, fitted together, whose chances multiply. So no
 /// strength of one kind of evidence makes up for the lack of another, which keeps it safe on scans unlike those it was fitted on.
 /// </summary>
-/// <param name="Weights">For each of the three, one for each of its features. A fourth row weighs a hypothesis's <see cref="Support"/>.</param>
+/// <param name="Weights">
+/// For each of the three, one for each of its features. A fourth row weighs a hypothesis's <see cref="Support"/>.
+/// </param>
 internal sealed partial record LoopModel(double[][] Weights)
 {
     public const double MostByViews = 10;

@@ -29,7 +29,9 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
     private readonly Explainer _explainer = new();
     private readonly bool _refines = additions.HasFlag(Additions.Refinement);
 
-    /// <summary>The image of a query's submap, or else of its scan, with a flat spectrum. Registering it then reuses that.</summary>
+    /// <summary>
+    /// The image of a query's submap, or else of its scan, with a flat spectrum. Registering it then reuses that.
+    /// </summary>
     public ReadOnlySpan<float> Whitened(Place query, Submap? submap) =>
         submap is null ? scans.Whitened(query.Peaks) : _submaps.Whitened(submap.Peaks);
 
@@ -100,7 +102,9 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
         return new Alignment(fine, coarse.Score, evidence with { LeavesOwnScanOut = isLeftOut });
     }
 
-    /// <summary>A scan also holds what does not last, which in snow is half of it. One with a hidden sector may face away.</summary>
+    /// <summary>
+    /// A scan also holds what does not last, which in snow is half of it. One with a hidden sector may face away.
+    /// </summary>
     private bool IsOwnScanLeftOut(Submap submap, Submap by, Pose2 byFromSubmap, Explained whole) =>
         submap.Views is [{ Place: { HiddenSectors: 0 } own, Pose.Length: < 1e-6 }, _, ..]
         && _explainer.Explain(submap with { Peaks = own.Peaks }, by, byFromSubmap).Near < 0.4f * whole.Near;

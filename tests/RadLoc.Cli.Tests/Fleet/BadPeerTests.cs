@@ -12,7 +12,8 @@ internal sealed class BadPeerTests : FleetFixture
     private static readonly Dictionary<string, Func<FleetMessage, byte[]>> Faults = new()
     {
         ["the limit is 65536"] = message => [.. Wire.Encode(message), .. new byte[70_000]],
-        ["Release 0.1.0"] = message => Serialization.Encode(message with { Settings = message.Settings.Replace(" protocol=2", "") }),
+        ["Release 0.1.0"] = message =>
+            Serialization.Encode(message with { Settings = message.Settings.Replace(" protocol=2", "") }),
         ["bytes"] = message => Wire.Encode(message)[..^30],
         ["pose is not finite"] = message => With(message, keyframe => keyframe with { Step = [double.NaN, 0, 0] }),
         ["not positive definite"] = message => With(message, keyframe => keyframe with { Covariance = [1, 2, 0, 1, 0, 1] }),

@@ -3,7 +3,9 @@ using RadLoc.Fitting.Sites;
 
 namespace RadLoc.Cli.Tests.Fleet;
 
-/// <summary>Two robots, each on one visit to a real place. The lake's scans are a marine radar's, and the others are drawn.</summary>
+/// <summary>
+/// Two robots, each on one visit to a real place. The lake's scans are a marine radar's, and the others are drawn.
+/// </summary>
 internal sealed class RealPlaceFleetTests : FleetFixture
 {
     [TestCase("killian", 0, 160, 1050, 1180)]

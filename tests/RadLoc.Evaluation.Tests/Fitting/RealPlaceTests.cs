@@ -36,7 +36,9 @@ public class RealPlaceTests
         Assert.That(LoopStatus.Standing(changes).Count(), Is.AtLeast(35));
     }
 
-    /// <summary>The targets are 20 loops, none 3 m off. Today there are 16, and one is 3.05 m from a truth that holds to 3 m.</summary>
+    /// <summary>
+    /// The targets are 20 loops, none 3 m off. Today there are 16, and one is 3.05 m from a truth that holds to 3 m.
+    /// </summary>
     [Test]
     public void A_marine_radar_joins_its_sessions()
     {

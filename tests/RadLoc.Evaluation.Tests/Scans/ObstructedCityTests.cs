@@ -57,10 +57,12 @@ public class ObstructedCityTests
         using var city = new Drive(folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), null);
         PolarScan Given(PolarScan scan) => !transposed ? scan : new(
             scan.StampNs,
-            (byte[])[.. from bin in Enumerable.Range(0, scan.Bins) from spoke in Enumerable.Range(0, scan.Spokes) select scan.Spoke(spoke)[bin]],
+            (byte[])[.. from bin in Enumerable.Range(0, scan.Bins) from spoke in Enumerable.Range(0, scan.Spokes)
+                select scan.Spoke(spoke)[bin]],
             scan.Bins, scan.Spokes, scan.MetresPerBin);
 
-        var run = new DetectorRun(city.Read().OfType<ScanReading>().Take(10).Select(one => new ScanReading(Given(one.Scan))), new());
+        var run =
+            new DetectorRun(city.Read().OfType<ScanReading>().Take(10).Select(one => new ScanReading(Given(one.Scan))), new());
 
         Assert.That(run.Warnings.Count(warning => warning.Cause == "transposed_scans"), Is.EqualTo(transposed ? 1 : 0));
     }

@@ -96,7 +96,8 @@ internal sealed class EchoFinderTests
             return finder.Scale;
         }
 
-        Assert.That((float[])[After(1, 1), After(8, 70), After(8, 29), After(8, 20), After(12, 1)], Is.EqualTo([0.25f, 1, 1, 0.5f, 0.25f]));
+        Assert.That((float[])[After(1, 1), After(8, 70), After(8, 29), After(8, 20), After(12, 1)],
+            Is.EqualTo([0.25f, 1, 1, 0.5f, 0.25f]));
     }
 
     [Test]

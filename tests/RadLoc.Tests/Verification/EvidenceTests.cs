@@ -82,7 +82,8 @@ internal sealed class EvidenceTests
         Pose2[] walls = [.. Enumerable.Range(-130, 260).SelectMany(i => (Pose2[])[new(0.8 * i, 6, 0), new(0.8 * i, -9, 0)])];
         Submap Street(int posts) => SubmapOf([.. walls, .. Scatter(posts, 60, 60)], default);
 
-        Explained same = new Explainer().Explain(Street(1), Street(1), default), other = new Explainer().Explain(Street(1), Street(2), default);
+        Explained same = new Explainer().Explain(Street(1), Street(1), default),
+            other = new Explainer().Explain(Street(1), Street(2), default);
 
         Assert.That(other.Near, Is.GreaterThan(0.7));
         Assert.That(other.Weakest, Is.LessThan(0.2));
@@ -109,7 +110,8 @@ internal sealed class EvidenceTests
         Pose2[] room = Scatter(4, 250, 22);
         var pose = new Pose2(2, -1, 0.7);
 
-        Alignment found = Register(SubmapOf(room, default), new SubmapBuilder().Build(SubmapOf(room, pose).Views, scale), pose.Yaw);
+        Alignment found =
+            Register(SubmapOf(room, default), new SubmapBuilder().Build(SubmapOf(room, pose).Views, scale), pose.Yaw);
 
         Poses.AssertNear(found.Pose.Pose, pose, metres: 0.15, degrees: 0.3);
     }
@@ -134,7 +136,8 @@ internal sealed class EvidenceTests
         var random = new Random(1);
         for (int trial = 0; trial < 1000; trial++)
         {
-            var explained = new Explained(random.NextSingle(), 0.8f * random.NextSingle(), random.Next(1000), random.NextSingle());
+            var explained =
+                new Explained(random.NextSingle(), 0.8f * random.NextSingle(), random.Next(1000), random.NextSingle());
             var evidence = new Evidence(
                 100 * random.NextSingle(), random.NextSingle(), random.NextSingle(), explained, explained, 1 + random.Next(9));
             Evidence[] better =

@@ -40,7 +40,8 @@ internal sealed class RadarDrawing
     public PolarScan Draw(IEnumerable<Reflector> world, Pose2 radar, Pose2 step, long stampNs)
     {
         SortedDictionary<int, float>[] hits = [.. Enumerable.Range(0, Spokes).Select(_ => new SortedDictionary<int, float>())];
-        var fromWorld = Matrix3x2.CreateTranslation((float)-radar.X, (float)-radar.Y) * Matrix3x2.CreateRotation((float)-radar.Yaw);
+        var fromWorld =
+            Matrix3x2.CreateTranslation((float)-radar.X, (float)-radar.Y) * Matrix3x2.CreateRotation((float)-radar.Yaw);
         foreach (var (at, strength) in world)
         {
             // Where the radar is when its beam comes round to the point.

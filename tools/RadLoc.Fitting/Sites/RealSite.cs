@@ -39,7 +39,8 @@ internal sealed record RealSite(string Name, string Source)
     public double FalseDegrees { get; init; } = 10;
 
     public static RealSite Named(string name) => All.FirstOrDefault(site => site.Name == name)
-        ?? throw new BadInputException($"There is no site '{name}'. Choose from {string.Join(", ", All.Select(site => site.Name))}.");
+        ?? throw new BadInputException(
+            $"There is no site '{name}'. Choose from {string.Join(", ", All.Select(site => site.Name))}.");
 
     public Course Open(string dataFolder)
     {
@@ -94,9 +95,11 @@ internal sealed record RealSite(string Name, string Source)
     private Course Recorded(NpzFile file)
     {
         const double PauseSeconds = 60;
-        var (seconds, poses, (scans, shape)) = (file.Read<double>("seconds").Values, file.ReadPoses("poses"), file.Read<byte>("scans"));
+        var (seconds, poses, (scans, shape)) =
+            (file.Read<double>("seconds").Values, file.ReadPoses("poses"), file.Read<byte>("scans"));
         int bytes = shape[1] * shape[2];
-        double[] steps = [.. seconds.Zip(seconds.Skip(1), (a, b) => b - a)], days = Summed(steps.Select(step => step > PauseSeconds ? 1.0 : 0));
+        double[] steps = [.. seconds.Zip(seconds.Skip(1), (a, b) => b - a)],
+            days = Summed(steps.Select(step => step > PauseSeconds ? 1.0 : 0));
         TrueSweep SweepAt(int i) => new((long)(seconds[i] * 1e9), Enlarged(poses[i]), null,
             () => new PolarScan((long)(seconds[i] * 1e9), scans.AsMemory(i * bytes, bytes), shape[1], shape[2], Size));
         return new Course(
