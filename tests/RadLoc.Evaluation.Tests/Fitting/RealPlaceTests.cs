@@ -1,6 +1,5 @@
 using RadLoc.Fitting;
 using RadLoc.Fitting.Sites;
-using RadLoc.Graph;
 using RadLoc.Loops;
 using RadLoc.Places;
 using RadLoc.Scans;
