@@ -98,15 +98,18 @@ internal sealed class FaultTests
     {
         using var bench = new Bench();
         bench.StartNode("-p sensor:=radiate -p odometry:=internal");
+        var options = new DetectorOptions { Odometry = OdometrySource.Internal };
+        List<Reading> readings = [.. Circle.Readings.Select(reading =>
+            reading is OdometryReading pose ? new GyroReading(new GyroSample(pose.StampNs, 12 * Math.Tau / 90)) : reading)];
+        double[] ByLibrary(IEnumerable<Reading> given) =>
+            [.. Roundabout.Detect(given, options).Select(detection => detection.Keyframe!.FromPrevious.Yaw)];
 
-        // It soon stops, which the detector can say only of a gyro that it has heard.
-        bench.Play(
-            Circle.Readings.Select((reading, i) => reading is not OdometryReading pose ? reading
-                : i < 40 ? new GyroReading(new GyroSample(pose.StampNs, 12 * Math.Tau / 90)) : null).OfType<Reading>(),
-            hasOdometry: false);
+        bench.Play(readings, hasOdometry: false);
 
-        bench.WaitFor("loops", "keyframes", Circle.Drive.Count);
-        Assert.That(bench.Status("health")!.Values.Select(value => value.Key), Is.EqualTo(new[] { "gyro_silent" }), bench.Log);
+        Eventually.True(() => bench.Keyframes.Count == Circle.Drive.Count, () => bench.Log);
+        Assert.That(
+            bench.Keyframes.Select(keyframe => keyframe.ToKeyframe(default).FromPrevious.Yaw),
+            Is.EqualTo(ByLibrary(readings)).Within(1e-9).And.Not.EqualTo(ByLibrary(Circle.Scans)).Within(1e-6));
     }
 
     [Test]

@@ -58,6 +58,7 @@ internal sealed class Roundabout
         using var detector = new LoopDetector(options);
         List<Detection> detections = [.. readings.SelectMany(reading => reading is OdometryReading pose
             ? detector.Add(new OdometrySample(pose.StampNs, pose.Pose.Planar))
+            : reading is GyroReading turn ? detector.Add(turn.Sample)
             : detector.Add(((ScanReading)reading).Scan))];
         return [.. detections, .. detector.Flush()];
     }
