@@ -52,7 +52,7 @@ internal sealed class IntegrityTests
         double rms = Math.Sqrt(poses.Where(pose => pose.StatesMount).Average(pose => Math.Pow(pose.Error.Length, 2)));
         TestContext.Out.WriteLine($"{poses.Count} poses for {onMap} scans on the map: {within:P2} within 1 m, " +
             $"{inside:P1} in their ellipsoid, RMS {rms:F3} m where the mount is stated");
-        Assert.That(poses, Has.Count.GreaterThan(onMap / 3), "Giving no pose at all must not pass.");
+        Assert.That(poses, Has.Count.GreaterThan(0.4 * onMap), "Giving no pose at all must not pass.");
         Assert.That(within, Is.AtLeast(0.999));
         Assert.That(inside, Is.AtLeast(0.95));
         Assert.That(rms, Is.LessThan(0.1));
