@@ -46,7 +46,7 @@ internal static class Survey
                 last = (keyframe, truth);
                 var (before, after) = (day[Math.Max(index - 1, 0)], day[Math.Min(index + 1, day.Length - 1)]);
                 var motion = new SweepMotion(Twist2.Of(before.Truth.To(after.Truth), (after.StampNs - before.StampNs) * 1e-9));
-                yield return describer.Describe(describer.Reduce(scan(), new Sweep()), motion, keyframe, calibration);
+                yield return describer.Describe(describer.Reduce(scan(), []), motion, keyframe, calibration);
             }
         }
     }

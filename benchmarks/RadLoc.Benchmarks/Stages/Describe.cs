@@ -14,7 +14,7 @@ public class Describe : IDisposable
     private readonly BandDescriber _bands = new(new DetectorOptions()),
         _alongRange = new(new DetectorOptions { Cfar = BandCfar.Range });
     private readonly Registrar _registrar = new(Additions.All);
-    private readonly Sweep _sweep = new();
+    private readonly List<Echo> _echoes = [];
     private Describer _describer = null!;
     private PolarScan _scan = null!;
     private byte[] _copy = [];
@@ -46,7 +46,7 @@ public class Describe : IDisposable
 
     [Benchmark]
     public object BandsPeaksAndSignature() =>
-        _describer.Describe(_describer.Reduce(_scan, _sweep), new SweepMotion(new Twist2(8, 0, 0.1)), null!);
+        _describer.Describe(_describer.Reduce(_scan, _echoes), new SweepMotion(new Twist2(8, 0, 0.1)), null!);
 
     [GlobalCleanup]
     public void Dispose()

@@ -4,7 +4,6 @@ using RadLoc.Benchmarks.Inputs;
 using RadLoc.Evaluation.Baselines;
 using RadLoc.Places;
 using RadLoc.Registration;
-using RadLoc.Scans;
 
 namespace RadLoc.Benchmarks.Stages;
 
@@ -58,7 +57,7 @@ public class Register : IDisposable
     {
         PolarScan[] scans = ScansOf(sensor);
         var describer = Describer.For(new DetectorOptions(), registrar);
-        Place Described(PolarScan scan) => describer.Describe(describer.Reduce(scan, new Sweep()), default, null!);
+        Place Described(PolarScan scan) => describer.Describe(describer.Reduce(scan, []), default, null!);
         return (Described(scans[0]), Described(scans[1]));
     }
 }

@@ -1,4 +1,3 @@
-using RadLoc.Calibration;
 using RadLoc.Places;
 using RadLoc.Registration;
 using RadLoc.Verification;

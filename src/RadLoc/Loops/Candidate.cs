@@ -1,4 +1,3 @@
-using RadLoc.Calibration;
 using RadLoc.Hypotheses;
 using RadLoc.Places;
 using RadLoc.Registration;

@@ -1,7 +1,6 @@
 using RadLoc.Hypotheses;
 using RadLoc.Places;
 using RadLoc.Registration;
-using RadLoc.Scans;
 using RadLoc.Verification;
 
 namespace RadLoc.Loops;
@@ -31,7 +30,7 @@ internal sealed record PairRegistration(Pose2 Pose, Covariance3 Covariance, floa
             FromPrevious = default,
             FromPreviousCovariance = default,
         };
-        Place Describe(PolarScan scan) => describer.Describe(describer.Reduce(scan, new Sweep()), default, keyframe);
+        Place Describe(PolarScan scan) => describer.Describe(describer.Reduce(scan, []), default, keyframe);
         PairRegistration Result(UncertainPose radars, float score, Rejection rejection)
         {
             UncertainPose vehicles = options.Mount * radars * options.Mount.Inverse();

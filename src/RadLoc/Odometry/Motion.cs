@@ -7,6 +7,9 @@ namespace RadLoc.Odometry;
 internal sealed record MovedSweep(Sweep Sweep, Motion? Motion, List<Warning> Warnings)
 {
     public bool HasBadStamp { get; init; }
+
+    /// <summary>What finding its motion has cost.</summary>
+    public TimeSpan Moving { get; init; }
 }
 
 /// <summary>What is known of the vehicle's motion at one sweep.</summary>

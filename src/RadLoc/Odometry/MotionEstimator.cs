@@ -27,6 +27,7 @@ internal sealed class MotionEstimator
     private readonly VehicleTrack _vehicle;
     private readonly Condition _blind = new("radar_blind");
     private Tracked? _pending;
+    private TimeSpan _tracking;
     private long? _lastStampNs;
     private int _blindness;
 
@@ -74,9 +75,9 @@ internal sealed class MotionEstimator
         TrackSpan[] spans =
             [.. _referees.Select(referee => referee.Source.Clock.Advance(middleNs, arrivals, isSeamless, warnings))];
         var next = new Tracked(sweep, middleNs + Odometry.Clock.ShiftNs, rough, isRefuted ? null : expected, spans, warnings);
-        sweep.Times = sweep.Times with { Odometry = Stopwatch.GetElapsedTime(start) };
+        TimeSpan tracking = Stopwatch.GetElapsedTime(start);
         MovedSweep? finished = Finish(next);
-        (_pending, _lastStampNs) = (next, sweep.StampNs);
+        (_pending, _lastStampNs, _tracking) = (next, sweep.StampNs, tracking);
         return finished;
     }
 
@@ -141,8 +142,7 @@ internal sealed class MotionEstimator
         Motion? motion = _vehicle.Advance(
             new Sighting(middleNs, spans[0].ToNs, velocity, seconds, match, isSeen, isPlaced), Calibrator.Used, warnings);
         (_pending, _velocity, _poseNoise) = (null, velocity, match?.PoseNoise ?? default);
-        sweep.Times = sweep.Times with { Odometry = sweep.Times.Odometry + Stopwatch.GetElapsedTime(start) };
-        return new MovedSweep(sweep, motion, warnings);
+        return new MovedSweep(sweep, motion, warnings) { Moving = _tracking + Stopwatch.GetElapsedTime(start) };
     }
 
     /// <summary>Until the way that the radar faces is roughly known, each step gives the smoother its start.</summary>

@@ -20,16 +20,20 @@ internal abstract class Describer(DetectorOptions options)
     public static Describer For(DetectorOptions options, Registrar registrar) =>
         options.IsPaper ? new ByImage(options) : new BySpectrum(options, registrar);
 
-    public Sweep Reduce(PolarScan scan, Sweep sweep)
+    /// <summary>Fills the list with the sweep's echoes.</summary>
+    public Sweep Reduce(PolarScan scan, List<Echo> echoes)
     {
         long start = Stopwatch.GetTimestamp();
-        sweep.Bands = _bands.Describe(FindEchoes(scan, sweep));
+        var (sweep, inView) = FindEchoes(scan, echoes);
         if (_checked < CheckedScans)
             (_checked, _transposed) = (_checked + 1, _transposed + (Orientation.LooksTransposed(scan) ? 1 : 0));
-        sweep.LooksTransposed = _transposed > CheckedScans / 2;
-        sweep.AlternatesChirp = scan.DownChirps.Span.Contains(true);
-        sweep.Times = new StageTimes { Describe = Stopwatch.GetElapsedTime(start) };
-        return sweep;
+        return sweep with
+        {
+            Bands = _bands.Describe(inView),
+            LooksTransposed = _transposed > CheckedScans / 2,
+            AlternatesChirp = scan.DownChirps.Span.Contains(true),
+            Describing = Stopwatch.GetElapsedTime(start),
+        };
     }
 
     public Place Describe(Sweep sweep, SweepMotion motion, Keyframe keyframe, RadarCalibration? calibration = null)
@@ -44,8 +48,8 @@ internal abstract class Describer(DetectorOptions options)
         return Complete(bands, sweep, _deskews ? motion with { DopplerBeta = calibration.DopplerBeta } : default);
     }
 
-    /// <summary>Returns the scan that the range bands are taken from.</summary>
-    protected abstract PolarScan FindEchoes(PolarScan scan, Sweep sweep);
+    /// <summary>Also returns the scan that the range bands are taken from.</summary>
+    protected abstract (Sweep Sweep, PolarScan InView) FindEchoes(PolarScan scan, List<Echo> echoes);
 
     /// <summary>Adds what the method registers by.</summary>
     protected abstract Place Complete(Place place, Sweep sweep, SweepMotion motion);
@@ -57,7 +61,7 @@ internal abstract class Describer(DetectorOptions options)
     {
         private readonly VehicleMask _mask = new();
 
-        protected override PolarScan FindEchoes(PolarScan scan, Sweep sweep) => _mask.Apply(scan, sweep);
+        protected override (Sweep, PolarScan) FindEchoes(PolarScan scan, List<Echo> echoes) => _mask.Apply(scan, echoes);
 
         protected override Place Complete(Place place, Sweep sweep, SweepMotion motion)
         {
@@ -75,19 +79,19 @@ internal abstract class Describer(DetectorOptions options)
         private readonly CartesianImage _cartesian = new();
         private readonly bool _drawsScan = options.PaperImage == PaperImage.Scan;
 
-        protected override PolarScan FindEchoes(PolarScan scan, Sweep sweep)
+        protected override (Sweep, PolarScan) FindEchoes(PolarScan scan, List<Echo> echoes)
         {
-            _echoes.Find(scan, sweep.Echoes);
-            sweep.Scale = Math.Max(1, _echoes.Scale);
-            if (_drawsScan) sweep.Image = _cartesian.OfScan(scan);
-            return scan;
+            _echoes.Find(scan, echoes);
+            byte[] image = _drawsScan ? _cartesian.OfScan(scan) : [];
+            return (new Sweep(scan.StampNs, echoes, Math.Max(1, _echoes.Scale)) { Image = image }, scan);
         }
 
         protected override Place Complete(Place place, Sweep sweep, SweepMotion motion)
         {
             byte[] image = _drawsScan ? sweep.Image : _cartesian.OfPeaks(PeaksOf(sweep, default));
-            EchoFinder.KeepStrongest(sweep.Echoes, MostEchoes);
-            return place with { Peaks = PeaksOf(sweep, motion).ToArray(), Image = image };
+            List<Echo> strongest = [.. sweep.Echoes];
+            EchoFinder.KeepStrongest(strongest, MostEchoes);
+            return place with { Peaks = PeaksOf(sweep with { Echoes = strongest }, motion).ToArray(), Image = image };
         }
     }
 }

@@ -22,10 +22,11 @@ internal sealed class VehicleMask
     public static float TurnsOf(Echo echo) => (MathF.Atan2(echo.Sin, echo.Cos) / MathF.Tau + 1) % 1;
 
     /// <summary>
-    /// Fills the sweep's echoes, scale and hidden sectors. Returns a scan whose mean at each range is that of the world in view,
-    /// which is valid until the next call.
+    /// Fills the list with the sweep's echoes. Also returns a scan whose mean at each range is that of the world in view, which
+    /// is
+    /// valid until the next call.
     /// </summary>
-    public PolarScan Apply(PolarScan scan, Sweep sweep)
+    public (Sweep Sweep, PolarScan InView) Apply(PolarScan scan, List<Echo> echoes)
     {
         if (_body is null || _shape != (scan.Bins, scan.MetresPerBin))
         {
@@ -34,10 +35,10 @@ internal sealed class VehicleMask
         }
 
         bool isWatched = --_scansToSkip < 0;
-        _finder.FindAll(scan, sweep.Echoes, _body, isWatched);
-        bool isNewView = isWatched && _change.IsNewView(sweep.Echoes, _finder.Scale);
+        _finder.FindAll(scan, echoes, _body, isWatched);
+        bool isNewView = isWatched && _change.IsNewView(echoes, _finder.Scale);
         if (isWatched) _scansToSkip = _views < FirstViews ? 0 : ScansBetweenViews - 1;
-        sweep.IsFirstWithoutBody = false;
+        bool isFirstWithoutBody = false;
         if (isNewView)
         {
             _views = Math.Min(_views + 1, FirstViews);
@@ -45,20 +46,21 @@ internal sealed class VehicleMask
             if (_body.IsFound && _views == BodyReturns.FewestViews)
             {
                 // Until now the body passed for the world.
-                (_hidden, sweep.IsFirstWithoutBody) = (new HiddenSectors(), true);
-                _finder.FindAll(scan, sweep.Echoes, _body, isWatched: false);
+                (_hidden, isFirstWithoutBody) = (new HiddenSectors(), true);
+                _finder.FindAll(scan, echoes, _body, isWatched: false);
             }
         }
 
         // A sector that shows the world now is not hidden now, whatever it has been.
         double bodyMetres = _body.Reach * _finder.BinsPerCell * scan.MetresPerBin + scan.RangeOffset;
-        ulong shown = isNewView || _hidden.Learnt != 0 ? HiddenSectors.ShownBy(sweep.Echoes, _body.Sectors, bodyMetres) : 0;
+        ulong shown = isNewView || _hidden.Learnt != 0 ? HiddenSectors.ShownBy(echoes, _body.Sectors, bodyMetres) : 0;
         if (isNewView) _hidden.Learn(shown);
-        ulong hidden = sweep.HiddenSectors = _hidden.Learnt & ~shown;
-        if (hidden != 0) sweep.Echoes.RemoveAll(echo => (HiddenSectors.BitOf(TurnsOf(echo)) & hidden) != 0);
-        EchoFinder.KeepStrongest(sweep.Echoes, EchoFinder.MaxEchoes);
-        sweep.Scale = _finder.Scale;
-        return hidden != 0 || _body.IsFound ? Mend(scan, hidden, _body) : scan;
+        ulong hidden = _hidden.Learnt & ~shown;
+        if (hidden != 0) echoes.RemoveAll(echo => (HiddenSectors.BitOf(TurnsOf(echo)) & hidden) != 0);
+        EchoFinder.KeepStrongest(echoes, EchoFinder.MaxEchoes);
+        var sweep =
+            new Sweep(scan.StampNs, echoes, _finder.Scale) { HiddenSectors = hidden, IsFirstWithoutBody = isFirstWithoutBody };
+        return (sweep, hidden != 0 || _body.IsFound ? Mend(scan, hidden, _body) : scan);
     }
 
     /// <summary>Hidden spokes become lost ones, and the body's stretch of a spoke is taken from the clear ones in turn.</summary>

@@ -3,6 +3,7 @@ using RadLoc.Calibration;
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Evaluation.Simulation;
 using RadLoc.Evaluation.Tests.Simulation;
+using RadLoc.Places;
 using RadLoc.Storage.Configuration;
 using RadLoc.Storage.Results;
 

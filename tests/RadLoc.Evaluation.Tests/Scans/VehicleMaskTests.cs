@@ -85,7 +85,7 @@ public class VehicleMaskTests
         PolarScan[] clear = Scans(new Scenario(), 20), obstructed = Scans(new Scenario { Radar = radar }, 20);
         var (bands, mask) = (new BandDescriber(new DetectorOptions()), new VehicleMask());
 
-        float[][] mended = [.. obstructed.Select(scan => bands.Describe(mask.Apply(scan, new Sweep())))];
+        float[][] mended = [.. obstructed.Select(scan => bands.Describe(mask.Apply(scan, []).InView))];
 
         Assert.That(Error(mended), Is.LessThan(0.6 * Error([.. obstructed.Select(bands.Describe)])));
 
@@ -119,9 +119,7 @@ public class VehicleMaskTests
     private static Sweep[] Masked(PolarScan[] scans)
     {
         var mask = new VehicleMask();
-        Sweep[] sweeps = [.. scans.Select(_ => new Sweep())];
-        foreach (var (scan, sweep) in scans.Zip(sweeps)) mask.Apply(scan, sweep);
-        return sweeps;
+        return [.. scans.Select(scan => mask.Apply(scan, []).Sweep)];
     }
 
     private static List<Echo> Plain(PolarScan scan)

@@ -1,4 +1,3 @@
-using RadLoc.Health;
 using RadLoc.Loops;
 using RadLoc.Places;
 

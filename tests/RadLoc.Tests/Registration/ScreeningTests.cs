@@ -1,6 +1,5 @@
 using RadLoc.Places;
 using RadLoc.Registration;
-using RadLoc.Scans;
 
 namespace RadLoc.Tests.Registration;
 
@@ -63,6 +62,6 @@ internal sealed class ScreeningTests
     private static byte[] PeaksOf(PolarScan scan, Registrar registrar)
     {
         var describer = Describer.For(new DetectorOptions(), registrar);
-        return describer.Describe(describer.Reduce(scan, new Sweep()), default, null!).Peaks;
+        return describer.Describe(describer.Reduce(scan, []), default, null!).Peaks;
     }
 }

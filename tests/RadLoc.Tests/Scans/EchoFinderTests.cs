@@ -63,12 +63,12 @@ internal sealed class EchoFinderTests
     [Test]
     public void Noise_alone_gives_few_echoes_and_an_empty_sweep_however_loud_it_is([Values(3, 8, 20)] double sigma)
     {
-        var sweep = new Sweep();
+        List<Echo> echoes = [];
 
-        new EchoFinder().Find(new PolarScan(1, Cluttered(400, 576, 0.175, sigma, height: 0), 400, 576, 0.175), sweep.Echoes);
+        new EchoFinder().Find(new PolarScan(1, Cluttered(400, 576, 0.175, sigma, height: 0), 400, 576, 0.175), echoes);
 
-        Assert.That(sweep.Echoes, Has.Count.LessThan(200));
-        Assert.That(sweep.IsEmpty);
+        Assert.That(echoes, Has.Count.LessThan(200));
+        Assert.That(new Sweep(1, echoes, Scale: 1).IsEmpty);
     }
 
     [Test]

@@ -1,7 +1,7 @@
-using RadLoc.Places;
+using RadLoc.Calibration;
 using RadLoc.Scans;
 
-namespace RadLoc.Calibration;
+namespace RadLoc.Places;
 
 /// <summary>What a place's peaks were corrected with, so that a better calibration can be applied to them later.</summary>
 /// <param name="Velocity">Of the radar, in its own frame.</param>

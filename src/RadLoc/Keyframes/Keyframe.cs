@@ -29,3 +29,14 @@ public sealed record Keyframe
     /// <summary>The covariance of <see cref="FromPrevious"/>. Zero for the first of a session.</summary>
     public required Covariance3 FromPreviousCovariance { get; init; }
 }
+
+internal enum SessionCause
+{
+    Start,
+    Requested,
+    TimeJumpedBack,
+    OdometryReset,
+
+    /// <summary>External odometry began to arrive after the built-in one had taken over.</summary>
+    OdometryAppeared,
+}

@@ -1,7 +1,7 @@
-using RadLoc.Loops;
+using RadLoc.Health;
 using RadLoc.Places;
 
-namespace RadLoc.Health;
+namespace RadLoc.Loops;
 
 /// <summary>Warns while the scans keep matching an earlier place strongly and no loop comes of it, and says why.</summary>
 internal sealed class RefusalCheck

@@ -1,6 +1,7 @@
+using RadLoc.Health;
 using RadLoc.Odometry;
 
-namespace RadLoc.Health;
+namespace RadLoc.Loops;
 
 /// <summary>Looks at what came of each scan for faults that would otherwise show only as loops that are missing.</summary>
 internal sealed class HealthChecks(DetectorOptions options)

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using RadLoc.Calibration;
 using RadLoc.Gnss;
-using RadLoc.Health;
 using RadLoc.Localization;
 using RadLoc.Loops;
 using RadLoc.Odometry;
@@ -15,6 +14,11 @@ namespace RadLoc;
 /// Takes radar scans and odometry, and returns keyframes and loops. It is synchronous and deterministic, and is for one
 /// thread at a time. Each scan gives one <see cref="Detection"/>, in order, as soon as the motion around it is known.
 /// </summary>
+/// <remarks>
+/// A scan is reduced to its echoes, and waits in the pairing for its motion. A keyframe then becomes a place, for which the
+/// finder
+/// shortlists earlier places, registers them, weighs the evidence and asks the graph.
+/// </remarks>
 public sealed class LoopDetector : IDisposable
 {
     private readonly Describer _describer;
@@ -24,7 +28,7 @@ public sealed class LoopDetector : IDisposable
     private readonly HealthChecks _health;
     private readonly FixPairing _fixes;
     private readonly Localizer? _localizer;
-    private readonly Stack<Sweep> _spareSweeps = [];
+    private readonly Stack<List<Echo>> _spareEchoes = [];
     private bool _disposed;
 
     /// <summary>A detector that keeps its keyframes in memory, at about 14 KB each.</summary>
@@ -53,9 +57,7 @@ public sealed class LoopDetector : IDisposable
     {
         ArgumentNullException.ThrowIfNull(scan);
         ObjectDisposedException.ThrowIf(_disposed, this);
-        Sweep sweep = _describer.Reduce(scan, _spareSweeps.TryPop(out Sweep? spare) ? spare : new Sweep());
-        sweep.StampNs = scan.StampNs;
-        _pairing.Add(sweep);
+        _pairing.Add(_describer.Reduce(scan, _spareEchoes.TryPop(out List<Echo>? spare) ? spare : []));
         return DetectPaired();
     }
 
@@ -128,50 +130,63 @@ public sealed class LoopDetector : IDisposable
         List<Detection> detections = [];
         while (_pairing.Take() is { } moved)
         {
-            var (sweep, motion, _) = moved;
-            Detection detection = Detect(moved) with { ByRadar = motion?.ByRadar };
-            if (detection.Pose is { } scan && _fixes.Add(scan) is var (fixes, warnings))
-                detection = detection with { Fixes = fixes, Warnings = warnings };
-            _finder.Add(detection.Fixes);
-            detection = _localizer?.Add(detection, sweep.IsEmpty ? null : AtMiddle) ?? detection;
+            Detection detection = moved.Motion is { } motion && _keyframes.Advance(motion)
+                ? CloseLoops(moved, motion) : Pass(moved);
+            detection = TieFixes(detection);
+            detection = Localize(detection, moved);
             detections.Add(_health.Check(detection, moved));
-            _spareSweeps.Push(sweep);
-
-            Place AtMiddle(Keyframe anchor) => _describer.Describe(sweep, new(motion!.RadarVelocity), anchor, motion.Calibration);
+            _spareEchoes.Push(moved.Sweep.Echoes);
         }
         return detections;
     }
 
-    private Detection Detect(MovedSweep moved)
+    private Detection CloseLoops(MovedSweep moved, Motion motion)
     {
-        var (sweep, motion, _) = moved;
-        if (motion is null || !_keyframes.Advance(motion))
-        {
-            ScanOutcome outcome = moved.HasBadStamp ? ScanOutcome.BadStamp
-                : motion is null ? ScanOutcome.NoOdometry
-                : ScanOutcome.NotMoved;
-            return new Detection(sweep.StampNs, outcome)
-            {
-                Pose = motion is null ? null : _keyframes.Locate(sweep.StampNs, motion),
-                Times = sweep.Times,
-            };
-        }
-
-        long start = Stopwatch.GetTimestamp();
+        long start = Stopwatch.GetTimestamp(), stampNs = moved.Sweep.StampNs;
         SessionCause? newSession = _keyframes.CauseOfSession;
-        var radarMotion = new SweepMotion(motion.RadarVelocity, motion.Sample?.SecondsAfter ?? 0);
-        Place place = _describer.Describe(sweep, radarMotion, _keyframes.Append(sweep.StampNs, motion), motion.Calibration);
-        TimeSpan describing = sweep.Times.Describe + Stopwatch.GetElapsedTime(start);
+        Keyframe keyframe = _keyframes.Append(stampNs, motion);
+        var toKeyframe = new SweepMotion(motion.RadarVelocity, motion.Sample?.SecondsAfter ?? 0);
+        Place place = _describer.Describe(moved.Sweep, toKeyframe, keyframe, motion.Calibration);
+        TimeSpan describing = moved.Sweep.Describing + Stopwatch.GetElapsedTime(start);
 
         LoopSearch search = _finder.Add(place);
-        return new Detection(sweep.StampNs, ScanOutcome.Keyframe)
+        return new Detection(stampNs, ScanOutcome.Keyframe)
         {
             Place = place,
-            Pose = _keyframes.Locate(sweep.StampNs, motion),
+            Pose = _keyframes.Locate(stampNs, motion),
+            ByRadar = motion.ByRadar,
             NewSession = newSession,
             Changes = search.Changes,
             Verdicts = search.Verdicts,
-            Times = new StageTimes(describing, sweep.Times.Odometry, search.Searching, search.Registering),
+            Times = new StageTimes(describing, moved.Moving, search.Searching, search.Registering),
         };
+    }
+
+    /// <summary>A scan that is no keyframe.</summary>
+    private Detection Pass(MovedSweep moved)
+    {
+        var (sweep, motion, _) = moved;
+        ScanOutcome skipped = moved.HasBadStamp ? ScanOutcome.BadStamp : ScanOutcome.NoOdometry;
+        return new Detection(sweep.StampNs, motion is null ? skipped : ScanOutcome.NotMoved)
+        {
+            Pose = motion is null ? null : _keyframes.Locate(sweep.StampNs, motion),
+            ByRadar = motion?.ByRadar,
+            Times = new StageTimes(sweep.Describing, moved.Moving, default, default),
+        };
+    }
+
+    private Detection TieFixes(Detection detection)
+    {
+        if (detection.Pose is not { } scan) return detection;
+        var (fixes, warnings) = _fixes.Add(scan);
+        _finder.Add(fixes);
+        return detection with { Fixes = fixes, Warnings = warnings };
+    }
+
+    private Detection Localize(Detection detection, MovedSweep moved)
+    {
+        var (sweep, motion, _) = moved;
+        Place AtMiddle(Keyframe anchor) => _describer.Describe(sweep, new(motion!.RadarVelocity), anchor, motion.Calibration);
+        return _localizer?.Add(detection, sweep.IsEmpty ? null : AtMiddle) ?? detection;
     }
 }
