@@ -5,9 +5,9 @@ internal sealed partial record LoopModel
     /// <summary>Written by scripts/fit-loop-model, from real places and simulated drives.</summary>
     public static LoopModel Fitted { get; } = new(
     [
-        [-5.57, 3.88, 20.06, 2.84],
-        [2.12, -7.5, -7.61, -1.89],
-        [-3.7, 21.72, 35.78, 0.21],
-        [-1.55, 1.5],
+        [-5.58, 3.88, 20.05, 2.86],
+        [2.15, -7.5, -7.62, -1.92],
+        [-3.69, 21.71, 35.68, 0.2],
+        [-1.32, 0.91],
     ]);
 }
