@@ -77,6 +77,8 @@ internal sealed class Course
         {
             LogOdds = (float)logOdds,
             LogOddsIfPlaced = (float)(differsFarAway ? logOdds : Math.Max(logOdds, Clear)),
+            // The tests give log-odds, which then count as they are.
+            Model = new([[], [], [], [0, 1]]),
             IsNewView = true,
         };
         if (!_tracker.Extend(loop)) _tracker.Open(loop);

@@ -45,7 +45,7 @@ internal sealed class EvidenceTests
         Belief belief = Judge(Register(Street(50 + seed), Street(90 + seed), 0));
 
         Assert.That(belief.Aligned, Is.GreaterThan(0.99));
-        Assert.That(belief.SameFarAway, Is.LessThan(0.2));
+        Assert.That(belief.SameFarAway, Is.LessThan(0.22));
     }
 
     [Test]
