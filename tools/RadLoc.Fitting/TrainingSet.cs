@@ -64,8 +64,13 @@ internal static class TrainingSet
     {
         var route =
             new Route([new(Town.StartNs, default), new(Town.StartNs + 20_000_000_000, new Pose2(150 + 30 * (seed % 4), 0, 0))]);
-        var scenario = new Scenario { Seed = seed, Route = route, World = World.Around(seed, [District.Corridor], route),
-            HasTraffic = false };
+        var scenario = new Scenario
+        {
+            Seed = seed,
+            Route = route,
+            World = World.Around(seed, [District.Corridor], route),
+            HasTraffic = false
+        };
         return new DriveSeries($"tunnel {seed}", [new(scenario), new(scenario with { Day = 1 })], scenario.Radar.Options);
     }
 }

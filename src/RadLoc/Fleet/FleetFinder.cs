@@ -94,8 +94,14 @@ internal sealed class FleetFinder : IDisposable
         LoopCalibration? calibration = loop.Calibration is var (noise, match, query)
             ? new(new UncertainPose(loop.Pose, noise).Inverse().Covariance, query, match)
             : null;
-        return loop with { Match = loop.Query, Query = loop.Match, Pose = pose, Covariance = covariance,
-            Calibration = calibration };
+        return loop with
+        {
+            Match = loop.Query,
+            Query = loop.Match,
+            Pose = pose,
+            Covariance = covariance,
+            Calibration = calibration
+        };
     }
 
     public void Dispose()

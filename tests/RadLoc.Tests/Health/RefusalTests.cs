@@ -48,8 +48,14 @@ internal sealed class RefusalTests
     public void The_warning_gives_the_reason(Rejection reason, bool wasExpected, string? text)
     {
         var check = new RefusalCheck();
-        var keyframe = new Keyframe { Id = default, ScanStampNs = 0, Pose = default, FromPrevious = new(2, 0, 0),
-            FromPreviousCovariance = default };
+        var keyframe = new Keyframe
+        {
+            Id = default,
+            ScanStampNs = 0,
+            Pose = default,
+            FromPrevious = new(2, 0, 0),
+            FromPreviousCovariance = default
+        };
         var loop = new LoopConstraint { Match = default, Query = default, Pose = default, Covariance = default, Score = 40 };
         var detection = new Detection(0, ScanOutcome.Keyframe)
         {
