@@ -4,7 +4,7 @@ public sealed class UsageErrorTests
 {
     [TestCase(
         "", "needs a command: run, calibrate, register, demo, simulate, node, backend, play, eval, paper, map, info, config.")]
-    [TestCase("map", "needs a command: info, sessions, loops, merge, optimize, repair, prune, remove, export.")]
+    [TestCase("map", "needs a command: info, sessions, loops, merge, optimize, repair, prune, remove, link, report, export.")]
     [TestCase("rnu drive", "Did you mean 'run'?")]
     [TestCase("map optimise town.radloc", "Did you mean 'optimize'?")]
     [TestCase("run drive --out out --odometery poses.tum", "Did you mean --odometry?")]

@@ -119,7 +119,7 @@ public sealed class DatasetFolderTests
     public void Odometry_is_merged_in_by_its_stamps_and_the_time_offset()
     {
         WriteScans(3);
-        File.WriteAllText(_folder.At("odometry.csv"), "100.2 1 0 0\n100.5 2 0 0\n100.7 3 0 0\n101 4 0 0\n102 5 0 0\n105 6 0 0");
+        File.WriteAllText(_folder.At("odometry.csv"), "100.2 1 0 0\n100.5 2 0 0\n100.7 3 0 0\n101 4 0 0\n102 5 0 0\n145 6 0 0");
         using Drive drive = Open("time_offset:=100", _folder.At("odometry.csv"));
         Assert.That(string.Concat(drive.Read()
             .Select(reading => reading is OdometryReading odometry ? $"{odometry.Pose.X}" : "s")), Is.EqualTo("12s3s4s5"));
