@@ -25,7 +25,8 @@ internal sealed class NodeTests
         bench.Play(Circle.Readings);
 
         Eventually.True(() => bench.Log.Contains(": Accepted. Score"), () => bench.Log);
-        Assert.That(bench.Log, Does.Match(@"against \d+: \w+\. Score \d+; submaps \d+, runner-up .* far 0\.\d\d; log-odds"));
+        Assert.That(bench.Log,
+            Does.Match(@"against \d+: \w+\. Score \d+; submaps \d+, runner-up .* far 0\.\d\d, weakest 0\.\d\d; log-odds"));
     }
 
     [Test]
