@@ -31,6 +31,9 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
     private long _namedLagNs;
     private int _unsearched;
 
+    // Whether the latest steps fit poorly as they are paired. A source on another clock can still agree within its learnt noise.
+    private bool _misfits;
+
     /// <summary>What the steps of the two clocks have added to the scans' stamps. The keyframes follow it.</summary>
     public long ShiftNs { get; private set; }
 
@@ -75,7 +78,7 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
             else _undecidedNs = steadyNs - ns;
         }
         long? fromNs = LastNs;
-        if (!IsEstablished) (LagNs, shiftNs) = (Summed(LagNs, shiftNs - ShiftNs), ShiftNs);
+        if (!IsEstablished || _misfits) (LagNs, shiftNs) = (Summed(LagNs, shiftNs - ShiftNs), ShiftNs);
         if (shiftNs != ShiftNs) warnings.Add(StepWarning(_lastMiddleNs!.Value, shiftNs - ShiftNs, isOwn));
         if (_steps.Count == 0) _leapNs = _lastMiddleNs ?? 0;
         (_lastMiddleNs, ShiftNs, _offsetNs, _readNs) = (middleNs, shiftNs, offsetNs, readNs);
@@ -113,8 +116,10 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
             _steps.Clear();
             return stepNs == 0 ? null : StepWarning(_leapNs, stepNs, isOwn: false);
         }
-        if (IsEstablished && IsLeap(LagNs - _namedLagNs)) return LagWarning();
-        if (!isInDoubt || _unsearched < StepsBetweenSearches || !(track.LastNs > LastNs - Nanoseconds(SearchedSeconds)))
+        if (_unsearched % StepsBetweenSearches == 0 && Cost(0, FewestSteps) is { } now) _misfits = now > Fits / 2;
+        if (IsEstablished && !_misfits && IsLeap(LagNs - _namedLagNs)) return LagWarning();
+        if (!(isInDoubt || _misfits) || _unsearched < StepsBetweenSearches
+            || !(track.LastNs > LastNs - Nanoseconds(SearchedSeconds)))
             return null;
 
         _unsearched = 0;
@@ -133,7 +138,7 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
         // Time scales differ by whole seconds.
         if (Nanoseconds(Math.Round(bestNs * 1e-9)) is var wholeNs && !IsLeap(wholeNs - bestNs)) bestNs = wholeNs;
         _steps.Clear();
-        (LagNs, ShiftNs, _undecidedNs) = (bestNs, 0, 0);
+        (LagNs, ShiftNs, _undecidedNs, _misfits) = (bestNs, 0, 0, false);
         return LagWarning();
     }
 

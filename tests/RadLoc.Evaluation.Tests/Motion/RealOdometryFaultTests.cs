@@ -45,4 +45,30 @@ public class RealOdometryFaultTests
         Assert.That(
             run.Warnings.Select(warning => warning.Cause), Has.None.AnyOf("odometry_slip", "odometry_bias", "odometry_jump"));
     }
+
+    [Test]
+    public void Odometry_on_GPS_time_that_agrees_by_chance_moves_no_keyframe_off_the_scans_clock()
+    {
+        string folder = RealData.At("radiate-city");
+        using var city =
+            new Drive(folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), Path.Combine(folder, "odometry.tum"));
+        Queue<OdometryReading> late = [];
+        int scans = 0;
+
+        // It ran before the first scan, and arrives by its own stamps.
+        IEnumerable<Reading> Delayed(Reading reading)
+        {
+            if (reading is OdometryReading own) late.Enqueue(own with { StampNs = own.StampNs + 18_000_000_000 });
+            if (reading is not ScanReading scan || ++scans <= FirstScan) yield break;
+            while (late.TryPeek(out OdometryReading? due) && due.StampNs <= scan.Scan.StampNs) yield return late.Dequeue();
+            yield return scan;
+        }
+
+        var run = new DetectorRun(city.Read().TakeWhile(_ => scans < LastScan).SelectMany(Delayed), city.Settings.Detector);
+
+        var score = LoopScore.Of(run.Loops, run.Truth(city.Truth!.At));
+        Assert.That(score.False, Is.Zero);
+        Assert.That(score.Loops, Has.Count.AtLeast(75));
+        Assert.That(run.Warnings.Single(warning => warning.Cause == "odometry_clock").Text, Does.Contain("18.0 s later"));
+    }
 }
