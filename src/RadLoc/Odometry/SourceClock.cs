@@ -118,7 +118,10 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
         }
         if (_unsearched % StepsBetweenSearches == 0 && Cost(0, FewestSteps) is { } now) _misfits = now > Fits / 2;
         if (IsEstablished && !_misfits && IsLeap(LagNs - _namedLagNs)) return LagWarning();
-        if (!(isInDoubt || _misfits) || _unsearched < StepsBetweenSearches
+
+        // Noisy odometry always fits poorly, so that alone is looked into only now and then.
+        int steps = isInDoubt ? StepsBetweenSearches : 2 * FewestSteps;
+        if (!(isInDoubt || _misfits) || _unsearched < steps
             || !(track.LastNs > LastNs - Nanoseconds(SearchedSeconds)))
             return null;
 
