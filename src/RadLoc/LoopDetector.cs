@@ -16,8 +16,7 @@ namespace RadLoc;
 /// </summary>
 /// <remarks>
 /// A scan is reduced to its echoes, and waits in the pairing for its motion. A keyframe then becomes a place, for which the
-/// finder
-/// shortlists earlier places, registers them, weighs the evidence and asks the graph.
+/// finder shortlists earlier places, registers them, weighs the evidence and asks the graph.
 /// </remarks>
 public sealed class LoopDetector : IDisposable
 {
