@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 
 namespace RadLoc.Calibration;
 
@@ -44,7 +46,7 @@ internal sealed class Gaussian(int capacity)
             double factor = this[row, variable];
             if (row == variable || factor == 0) continue;
             this[row, variable] = 0;
-            TensorPrimitives.MultiplyAdd(pivot, -factor, Row(row), Row(row));
+            Subtract(row, pivot, factor);
         }
     }
 
@@ -70,7 +72,17 @@ internal sealed class Gaussian(int capacity)
         pivot[Count] -= value;
         double total = pivot[variable] + added;
         for (int row = 0; row < Count && total > 0; row++)
-            if (pivot[row] != 0) TensorPrimitives.MultiplyAdd(pivot, -pivot[row] / total, Row(row), Row(row));
+            if (pivot[row] != 0) Subtract(row, pivot, pivot[row] / total);
+    }
+
+    /// <summary>The rows are too short for the library's loop, which aligns them first.</summary>
+    private void Subtract(int row, ReadOnlySpan<double> other, double times)
+    {
+        Span<double> own = Row(row);
+        ReadOnlySpan<Vector<double>> theirs = MemoryMarshal.Cast<double, Vector<double>>(other);
+        Span<Vector<double>> ours = MemoryMarshal.Cast<double, Vector<double>>(own)[..theirs.Length];
+        for (int i = 0; i < theirs.Length; i++) ours[i] -= theirs[i] * times;
+        for (int i = theirs.Length * Vector<double>.Count; i < own.Length; i++) own[i] -= other[i] * times;
     }
 
     private Span<double> Row(int row) => _cells.AsSpan(row * (Count + 1), Count + 1);

@@ -10,10 +10,10 @@ namespace RadLoc.Places;
 /// </summary>
 internal sealed class KdTree(int dimensions)
 {
-    private const int LeafSize = 128;
+    private const int LeafSize = 512;
 
     /// <summary>A leaf's later axes are read only if its first ones leave a key in the running.</summary>
-    private const int FirstAxes = 8;
+    private const int FirstAxes = 5;
 
     private Node? _root;
     private int _count;
@@ -40,21 +40,19 @@ internal sealed class KdTree(int dimensions)
         Span<float> padded = stackalloc float[Padded(dimensions)];
         key.CopyTo(padded);
         var nearest = new NearestRows(count);
-        var pending = new Stack<(Node Node, float Bound)>();
-        if (_root is not null) pending.Push((_root, 0));
-        while (pending.TryPop(out var next))
+        var pending = new PriorityQueue<Node, float>();
+        if (_root is not null) pending.Enqueue(_root, 0);
+        while (pending.TryDequeue(out Node? node, out float bound) && bound <= nearest.Bound)
         {
-            Node node = next.Node;
-            if (next.Bound > nearest.Bound || node.FirstRow >= rowLimit) continue;
-            if (node.Lower is null || node.Upper is null)
+            // Down the nearer side to a leaf. The other sides wait, nearest first.
+            while (bound <= nearest.Bound && node.FirstRow < rowLimit && node is { Lower: { } lower, Upper: { } upper })
             {
-                node.Offer(key, rowLimit, nearest);
-                continue;
+                float toLower = node.BoxDistance(upper: false, padded), toUpper = node.BoxDistance(upper: true, padded);
+                (node, bound, Node other, float further) =
+                    toLower <= toUpper ? (lower, toLower, upper, toUpper) : (upper, toUpper, lower, toLower);
+                if (further <= nearest.Bound) pending.Enqueue(other, further);
             }
-            (Node, float Bound) lower = (node.Lower, node.BoxDistance(upper: false, padded));
-            (Node, float Bound) upper = (node.Upper, node.BoxDistance(upper: true, padded));
-            pending.Push(lower.Bound <= upper.Bound ? upper : lower);
-            pending.Push(lower.Bound <= upper.Bound ? lower : upper);
+            if (bound <= nearest.Bound && node.FirstRow < rowLimit) node.Offer(key, rowLimit, nearest);
         }
         return nearest.ToArray();
     }

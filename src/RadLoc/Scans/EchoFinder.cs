@@ -74,7 +74,7 @@ internal sealed class EchoFinder
             var (sin, cos) = MathF.SinCos((float)-azimuth);
             float dopplerSign = !scan.DownChirps.IsEmpty && scan.DownChirps.Span[spoke] ? -1 : 1;
 
-            if (spoke + 1 < scan.Spokes) ByteKernels.Prefetch(scan.Spoke(spoke + 1)[..(_cfar.Cells * BinsPerCell)]);
+            if (spoke + 1 < scan.Spokes) ByteKernels.Prefetch(scan.Spoke(spoke + 1));
             Filter(scan.Spoke(spoke), gain);
             if (isWatched && scan.Spoke(spoke).ContainsAnyExcept((byte)0)) body?.Watch(azimuth, _smooth, _strengths);
             body?.Mask(azimuth, _smooth, _strengths);

@@ -2,25 +2,27 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace RadLoc.Scans;
 
 /// <summary>
 /// The paper's filter, a CA-CFAR along each spoke: a bin keeps its power if that passes a multiple of its reference bins'
 /// mean, and is zero otherwise. It works in 16 bits, where running totals may wrap around as long as each window's sum fits.
+/// Each row holds its even bins first and then its odd ones, so one running total serves a pair of bins.
 /// </summary>
 internal sealed class RangeFilter
 {
-    private const int Block = 32, FractionBits = 8;
+    private const int Block = 16, FractionBits = 16;
 
-    private readonly int _bins, _guard, _margin;
+    private readonly int _bins, _guard, _margin, _pairs;
     private readonly float _factor;
 
     // Totals start a margin early and end a margin late, so that no window needs clamping.
     private readonly ushort[] _totals, _sums;
 
-    // Each bin's count of reference bins over the factor: the whole part, then two bytes of the fraction.
-    private readonly ushort[] _whole, _coarse, _fine;
+    // Each bin's count of reference bins over the factor: the whole part, and the fraction.
+    private readonly ushort[] _whole, _fraction;
     private readonly byte[] _spoke;
 
     /// <summary>For bins under 4 cm, whose windows do not fit 16 bits.</summary>
@@ -31,16 +33,16 @@ internal sealed class RangeFilter
     {
         (_bins, _guard, _margin, _factor) = (bins, guard, guard + reference, (float)factor);
         _wide = 2 * reference > ByteKernels.MaxSpokesPerSum ? new RangeCfar(bins, 1, guard, reference) : null;
-        int padded = (bins + Block - 1) / Block * Block;
-        (_totals, _spoke) = (new ushort[padded + 2 * _margin + 1], new byte[padded]);
+        _pairs = (bins + 2 * Block - 1) / (2 * Block) * Block;
+        int padded = 2 * _pairs;
+        (_totals, _spoke) = (new ushort[padded + 4 * (_margin + 1)], new byte[padded]);
         (_power, _noise) = (new float[padded], new float[padded]);
-        (_sums, _whole, _coarse, _fine) = (Row(), Row(), Row(), Row());
+        (_sums, _whole, _fraction) = (Row(), Row(), Row());
         for (int bin = 0; bin < bins; bin++)
         {
             int count = Math.Clamp(bin - guard, 0, reference) + Math.Clamp(bins - 1 - bin - guard, 0, reference);
-            long ratio = (long)(Math.Max(count, 1) / factor * (1 << 2 * FractionBits));
-            (_whole[bin], _coarse[bin], _fine[bin]) =
-                ((ushort)(ratio >> 2 * FractionBits), (byte)(ratio >> FractionBits), (byte)ratio);
+            long ratio = (long)(Math.Max(count, 1) / factor * (1 << FractionBits));
+            (_whole[IndexOf(bin)], _fraction[IndexOf(bin)]) = ((ushort)(ratio >> FractionBits), (ushort)ratio);
         }
 
         ushort[] Row() => new ushort[padded];
@@ -56,7 +58,8 @@ internal sealed class RangeFilter
             if (_wide is null)
             {
                 Total(scan.Spoke(spoke));
-                Filter();
+                Filter(parity: 0);
+                Filter(parity: 1);
             }
             else FilterWide(_wide, scan.Spoke(spoke), columns);
             if (++measured % ByteKernels.MaxSpokesPerSum == 0) MoveSums(columns);
@@ -65,72 +68,63 @@ internal sealed class RangeFilter
         return measured;
     }
 
+    private int IndexOf(int bin) => bin % 2 * _pairs + bin / 2;
+
+    /// <summary>The sum of the bins before this one.</summary>
+    private ref ushort TotalBefore(int bin) => ref _totals[(bin & 1) * _totals.Length / 2 + _margin + (bin >> 1)];
+
     private void Total(ReadOnlySpan<byte> spoke)
     {
         spoke.CopyTo(_spoke);
-        ref byte source = ref MemoryMarshal.GetArrayDataReference(_spoke);
-        ref ushort totals = ref _totals[_margin + 1];
-        nuint bin = 0, end = (nuint)_spoke.Length;
-        Vector512<ushort> wideBefore = default;
-        for (; Vector512.IsHardwareAccelerated && bin < end; bin += Block)
+        ref ushort source = ref Unsafe.As<byte, ushort>(ref _spoke[0]), afterEven = ref TotalBefore(1), afterOdd =
+            ref TotalBefore(2);
+        Vector256<ushort> before = default;
+        for (nuint pair = 0, end = (nuint)_pairs; pair < end; pair += Block)
         {
-            Vector512<ushort> sum = Vector512.WidenLower(Vector256.LoadUnsafe(ref source, bin).ToVector512Unsafe());
-            sum += (sum.AsUInt64() << 16).AsUInt16();
-            sum += (sum.AsUInt64() << 32).AsUInt16();
-            sum += Carry(sum, 4);
-            sum += Carry(sum, 8);
-            sum += Carry(sum, 16);
-            (sum + wideBefore).StoreUnsafe(ref totals, bin);
-            wideBefore += Vector512.ShuffleNative(sum, Vector512.Create((ushort)(Block - 1)));
-        }
-
-        Vector256<ushort> before = wideBefore.GetLower();
-        for (; bin < end; bin += (nuint)Vector256<ushort>.Count)
-        {
-            Vector256<ushort> sum = Vector256.WidenLower(Vector128.LoadUnsafe(ref source, bin).ToVector256Unsafe());
+            Vector256<ushort> both = Vector256.LoadUnsafe(ref source, pair), odd = both >>> 8, sum = (both << 8 >>> 8) + odd;
 
             // Running totals within fours, then eights, then all sixteen. An index out of range gives zero.
             sum += (sum.AsUInt64() << 16).AsUInt16();
             sum += (sum.AsUInt64() << 32).AsUInt16();
             sum += Vector256.Shuffle(sum, Vector256.Create((ushort)99, 99, 99, 99, 3, 3, 3, 3, 99, 99, 99, 99, 11, 11, 11, 11));
             sum += Vector256.Shuffle(sum, Vector256.Create((ushort)99, 99, 99, 99, 99, 99, 99, 99, 7, 7, 7, 7, 7, 7, 7, 7));
-            (sum + before).StoreUnsafe(ref totals, bin);
+            (sum + before).StoreUnsafe(ref afterOdd, pair);
+            (sum + before - odd).StoreUnsafe(ref afterEven, pair);
             before += Vector256.Shuffle(sum, Vector256.Create((ushort)15));
         }
-        _totals.AsSpan(_margin + 1 + _spoke.Length).Fill(before[0]);
+        MemoryMarshal.CreateSpan(ref TotalBefore(2 * _pairs), _margin + 2).Fill(before[0]);
+        MemoryMarshal.CreateSpan(ref TotalBefore(2 * _pairs + 1), _margin + 2).Fill(before[0]);
     }
 
-    /// <summary>In each run of twice so many lanes, the upper half gets the last of the lower half, which gets zero.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector512<ushort> Carry(Vector512<ushort> sums, ushort half)
+    private void Filter(int parity)
     {
-        Vector512<ushort> lanes = Vector512<ushort>.Indices, bit = Vector512.Create(half);
-        return Vector512.ShuffleNative(sums, (lanes & ~bit) | (bit - Vector512<ushort>.One)) & Vector512.Equals(lanes & bit, bit);
-    }
-
-    /// <summary>Away from the ends all bins have one ratio. Not loading it keeps the rest in the fastest cache.</summary>
-    private void Filter()
-    {
-        int middle = _bins / 2, inner = Math.Max(0, _bins - 2 * _margin - Block);
-        var usual = (Vector512.Create(_whole[middle]), Vector512.Create(_coarse[middle]), Vector512.Create(_fine[middle]));
-        ref ushort first = ref _totals[0], beforeGuard = ref _totals[_margin - _guard], sums = ref _sums[0];
-        ref ushort afterGuard = ref _totals[_margin + _guard + 1], last = ref _totals[2 * _margin + 1];
-        ref byte spoke = ref _spoke[0];
-        for (nuint bin = 0, end = (nuint)_sums.Length, margin = (nuint)_margin; bin < end; bin += Block)
+        int row = IndexOf(parity), spare = 8 - 8 * parity;
+        ref ushort first = ref TotalBefore(parity - _margin), beforeGuard = ref TotalBefore(parity - _guard);
+        ref ushort afterGuard = ref TotalBefore(parity + _guard + 1), last = ref TotalBefore(parity + _margin + 1);
+        ref ushort spoke = ref Unsafe.As<byte, ushort>(ref _spoke[0]), sums = ref _sums[row];
+        ref ushort wholes = ref _whole[row], fractions = ref _fraction[row];
+        nuint settled = (nuint)(_margin / 2 + 1 + Block), inner = (nuint)Math.Max(0, _bins / 2 - _margin - 2 * Block - 2);
+        Vector256<ushort> whole = default, fraction = default;
+        for (nuint pair = 0, end = (nuint)_pairs; pair < end; pair += Block)
         {
-            var (whole, coarse, fine) = usual;
-            if (bin - margin >= (nuint)inner)
-                (whole, coarse, fine) = (At(ref _whole[0], bin), At(ref _coarse[0], bin), At(ref _fine[0], bin));
-            Vector512<ushort> noise = At(ref last, bin) - At(ref afterGuard, bin) + At(ref beforeGuard, bin) - At(ref first, bin);
-            Vector512<ushort> power = Vector512.WidenLower(Vector256.LoadUnsafe(ref spoke, bin).ToVector512Unsafe());
-            Vector512<ushort> mostNoise = power * whole + (power * coarse + (power * fine >>> FractionBits) >>> FractionBits);
-            (At(ref sums, bin) + (power & Vector512.LessThanOrEqual(noise, mostNoise))).StoreUnsafe(ref sums, bin);
+            // Away from the ends all bins have one ratio, which then need not be loaded again.
+            if (pair - settled >= inner) (whole, fraction) = (At(ref wholes, pair), At(ref fractions, pair));
+            Vector256<ushort> noise =
+                At(ref last, pair) - At(ref afterGuard, pair) + At(ref beforeGuard, pair) - At(ref first, pair);
+            Vector256<ushort> power = At(ref spoke, pair) << spare >>> 8;
+            Vector256<ushort> mostNoise = power * whole + Fraction(power, fraction);
+            (At(ref sums, pair) + (power & Vector256.LessThanOrEqual(noise, mostNoise))).StoreUnsafe(ref sums, pair);
         }
     }
 
-    /// <summary>Where there are no such wide vectors, each is done as two halves.</summary>
+    /// <summary>The upper half of each product. The powers are bytes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector512<ushort> At(ref ushort row, nuint bin) => Vector512.LoadUnsafe(ref row, bin);
+    private static Vector256<ushort> Fraction(Vector256<ushort> power, Vector256<ushort> fraction) => Avx2.IsSupported
+        ? Avx2.MultiplyHigh(power, fraction)
+        : power * (fraction >>> 8) + (power * (fraction << 8 >>> 8) >>> 8) >>> 8;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<ushort> At(ref ushort row, nuint pair) => Vector256.LoadUnsafe(ref row, pair);
 
     private void FilterWide(RangeCfar cfar, ReadOnlySpan<byte> spoke, int[] columns)
     {
@@ -146,7 +140,7 @@ internal sealed class RangeFilter
 
     private void MoveSums(int[] columns)
     {
-        for (int bin = 0; bin < _bins; bin++) columns[bin] += _sums[bin];
+        for (int bin = 0; bin < _bins; bin++) columns[bin] += _sums[IndexOf(bin)];
         Array.Clear(_sums);
     }
 }
