@@ -37,11 +37,12 @@ public sealed class LoopDetector : IDisposable
     {
     }
 
-    internal LoopDetector(DetectorOptions options, IKeyframeStore store, Func<Guid> newSession)
+    internal LoopDetector(DetectorOptions options, IKeyframeStore store, Func<Guid> newSession, Pipeline? pipeline = null)
     {
         OptionRanges.Checked(options);
-        _finder = new LoopFinder(options, store);
-        _describer = Describer.For(options, _finder.Registrar);
+        pipeline ??= Pipeline.For(options);
+        _finder = new LoopFinder(options, store, pipeline);
+        _describer = pipeline.NewDescriber(options, _finder.Registrar);
         _pairing = new Pairing(options, _finder.Registrar);
         _keyframes = new KeyframeChain(options, newSession);
         _health = new HealthChecks(options);

@@ -1,5 +1,6 @@
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Evaluation.Simulation;
+using RadLoc.Verification;
 
 namespace RadLoc.Fitting;
 
@@ -17,6 +18,9 @@ internal sealed record Course(string Name, IReadOnlyList<TrueSweep[]> Days, Dete
     public double FalseMetres { get; init; } = 3;
 
     public double FalseDegrees { get; init; } = 10;
+
+    /// <summary>What its runs are judged by.</summary>
+    public LoopModel Model { get; init; } = LoopModel.Fitted;
 
     public static Course Of(DriveSeries series) => new(
         series.Name,

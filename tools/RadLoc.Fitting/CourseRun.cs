@@ -1,5 +1,6 @@
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Graph;
+using RadLoc.Loops;
 using RadLoc.Places;
 
 namespace RadLoc.Fitting;
@@ -21,7 +22,7 @@ internal sealed class CourseRun
         var map = new MemoryKeyframeStore();
         foreach (TrueSweep[] day in course.Days)
         {
-            using var detector = new LoopDetector(course.Options, map, Guid.NewGuid);
+            using var detector = new LoopDetector(course.Options, map, Guid.NewGuid, new Pipeline { Model = course.Model });
             foreach (TrueSweep sweep in day)
             {
                 if (withOdometry && sweep.Odometry is { } pose)

@@ -24,11 +24,10 @@ internal static class Examples
     {
         DetectorOptions options = course.Options;
         var (store, graph, builder) = (new MemoryKeyframeStore(), new LoopGraph(), new SubmapBuilder());
-        using var registrar = new Registrar(Additions.All);
-        using var verifier = new Verifier(registrar, Additions.All);
-        var submaps = new Submaps(store);
-        var shortlister = new Shortlister(options, store, graph, verifier, submaps);
-        var judge = new CandidateJudge(store, submaps, verifier, options);
+        using var registrar = new Registrar();
+        using var verifier = new Verifier(registrar);
+        var context = new LoopContext(options, store, graph, verifier);
+        var (shortlister, judge) = (new Shortlister(context), new CandidateJudge(context, LoopModel.Fitted));
         List<Example> examples = [];
         List<Pose2> truths = [];
         Node? last = null;
@@ -73,7 +72,8 @@ internal static class Examples
                 // As for a vehicle that stands, and for 'radloc register'.
                 Place stored = store.Read(candidate.Row);
                 Submap around =
-                    queries % 8 == 0 ? submaps.Around(match, stored, query.RowLimit) : builder.Build([new(stored, default)]);
+                    queries % 8 == 0
+                        ? context.Submaps.Around(match, stored, query.RowLimit) : builder.Build([new(stored, default)]);
                 Alignment alone = verifier.Register(around, builder.Build([new View(query.Place, default)]), yaw: null);
                 Add(alone.Evidence!.Value, alone.Pose.Pose);
 

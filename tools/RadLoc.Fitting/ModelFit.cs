@@ -64,7 +64,7 @@ internal static class ModelFit
 
         internal sealed partial record LoopModel
         {
-            /// <summary>Written by scripts/fit-loop-model, but for the last row. docs/results.md says why.</summary>
+            /// <summary>Written by scripts/fit-loop-model.</summary>
             public static LoopModel Fitted { get; } = new(
             [
         {{string.Join('\n', model.Weights.Select(part => $"        [{string.Join(", ", part)}],"))}}

@@ -18,7 +18,7 @@ if (args is ["fit", var source])
 }
 
 Course[] courses = [.. sites.Select(site => site.Open(data)).Zip(sites, (course, site) =>
-    course with { Options = course.Options with { LoopWeights = fits.Without(site.Source).Weights } })];
+    course with { Model = fits.Without(site.Source) })];
 var rows = Cores.Map(courses, Environment.ProcessorCount, course =>
 {
     bool[] ways = course.Days[0][0].Odometry is null ? [false] : [true, false];

@@ -20,11 +20,11 @@ internal static class Survey
     public static IEnumerable<Place> PlacesOf(Course course)
     {
         var noise = new Normal(new Random(1));
-        using var registrar = new Registrar(Additions.All);
+        using var registrar = new Registrar();
         var calibration = new RadarCalibration(default, 0, course.Options.DopplerBeta);
         foreach (TrueSweep[] day in course.Days)
         {
-            var (describer, session) = (Describer.For(course.Options, registrar), Guid.NewGuid());
+            var (describer, session) = (new SpectrumDescriber(course.Options, registrar), Guid.NewGuid());
             (Keyframe Keyframe, Pose2 Truth)? last = null;
             foreach (var (index, (stampNs, truth, _, scan)) in day.Index())
             {

@@ -13,7 +13,7 @@ public class Describe : IDisposable
     private readonly AuthorsDescriptor _authors = new();
     private readonly BandDescriber _bands = new(new DetectorOptions()),
         _alongRange = new(new DetectorOptions { Cfar = BandCfar.Range });
-    private readonly Registrar _registrar = new(Additions.All);
+    private readonly Registrar _registrar = new();
     private readonly List<Echo> _echoes = [];
     private Describer _describer = null!;
     private PolarScan _scan = null!;
@@ -26,7 +26,7 @@ public class Describe : IDisposable
     public void Load()
     {
         _scan = RealScans.Of(Sensor)[0];
-        (_copy, _describer) = (_scan.Power.ToArray(), Describer.For(new DetectorOptions(), _registrar));
+        (_copy, _describer) = (_scan.Power.ToArray(), new SpectrumDescriber(new DetectorOptions(), _registrar));
     }
 
     [Benchmark]

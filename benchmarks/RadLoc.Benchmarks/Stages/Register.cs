@@ -11,7 +11,7 @@ namespace RadLoc.Benchmarks.Stages;
 public class Register : IDisposable
 {
     private readonly AuthorsRegistration _authors = new();
-    private readonly Registrar _registrar = new(Additions.All);
+    private readonly Registrar _registrar = new();
     private Place _match = null!, _query = null!;
     private Vector2[][] _landmarks = [];
 
@@ -38,7 +38,7 @@ public class Register : IDisposable
         _registrar.SetQuery([.. _query.Peaks]);
         _registrar.Rings.SetQuery(_query.Rings);
         CoarsePose coarse = _registrar.Correlate(_match.Peaks, _registrar.Rings.Compare(_match.Rings).Yaw);
-        return _registrar.Refine(_match.Peaks, coarse.Pose).Estimate.Pose;
+        return _registrar.Refine(_match.Peaks, coarse.Pose).Pose;
     }
 
     [GlobalCleanup]
@@ -56,7 +56,7 @@ public class Register : IDisposable
     private static (Place Match, Place Query) PairOf(string sensor, Registrar registrar)
     {
         PolarScan[] scans = ScansOf(sensor);
-        var describer = Describer.For(new DetectorOptions(), registrar);
+        var describer = new SpectrumDescriber(new DetectorOptions(), registrar);
         Place Described(PolarScan scan) => describer.Describe(describer.Reduce(scan, []), default, null!);
         return (Described(scans[0]), Described(scans[1]));
     }

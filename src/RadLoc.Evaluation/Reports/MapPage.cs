@@ -21,7 +21,7 @@ internal static class MapPage
     public static string Render(MapFile map)
     {
         MapPose[] poses = map.ReadPoses();
-        List<LoopDoubt> loops = LoopDoubts.Of(map, poses);
+        List<RankedLoop> loops = LoopRanking.Of(map, poses);
         List<MapSheet> sheets = MapSheet.Of(map, poses, map.Solve(), RadarUnderlay.FinestMetres);
         var facts = MapFacts.Of(map).ToLookup(fact => fact.Name.StartsWith("session ", StringComparison.Ordinal));
 
@@ -40,7 +40,7 @@ internal static class MapPage
             {
                 at.Number, map.RowOf(at.Status.Loop.Match), map.RowOf(at.Status.Loop.Query), Rounded(at.Status.Loop.Pose),
                 at.Residual is { } residual ? Rounded(residual) : null, Math.Round(at.Status.Loop.Probability, 4), at.Run,
-                Math.Round(at.Doubt, 2), at.Why,
+                Math.Round(at.Suspicion, 2), at.Why,
             }),
             scans = Scans(map, loops),
         }));
@@ -70,7 +70,7 @@ internal static class MapPage
             <p class="note" id="of-run"></p><code id="remove-run"></code></aside></main>
             <div class="columns"><section><h2>Loops, the least trustworthy first</h2>
             <table id="loops"><thead><tr><th>loop</th><th>match</th><th>query</th><th>residual, m</th><th>probability</th>
-            <th class="text">doubt</th></tr></thead><tbody></tbody></table>
+            <th class="text">suspicion</th></tr></thead><tbody></tbody></table>
             <p><button id="previous">Previous</button> <span id="page"></span> <button id="next">Next</button>
             <label>Go to loop <input id="number" type="number" min="0"></label></p></section>
             <section><h2>Sessions</h2><table id="sessions"><tr><th>session</th><th>part</th><th>keyframes</th><th>first stamp</th>
@@ -98,7 +98,7 @@ internal static class MapPage
         };
     }
 
-    private static Dictionary<int, object[]> Scans(MapFile map, List<LoopDoubt> loops)
+    private static Dictionary<int, object[]> Scans(MapFile map, List<RankedLoop> loops)
     {
         int[] rows =
             [.. loops.SelectMany(at => new[] { at.Status.Loop.Match, at.Status.Loop.Query }).Select(map.RowOf).Distinct()];

@@ -53,7 +53,7 @@ internal sealed class DetectorTrial(Variant variant, DetectorOptions options) : 
         _scans.Clear();
         (_databaseRows, _tally) = (_keyframes.Count, new DetectionTally());
         if (_databaseRows > 0) drive = drive with { ExclusionDistance = WholeSession };
-        return _detector = new LoopDetector(variant.Apply(drive), _map, Guid.NewGuid);
+        return _detector = new LoopDetector(variant.Apply(drive), _map, Guid.NewGuid, variant.Pipeline);
     }
 
     /// <summary>Takes the detector's detections, in order.</summary>

@@ -52,7 +52,7 @@ internal sealed class Asker(SharedGraph graph)
     /// <summary>The requests that are due. Only those that are taken count as sent.</summary>
     public IEnumerable<FleetRequest> Due(TimeSpan now) =>
         _offers.Values.Where(offer => offer.DueAt <= now).ToList().Select(offer => Ask(offer, now))
-            .Concat(graph.Tracks.Where(track => track.Wanted.Count > 0).Select(track => Ask(track, now)))
+            .Concat(graph.Searches.Where(search => search.Wanted.Count > 0).Select(search => Ask(search, now)))
             .OfType<FleetRequest>();
 
     private bool LacksKeyframes(FleetSummary summary) =>
@@ -82,20 +82,20 @@ internal sealed class Asker(SharedGraph graph)
                 session, offer.Peer, [], width, graph.LedgerOf(session)!.Buckets(width, (int)((count + width - 1) / width)), []);
     }
 
-    private FleetRequest? Ask(Track track, TimeSpan now)
+    private FleetRequest? Ask(SessionSearch search, TimeSpan now)
     {
-        if (!_fetches.TryGetValue(track.Session.Id, out Fetch? fetch)) _fetches[track.Session.Id] = fetch = new Fetch();
+        if (!_fetches.TryGetValue(search.Session.Id, out Fetch? fetch)) _fetches[search.Session.Id] = fetch = new Fetch();
         if (fetch.Asked.Count > 0 && now >= fetch.DueAt)
         {
-            track.IsSilent |= fetch.Patience > Patience;
+            search.IsSilent |= fetch.Patience > Patience;
             fetch.Patience = fetch.Patience < LongestPatience ? 2 * fetch.Patience : fetch.Patience;
             fetch.Asked.Clear();
         }
         if (fetch.Asked.Count == 0) fetch.DueAt = now + fetch.Patience;
 
-        uint[] scans = [.. track.Wanted.Except(fetch.Asked).Take(MessageCheck.MostScansAsked - fetch.Asked.Count)];
+        uint[] scans = [.. search.Wanted.Except(fetch.Asked).Take(MessageCheck.MostScansAsked - fetch.Asked.Count)];
         fetch.Asked.UnionWith(scans);
-        return scans is [] ? null : new FleetRequest(track.Session.Id, Guid.Empty, [], 0, [], scans);
+        return scans is [] ? null : new FleetRequest(search.Session.Id, Guid.Empty, [], 0, [], scans);
     }
 
     /// <summary>A peer's word that it has more of a session.</summary>

@@ -47,8 +47,8 @@ internal sealed class Outbox(SharedGraph graph)
     public FleetSummary[] Summarise()
     {
         List<Guid> sessions = graph.Driven is { } driven ? [driven] : [];
-        for (int i = 0; i < Math.Min(SummariesInTurn, graph.Tracks.Count); i++)
-            sessions.Add(graph.Tracks[_turn = (_turn + 1) % graph.Tracks.Count].Session.Id);
+        for (int i = 0; i < Math.Min(SummariesInTurn, graph.Searches.Count); i++)
+            sessions.Add(graph.Searches[_turn = (_turn + 1) % graph.Searches.Count].Session.Id);
         return [.. sessions.Distinct()
             .Select(session => new FleetSummary(session, Sent(session), graph.LedgerOf(session)!.Digest))];
     }

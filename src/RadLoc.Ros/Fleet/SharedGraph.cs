@@ -17,7 +17,7 @@ internal sealed class SharedGraph : IDisposable
     private readonly MapFile _map;
     private readonly string _robot;
     private readonly FleetFinder _finder;
-    private readonly Registrar _registrar = new(Additions.All);
+    private readonly Registrar _registrar = new();
     private readonly Dictionary<Guid, Ledger> _ledgers = [];
 
     public SharedGraph(MapFile map, string robot)
@@ -42,7 +42,7 @@ internal sealed class SharedGraph : IDisposable
     /// <summary>What is added other than by the detector, which the node's subscribers do not have yet.</summary>
     public event Action<News>? Learnt;
 
-    public IReadOnlyList<Track> Tracks => _finder.Tracks;
+    public IReadOnlyList<SessionSearch> Searches => _finder.Searches;
 
     /// <summary>The session that the detector is adding to.</summary>
     public Guid? Driven { get; private set; }
@@ -52,9 +52,9 @@ internal sealed class SharedGraph : IDisposable
         _ledgers.Aggregate(0UL, (sum, at) => sum + Ledger.Hash(at.Key, CountOf(at.Key), (long)at.Value.Digest));
 
     /// <summary>How many keyframes have yet to be searched for loops between robots.</summary>
-    public long Unsearched => Tracks.Sum(track => Math.Max(0, track.Session.Nodes.Count - track.Searched));
+    public long Unsearched => Searches.Sum(search => Math.Max(0, search.Session.Nodes.Count - search.Searched));
 
-    public uint CountOf(Guid session) => (uint)(_finder.TrackOf(session)?.Session.Nodes.Count ?? 0);
+    public uint CountOf(Guid session) => (uint)(_finder.SearchOf(session)?.Session.Nodes.Count ?? 0);
 
     /// <summary>Null for a session that is not here.</summary>
     public Ledger? LedgerOf(Guid session) => _ledgers.GetValueOrDefault(session);
@@ -102,7 +102,7 @@ internal sealed class SharedGraph : IDisposable
     /// <summary>Stores a scan if it is wanted here, and returns whether it was.</summary>
     public bool Take(FleetScan scan)
     {
-        if (_finder.TrackOf(scan.Session)?.Wanted.Contains(scan.Index) != true) return false;
+        if (_finder.SearchOf(scan.Session)?.Wanted.Contains(scan.Index) != true) return false;
         Node node = _finder.Find(scan.Session, scan.Index)!;
         Place place = Packing.Unpack(scan, _map.Read(node.Row));
         _map.Complete(place with { Rings = _registrar.SearchRings(place.Peaks) });
@@ -132,8 +132,8 @@ internal sealed class SharedGraph : IDisposable
     /// <summary>Records how far the search has got, so that it goes on from there after a restart.</summary>
     public void SaveProgress()
     {
-        foreach (Track track in Tracks.Where(track => track.Searched != _map.SessionOf(track.Session.Id).Searched))
-            _map.Amend(track.Session.Id, session => session with { Searched = track.Searched });
+        foreach (SessionSearch search in Searches.Where(search => search.Searched != _map.SessionOf(search.Session.Id).Searched))
+            _map.Amend(search.Session.Id, session => session with { Searched = search.Searched });
     }
 
     public FleetKeyframe ReadKeyframe(Guid session, uint index)
@@ -144,7 +144,7 @@ internal sealed class SharedGraph : IDisposable
     }
 
     /// <summary>Only the robot that drove a session sends its scans.</summary>
-    public bool Offers(Guid session, uint index) => _finder.TrackOf(session) is { IsPeer: false } && index < CountOf(session);
+    public bool Offers(Guid session, uint index) => _finder.SearchOf(session) is { IsPeer: false } && index < CountOf(session);
 
     /// <summary>
     /// Its peaks are empty if it was lost here, in a power cut, and only its keyframe came back from the other robots.

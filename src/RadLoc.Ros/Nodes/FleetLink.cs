@@ -67,8 +67,9 @@ internal sealed class FleetLink : IDisposable
         SharedGraph graph = Member.Graph;
         graph.SaveProgress();
         _node.Log.Information(
-            "The fleet's map has {Keyframes} keyframes and {Loops} loops.", graph.Tracks.Sum(track => track.Session.Nodes.Count),
-            graph.Tracks.Sum(track => graph.LedgerOf(track.Session.Id)!.Standing.Values.Sum()));
+            "The fleet's map has {Keyframes} keyframes and {Loops} loops.",
+                graph.Searches.Sum(track => track.Session.Nodes.Count),
+            graph.Searches.Sum(track => graph.LedgerOf(track.Session.Id)!.Standing.Values.Sum()));
         for (TimeSpan end = _clock.Elapsed + ToLeave; _clock.Elapsed < end; Thread.Sleep(Period))
             if (Send(isLast: true) && !Member.HasUnsent) break;
         _publisher.WaitForAcknowledgement(ToLeave);

@@ -41,8 +41,8 @@ internal static class MapEdits
         }
 
         Pose2 expected = match.Mount.To(rough * query.Mount);
-        using var registrar = new Registrar(map.Options.Additions);
-        using var verifier = new Verifier(registrar, map.Options.Additions);
+        using var registrar = new Registrar();
+        using var verifier = new Verifier(registrar);
         Alignment found =
             verifier.RegisterNear(Around(map, from, expected.Inverse()), Around(map, to, default), RoughMetres, RoughRadians);
         if (LoopModel.Fitted.Judge(found.Evidence!.Value).LogOdds < 0)

@@ -39,8 +39,8 @@ internal static class MapOptimizer
         HashSet<LoopConstraint> forbidden = Separations.Forbidden(map, all, tried.Select(status => status.Loop));
         SolvedGraph solved =
             GraphOf(map, tried.Select(status => status.Loop).Except(forbidden)).Solve(stop).WithTrustedLoopsOnly();
-        if (solved.Doubt is { } doubt) Log.Warning("{Doubt}", doubt);
-        if (reconsider && solved.DoubtOfFixes is { } ofFixes) Log.Warning("{Doubt}", ofFixes);
+        if (solved.LoopWarning is { } ofLoops) Log.Warning("{Warning}", ofLoops);
+        if (reconsider && solved.FixWarning is { } ofFixes) Log.Warning("{Warning}", ofFixes);
 
         HashSet<LoopConstraint> trusted = [.. solved.Loops];
         List<LoopStatus> changes = [.. tried.Where(status => status.IsAccepted != trusted.Contains(status.Loop))

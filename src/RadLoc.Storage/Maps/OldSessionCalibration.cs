@@ -74,8 +74,8 @@ internal static class OldSessionCalibration
 
     private static List<Pair> Register(MapFile map, int[] rows, Keyframe[] keyframes)
     {
-        using var registrar = new Registrar(map.Options.Additions);
-        using var verifier = new Verifier(registrar, map.Options.Additions);
+        using var registrar = new Registrar();
+        using var verifier = new Verifier(registrar);
         List<Pair> pairs = [];
         for (int last = KeyframesAPair; last < rows.Length; last += Math.Max(KeyframesAPair, rows.Length / MostPairs))
         {

@@ -15,29 +15,29 @@ namespace RadLoc.Fleet;
 /// </summary>
 internal sealed class FleetFinder : IDisposable
 {
-    private const int MostRegistered = 3, MostClosers = 64;
+    private const int MostClosers = 64;
 
     private readonly DetectorOptions _options;
     private readonly IKeyframeStore _store;
-    private readonly LendingStore _lending;
+    private readonly ProxyScanStore _proxies;
     private readonly LoopGraph _graph;
-    private readonly SketchSearch _search;
+    private readonly SketchSearch _sketches;
     private readonly Registrar _registrar;
     private readonly Verifier _verifier;
-    private readonly OrderedDictionary<Guid, Track> _tracks = [];
+    private readonly OrderedDictionary<Guid, SessionSearch> _searches = [];
     private readonly HashSet<Node> _fetched = [];
     private int _turn;
 
     public FleetFinder(DetectorOptions options, IKeyframeStore store)
     {
         (_options, _store, _graph) = (options, store, new LoopGraph(options.OdometryDrift));
-        _lending = new LendingStore(store, _graph, node => TrackOf(node) is { IsPeer: true } peer ? peer.LenderOf(node) : null);
-        _search = new SketchSearch(options, store);
-        _registrar = new Registrar(options.Additions);
-        _verifier = new Verifier(_registrar, options.Additions);
+        _proxies = new ProxyScanStore(store, _graph, node => SearchOf(node) is { IsPeer: true } peer ? peer.DonorOf(node) : null);
+        _sketches = new SketchSearch(options, store);
+        _registrar = new Registrar();
+        _verifier = new Verifier(_registrar);
     }
 
-    public IReadOnlyList<Track> Tracks => _tracks.Values;
+    public IReadOnlyList<SessionSearch> Searches => _searches.Values;
 
     /// <summary>Takes the store's next row.</summary>
     /// <param name="keys">Empty for another robot's keyframe that has no sketch.</param>
@@ -46,18 +46,19 @@ internal sealed class FleetFinder : IDisposable
     public void Index(PlaceKeys keys, bool isPeer, uint searched)
     {
         Node node = _graph.Add(keys.Keyframe, isStored: true);
-        if (!_tracks.TryGetValue(node.Session.Id, out Track? track))
-            _tracks[node.Session.Id] = track = new Track(node.Session, isPeer) { Next = int.CreateSaturating(searched) };
-        if (track.Add(node, hasKeys: keys.Signature is not [], () => _store.Read(node.Row).Scale))
-            _search.Add(node, keys, isPeer);
+        if (!_searches.TryGetValue(node.Session.Id, out SessionSearch? search))
+            _searches[node.Session.Id] = search =
+                new SessionSearch(node.Session, isPeer) { Next = int.CreateSaturating(searched) };
+        if (search.Add(node, hasKeys: keys.Signature is not [], () => _store.Read(node.Row).Scale))
+            _sketches.Add(node, keys, isPeer);
     }
 
     /// <summary>Null if there is no such keyframe.</summary>
-    public Node? Find(Guid session, uint index) => _tracks.GetValueOrDefault(session)?.Session.Find(index);
+    public Node? Find(Guid session, uint index) => _searches.GetValueOrDefault(session)?.Session.Find(index);
 
-    public Track? TrackOf(Guid session) => _tracks.GetValueOrDefault(session);
+    public SessionSearch? SearchOf(Guid session) => _searches.GetValueOrDefault(session);
 
-    public bool IsSketched(Node node) => TrackOf(node).LenderOf(node) == node;
+    public bool IsSketched(Node node) => SearchOf(node).DonorOf(node) == node;
 
     /// <summary>Takes a loop that was judged elsewhere. Here its query is the later row, whichever way round it is.</summary>
     public void Adopt(LoopStatus status)
@@ -71,8 +72,8 @@ internal sealed class FleetFinder : IDisposable
     /// <summary>Tells that the store now has a scan that was wanted.</summary>
     public void Arrived(Node node)
     {
-        TrackOf(node).Wanted.Remove(node.Index);
-        TrackOf(node).IsSilent = false;
+        SearchOf(node).Wanted.Remove(node.Index);
+        SearchOf(node).IsSilent = false;
     }
 
     /// <summary>
@@ -80,10 +81,10 @@ internal sealed class FleetFinder : IDisposable
     /// </summary>
     public List<LoopStatus>? Step()
     {
-        for (int tried = 0; tried < _tracks.Count; tried++)
+        for (int tried = 0; tried < _searches.Count; tried++)
         {
-            _turn = (_turn + 1) % _tracks.Count;
-            if (Step(Tracks[_turn]) is { } changes) return changes;
+            _turn = (_turn + 1) % _searches.Count;
+            if (Step(Searches[_turn]) is { } changes) return changes;
         }
         return null;
     }
@@ -106,89 +107,90 @@ internal sealed class FleetFinder : IDisposable
 
     public void Dispose()
     {
-        _search.Dispose();
+        _sketches.Dispose();
         _verifier.Dispose();
         _registrar.Dispose();
     }
 
-    private Track TrackOf(Node node) => _tracks[node.Session.Id];
+    private SessionSearch SearchOf(Node node) => _searches[node.Session.Id];
 
     /// <summary>The path that the submaps of a query cover.</summary>
     private double PathOf(Node query) => Submap.PathAt(
-        _lending.Read(query.Row) is var place && place.HasScan ? place.Scale : Sketch.ScaleOf(place.Sketch));
+        _proxies.Read(query.Row) is var place && place.HasScan ? place.Scale : Sketch.ScaleOf(place.Sketch));
 
-    private List<LoopStatus>? Step(Track track)
+    private List<LoopStatus>? Step(SessionSearch search)
     {
-        if (track.Next >= track.Session.Nodes.Count && !GoesBack(track)) return null;
-        Node node = track.Session.Nodes[track.Next];
-        bool isBegun = track.Candidates is not null;
-        List<Node> candidates = track.Candidates ??= Begin(track, node);
+        if (search.Next >= search.Session.Nodes.Count && !GoesBack(search)) return null;
+        Node node = search.Session.Nodes[search.Next];
+        bool isBegun = search.Candidates is not null;
+        List<Node> candidates = search.Candidates ??= Begin(search, node);
 
         // Every scan is asked for at once, so none of these may stop at the first that is lacking.
         double path = candidates is [] ? 0 : PathOf(node), around = (path + path / Submap.ViewsAlong) / 2;
-        List<Node> lacking = track.IsPeer
+        List<Node> lacking = search.IsPeer
             ? candidates is [_, ..] && Lacks(node, path, 0, node.Row) ? candidates : []
             : candidates.FindAll(match => Lacks(match, around, around, node.Row));
-        if (lacking.Exists(match => track.IsPeer || !TrackOf(match).IsSilent)) return isBegun ? null : [];
+        if (lacking.Exists(match => search.IsPeer || !SearchOf(match).IsSilent)) return isBegun ? null : [];
 
-        foreach (Node match in lacking) track.Postponed.TryAdd(TrackOf(match), track.Next);
-        (track.Candidates, track.Next) = (null, track.Next + 1);
-        return candidates.Count > lacking.Count ? Close(track, node, candidates.Except(lacking)) : [];
+        foreach (Node match in lacking) search.Postponed.TryAdd(SearchOf(match), search.Next);
+        (search.Candidates, search.Next) = (null, search.Next + 1);
+        return candidates.Count > lacking.Count ? Close(search, node, candidates.Except(lacking)) : [];
     }
 
     /// <summary>Once a silent robot has sent all that was wanted, the queries that did without are searched again.</summary>
-    private static bool GoesBack(Track track)
+    private static bool GoesBack(SessionSearch search)
     {
-        foreach (var (peer, first) in track.Postponed.Where(postponed => postponed.Key.Wanted.Count == 0).ToList())
+        foreach (var (peer, first) in search.Postponed.Where(postponed => postponed.Key.Wanted.Count == 0).ToList())
         {
-            track.Postponed.Remove(peer);
-            (track.Next, track.Closer) = (Math.Min(track.Next, first), null);
+            search.Postponed.Remove(peer);
+            (search.Next, search.Closer) = (Math.Min(search.Next, first), null);
         }
-        return track.Next < track.Session.Nodes.Count;
+        return search.Next < search.Session.Nodes.Count;
     }
 
     /// <summary>Returns where the hypotheses and the graph put the query, and the places that it looks like.</summary>
-    private List<Node> Begin(Track track, Node node)
+    private List<Node> Begin(SessionSearch search, Node node)
     {
-        foreach (Track other in Tracks) other.Session.IsHidden = !track.PairsWith(other) || other.Session.Nodes[0].Row > node.Row;
-        if (Tracks.All(other => other.Session.IsHidden)) return [];
+        foreach (SessionSearch other in Searches)
+            other.Session.IsHidden = !search.PairsWith(other) || other.Session.Nodes[0].Row > node.Row;
+        if (Searches.All(other => other.Session.IsHidden)) return [];
 
-        if (track.Closer is null && Tracks.Count(other => other.Closer is not null) >= MostClosers)
-            Tracks.FirstOrDefault(other => other.Closer is not null && other.Next == other.Session.Nodes.Count)?.Closer = null;
-        track.Closer ??= new VerifiedCloser(_options, _lending, _graph, _verifier, MostRegistered);
+        if (search.Closer is null && Searches.Count(other => other.Closer is not null) >= MostClosers)
+            Searches.FirstOrDefault(other => other.Closer is not null && other.Next == other.Session.Nodes.Count)?.Closer = null;
+        search.Closer ??= new VerifiedCloser(new LoopContext(_options, _proxies, _graph, _verifier), LoopModel.Fitted);
         Place place = _store.Read(node.Row);
-        List<Node> predicted = [.. track.Closer.Begin(new Query(place, node, node.Row))
+        List<Node> predicted = [.. search.Closer.Begin(new Query(place, node, node.Row))
             .Select(row => _graph.Rows[row]).Where(match => !match.Session.IsHidden).Distinct()];
-        bool canSearch = IsSketched(node) && (track.IsPeer || place.HasScan);
-        return canSearch ? [.. predicted, .. _search.Search(node, place, track.IsPeer, predicted)] : predicted;
+        bool canSearch = IsSketched(node) && (search.IsPeer || place.HasScan);
+        return canSearch ? [.. predicted, .. _sketches.Search(node, place, search.IsPeer, predicted)] : predicted;
     }
 
     /// <summary>Returns whether a submap of another robot's keyframe lacks scans, which are then wanted.</summary>
     private bool Lacks(Node node, double behindMetres, double aheadMetres, int lastRow)
     {
-        Track track = TrackOf(node);
+        SessionSearch search = SearchOf(node);
         bool lacks = false;
-        foreach (Node lender in track.LendersAround(node, behindMetres, aheadMetres, lastRow).Where(at => !_fetched.Contains(at)))
+        foreach (Node donor in search.DonorsAround(node, behindMetres, aheadMetres, lastRow).Where(at => !_fetched.Contains(at)))
         {
-            if (!track.Wanted.Contains(lender.Index) && _store.ReadRings(lender.Row) is not []) _fetched.Add(lender);
-            else (_, lacks) = (track.Wanted.Add(lender.Index), true);
+            if (!search.Wanted.Contains(donor.Index) && _store.ReadRings(donor.Row) is not []) _fetched.Add(donor);
+            else (_, lacks) = (search.Wanted.Add(donor.Index), true);
         }
         return lacks;
     }
 
-    private List<LoopStatus> Close(Track track, Node node, IEnumerable<Node> matches)
+    private List<LoopStatus> Close(SessionSearch search, Node node, IEnumerable<Node> matches)
     {
-        Place place = _lending.Read(node.Row);
+        Place place = _proxies.Read(node.Row);
         if (!place.HasScan) return [];
 
         _registrar.Rings.SetQuery(place.Rings);
         List<Candidate> shortlist = [..
             from match in matches
-            let rings = _lending.ReadRings(match.Row)
+            let rings = _proxies.ReadRings(match.Row)
             where rings is not []
             let turn = _registrar.Rings.Compare(rings)
             orderby turn.Distance
             select new Candidate(match.Row, turn.Distance, turn.Yaw)];
-        return track.Closer!.Close(new Query(place, node, node.Row), shortlist);
+        return search.Closer!.Close(new Query(place, node, node.Row), shortlist);
     }
 }

@@ -13,7 +13,7 @@ internal sealed class SketchSearch(DetectorOptions options, IKeyframeStore store
 
     private const int SignaturesPerCandidate = 4, MostScreened = 8, MostCorrelated = 2, MostRemembered = 1024;
 
-    private readonly Registrar _registrar = new(Additions.All);
+    private readonly Registrar _registrar = new();
     private readonly SparseCorrelator _screen = new();
     private readonly Side _own = new(options), _peers = new(options);
     private readonly Dictionary<Node, byte[]> _sketchRings = [];
@@ -78,7 +78,7 @@ internal sealed class SketchSearch(DetectorOptions options, IKeyframeStore store
 
         public IEnumerable<Node> Alike(Place query, int rowLimit)
         {
-            int limit = Session.FirstWhere(_nodes, rowLimit, static (node, row) => node.Row >= row);
+            int limit = Sorted.FirstWhere(_nodes, rowLimit, static (node, row) => node.Row >= row);
             return _signatures.Search(query.Signature, limit).Concat(_bands.Coarse(query.Bands, limit))
                 .Select(found => _nodes[found.Row]).Distinct();
         }

@@ -29,7 +29,7 @@ internal sealed class SolvedGraph(
     /// <summary>
     /// A warning for the user if more than the odd loop was left out, since the detector had verified them all.
     /// </summary>
-    public string? Doubt => 10 * LeftOut > TrustedLoops.Count() + LeftOut
+    public string? LoopWarning => 10 * LeftOut > TrustedLoops.Count() + LeftOut
         ? $"{LeftOut} of {TrustedLoops.Count() + LeftOut} loops contradict the odometry or each other, and were left out of " +
             "the trajectory. Check 'mount', 'stamp_at' and the odometry's covariance."
         : null;
@@ -49,7 +49,7 @@ internal sealed class SolvedGraph(
     };
 
     /// <summary>A warning for the user if GNSS fixes were set aside or had to be corrected.</summary>
-    public string? DoubtOfFixes => string.Join(' ',
+    public string? FixWarning => string.Join(' ',
         from receiver in solution.Receivers
         where receiver.Faults().Any()
         let start = keyframes.First(keyframe => keyframe.Id.Session == receiver.Session).Id.StampNs

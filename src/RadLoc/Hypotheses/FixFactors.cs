@@ -82,7 +82,7 @@ internal sealed class FixFactors
     private static (FixTrack Track, List<Node> Nodes) TrackOf(List<(Node Node, KeyframeFix Fix)> fixes, double seconds)
     {
         List<Node> nodes = fixes[0].Node.Session.Around(fixes[0].Node, fixes[^1].Node, seconds);
-        int NumberOf(Node node) => Session.FirstWhere(nodes, node.Index, static (at, index) => at.Index >= index);
+        int NumberOf(Node node) => Sorted.FirstWhere(nodes, node.Index, static (at, index) => at.Index >= index);
         return (new FixTrack(nodes.ConvertAll(at => (at.Id.StampNs, at.Pose)),
             fixes.Select(at => (NumberOf(at.Node), at.Fix))), nodes);
     }
@@ -91,7 +91,7 @@ internal sealed class FixFactors
     private static OnEarth? Locate(Node node, List<(Node Node, KeyframeFix Fix)> all, double delay)
     {
         long stampNs = node.Id.StampNs + (long)(delay * 1e9);
-        int after = Session.FirstWhere(all, stampNs, static (at, ns) => at.Node.Id.StampNs + at.Fix.Timing?.Seconds * 1e9 >= ns
+        int after = Sorted.FirstWhere(all, stampNs, static (at, ns) => at.Node.Id.StampNs + at.Fix.Timing?.Seconds * 1e9 >= ns
             || at.Node.Id.StampNs >= ns && at.Fix.Timing is null);
         var (track, nodes) = TrackOf(all[Math.Max(0, after - MostUsed)..Math.Min(all.Count, after + MostUsed)], Math.Abs(delay));
         var near = track.Fixes.Select((at, i) => (at.Fix.Position, Placed: track.Place(i, delay)))

@@ -42,7 +42,7 @@ internal sealed class Hypothesis
     public LoopState State { get; set; }
 
     /// <summary>As of the last time that it was judged.</summary>
-    public Doubt Doubt { get; set; } = Doubt.TooLittleEvidence;
+    public PendingReason PendingReason { get; set; } = PendingReason.TooLittleEvidence;
 
     /// <summary>What the rest of the graph says of it.</summary>
     public Prior Prior { get; set; }
@@ -62,10 +62,8 @@ internal sealed class Hypothesis
     private double Against =>
         LogOddsPerDisagreeingMetre * _disagreeingMetres + Math.Min(LogOddsPerTwinMetre * _twinMetres, MostAsTwin);
 
-    /// <summary>
-    /// How far its last view is taken to hold for the loops after it. Once it is believed, there is less hurry.
-    /// </summary>
-    public double RetestMetres => State == LoopState.Accepted ? 0.8 * ViewMetres : 0.3 * ViewMetres;
+    /// <summary>Whether this query needs a view of its own. Once the hypothesis is believed, there is less hurry.</summary>
+    public bool IsDueAt(Node query) => LastView.Query.PathTo(query) >= (State == LoopState.Accepted ? 1 : 0.3) * ViewMetres;
 
     public void Add(Loop loop)
     {

@@ -7,7 +7,7 @@ namespace RadLoc.Hypotheses;
 internal sealed record Prediction(Node Match, UncertainPose Pose, Hypothesis? By);
 
 /// <summary>Why a hypothesis is not accepted.</summary>
-internal enum Doubt
+internal enum PendingReason
 {
     None,
     TooLittleEvidence,
@@ -223,20 +223,22 @@ internal sealed class HypothesisTracker(LoopGraph graph)
     private bool TryAccept(Hypothesis hypothesis, Judgement judgement)
     {
         double logOdds = hypothesis.LogOdds - judgement.Opponents.Sum(opponent => Math.Max(0, opponent.LogOdds));
-        hypothesis.Doubt = hypothesis.Prior == Prior.Impossible || (judgement.Opponents.Count > 0 && logOdds < AcceptLogOdds)
-            ? Doubt.ContradictsGraph
-            : Doubt.TooLittleEvidence;
+        hypothesis.PendingReason =
+            hypothesis.Prior == Prior.Impossible || (judgement.Opponents.Count > 0 && logOdds < AcceptLogOdds)
+            ? PendingReason.ContradictsGraph
+            : PendingReason.TooLittleEvidence;
         if (logOdds < AcceptLogOdds || hypothesis.SpanMetres < LeastSpanMetres) return false;
 
         // Of the hypotheses that cannot all be true, each gets its share of the probability.
         double againstRivals = Math.Log(1 + _waiting.Sum(other => Rivalry.OddsAgainst(hypothesis, other)));
-        hypothesis.Doubt = Math.Min(logOdds, Rivalry.MostClout) - againstRivals < AcceptLogOdds ? Doubt.Rival : Doubt.None;
+        bool isRivalled = Math.Min(logOdds, Rivalry.MaxRivalLogOdds) - againstRivals < AcceptLogOdds;
+        hypothesis.PendingReason = isRivalled ? PendingReason.Rival : PendingReason.None;
 
         // A known twin is a rival even before it is matched, until the vehicle has left it or the graph tells the two apart.
         if (!hypothesis.Prior.IsTight && hypothesis.Loops.Any(loop =>
             (loop.Match.HasTwin || loop.Query.HasTwin) && loop.Query.PathTo(hypothesis.Last.Query) <= Hypothesis.ViewMetres))
-            hypothesis.Doubt = Doubt.Rival;
-        if (hypothesis.Doubt != Doubt.None) return false;
+            hypothesis.PendingReason = PendingReason.Rival;
+        if (hypothesis.PendingReason != PendingReason.None) return false;
 
         foreach (Hypothesis opponent in judgement.Opponents) Withdraw(opponent, "stronger loops contradict it");
         _waiting.Remove(hypothesis);

@@ -44,6 +44,9 @@ internal sealed class Loop(Node match, Node query, LoopConstraint constraint)
     /// <summary>The chance that it is true if its hypothesis is.</summary>
     public float GivenHypothesis { get; set; }
 
+    /// <summary>Whether it is published once its hypothesis is sure enough.</summary>
+    public bool IsPublishable => MayBePublished && GivenHypothesis >= HypothesisTracker.LeastProbability;
+
     /// <summary>The path that its view stands for, as far as the scans agree clearly.</summary>
     public float ClearMetres { get; set; }
 

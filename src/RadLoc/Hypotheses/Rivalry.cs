@@ -4,7 +4,7 @@ namespace RadLoc.Hypotheses;
 internal static class Rivalry
 {
     /// <summary>Between two that both fit well, it is chance which fits better, and no length of driving settles it.</summary>
-    public const double MostClout = 2 * HypothesisTracker.AcceptLogOdds;
+    public const double MaxRivalLogOdds = 2 * HypothesisTracker.AcceptLogOdds;
 
     /// <summary>What settles it is that one goes on fitting after the other has stopped.</summary>
     private const double LogOddsPerMetreAlone = 0.15;
@@ -19,14 +19,14 @@ internal static class Rivalry
         if (claim == other || other.Loops[0].Query.Travelled > ours.Query.Travelled
             || theirs.Query.Travelled < claim.Loops[0].Query.Travelled - Hypothesis.ViewMetres)
             return 0;
-        double clout = Math.Min(other.LogOdds, MostClout) - LogOddsPerMetreAlone * claim.ClearMetresAfter(theirs.Query);
-        if (clout < -HypothesisTracker.AcceptLogOdds
+        double logOdds = Math.Min(other.LogOdds, MaxRivalLogOdds) - LogOddsPerMetreAlone * claim.ClearMetresAfter(theirs.Query);
+        if (logOdds < -HypothesisTracker.AcceptLogOdds
             || new PathSearch(ours.Match, _ => true).From(theirs.Match) is not { } matches)
             return 0;
         UncertainPose byClaim = matches.Pose * ours.Predict(ours.Match, theirs.Query);
         return Agreement.Holds(byClaim with { Covariance = byClaim.Covariance.Plus(SamePlace) }, theirs.Measured)
             && (matches.Climb + ours.ClimbOf(ours.Match, theirs.Query)).IsLevel
             ? 0
-            : Math.Exp(clout);
+            : Math.Exp(logOdds);
     }
 }

@@ -37,13 +37,13 @@ internal sealed class Session(Guid id, double worstDrift)
     /// <summary>The nodes from one to another, and those that cover so many seconds before and after.</summary>
     public List<Node> Around(Node first, Node last, double seconds)
     {
-        int From(double stampNs) => FirstWhere(_nodes, stampNs, static (node, ns) => node.Id.StampNs > ns);
+        int From(double stampNs) => Sorted.FirstWhere(_nodes, stampNs, static (node, ns) => node.Id.StampNs > ns);
         int start = From(first.Id.StampNs - seconds * 1e9) - 2, end = From(last.Id.StampNs + seconds * 1e9) + 2;
         return _nodes[Math.Max(0, start)..Math.Min(_nodes.Count, end)];
     }
 
     public Node? Find(uint index) =>
-        FirstWhere(_nodes, index, static (node, index) => node.Index >= index) is var at && at < _nodes.Count
+        Sorted.FirstWhere(_nodes, index, static (node, index) => node.Index >= index) is var at && at < _nodes.Count
         && _nodes[at].Index == index
             ? _nodes[at]
             : null;
@@ -59,7 +59,8 @@ internal sealed class Session(Guid id, double worstDrift)
     }
 
     /// <summary>The position in <see cref="Nodes"/> of the first that has travelled this far, or their count.</summary>
-    public int FirstFrom(double travelled) => FirstWhere(_nodes, travelled, static (node, metres) => node.Travelled >= metres);
+    public int FirstFrom(double travelled) =>
+        Sorted.FirstWhere(_nodes, travelled, static (node, metres) => node.Travelled >= metres);
 
     /// <summary>The position in <see cref="Junctions"/> of the first at this node or after it, or their count.</summary>
     public int JunctionFrom(Node node) =>
@@ -104,17 +105,6 @@ internal sealed class Session(Guid id, double worstDrift)
     }
 
     public void ForgetBefore(double travelled) => _nodes.RemoveRange(0, Math.Min(FirstFrom(travelled), _nodes.Count - 1));
-
-    public static int FirstWhere<T, TKey>(List<T> sorted, TKey key, Func<T, TKey, bool> isReached)
-    {
-        int low = 0, high = sorted.Count;
-        while (low < high)
-        {
-            int middle = (low + high) / 2;
-            (low, high) = isReached(sorted[middle], key) ? (low, middle) : (middle + 1, high);
-        }
-        return low;
-    }
 }
 
 internal readonly record struct Junction(Node Node, List<Loop> Loops);

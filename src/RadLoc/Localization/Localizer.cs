@@ -39,7 +39,7 @@ internal sealed class Localizer : IDisposable
     /// <param name="startSession">Makes the detector forget where its loops have put the vehicle.</param>
     public Localizer(DetectorOptions options, IKeyframeStore store, Pose2?[] poses, LoopFinder finder, Action startSession)
     {
-        (_map, _matcher) = (new FixedMap(store, finder.Graph, poses), new SubmapMatcher(options.Additions));
+        (_map, _matcher) = (new FixedMap(store, finder.Graph, poses), new SubmapMatcher());
         (_standstill, _startSession) = (new StandstillSearch(_map, finder, _matcher), startSession);
         if (options.GivesInitialPose) _hint = new InitialPose(options.InitialPose);
     }

@@ -18,9 +18,9 @@ internal readonly record struct Match(UncertainPose? Radar, float Score, Belief 
 internal readonly record struct Fit(PlacedSubmap Submap, UncertainPose Radar, double Share);
 
 /// <summary>Registers one scan at a time to the submaps of a fixed map.</summary>
-internal sealed class SubmapMatcher(Additions additions) : IDisposable
+internal sealed class SubmapMatcher : IDisposable
 {
-    private readonly Registrar _registrar = new(additions);
+    private readonly Registrar _registrar = new();
     private readonly SubmapBuilder _builder = new();
     private readonly Refiner _refiner = new();
     private readonly Explainer _explainer = new();
@@ -35,7 +35,7 @@ internal sealed class SubmapMatcher(Additions additions) : IDisposable
 
     public Submap Scan { get; private set; } = null!;
 
-    private Verifier Verifier => _verifier ??= new Verifier(_registrar, additions);
+    private Verifier Verifier => _verifier ??= new Verifier(_registrar);
 
     /// <param name="place">The scan.</param>
     /// <param name="middle">The vehicle at the middle of the sweep, in its frame at the instant of the place.</param>

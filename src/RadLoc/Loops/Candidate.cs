@@ -56,7 +56,7 @@ internal sealed class Candidate(int row, float distance, double yaw)
         ScanLogOdds = ScanLogOdds,
         Evidence = Evidence,
         WasExpected = WasExpected,
-        Support = Loop?.Hypothesis.Gathered,
+        Support = Loop is { IsPublishable: true } ? Loop.Hypothesis.Gathered : null,
         HypothesisLogOdds = Loop?.Hypothesis.LogOdds,
     };
 }

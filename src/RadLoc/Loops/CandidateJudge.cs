@@ -6,7 +6,7 @@ using RadLoc.Verification;
 namespace RadLoc.Loops;
 
 /// <summary>Registers one candidate, as cheaply as what is known of it allows, and has the loop model weigh it.</summary>
-internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Verifier verifier, DetectorOptions options)
+internal sealed class CandidateJudge(LoopContext context, LoopModel model)
 {
     /// <summary>A fit that is less sure than this in some direction is of no use to a back end.</summary>
     private const double MostSigmaMetres = 0.5;
@@ -21,7 +21,6 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
     /// <summary>Correlation finds a peak at a yaw that is this many radians off.</summary>
     private const double YawTolerance = 0.035;
 
-    private readonly LoopModel _model = LoopModel.For(options);
     private Query _query = null!;
 
     /// <summary>The option <c>max_loop_offset</c> is for a street, and grows with a scene that is much larger.</summary>
@@ -30,17 +29,17 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
     public void MoveTo(Query query)
     {
         _query = query;
-        submaps.MoveTo(query.Node, query.Place);
+        context.Submaps.MoveTo(query.Node, query.Place);
     }
 
     /// <summary>Sets the candidate's rejection to what it is if it joins no hypothesis.</summary>
     public (Loop? Loop, bool ScansDisagree) Judge(Candidate candidate, Node node, Prediction? prediction)
     {
-        Place match = store.Read(candidate.Row), query = _query.Place;
+        Place match = context.Store.Read(candidate.Row), query = _query.Place;
         Node viewpoint = prediction is null ? node : Facing(node, match, prediction.Pose.Pose);
         double yaw = candidate.Yaw + match.Mount.Yaw;
-        Place view = viewpoint == node ? match : store.Read(viewpoint.Row).Under(match.Calibration);
-        if (viewpoint != node) match = Submaps.Borrow(match, node, view, viewpoint);
+        Place view = viewpoint == node ? match : context.Store.Read(viewpoint.Row).Under(match.Calibration);
+        if (viewpoint != node) match = Submaps.WithScanOf(match, node, view, viewpoint);
         UncertainPose? expected = prediction is null ? null : match.Mount.Inverse() * prediction.Pose * query.Mount;
         double? sureYaw = expected?.Covariance.YawYaw < YawTolerance * YawTolerance ? expected.Value.Pose.Yaw : null;
 
@@ -48,19 +47,20 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
         void Register(Alignment radars) =>
             candidate.Register(match, query, radars with { Pose = new(radars.Pose.Pose, radars.Pose.Covariance.Plus(skew)) });
 
-        Alignment found = verifier.Correlate(match, query, YawFor(yaw - match.Mount.Yaw, sureYaw), isWhole: sureYaw is not null);
+        Alignment found =
+            context.Verifier.Correlate(match, query, YawFor(yaw - match.Mount.Yaw, sureYaw), isWhole: sureYaw is not null);
         bool scansFit = found.Score >= Verifier.LeastScanScore;
-        Register(scansFit ? found = verifier.Refine(match, found) : found);
+        Register(scansFit ? found = context.Verifier.Refine(match, found) : found);
         candidate.Rejection = Rejection.WeakCorrelation;
         if (!scansFit && prediction is null) return default;
         if (scansFit && LastViewServes(prediction, candidate.Registered) is { } last)
             return (LoopOf(candidate, node, last.LogOdds, last.LogOddsIfPlaced), false);
 
-        Submap around = submaps.Around(viewpoint, view, _query.RowLimit, query.Scale), behind = submaps.OfQuery;
-        found = scansFit ? verifier.Compare(around, behind, found) : verifier.Register(around, behind, sureYaw);
+        Submap around = context.Submaps.Around(viewpoint, view, _query.RowLimit, query.Scale), behind = context.Submaps.OfQuery;
+        found = scansFit ? context.Verifier.Compare(around, behind, found) : context.Verifier.Register(around, behind, sureYaw);
         Register(found);
         Evidence evidence = found.Evidence!.Value;
-        Belief belief = _model.Judge(evidence);
+        Belief belief = model.Judge(evidence);
         bool isWitnessed = Math.Min(around.LastingShare, behind.LastingShare) >= LeastLastingShare
             && (belief.Disagrees || !evidence.LeavesOwnScanOut);
         if (!isWitnessed || evidence.LeavesPoseFree)
@@ -84,7 +84,7 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
     private Node Facing(Node node, Place match, Pose2 expected)
     {
         Place query = _query.Place;
-        if (query.HiddenSectors == 0 || match.HiddenSectors == 0 || match.Loan is not null) return node;
+        if (query.HiddenSectors == 0 || match.HiddenSectors == 0 || match.Proxy is not null) return node;
         Pose2 GazeOf(Place place, double yaw) =>
             new Pose2(0, 0, yaw + place.Mount.Yaw) * HiddenSectors.GazeOf(place.HiddenSectors);
         double path = Submap.PathAt(query.Scale);
@@ -93,7 +93,7 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
         // What a radar that looks forward faces is in the query's own submap already.
         if ((ahead with { Yaw = 0 }).Dot(new Pose2(0, 0, expected.Yaw) * query.Keyframe.FromPrevious) >= 0) return node;
         return node.Session.Nearest(best, node.Travelled - path, node.Travelled + path, path, _query.RowLimit) is { } facing
-            && store.Read(facing.Row) is { Peaks: not [], Loan: null }
+            && context.Store.Read(facing.Row) is { Peaks: not [], Proxy: null }
                 ? facing
                 : node;
     }
@@ -105,7 +105,7 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
     private Covariance3 SkewOf(Place place)
     {
         const double RadiansPerSquareSecond = 0.0025, PerSquareRadian = 0.3;
-        double seconds = options.SweepPeriod, turn = place.Deskewing.Velocity.Yaw * seconds;
+        double seconds = context.Options.SweepPeriod, turn = place.Deskewing.Velocity.Yaw * seconds;
         double radians = RadiansPerSquareSecond * seconds * seconds + PerSquareRadian * turn * turn;
         return Covariance3.FromSigmas(radians * Place.SizeAt(place.Scale) * 2 / 3, radians);
     }
@@ -119,7 +119,7 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
     /// Submaps that are some metres apart are much the same, so a loop that follows closely shares their verdict.
     /// </summary>
     private Loop? LastViewServes(Prediction? prediction, UncertainPose loop) =>
-        prediction?.By?.LastView is { } view && view.Query.PathTo(_query.Node) < prediction.By.RetestMetres
+        prediction?.By?.LastView is { } view && !prediction.By.IsDueAt(_query.Node)
         && LoopGraph.IsNear(view, prediction.Match, _query.Node)
         && loop.Covariance.WorstSigma <= MostSigmaMetres * _query.Place.Scale
         && Agreement.Holds(prediction.Pose, loop)
@@ -130,7 +130,7 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
     {
         UncertainPose loop = candidate.Registered;
         candidate.ScanLogOdds = logOdds;
-        bool isNear = loop.Pose.Length <= MostOffset(options, _query.Place),
+        bool isNear = loop.Pose.Length <= MostOffset(context.Options, _query.Place),
             isSure = loop.Covariance.WorstSigma <= MostSigmaMetres * _query.Place.Scale;
         if (ifPlaced > 0 && !(isNear && isSure))
             candidate.Rejection = isNear ? Rejection.Unconstrained : Rejection.TooFarApart;
@@ -138,7 +138,7 @@ internal sealed class CandidateJudge(IKeyframeStore store, Submaps submaps, Veri
         {
             Noise = loop.Covariance,
             Scale = _query.Place.Scale,
-            Model = _model,
+            Model = model,
             LogOdds = (float)logOdds,
             LogOddsIfPlaced = (float)ifPlaced,
             IsNewView = candidate.Evidence is not null,

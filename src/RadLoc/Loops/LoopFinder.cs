@@ -14,19 +14,18 @@ internal sealed record LoopSearch(
 /// <summary>Closes loops between each new place and the stored ones, and stores it unless the store is read-only.</summary>
 internal sealed class LoopFinder : IDisposable
 {
-    private const int MaxRegistered = 3;
-
     private readonly IKeyframeStore _store;
     private readonly DetectorOptions _options;
+    private readonly Pipeline _pipeline;
     private readonly Verifier _verifier;
     private IShortlister _places;
     private ILoopCloser _closer;
 
-    public LoopFinder(DetectorOptions options, IKeyframeStore store)
+    public LoopFinder(DetectorOptions options, IKeyframeStore store, Pipeline? pipeline = null)
     {
         FloatImage.LimitThreads(options.Threads);
-        (_store, _options, Registrar) = (store, options, new Registrar(options.Additions));
-        _verifier = new Verifier(Registrar, options.Additions);
+        (_store, _options, _pipeline) = (store, options, pipeline ?? Pipeline.For(options));
+        _verifier = _pipeline.NewVerifier(Registrar = _pipeline.NewRegistrar());
         ExclusionMetres = options.ExclusionDistance;
         Load();
         store.Revised += Adopt;
@@ -104,11 +103,8 @@ internal sealed class LoopFinder : IDisposable
     {
         (_closer as IDisposable)?.Dispose();
         Graph = new LoopGraph(_options.OdometryDrift);
-        var submaps = new Submaps(_store);
-        _places = _options.IsPaper
-            ? new PaperShortlister(_options)
-            : new Shortlister(_options, _store, Graph, _verifier, submaps);
-        _closer = CloserFor(_options, submaps);
+        var context = new LoopContext(_options, _store, Graph, _verifier);
+        (_places, _closer) = (_pipeline.NewShortlister(context), _pipeline.NewCloser(context));
         foreach (PlaceKeys keys in _store.ReadKeys()) Index(keys);
         Adopt(_store.ReadLoops());
         foreach (KeyframeFix fix in _store.ReadFixes()) Index(fix);
@@ -125,14 +121,5 @@ internal sealed class LoopFinder : IDisposable
         if (Graph.Find(fix.Keyframe) is not { } node) return false;
         Graph.Fixes.Add(node, fix);
         return true;
-    }
-
-    private ILoopCloser CloserFor(DetectorOptions options, Submaps submaps)
-    {
-        if (options.IsPaper) return new PaperCloser(options.PaperRotation, _store);
-        int budget = options.Additions.HasFlag(Additions.SeveralCandidates) ? MaxRegistered : 1;
-        return options.Additions.HasFlag(Additions.Verification)
-            ? new VerifiedCloser(options, _store, Graph, _verifier, budget, submaps)
-            : new UnverifiedCloser(_store, _verifier, budget);
     }
 }

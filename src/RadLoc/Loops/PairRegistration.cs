@@ -20,8 +20,8 @@ internal sealed record PairRegistration(Pose2 Pose, Covariance3 Covariance, floa
     public static PairRegistration Of(PolarScan matchScan, PolarScan queryScan, DetectorOptions options)
     {
         FloatImage.LimitThreads(options.Threads);
-        using var registrar = new Registrar(options.Additions);
-        var describer = Describer.For(options, registrar);
+        using var registrar = new Registrar();
+        Describer describer = Pipeline.For(options).NewDescriber(options, registrar);
         var keyframe = new Keyframe
         {
             Id = default,
@@ -50,7 +50,7 @@ internal sealed record PairRegistration(Pose2 Pose, Covariance3 Covariance, floa
 
         registrar.SetQuery(query.Peaks);
         CoarsePose coarse = registrar.Search(match.Peaks, match.Rings, query.Rings);
-        using var verifier = new Verifier(registrar, options.Additions);
+        using var verifier = new Verifier(registrar);
         var submaps = new SubmapBuilder();
         Alignment scans = verifier.Refine(match, new Alignment(new(coarse.Pose, registrar.CoarseCovariance), coarse.Score));
         if (scans.Score < Verifier.LeastScanScore) return Result(scans.Pose, scans.Score, Rejection.WeakCorrelation);

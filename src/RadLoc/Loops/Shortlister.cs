@@ -9,8 +9,7 @@ namespace RadLoc.Loops;
 /// Holds the search keys of all places, and lists those most like a query, best first. Each stage costs more for a place
 /// than the one before, and sees fewer: the keys, then the rings, then the peaks.
 /// </summary>
-internal sealed class Shortlister(
-    DetectorOptions options, IKeyframeStore store, LoopGraph graph, Verifier verifier, Submaps submaps) : IShortlister
+internal class Shortlister(LoopContext context) : IShortlister
 {
     /// <summary>The signature ignores where in a street the radar is, so its nearest places are many views of a few.</summary>
     public const int SignaturesPerCandidate = 6;
@@ -21,36 +20,45 @@ internal sealed class Shortlister(
     private const float ChanceScore = 5, UsualScore = 20;
 
     private readonly RingCorrelator _rings = new();
-    private readonly BandSearch _bands = new(options);
-    private readonly SparseCorrelator? _screen = options.Additions.HasFlag(Additions.Screening) ? new() : null;
-    private readonly Submaps? _recent = options.Additions.HasFlag(Additions.RecentScans) ? submaps : null;
-    private readonly SignatureSearch? _signatures = options.Additions.HasFlag(Additions.Signature)
-        ? new(SignaturesPerCandidate * options.Candidates)
-        : null;
+    private readonly BandSearch _bands = new(context.Options);
+    private readonly SparseCorrelator _screen = new();
+    private readonly SignatureSearch _signatures = new(SignaturesPerCandidate * context.Options.Candidates);
 
     public void Add(float[] bands, byte[] signature)
     {
         _bands.Add(bands);
-        _signatures?.Add(signature);
+        _signatures.Add(signature);
     }
 
     public List<Candidate> Shortlist(Query query, IEnumerable<int> predicted, bool searches = true)
     {
-        _recent?.MoveTo(query.Node, query.Place);
-        return Shortlist(new Search(query.Place, searches ? query.RowLimit : 0, _recent), predicted);
+        context.Submaps.MoveTo(query.Node, query.Place);
+        return Shortlist(new Search(query.Place, searches ? query.RowLimit : 0, context.Submaps), predicted);
     }
 
     public List<Candidate> Shortlist(Place place, IEnumerable<int> predicted) =>
-        Shortlist(new Search(place, graph.Rows.Count, Recent: null), predicted);
+        Shortlist(new Search(place, context.Graph.Rows.Count, Recent: null), predicted);
 
-    private List<Candidate> Shortlist(Search query, IEnumerable<int> predicted)
+    protected virtual List<Candidate> Shortlist(Search query, IEnumerable<int> predicted)
     {
         var (place, rowLimit, _) = query;
         _rings.SetQuery(place.Rings);
-        IEnumerable<Candidate> expected = ByRings(predicted).Select(match => Ranked(match, _screen is null ? 0 : UsualScore));
+        IEnumerable<Candidate> expected = ByRings(predicted).Select(match => Ranked(match, UsualScore));
         return [.. expected.Concat(rowLimit > 0 ? MostAlike(query) : [])
             .DistinctBy(candidate => candidate.Row)
             .OrderBy(candidate => candidate.Distance)];
+    }
+
+    protected virtual Neighbour[] BySignature(Search query) =>
+        _signatures.Search(query.Recent is { } recent ? MeanSignature(recent.OfQuery) : query.Place.Signature, query.RowLimit);
+
+    protected virtual IEnumerable<Candidate> Screened(List<Candidate> places, Search query)
+    {
+        _screen.SetQuery(context.Verifier.Whitened(query.Place, query.Recent?.OfQuery), query.Place.Scale);
+        var screened = places.Take(MostScreened).Select(place => Screen(place, query)).OrderBy(found => found.Place.Distance);
+        foreach (var (rank, (place, vehicle)) in screened.ToList().Index())
+            places[rank] = rank < MostMoved ? MoveToNearest(place, vehicle, query) : place;
+        return places.OrderBy(place => place.Distance);
     }
 
     private static Candidate Ranked(Candidate byRings, float score, bool isScreened = false) =>
@@ -68,43 +76,34 @@ internal sealed class Shortlister(
     /// <summary>Leaves out the rows that have no scan, as most of the other robots' in a fleet's map.</summary>
     private IEnumerable<Candidate> ByRings(params IEnumerable<int> rows) =>
         from row in rows
-        let rings = store.ReadRings(row)
+        let rings = context.Store.ReadRings(row)
         where rings is not []
         let match = _rings.Compare(rings)
         select new Candidate(row, match.Distance, match.Yaw);
 
     private IEnumerable<Candidate> MostAlike(Search query)
     {
-        // Faint far returns last from scan to scan, and noise does not.
-        Submap? recent = query.Recent?.OfQuery;
-        byte[] signature = recent is null ? query.Place.Signature : MeanSignature(recent);
-        Neighbour[] bySignature = _signatures?.Search(signature, query.RowLimit) ?? [];
-        IEnumerable<int> rows = _bands.Search(query.Place.Bands, query.RowLimit).Concat(bySignature).Select(found => found.Row);
+        IEnumerable<int> rows =
+            _bands.Search(query.Place.Bands, query.RowLimit).Concat(BySignature(query)).Select(found => found.Row);
 
         // The best keyframe in each half of a place stands for the others.
         List<Candidate> places = [];
         foreach (Candidate place in ByRings(rows.Distinct()).OrderBy(place => place.Distance))
         {
-            Node node = graph.Rows[place.Row];
-            if (!places.Exists(better => graph.Rows[better.Row].PathTo(node) < Place.SizeAt(query.Place.Scale) / 2))
+            Node node = context.Graph.Rows[place.Row];
+            if (!places.Exists(better => context.Graph.Rows[better.Row].PathTo(node) < Place.SizeAt(query.Place.Scale) / 2))
                 places.Add(place);
-            if (places.Count == 2 * options.Candidates) break;
+            if (places.Count == 2 * context.Options.Candidates) break;
         }
-        if (_screen is null) return places;
-
-        _screen.SetQuery(verifier.Whitened(query.Place, recent), query.Place.Scale);
-        var screened = places.Take(MostScreened).Select(place => Screen(place, query)).OrderBy(found => found.Place.Distance);
-        foreach (var (rank, (place, vehicle)) in screened.ToList().Index())
-            places[rank] = rank < MostMoved ? MoveToNearest(place, vehicle, query) : place;
-        return places.OrderBy(place => place.Distance);
+        return Screened(places, query);
     }
 
     /// <summary>Also returns where that puts the vehicle, in the frame of the place's session.</summary>
     private (Candidate Place, Pose2 Vehicle) Screen(Candidate byRings, Search query)
     {
-        Place match = store.Read(byRings.Row);
-        CoarsePose found = _screen!.Correlate(match.Peaks, byRings.Yaw);
-        Pose2 vehicle = graph.Rows[byRings.Row].Pose * match.Mount * found.Pose * query.Place.Mount.Inverse();
+        Place match = context.Store.Read(byRings.Row);
+        CoarsePose found = _screen.Correlate(match.Peaks, byRings.Yaw);
+        Pose2 vehicle = context.Graph.Rows[byRings.Row].Pose * match.Mount * found.Pose * query.Place.Mount.Inverse();
         return (Ranked(byRings, found.Score, isScreened: true), vehicle);
     }
 
@@ -113,7 +112,7 @@ internal sealed class Shortlister(
     {
         const double LeastGainMetres = 1, AgreementMetres = 3;
         double along = 3 * Place.SizeAt(query.Place.Scale);
-        Node node = graph.Rows[place.Row];
+        Node node = context.Graph.Rows[place.Row];
         double within = node.Pose.To(vehicle).Length - LeastGainMetres;
         if (place.ScreenScore is not ({ } score and >= SparseCorrelator.LeastScore) || within <= 0) return place;
         if (node.Session.Nearest(vehicle, node.Travelled - along, node.Travelled + along, within, query.RowLimit)
@@ -126,5 +125,6 @@ internal sealed class Shortlister(
             : place;
     }
 
-    private readonly record struct Search(Place Place, int RowLimit, Submaps? Recent);
+    /// <summary>The recent scans are there for a keyframe. Faint far returns last through them, and noise does not.</summary>
+    protected readonly record struct Search(Place Place, int RowLimit, Submaps? Recent);
 }

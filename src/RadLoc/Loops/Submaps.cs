@@ -7,6 +7,9 @@ namespace RadLoc.Loops;
 /// <summary>Chooses the views of a submap: around a stored keyframe, or behind the newest one.</summary>
 internal sealed class Submaps(IKeyframeStore store)
 {
+    /// <summary>A view whose heading is less sure than this would smear the far returns by two pixels or more.</summary>
+    private const double LoosestRadians = 0.03;
+
     private readonly SubmapBuilder _builder = new();
 
     // Newest first. The store may be read-only, and so not have them.
@@ -61,10 +64,10 @@ internal sealed class Submaps(IKeyframeStore store)
     }
 
     /// <summary>A keyframe with the scan of another nearby, as if the radar were mounted where that was taken.</summary>
-    public static Place Borrow(Place place, Node node, Place lent, Node lender)
+    public static Place WithScanOf(Place place, Node node, Place donated, Node donor)
     {
-        UncertainPose mount = node.Session.Between(node, lender) * lent.Mount;
-        return lent with { Keyframe = place.Keyframe, Mount = mount.Pose, Loan = new Loan(lender.Index, mount.Covariance) };
+        UncertainPose mount = node.Session.Between(node, donor) * donated.Mount;
+        return donated with { Keyframe = place.Keyframe, Mount = mount.Pose, Proxy = new Proxy(donor.Index, mount.Covariance) };
     }
 
     private void Push(Node node, Place place, double path)
@@ -83,8 +86,9 @@ internal sealed class Submaps(IKeyframeStore store)
         Pose2 radar = node.Pose * place.Mount;
         double apart = Submap.PathAt(scale) / Submap.ViewsAlong / 2;
         IEnumerable<View> distinct = views
-            .Where(view => view.Node == node || (view.Node.PathTo(node) >= apart && view.Place.Peaks is not []))
-            .DistinctBy(view => view.Place.Loan?.Lender ?? view.Node.Index)
+            .Where(view => view.Node == node || (view.Node.PathTo(node) >= apart && view.Place.Peaks is not []
+                && node.Session.Between(node, view.Node).Covariance.YawYaw < LoosestRadians * LoosestRadians))
+            .DistinctBy(view => view.Place.Proxy?.Donor ?? view.Node.Index)
             .Select(view => new View(view.Place, radar.To(view.Node.Pose * view.Place.Mount)));
         return _builder.Build([.. distinct], scale);
     }

@@ -18,7 +18,7 @@ internal sealed record Verdict(KeyframeId Match, float Distance, LoopConstraint?
     /// <summary>Whether a hypothesis or the graph put the query there.</summary>
     public bool WasExpected { get; init; }
 
-    /// <summary>What the hypothesis that it joined, if any, had gathered by then.</summary>
+    /// <summary>What its hypothesis had gathered by then, if the loop stands or falls with that.</summary>
     public Support? Support { get; init; }
 
     /// <summary>The log-odds of the hypothesis that it joined, if any, with all that was known by then.</summary>

@@ -8,26 +8,24 @@ namespace RadLoc.Loops;
 /// The default method. It tests the hypotheses where they put the vehicle, tries the places that look most alike, and leaves
 /// what to believe to the <see cref="HypothesisTracker"/>.
 /// </summary>
-internal sealed class VerifiedCloser(
-    DetectorOptions options, IKeyframeStore store, LoopGraph graph, Verifier verifier, int budget, Submaps? submaps = null)
-    : ILoopCloser
+internal class VerifiedCloser(LoopContext context, LoopModel model) : ILoopCloser
 {
+    /// <summary>For one query. Hypotheses get all but one of them.</summary>
+    public const int MostRegistered = 3;
+
     /// <summary>
-    /// Once in so much travel, a place is tried that seems pointless: it may be a rival, or the odometry may be wrong.
+    /// Within this share of a place, a keyframe shows little that is new. So a search that found nothing is not repeated. Nor is
+    /// a probe, which tries a place that the graph rules out, in case that is a rival or the odometry is wrong.
     /// </summary>
-    private const double ProbeMetres = 10;
+    private const double SameView = 2.0 / 3;
 
-    /// <summary>After a search that found nothing, a keyframe this near would find the same.</summary>
-    private const double SameViewMetres = 5;
-
-    private readonly HypothesisTracker _tracker = new(graph);
-    private readonly CandidateJudge _judge = new(store, submaps ?? new(store), verifier, options);
-    private readonly int _mostPredictions = options.Additions.HasFlag(Additions.Prediction) ? Math.Max(1, budget - 1) : 0;
+    private readonly LoopGraph _graph = context.Graph;
+    private readonly HypothesisTracker _tracker = new(context.Graph);
+    private readonly CandidateJudge _judge = new(context, model);
     private readonly List<Prediction> _predictions = [];
     private readonly List<Loop> _found = [];
-    private Node? _probedAt, _searchedAt;
+    private Node? _probedAt, _searchedInVain;
     private double _placeMetres, _offsetMetres;
-    private bool _searchedInVain;
 
     public bool WantsSearch { get; private set; }
 
@@ -37,24 +35,18 @@ internal sealed class VerifiedCloser(
     public IEnumerable<int> Begin(Query query)
     {
         bool wasPlaced = IsPlaced;
-        (_placeMetres, _offsetMetres) = (Place.SizeAt(query.Place.Scale), CandidateJudge.MostOffset(options, query.Place));
+        (_placeMetres, _offsetMetres) =
+            (Place.SizeAt(query.Place.Scale), CandidateJudge.MostOffset(context.Options, query.Place));
         _found.Clear();
         _predictions.Clear();
         _tracker.MoveTo(query.Node);
+        IEnumerable<Node> expected = Predict(query, wasPlaced);
 
-        // A vehicle that knows where it is looks around only for rivals and other sessions.
-        double skipped = wasPlaced && _mostPredictions > 0 ? ProbeMetres : _searchedInVain ? SameViewMetres : 0;
-        (WantsSearch, _searchedInVain) = (!(_searchedAt?.PathTo(query.Node) < skipped), false);
-        if (WantsSearch) _searchedAt = query.Node;
-        if (_mostPredictions == 0) return [];
-
-        foreach (Prediction prediction in _tracker.Predict(_offsetMetres, query.RowLimit))
-            if (_predictions.Count < _mostPredictions && IsNew(prediction)) _predictions.Add(prediction);
-        if ((!wasPlaced || _predictions is not [{ By.State: LoopState.Accepted }, ..])
-            && _tracker.PredictByGraph(_offsetMetres, query.RowLimit) is { } nearby && IsNew(nearby))
-            _predictions.Add(nearby);
-        IEnumerable<Node> byFixes = wasPlaced ? [] : graph.Fixes.Near(query.Node, _offsetMetres, query.RowLimit);
-        return _predictions.Select(prediction => prediction.Match).Concat(byFixes.Take(budget)).Select(node => node.Row);
+        // A vehicle that knows where it is looks around only for rivals and other sessions, when it needs its submap anyway.
+        WantsSearch = wasPlaced && _predictions is [{ By: { State: LoopState.Accepted } followed }, ..]
+            ? followed.IsDueAt(query.Node)
+            : !(_searchedInVain?.PathTo(query.Node) < SameView * _placeMetres);
+        return expected.Select(node => node.Row);
     }
 
     public List<LoopStatus> Close(Query query, List<Candidate> shortlist)
@@ -62,7 +54,7 @@ internal sealed class VerifiedCloser(
         _judge.MoveTo(query);
         List<(Hypothesis Tested, bool ScansDisagree)> misses = [];
         int tried = 0;
-        foreach (Prediction prediction in _predictions.Take(budget))
+        foreach (Prediction prediction in _predictions)
         {
             if (IsPlaced && prediction.By?.State != LoopState.Pending && IsLinkedTightly(prediction.Match)) continue;
             if (shortlist.Find(listed => listed.Row == prediction.Match.Row) is not { } candidate) continue;
@@ -70,8 +62,8 @@ internal sealed class VerifiedCloser(
             bool scansDisagree = Try(candidate, prediction);
             if (prediction.By is { } tested && candidate.Loop?.Hypothesis != tested) misses.Add((tested, scansDisagree));
         }
-        TryMostAlike(query, shortlist, budget == 1 ? budget - tried : Math.Max(1, budget - tried));
-        _searchedInVain = WantsSearch && shortlist is [{ IsHopeless: true }, ..];
+        TryMostAlike(query, shortlist, Math.Max(1, MostRegistered - tried));
+        if (WantsSearch) _searchedInVain = shortlist is [{ IsHopeless: true }, ..] ? query.Node : null;
 
         foreach (var (tested, scansDisagree) in misses) _tracker.Miss(tested, scansDisagree && !IsPlaced);
         List<LoopStatus> changes = _tracker.Decide();
@@ -80,10 +72,22 @@ internal sealed class VerifiedCloser(
         return changes;
     }
 
+    /// <summary>Returns the keyframes near which the hypotheses, the graph and GNSS put the query.</summary>
+    protected virtual IEnumerable<Node> Predict(Query query, bool wasPlaced)
+    {
+        foreach (Prediction prediction in _tracker.Predict(_offsetMetres, query.RowLimit))
+            if (_predictions.Count < MostRegistered - 1 && IsNew(prediction)) _predictions.Add(prediction);
+        if ((!wasPlaced || _predictions is not [{ By.State: LoopState.Accepted }, ..])
+            && _tracker.PredictByGraph(_offsetMetres, query.RowLimit) is { } nearby && IsNew(nearby))
+            _predictions.Add(nearby);
+        IEnumerable<Node> byFixes = wasPlaced ? [] : _graph.Fixes.Near(query.Node, _offsetMetres, query.RowLimit);
+        return _predictions.Select(prediction => prediction.Match).Concat(byFixes.Take(MostRegistered));
+    }
+
     private static Rejection FateOf(Loop loop) =>
         loop.State == LoopState.Accepted ? Rejection.None
-        : loop.Hypothesis.Doubt == Doubt.ContradictsGraph ? Rejection.ContradictsOdometry
-        : loop.Hypothesis.Doubt == Doubt.Rival ? Rejection.Ambiguous
+        : loop.Hypothesis.PendingReason == PendingReason.ContradictsGraph ? Rejection.ContradictsOdometry
+        : loop.Hypothesis.PendingReason == PendingReason.Rival ? Rejection.Ambiguous
         : loop.Hypothesis.State == LoopState.Accepted && loop.IsRedundant() ? Rejection.Outscored
         : Rejection.Unconfirmed;
 
@@ -95,17 +99,17 @@ internal sealed class VerifiedCloser(
 
     private void TryMostAlike(Query query, List<Candidate> shortlist, int tries)
     {
-        bool mayProbe = !(_probedAt?.PathTo(query.Node) < ProbeMetres);
+        bool mayProbe = !(_probedAt?.PathTo(query.Node) < SameView * _placeMetres);
         foreach (Candidate candidate in shortlist)
         {
             if (tries <= 0 || (IsPlaced && !mayProbe)) return;
-            Node match = graph.Rows[candidate.Row];
+            Node match = _graph.Rows[candidate.Row];
             if (candidate.Constraint is not null || _found.Exists(loop => loop.Match.PathTo(match) < _placeMetres)) continue;
 
             Expectation? expected = _tracker.Paths.From(match, HypothesisTracker.GraphReachMetres);
             double reach = _offsetMetres + _placeMetres / 2;
             bool isOutOfReach = (expected is not null && !(expected.Climb.IsLevel && Agreement.CouldHold(expected.Pose, reach)))
-                || graph.Fixes.AreApart(match, query.Node, reach);
+                || _graph.Fixes.AreApart(match, query.Node, reach);
             if (isOutOfReach && (IsPlaced || !mayProbe))
             {
                 candidate.Rejection = Rejection.ContradictsOdometry;
@@ -126,7 +130,7 @@ internal sealed class VerifiedCloser(
     /// <summary>Returns whether the scans show another place than the prediction.</summary>
     private bool Try(Candidate candidate, Prediction? prediction)
     {
-        var (loop, scansDisagree) = _judge.Judge(candidate, graph.Rows[candidate.Row], prediction);
+        var (loop, scansDisagree) = _judge.Judge(candidate, _graph.Rows[candidate.Row], prediction);
         if (loop is null) return scansDisagree;
 
         // Two keyframes of one visit often give the same answer.

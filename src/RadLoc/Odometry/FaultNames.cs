@@ -18,7 +18,7 @@ internal sealed class FaultNames(MotionSource source)
 
     // The steps of the present fault in which the source was refuted, as sums, and the worst of them.
     private (Pose2 Error, double Matched, double WhileStanding) _sum;
-    private Dispute? _first, _worst;
+    private StepComparison? _first, _worst;
     private long _silentFromNs;
     private int _uncovered, _disputed, _sameTurns, _oppositeTurns;
 
@@ -29,7 +29,7 @@ internal sealed class FaultNames(MotionSource source)
     /// <summary>Whether two motions of so long a way differ by enough to tell the user.</summary>
     public static bool Matters(Pose2 error, double metres) => error.Length > MattersMetres + MattersShare * metres;
 
-    public void Add(Dispute step)
+    public void Add(StepComparison step)
     {
         Pose2 own = step.Reading.Step, matched = step.Match.Step.Pose;
         if (Math.Min(Math.Abs(own.Yaw), Math.Abs(matched.Yaw)) > 2 * Motion.LeastRadians)
@@ -83,7 +83,7 @@ internal sealed class FaultNames(MotionSource source)
 
     public void Forget() => (_sum, _first, _worst) = (default, null, null);
 
-    private (string Kind, string What) Diagnose(Dispute worst)
+    private (string Kind, string What) Diagnose(StepComparison worst)
     {
         double metres = _sum.Error.Length;
         if (_sum.WhileStanding > Math.Max(MattersMetres, _sum.Matched / 2))

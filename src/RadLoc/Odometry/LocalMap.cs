@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using RadLoc.Registration;
 using RadLoc.Scans;
 
@@ -23,7 +22,7 @@ internal sealed record ScanMatch(UncertainPose Step, Covariance3 PoseNoise, Twis
 /// </summary>
 internal sealed class LocalMap(double sweepPeriod)
 {
-    private const int MaxSweeps = 5;
+    private const int MaxSweeps = 4;
 
     // A sweep joins the references after so much motion. References that are far apart drift less, but need a good view.
     private const double FarMetres = 10, NearMetres = 3.5, FarShare = 0.35, LeastShare = 0.25;
@@ -36,7 +35,7 @@ internal sealed class LocalMap(double sweepPeriod)
 
     // One bare wall drags a fit more than the other, step after step, which turns it. That counts as this many radians a metre,
     // times the share of the last sweeps that showed a corridor.
-    private const double Veer = 0.025, BarenessMemory = 0.85, MostFirmBareness = 0.3;
+    private const double Veer = 0.005, BarenessMemory = 0.85, MostFirmBareness = 0.3;
 
     // A sweep is de-skewed at one velocity. If the turns on its two sides differ by more than this, its pose is off by a share.
     private const double SmoothRadians = 0.02, JoltShare = 0.2, JoltLeverMetres = 4;
@@ -44,13 +43,14 @@ internal sealed class LocalMap(double sweepPeriod)
     /// <summary>A Doppler shift that is left in the sweeps stretches all steps alike, by up to 1 % for each 0.01 s.</summary>
     private const double ScalePerDopplerSecond = 1;
 
-    private readonly List<Reference> _references = [];
-    private readonly List<(List<Echo> Echoes, Twist2 Velocity)> _sources = [];
-    private readonly Stack<(SurfaceGrid Grid, List<Echo> Echoes)> _spare = [];
+    // The references, the last sweep and the newest each hold one of these.
+    private readonly HeldSweep[] _pool = [.. Enumerable.Range(0, MaxSweeps + 2).Select(_ => new HeldSweep())];
+    private readonly List<HeldSweep> _references = [];
+    private readonly Blob[] _lasting = new Blob[EchoFinder.MaxEchoes];
     private readonly Refiner _refiner = new();
     private readonly DopplerFit _doppler = new();
     private readonly byte[] _packed = new byte[Peak.MostBytes];
-    private SurfaceGrid _grid = new();
+    private HeldSweep? _last;
     private Pose2 _pose;
     private double _beta, _bareness;
     private float _scale = 1;
@@ -76,12 +76,13 @@ internal sealed class LocalMap(double sweepPeriod)
             Restart(sweep, velocity);
             return null;
         }
-        Build(_grid, sweep.Echoes, velocity);
+        HeldSweep held = Hold(sweep, velocity);
         if (!rough.Fits)
             return new ScanMatch(new(rough.Pose, Covariance3.FromSigmas(0.01, 0.0005)), Motion.Unknown, velocity, _beta);
 
-        var (pose, covariance) = _refiner.Refine(CollectionsMarshal.AsSpan(_references), _grid, _pose);
-        _pose = Corridor.Along(rough.FreeAxis, pose, _pose);
+        var (pose, covariance) = _refiner.Refine([.. _references.Select(at => at.Reference)], LastingIn(held.Grid), _pose);
+        _last = held;
+        held.Pose = _pose = Corridor.Along(rough.FreeAxis, pose, _pose);
         Pose2 step = before.To(_pose);
         double jolt = JoltShare * Math.Max(0, Math.Abs(turnChange) * sweepPeriod - SmoothRadians);
         Covariance3 noise = covariance.Rotated(-pose.Yaw).Times(rough.Quality < Poor ? PoorVariance : 1)
@@ -100,54 +101,73 @@ internal sealed class LocalMap(double sweepPeriod)
             IsFirm = rough is { Quality: >= Poor, FreeAxis: null } && _bareness < MostFirmBareness,
         };
 
-        Reference newest = _references[^1];
+        HeldSweep newest = _references[^1];
         Pose2 moved = newest.Pose.To(_pose);
-        double share = Overlap.Of(newest.Grid, _grid, moved).Share;
+        double share = Overlap.Of(newest.Grid, held.Grid, moved).Share;
         bool seesWell = stretch < 0.006 && sweep.HiddenSectors == 0 && share > FarShare;
         if (moved.Length < (seesWell ? FarMetres : NearMetres) * _scale && share > LeastShare)
             return match;
         if (match.IsFirm && !sweep.AlternatesChirp)
             match =
-                match with { Doppler = _doppler.Of(_grid, velocity, newest.Grid, _sources[^1].Velocity, moved.Inverse(), _beta) };
-        Keep(sweep, velocity);
+                match with { Doppler = _doppler.Of(held.Grid, velocity, newest.Grid, newest.Velocity, moved.Inverse(), _beta) };
+        if (_references.Count == MaxSweeps) _references.RemoveAt(0);
+        _references.Add(held);
         return match;
     }
 
     /// <summary>Forgets all sweeps but the last, as their poses are in doubt.</summary>
     public void Restart(Sweep last, Twist2 velocity)
     {
-        while (_references.Count > 0) RemoveOldest();
-        Build(_grid, last.Echoes, velocity);
-        if (!last.IsEmpty) Keep(last, velocity);
+        _references.Clear();
+        _last = Hold(last, velocity);
+        if (!last.IsEmpty) _references.Add(_last);
     }
 
-    private void Keep(Sweep sweep, Twist2 velocity)
+    /// <summary>
+    /// The blobs that the last sweep showed too. The others are noise, traffic and its multipath. Oncoming traffic keeps to one
+    /// side, so it would turn every step the same way.
+    /// </summary>
+    private BlobCloud LastingIn(SurfaceGrid grid)
     {
-        if (_references.Count == MaxSweeps) RemoveOldest();
-        var (spare, echoes) = _spare.TryPop(out var used) ? used : (new SurfaceGrid(), []);
-        echoes.Clear();
-        echoes.AddRange(sweep.Echoes);
-        _references.Add(new Reference(_grid, _pose));
-        _sources.Add((echoes, velocity));
-        _grid = spare;
+        Span<short> repeated = Overlap.Repeated(_last!.Grid, grid, _last.Pose.To(_pose), stackalloc short[grid.Blobs.Length]);
+        for (int i = 0; i < repeated.Length; i++) _lasting[i] = grid.Blobs[repeated[i]];
+        return new BlobCloud(_lasting.AsSpan(0, repeated.Length), grid.Scale);
     }
 
-    private void RemoveOldest()
+    private HeldSweep Hold(Sweep sweep, Twist2 velocity)
     {
-        _spare.Push((_references[0].Grid, _sources[0].Echoes));
-        _references.RemoveAt(0);
-        _sources.RemoveAt(0);
+        HeldSweep held = _pool.First(free => free != _last && !_references.Contains(free));
+        held.Echoes.Clear();
+        held.Echoes.AddRange(sweep.Echoes);
+        (held.Velocity, held.Pose) = (velocity, _pose);
+        Build(held);
+        return held;
     }
 
     private void Rebuild(double beta)
     {
         _beta = beta;
-        for (int i = 0; i < _sources.Count; i++) Build(_references[i].Grid, _sources[i].Echoes, _sources[i].Velocity);
+        _references.ForEach(Build);
     }
 
-    private void Build(SurfaceGrid grid, List<Echo> echoes, Twist2 velocity)
+    private void Build(HeldSweep sweep)
     {
-        _peakBytes = Deskew.Into(_packed, echoes, new SweepMotion(velocity, DopplerBeta: _beta), sweepPeriod, _scale).Length;
-        grid.Build(Peaks);
+        var motion = new SweepMotion(sweep.Velocity, DopplerBeta: _beta);
+        _peakBytes = Deskew.Into(_packed, sweep.Echoes, motion, sweepPeriod, _scale).Length;
+        sweep.Grid.Build(Peaks);
+    }
+
+    /// <summary>It keeps its echoes, as a better Doppler coefficient has it de-skewed again.</summary>
+    private sealed class HeldSweep
+    {
+        public SurfaceGrid Grid { get; } = new();
+
+        public List<Echo> Echoes { get; } = [];
+
+        public Twist2 Velocity { get; set; }
+
+        public Pose2 Pose { get; set; }
+
+        public Reference Reference => new(Grid, Pose);
     }
 }

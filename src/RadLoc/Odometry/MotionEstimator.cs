@@ -19,7 +19,7 @@ internal sealed class MotionEstimator
     private readonly DetectorOptions _options;
     private readonly ScanTracker _tracker;
     private readonly LocalMap _map;
-    private readonly Support _support = new();
+    private readonly MotionSupport _support = new();
     private readonly Referee _ofOdometry, _ofGyro;
     private readonly Referee[] _referees;
     private readonly Smoother _smoother;
@@ -140,7 +140,7 @@ internal sealed class MotionEstimator
         bool isSeen = rough.Fits && match is not null;
         bool isPlaced = isSeen || byOdometry || (!rough.IsLinked && next is { Rough.Fits: true });
         Motion? motion = _vehicle.Advance(
-            new Sighting(middleNs, spans[0].ToNs, velocity, seconds, match, isSeen, isPlaced), Calibrator.Used, warnings);
+            new FinishedSweep(middleNs, spans[0].ToNs, velocity, seconds, match, isSeen, isPlaced), Calibrator.Used, warnings);
         (_pending, _velocity, _poseNoise) = (null, velocity, match?.PoseNoise ?? default);
         return new MovedSweep(sweep, motion, warnings) { Moving = _tracking + Stopwatch.GetElapsedTime(start) };
     }
@@ -189,7 +189,7 @@ internal sealed class MotionEstimator
                 referee.Close(tracked.Warnings);
                 continue;
             }
-            var step = new Dispute(tracked.Sweep.StampNs, reading, interval.Match, _poseNoise);
+            var step = new StepComparison(tracked.Sweep.StampNs, reading, interval.Match, _poseNoise);
             isRuledAnew |=
                 referee.Add(step, _smoother.SharedValues, Calibrator.IsAligned || referee == _ofGyro, tracked.Warnings);
         }

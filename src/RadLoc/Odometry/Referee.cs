@@ -4,7 +4,7 @@ namespace RadLoc.Odometry;
 /// Rules on the steps in which one source and the scans part by more than their noise and the calibration explain. The source
 /// is overruled only where the scans refute it. A ruling goes on until the two agree again.
 /// </summary>
-internal sealed class Referee(MotionSource source, Support support)
+internal sealed class Referee(MotionSource source, MotionSupport support)
 {
     /// <summary>Sigmas of support that count. With twice as many, the scans cannot refute the source.</summary>
     private const double Supported = 3;
@@ -15,7 +15,7 @@ internal sealed class Referee(MotionSource source, Support support)
     private const int StepsToAgree = 4, StepsToEstablish = 20;
 
     // The steps since the last ruling.
-    private readonly List<Dispute> _open = [];
+    private readonly List<StepComparison> _open = [];
     private int _credit;
 
     // Whether the source was refuted beyond doubt, or on a step that no vehicle could make. A poorer view does not clear it.
@@ -80,9 +80,9 @@ internal sealed class Referee(MotionSource source, Support support)
     /// <param name="shared">The smoother's values, fitted with this step.</param>
     /// <param name="isAligned">If not, the source's direction in the radar's frame is not known.</param>
     /// <param name="warnings">Takes any.</param>
-    public bool Add(Dispute step, ReadOnlySpan<double> shared, bool isAligned, List<Warning> warnings)
+    public bool Add(StepComparison step, ReadOnlySpan<double> shared, bool isAligned, List<Warning> warnings)
     {
-        if (_open.Count == Support.MaxAge) Settle(1);
+        if (_open.Count == MotionSupport.MaxAge) Settle(1);
         _open.Add(step);
         bool moves = Motion.Extent(step.Match.Step.Pose) + Motion.Extent(step.Reading.Step) > Motion.LeastMetres, agrees = false;
         if (moves && !IsEstablished) _credit += Ruling switch { Ruling.Agree => 1, Ruling.SourceRefuted => -3, _ => 0 };
@@ -146,7 +146,7 @@ internal sealed class Referee(MotionSource source, Support support)
     private bool Rule(int span, Ruling ruling)
     {
         bool hasChanged = _open[^span..].Exists(step => step.Reading.Ruling != ruling);
-        foreach (Dispute step in _open[^span..]) step.Reading.Ruling = ruling;
+        foreach (StepComparison step in _open[^span..]) step.Reading.Ruling = ruling;
         Settle(_open.Count);
         Ruling = ruling;
         return hasChanged;
@@ -164,7 +164,7 @@ internal sealed class Referee(MotionSource source, Support support)
 /// <param name="Reading">The source's.</param>
 /// <param name="Match">The scans'.</param>
 /// <param name="NoiseBefore">Of the matched pose at which it begins.</param>
-internal sealed record Dispute(long StampNs, SourceReading Reading, ScanMatch Match, Covariance3 NoiseBefore)
+internal sealed record StepComparison(long StampNs, SourceReading Reading, ScanMatch Match, Covariance3 NoiseBefore)
 {
     /// <summary>The source's step less the scans', by the latest calibration.</summary>
     public Pose2 Error { get; set; }

@@ -11,7 +11,7 @@ namespace RadLoc.Odometry;
 /// <param name="Match">Null unless it is believed.</param>
 /// <param name="IsSeen">Whether the sweep itself fitted. If not, the match is a guess that a later one makes good.</param>
 /// <param name="IsPlaced">Whether any sensor says where it is.</param>
-internal readonly record struct Sighting(
+internal readonly record struct FinishedSweep(
     long MiddleNs, long OnTrackNs, Twist2 Velocity, double Seconds, ScanMatch? Match, bool IsSeen, bool IsPlaced);
 
 /// <summary>
@@ -59,7 +59,7 @@ internal sealed class VehicleTrack(DetectorOptions options, OdometryModel odomet
     }
 
     /// <summary>Null if the sweep has no pose.</summary>
-    public Motion? Advance(Sighting sweep, RadarCalibration calibration, List<Warning> warnings)
+    public Motion? Advance(FinishedSweep sweep, RadarCalibration calibration, List<Warning> warnings)
     {
         long delayNs = Nanoseconds(calibration.TimeOffset - options.TimeOffset), onTrackNs = sweep.OnTrackNs + delayNs;
         var nearest = odometry.Track.Nearest(onTrackNs);
@@ -109,7 +109,7 @@ internal sealed class VehicleTrack(DetectorOptions options, OdometryModel odomet
         };
     }
 
-    private RadarOdometry? ByRadar(Sighting sweep, long stampNs, Pose2 mount)
+    private RadarOdometry? ByRadar(FinishedSweep sweep, long stampNs, Pose2 mount)
     {
         _byRadar *= sweep.Match?.Step ?? new UncertainPose(sweep.Velocity.Over(sweep.Seconds), Motion.Unknown);
         _secondsUnseen += sweep.Seconds;

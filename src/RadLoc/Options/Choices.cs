@@ -82,20 +82,3 @@ internal enum PaperImage
     /// <summary>The authors' code: feature points.</summary>
     Peaks,
 }
-
-/// <summary>What the default method adds to the paper's. The evaluation switches each off in turn.</summary>
-[Flags]
-internal enum Additions
-{
-    None = 0,
-    Deskew = 1,
-    Signature = 2,
-    SeveralCandidates = 4,
-    BothHalfTurns = 8,
-    Refinement = 16,
-    Prediction = 32,
-    Verification = 64,
-    Screening = 128,
-    RecentScans = 256,
-    All = 511,
-}

@@ -127,11 +127,6 @@ public sealed record DetectorOptions
         "What method 'paper' registers: 'scan' as in the paper, 'peaks' as in its authors' code.", ShapesMap = true)]
     internal PaperImage PaperImage { get; init; }
 
-    internal Additions Additions { get; init; } = Additions.All;
-
-    /// <summary>Of a loop model in place of the fitted one, so that a place can be judged by a model that never saw it.</summary>
-    internal double[][]? LoopWeights { get; init; }
-
     internal bool GivesTimeOffset => _timeOffset is not null;
 
     internal bool GivesInitialPose => _initialPose is not null;

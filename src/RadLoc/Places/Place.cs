@@ -30,7 +30,7 @@ internal sealed record Place(
     public byte[] Sketch { get; init; } = [];
 
     /// <summary>Set if the scan is that of a keyframe nearby. <see cref="Mount"/> then includes the odometry to it.</summary>
-    public Loan? Loan { get; init; }
+    public Proxy? Proxy { get; init; }
 
     /// <summary>
     /// What "one place" means everywhere: keyframes within so many metres show much the same, so that one stands for the others.
@@ -42,9 +42,9 @@ internal sealed record Place(
     public bool HasScan => Rings is not [] || Image is not [];
 }
 
-/// <param name="Lender">The index of the keyframe whose scan it is.</param>
+/// <param name="Donor">The index of the keyframe whose scan it is.</param>
 /// <param name="Covariance">What the odometry to it adds to the mount.</param>
-internal sealed record Loan(uint Lender, Covariance3 Covariance);
+internal sealed record Proxy(uint Donor, Covariance3 Covariance);
 
 /// <summary>The part of a <see cref="Place"/> that the search index is built from.</summary>
 internal readonly record struct PlaceKeys(Keyframe Keyframe, float[] Bands, byte[] Signature);

@@ -16,7 +16,7 @@ internal static class PlaceCalibration
     public static Place Under(this Place place, RadarCalibration? newest)
     {
         if (newest is null || place.Calibration is null || ReferenceEquals(newest, place.Calibration)) return place;
-        if (place.Loan is not null) return place;
+        if (place.Proxy is not null) return place;
         var (velocity, timeOffset, dopplerBeta) = place.Deskewing;
         double beta = newest.DopplerBeta - dopplerBeta;
         bool shifts = Math.Abs(beta) * velocity.Speed > 0.03;
@@ -32,7 +32,7 @@ internal static class PlaceCalibration
     /// <summary>A registration of two radars as the loop between the two vehicles.</summary>
     public static LoopConstraint BetweenVehicles(Place match, Place query, UncertainPose radars)
     {
-        static UncertainPose MountOf(Place place) => new(place.Mount, place.Loan?.Covariance ?? default);
+        static UncertainPose MountOf(Place place) => new(place.Mount, place.Proxy?.Covariance ?? default);
         static LoopEnd EndOf(Place place) => new(place.Calibration, place.Deskewing.Velocity);
         var (pose, noise) = MountOf(match) * radars * MountOf(query).Inverse();
         var (older, newer) = (match.Keyframe.Id, query.Keyframe.Id);

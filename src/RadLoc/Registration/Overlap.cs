@@ -2,8 +2,8 @@ using System.Runtime.CompilerServices;
 
 namespace RadLoc.Registration;
 
-/// <summary>How much of two aligned scans coincides.</summary>
-/// <param name="Share">Of all their cells.</param>
+/// <summary>How much of a query coincides with a scan that it is aligned to.</summary>
+/// <param name="Share">Of all its cells.</param>
 /// <param name="WeakestShare">
 /// Of the evidence along the direction where least of it coincides. Two stretches of one walled road share their walls,
 /// but not the posts and corners that fix a position along it.
@@ -12,28 +12,39 @@ internal readonly record struct Overlap(float Share, float WeakestShare)
 {
     private const float MaxSquaredCells = 1, MaxSquaredSigmas = 4;
 
-    public static Overlap Of(SurfaceGrid match, SurfaceGrid query, Pose2 matchFromQuery)
+    /// <summary>How far a blob may move and still be the same one, squared: in cells, and as a share of its range.</summary>
+    private const float RepeatSlack = 0.25f, RepeatSlackByRange = 1e-4f;
+
+    /// <summary>Fills the span with the indices of the query's blobs that the match shows too, and returns those.</summary>
+    public static Span<short> Repeated(SurfaceGrid match, SurfaceGrid query, Pose2 matchFromQuery, Span<short> indices)
     {
-        Overlap forward = OneWay(query, match, matchFromQuery), backward = OneWay(match, query, matchFromQuery.Inverse());
-        return new Overlap((forward.Share + backward.Share) / 2, (forward.WeakestShare + backward.WeakestShare) / 2);
+        var (cos, sin, shiftX, shiftY) = match.From(query.Scale, matchFromQuery);
+        ReadOnlySpan<Blob> blobs = query.Blobs;
+        int count = 0;
+        for (int i = 0; i < blobs.Length; i++)
+        {
+            float x = cos * blobs[i].X - sin * blobs[i].Y + shiftX, y = sin * blobs[i].X + cos * blobs[i].Y + shiftY;
+            ref readonly Blob target = ref match.Near(x, y);
+            float ex = target.X - x, ey = target.Y - y;
+            indices[count] = (short)i;
+            count += ex * ex + ey * ey < RepeatSlack + RepeatSlackByRange * (x * x + y * y) ? 1 : 0;
+        }
+        return indices[..count];
     }
 
-    private static Overlap OneWay(SurfaceGrid points, SurfaceGrid surfaces, Pose2 surfacesFromPoints)
+    public static Overlap Of(SurfaceGrid match, SurfaceGrid query, Pose2 matchFromQuery)
     {
-        var (cos, sin, shiftX, shiftY) = surfaces.From(points, surfacesFromPoints);
-        var (backSin, backCos) = MathF.SinCos((float)surfacesFromPoints.Yaw);
-        ReadOnlySpan<Blob> blobs = points.Blobs, targets = surfaces.Blobs;
-        ReadOnlySpan<Surface> shapes = points.Surfaces;
+        var (cos, sin, shiftX, shiftY) = match.From(query.Scale, matchFromQuery);
+        var (backSin, backCos) = MathF.SinCos((float)matchFromQuery.Yaw);
+        ReadOnlySpan<Blob> blobs = query.Blobs;
+        ReadOnlySpan<Surface> shapes = query.Surfaces;
         Evidence all = default, shared = default;
-        for (int i = 0; i < blobs.Length && !targets.IsEmpty; i++)
+        for (int i = 0; i < blobs.Length; i++)
         {
             ref readonly Blob point = ref blobs[i];
             ref readonly Surface shape = ref shapes[i];
             float x = cos * point.X - sin * point.Y + shiftX, y = sin * point.X + cos * point.Y + shiftY;
-
-            // Where none is near, the first stands in, and is too far. That spares a branch that cannot be predicted.
-            int index = surfaces.Near(x, y);
-            ref readonly Blob target = ref targets[index & ~(index >> 31)];
+            ref readonly Blob target = ref match.Near(x, y);
 
             // Measured by the point's own shape, so that a post does not count as found on a wall that happens to pass by.
             float ex = backCos * (target.X - x) + backSin * (target.Y - y),

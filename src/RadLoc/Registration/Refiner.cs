@@ -17,7 +17,7 @@ internal sealed class Refiner
     private const int MaxRounds = 3, MaxIterations = 8;
 
     // In cells. Steps are measured by how far they move a point at the range of the lever.
-    private const double Lever = 30, Settled = 0.003, LongestStep = 0.6, Regather = 0.1;
+    private const double Lever = 30, Settled = 0.003, LongestStep = 0.6, Regather = 0.25;
 
     /// <summary>
     /// From the curvature of the overlap to a covariance. Set so that 95 % of simulated errors are in the 95 % ellipsoid.
@@ -29,7 +29,7 @@ internal sealed class Refiner
 
     private readonly BlobPairs _pairs = new();
 
-    public UncertainPose Refine(ReadOnlySpan<Reference> references, SurfaceGrid query, Pose2 guess)
+    public UncertainPose Refine(ReadOnlySpan<Reference> references, BlobCloud query, Pose2 guess)
     {
         Covariance3 curvature = Damping;
         for (int round = 0; round < MaxRounds; round++)

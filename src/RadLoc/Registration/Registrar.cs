@@ -2,12 +2,10 @@ using RadLoc.Scans;
 
 namespace RadLoc.Registration;
 
-internal readonly record struct FinePose(UncertainPose Estimate, Overlap Overlap);
-
 /// <summary>
 /// Registers stored peaks against one query, at the query's scale: phase correlation from no guess, then refinement.
 /// </summary>
-internal sealed class Registrar(Additions additions) : IDisposable
+internal class Registrar : IDisposable
 {
     private const int ReachPixels = 40;
     private const double UsualWeakestShare = 0.35;
@@ -17,7 +15,6 @@ internal sealed class Registrar(Additions additions) : IDisposable
     private readonly Refiner _refiner = new();
     private readonly SurfaceGrid _queryGrid = new(), _matchGrid = new();
     private readonly float[] _magnitudes = Spectrum.NewMagnitudes();
-    private readonly bool _triesHalfTurn = additions.HasFlag(Additions.BothHalfTurns);
     private byte[]? _queryPeaks;
     private float? _repetition;
     private bool _queryGridIsBuilt;
@@ -73,11 +70,10 @@ internal sealed class Registrar(Additions additions) : IDisposable
     }
 
     /// <summary>Finds the translation, and which of <paramref name="yaw"/> and its opposite is right.</summary>
-    public CoarsePose Correlate(ReadOnlySpan<byte> matchPeaks, double yaw)
+    public virtual CoarsePose Correlate(ReadOnlySpan<byte> matchPeaks, double yaw)
     {
         yaw = Math.IEEERemainder(yaw, Math.PI);
         CoarsePose same = CorrelateAt(matchPeaks, yaw);
-        if (!_triesHalfTurn) return same;
 
         // A magnitude spectrum is symmetric, so it cannot tell a heading from its opposite.
         return CoarsePose.Stronger(same, Locate(yaw, halfTurn: true));
@@ -91,7 +87,7 @@ internal sealed class Registrar(Additions additions) : IDisposable
         return Locate(yaw, halfTurn: false, (int)Math.Min(ReachPixels, Math.Ceiling(withinMetres / PixelMetres)));
     }
 
-    public FinePose Refine(ReadOnlySpan<byte> matchPeaks, Pose2 guess)
+    public UncertainPose Refine(ReadOnlySpan<byte> matchPeaks, Pose2 guess)
     {
         if (!_queryGridIsBuilt) _queryGrid.Build(_queryPeaks);
         _queryGridIsBuilt = true;
@@ -101,7 +97,7 @@ internal sealed class Registrar(Additions additions) : IDisposable
 
         // What the scans do not share still tugs at the fit, the more so the less they share.
         double doubt = UsualWeakestShare / Math.Max(overlap.WeakestShare, 0.1);
-        return new FinePose(estimate with { Covariance = estimate.Covariance.Times(doubt) }, overlap);
+        return estimate with { Covariance = estimate.Covariance.Times(doubt) };
     }
 
     public void Dispose()

@@ -13,7 +13,8 @@ internal readonly record struct RingMatch(float Distance, double Yaw, double Oth
 
 /// <summary>
 /// Circular correlation of <see cref="SpectrumRings"/>, by Fourier transforms with a ring in each lane. Half of the rings are the
-/// real part and half the imaginary, as only their sum is wanted.
+/// real part and half the imaginary, as only their sum is wanted. OpenCV's transforms of such short rows take eight
+/// times as long.
 /// </summary>
 internal sealed class RingCorrelator
 {

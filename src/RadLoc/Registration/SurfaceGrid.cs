@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -6,6 +7,19 @@ using RadLoc.Scans;
 using Lanes = System.Runtime.Intrinsics.Vector256<float>;
 
 namespace RadLoc.Registration;
+
+/// <summary>Takes a point from one grid to another. Its cosine and sine also scale it.</summary>
+internal readonly record struct GridMotion(float Cos, float Sin, float X, float Y);
+
+/// <summary>Some or all of a grid's blobs, with the side of its cells in metres.</summary>
+internal readonly ref struct BlobCloud(ReadOnlySpan<Blob> blobs, float scale)
+{
+    public ReadOnlySpan<Blob> Blobs { get; } = blobs;
+
+    public float Scale => scale;
+
+    public static implicit operator BlobCloud(SurfaceGrid whole) => new(whole.Blobs, whole.Scale);
+}
 
 /// <summary>
 /// A scan's peaks as normal distributions in square cells, each found in constant time from a point near it. Its lengths are in
@@ -70,25 +84,26 @@ internal sealed class SurfaceGrid
                 _blobs.AsSpan(first, Width), _surfaces.AsSpan(first, Width),
                 (cell & Vector256.Create(Side - 1)) * StepsPerCell + middle, (cell >>> 8) * StepsPerCell + middle);
         }
+        _blobs[0] = Vector256.Create<float>(Side * Side);
     }
 
     /// <summary>What takes a point of another grid to this one, given the other's pose here in metres.</summary>
-    public (float Cos, float Sin, float X, float Y) From(SurfaceGrid other, Pose2 pose)
+    public GridMotion From(float otherScale, Pose2 pose)
     {
         var (sin, cos) = MathF.SinCos((float)pose.Yaw);
-        return (cos * other.Scale / Scale, sin * other.Scale / Scale, (float)pose.X / Scale, (float)pose.Y / Scale);
+        return new(cos * otherScale / Scale, sin * otherScale / Scale, (float)pose.X / Scale, (float)pose.Y / Scale);
     }
 
-    /// <summary>The index in <see cref="Blobs"/> of one within about a cell of the point, or -1.</summary>
+    /// <summary>A blob within about a cell of the point, or else one that is far from everything.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Near(float x, float y)
+    public ref readonly Blob Near(float x, float y)
     {
         int cell = CellAt(x, y), rows = (int)WindowFrom(cell - Side - 1) & 0x07_07_07;
-        return _cells[cell + NearestOffsets[(rows | rows >> 5 | rows >> 10) & 0x1FF]] - 1;
+        return ref Unsafe.As<Lanes, Blob>(ref _blobs[_cells[cell + NearestOffsets[(rows | rows >> 5 | rows >> 10) & 0x1FF]]]);
     }
 
     /// <summary>
-    /// A bit for each blob around a point, for <see cref="BlobAt"/>. Far ones are wider, so there it looks two cells out.
+    /// A bit for each blob around a point, for <see cref="Take"/>. Far ones are wider, so there it looks two cells out.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Around(float x, float y, out int corner)
@@ -100,9 +115,14 @@ internal sealed class SurfaceGrid
         return filled & (Inner | Outer & (ulong)-(isFar & hasNear));
     }
 
-    /// <summary>The index in <see cref="Blobs"/>.</summary>
+    /// <summary>Clears the lowest bit, and returns its <see cref="Blob"/>. With no bit left, the result means nothing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int BlobAt(int corner, int bit) => _cells[corner + (bit >> 3) * Side + (bit & 7)] - 1;
+    public Lanes Take(int corner, ref ulong filled)
+    {
+        int bit = BitOperations.TrailingZeroCount(filled);
+        filled &= filled - 1;
+        return _blobs[_cells[corner + (bit >> 3) * Side + (bit & 7)]];
+    }
 
     /// <summary>A point far beyond the reach of a peak gets an empty cell at the edge.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

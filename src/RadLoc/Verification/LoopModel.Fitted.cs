@@ -2,12 +2,12 @@ namespace RadLoc.Verification;
 
 internal sealed partial record LoopModel
 {
-    /// <summary>Written by scripts/fit-loop-model, but for the last row. docs/results.md says why.</summary>
+    /// <summary>Written by scripts/fit-loop-model.</summary>
     public static LoopModel Fitted { get; } = new(
     [
-        [-5.58, 3.88, 20.05, 2.86],
-        [2.15, -7.5, -7.62, -1.92],
-        [-3.69, 21.71, 35.68, 0.2],
-        [-1.55, 1.5],
+        [-5.63, 3.89, 20.26, 2.88],
+        [2.16, -7.51, -7.61, -1.93],
+        [-3.7, 21.75, 35.73, 0.2],
+        [-1.67, 1.36],
     ]);
 }

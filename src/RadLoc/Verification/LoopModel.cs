@@ -33,9 +33,6 @@ internal sealed partial record LoopModel(double[][] Weights)
     /// <summary>With this many far returns, they count half.</summary>
     private const double FarReturnsForHalf = 50;
 
-    /// <summary>The fitted one, unless a trial gives other weights.</summary>
-    public static LoopModel For(DetectorOptions options) => options.LoopWeights is { } weights ? new(weights) : Fitted;
-
     public static double[][] Features(Evidence evidence)
     {
         double score = Math.Log(Math.Max(evidence.Score, 1) / 20), fewViews = 1.0 / evidence.Views;

@@ -13,8 +13,8 @@ internal readonly record struct Alignment(UncertainPose Pose, float Score, Evide
 /// Registers a query to a match, and gathers the evidence of their submaps. It keeps nothing from one pair to the next.
 /// </summary>
 /// <param name="scans">Shared with whoever describes the places, so that a query's spectrum is computed once.</param>
-/// <param name="additions">Which parts are switched off.</param>
-internal sealed class Verifier(Registrar scans, Additions additions) : IDisposable
+/// <param name="submaps">Another, which this disposes of.</param>
+internal class Verifier(Registrar scans, Registrar? submaps = null) : IDisposable
 {
     /// <summary>Unrelated scans correlate up to about here, so a weaker pair is not worth its submaps.</summary>
     public const float LeastScanScore = 12;
@@ -25,9 +25,8 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
     /// <summary>Two peaks this close are the same one.</summary>
     private const double SamePeakMetres = 2;
 
-    private readonly Registrar _submaps = new(additions);
+    private readonly Registrar _submaps = submaps ?? new();
     private readonly Explainer _explainer = new();
-    private readonly bool _refines = additions.HasFlag(Additions.Refinement);
 
     /// <summary>
     /// The image of a query's submap, or else of its scan, with a flat spectrum. Registering it then reuses that.
@@ -44,8 +43,8 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
     }
 
     /// <summary>Follows <see cref="Correlate"/>.</summary>
-    public Alignment Refine(Place match, Alignment coarse) =>
-        _refines ? coarse with { Pose = scans.Refine(match.Peaks, coarse.Pose.Pose).Estimate } : coarse;
+    public virtual Alignment Refine(Place match, Alignment coarse) =>
+        coarse with { Pose = scans.Refine(match.Peaks, coarse.Pose.Pose) };
 
     /// <summary>Where the submaps fit best at another pose than the scans, theirs holds, and the scans' is its rival.</summary>
     public Alignment Compare(Submap match, Submap query, Alignment ofScans)
@@ -84,7 +83,7 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
             best = CoarsePose.Stronger(best, turn);
 
         // Between two steps the peak is lower, so it is taken again at the refined yaw.
-        CoarsePose sharp = _submaps.CorrelateAt(match.Peaks, _submaps.Refine(match.Peaks, best.Pose).Estimate.Pose.Yaw, metres);
+        CoarsePose sharp = _submaps.CorrelateAt(match.Peaks, _submaps.Refine(match.Peaks, best.Pose).Pose.Yaw, metres);
         Alignment found = OnSubmaps(match, query, sharp with { RunnerUp = Math.Max(sharp.RunnerUp, best.RunnerUp) });
         return found with { Evidence = found.Evidence!.Value with { Repetition = 0 } };
     }
@@ -94,7 +93,7 @@ internal sealed class Verifier(Registrar scans, Additions additions) : IDisposab
     private Alignment OnSubmaps(Submap match, Submap query, CoarsePose coarse)
     {
         // The odometry between a submap's views adds to the error of its fit.
-        UncertainPose fine = _submaps.Refine(match.Peaks, coarse.Pose).Estimate;
+        UncertainPose fine = _submaps.Refine(match.Peaks, coarse.Pose);
         fine = fine with { Covariance = fine.Covariance.Plus(Covariance3.FromSigmas(0.2 * query.Scale, 0.008)) };
         Evidence evidence = Weigh(match, query, coarse, fine.Pose);
         bool isLeftOut = IsOwnScanLeftOut(query, match, fine.Pose, evidence.Query)

@@ -15,9 +15,9 @@ internal sealed class MapPageTests
     {
         using MapFile map = Visits("", keyframes: 100, loopsAt: [100, 40]);
 
-        List<LoopDoubt> loops = LoopDoubts.Of(map, map.ReadPoses());
+        List<RankedLoop> loops = LoopRanking.Of(map, map.ReadPoses());
 
-        Assert.That(loops.TakeWhile(loop => loop.Doubt >= 1).Select(loop => loop.Number),
+        Assert.That(loops.TakeWhile(loop => loop.Suspicion >= 1).Select(loop => loop.Number),
             Is.EquivalentTo(Enumerable.Range(100, 40)));
         Assert.That(loops[0].Why, Does.Contain("the loops stop"));
     }

@@ -84,7 +84,7 @@ public class RealismTests
             .SelectMany((match, i) => places.Skip(i + 1).Select(query =>
                 (Match: match, Query: query, Truth: truthAt(match.Keyframe.Id.StampNs).To(truthAt(query.Keyframe.Id.StampNs)))))
             .ToArray();
-        using var registrar = new Registrar(Additions.All);
+        using var registrar = new Registrar();
 
         double[] Scores(Func<Pose2, bool> wanted)
         {

@@ -60,8 +60,9 @@ internal sealed class LedgerTests
         foreach (Guid own in sessions)
         {
             Guid[] others = [.. sessions.Except([own])];
-            Assert.That(others.Where(other => Track.Verifies(own, other) == Track.Verifies(other, own)), Is.Empty);
-            Assert.That(others.Count(other => Track.Verifies(own, other)), Is.InRange(16, 48));
+            Assert.That(
+                others.Where(other => SessionSearch.Verifies(own, other) == SessionSearch.Verifies(other, own)), Is.Empty);
+            Assert.That(others.Count(other => SessionSearch.Verifies(own, other)), Is.InRange(16, 48));
         }
     }
 

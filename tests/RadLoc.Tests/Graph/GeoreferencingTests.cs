@@ -21,7 +21,7 @@ internal sealed class GeoreferencingTests
 
         Assert.That(solved.TrustedLoops.Count(), Is.AtLeast(58));
         Poses.AssertNear(solved.Solution.Receivers[1].Offset, new Pose2(east, north, 0), metres: 0.1, degrees: 1e-9);
-        Assert.That(solved.DoubtOfFixes, Does.Contain("steady offset"));
+        Assert.That(solved.FixWarning, Does.Contain("steady offset"));
         Assert.That(drive.ErrorOnEarth(solved), Is.LessThan(0.1), "the first day says where the earth is");
     }
 
@@ -53,7 +53,7 @@ internal sealed class GeoreferencingTests
 
         Assert.That(
             solved.Loops, Has.Count.EqualTo(new GnssDrive(3).Along(route, null).Solve().Loops.Count).And.Count.AtLeast(35));
-        Assert.That(solved.DoubtOfFixes, Does.Contain(named));
+        Assert.That(solved.FixWarning, Does.Contain(named));
         Assert.That(drive.ErrorOnEarth(solved), Is.LessThan(stated < 1 ? 0.1 : 0.5));
     }
 
@@ -74,10 +74,10 @@ internal sealed class GeoreferencingTests
         SolvedGraph solved = new GnssDrive(4).Along(route, reception).Solve();
 
         SolvedGraph without = new GnssDrive(4).Along(route, null).Solve();
-        Assert.That(solved.Solution.Datums, Is.Empty, solved.DoubtOfFixes);
+        Assert.That(solved.Solution.Datums, Is.Empty, solved.FixWarning);
         Assert.That(solved.Loops, Has.Count.EqualTo(without.Loops.Count));
         Assert.That(solved.Poses, Is.EqualTo(without.Poses));
-        Assert.That(solved.DoubtOfFixes, Does.Contain("GNSS fixes were set aside"));
+        Assert.That(solved.FixWarning, Does.Contain("GNSS fixes were set aside"));
     }
 
     [Test]
@@ -123,7 +123,7 @@ internal sealed class GeoreferencingTests
         {
             var drive = new GnssDrive(seed) { Swing = 0.4, StepNoise = Covariance3.FromSigmas(0.02, 0.0008) };
             SolvedGraph solved = drive.Along(Town, new Reception(noise, noise) { Antenna = new Pose2(-1.2, 0.4, 0) }).Solve();
-            Assert.That(solved.DoubtOfFixes, Is.Null);
+            Assert.That(solved.FixWarning, Is.Null);
             return drive.ErrorOnEarth(solved);
         })];
 

@@ -78,7 +78,7 @@ internal sealed class KeyframeGraphTests
         SolvedGraph solved = new KeyframeGraph(keyframes, loops).Solve();
 
         Assert.That(solved.TrustedLoops.Count(), Is.EqualTo(trusted));
-        Assert.That(solved.Doubt, trusted == 0 ? Does.StartWith("20 of 20 loops") : Is.Null);
+        Assert.That(solved.LoopWarning, trusted == 0 ? Does.StartWith("20 of 20 loops") : Is.Null);
     }
 
     [Test]

@@ -84,12 +84,7 @@ internal sealed class LoopDetectorTests
         PolarScan Twin(Pose2 pose, long ns) => StreetScan(pose with { X = pose.X % 300 }, ns);
 
         Drive verified = Run(new(), new MemoryKeyframeStore(), Twin, Out(1, 40), Out(301, 340));
-        Drive unverified = Run(
-            new() { Additions = Additions.All & ~Additions.Verification },
-            new MemoryKeyframeStore(),
-            Twin,
-            Out(1, 40),
-            Out(301, 340));
+        Drive unverified = Run(new() { Method = LoopMethod.Paper }, new MemoryKeyframeStore(), Twin, Out(1, 40), Out(301, 340));
 
         Assert.That(unverified.Loops, Is.Not.Empty);
         Assert.That(verified.Loops, Is.Empty);

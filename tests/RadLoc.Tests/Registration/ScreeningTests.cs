@@ -45,7 +45,7 @@ internal sealed class ScreeningTests
     public void Sparse_correlation_finds_the_pose_from_half_the_yaw([Values(0.4, -2.5)] double yaw)
     {
         var (street, truth) = (new Scene(Scene.Street(seed: 1)), new Pose2(14, -5, yaw));
-        using var registrar = new Registrar(Additions.All);
+        using var registrar = new Registrar();
         var screen = new SparseCorrelator();
         screen.SetQuery(registrar.Whitened(PeaksOf(street.Scan(truth), registrar)), 1);
 
@@ -61,7 +61,7 @@ internal sealed class ScreeningTests
 
     private static byte[] PeaksOf(PolarScan scan, Registrar registrar)
     {
-        var describer = Describer.For(new DetectorOptions(), registrar);
+        var describer = new SpectrumDescriber(new DetectorOptions(), registrar);
         return describer.Describe(describer.Reduce(scan, []), default, null!).Peaks;
     }
 }

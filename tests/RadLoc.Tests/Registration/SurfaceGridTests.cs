@@ -40,18 +40,18 @@ internal sealed class SurfaceGridTests
     [Test]
     public void Pairs_are_those_of_a_plain_search([Values(0, 40, 2800)] int count)
     {
-        SurfaceGrid reference = GridOf(Scattered(seed: 3, count)), query = GridOf(Scattered(seed: 4, 2800));
+        SurfaceGrid query = GridOf(Scattered(seed: 3, count)), reference = GridOf(Scattered(seed: 4, 2800));
         var pose = new Pose2(7.31, -30.17, 0.7);
 
-        var found = new BlobPairs().Of([new Reference(reference, pose)], query, default).ToArray()
+        var found = new BlobPairs().Of([new Reference(reference, default)], query, pose).ToArray()
             .SelectMany(block => Enumerable.Range(0, LaneBlock.Width).Select(lane =>
-                new[] { block.ReferenceX[lane], block.QueryY[lane], block.Weight[lane], block.XX[lane] + block.YY[lane] }))
+                new[] { block.QueryX[lane], block.ReferenceY[lane], block.Weight[lane], block.XX[lane] + block.YY[lane] }))
             .Where(pair => pair[2] > 0);
 
         List<double[]> expected = [];
-        Blob[] others = [.. query.Blobs.ToArray().OrderBy(blob => (Math.Floor(blob.Y + 1e-4), blob.X))];
+        Blob[] others = [.. reference.Blobs.ToArray().OrderBy(blob => (Math.Floor(blob.Y + 1e-4), blob.X))];
         var (sin, cos) = Math.SinCos(pose.Yaw);
-        foreach (Blob own in reference.Blobs)
+        foreach (Blob own in query.Blobs)
         {
             Pose2 at = pose * new Pose2(own.X, own.Y, 0);
             double Cells(Blob other) => Math.Max(
@@ -62,7 +62,8 @@ internal sealed class SurfaceGridTests
                 double xx = cos * cos * own.XX - 2 * sin * cos * own.XY + sin * sin * own.YY + other.XX;
                 double xy = sin * cos * (own.XX - own.YY) + (cos * cos - sin * sin) * own.XY + other.XY;
                 double trace = own.XX + own.YY + other.XX + other.YY;
-                expected.Add([at.X, other.Y, own.Mass * other.Mass, trace / (xx * (trace - xx) - xy * xy)]);
+                double otherY = pose.To(new Pose2(other.X, other.Y, 0)).Y;
+                expected.Add([own.X, otherY, own.Mass * other.Mass, trace / (xx * (trace - xx) - xy * xy)]);
             }
         }
         Assert.That(expected, Has.Count.AtLeast(count / 10));
@@ -75,8 +76,23 @@ internal sealed class SurfaceGridTests
     [TestCase(4.5f, 4.5f, 0, Description = "A corner")]
     [TestCase(3.5f, 5.5f, -1)]
     [TestCase(1e9f, -1e9f, -1)]
-    public void Nearest_blob_is_within_a_cell(float x, float y, int index) =>
-        Assert.That(GridOf(Packed([new(5.5f, 5.5f, 50), new(7.5f, 6.5f, 50)])).Near(x, y), Is.EqualTo(index));
+    public void Nearest_blob_is_within_a_cell(float x, float y, int index)
+    {
+        SurfaceGrid grid = GridOf(Packed([new(5.5f, 5.5f, 50), new(7.5f, 6.5f, 50)]));
+
+        Assert.That(grid.Blobs.IndexOf(grid.Near(x, y)), Is.EqualTo(index));
+    }
+
+    [Test]
+    public void A_post_is_repeated_and_a_car_that_has_moved_on_is_not()
+    {
+        SurfaceGrid before = GridOf(Packed([new(20, 8, 50), new(30, 3, 90), new(-70, -5, 50)]));
+        SurfaceGrid now = GridOf(Packed([new(18, 8, 50), new(25, 3, 90), new(-72, -5.7f, 50)]));
+
+        short[] repeated = [.. Overlap.Repeated(before, now, new Pose2(2, 0, 0), new short[3])];
+
+        Assert.That(repeated, Is.EqualTo(new[] { 0, 2 }), "the far post may lie further off, as the beam is wider there");
+    }
 
     private static double Mean(IEnumerable<Peak> peaks, Func<Peak, double> of) =>
         peaks.Sum(peak => peak.Strength * of(peak)) / peaks.Sum(peak => peak.Strength);

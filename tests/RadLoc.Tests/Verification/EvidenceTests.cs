@@ -177,8 +177,8 @@ internal sealed class EvidenceTests
 
     private static Alignment Register(Submap match, Submap query, double yaw)
     {
-        using var scans = new Registrar(Additions.All);
-        using var verifier = new Verifier(scans, Additions.All);
+        using var scans = new Registrar();
+        using var verifier = new Verifier(scans);
         return verifier.Register(match, query, yaw);
     }
 

@@ -220,11 +220,11 @@ internal sealed class BackendNode : IManaged
     {
         if (_current is not var (session, frames) || !_trajectory.Follow(session, stop)) return;
 
-        _node.Report("loops_left_out", _trajectory.Solved!.Doubt);
+        _node.Report("loops_left_out", _trajectory.Solved!.LoopWarning);
 
         // At the start of every drive the fixes cover too short a way, which is no fault.
         bool isEarly = _trajectory.Solved.Solution.Receivers.All(receiver => receiver is { IsSound: true, Used: 0 });
-        _node.Report("gnss_fit", isEarly ? null : _trajectory.Solved.DoubtOfFixes);
+        _node.Report("gnss_fit", isEarly ? null : _trajectory.Solved.FixWarning);
         var (tip, tipInMap) = _trajectory.Tip;
         string map = _node.Settings.Map.Frame;
         if (frames.FrameId != "") SetTransform(tip, tipInMap, frames);

@@ -54,11 +54,11 @@ internal sealed class FleetStatus
             peers == 0 ? "No other robot is heard." : $"Sharing with {peers} other robot(s).",
             [
                 new("peers", $"{peers}"),
-                new("keyframes", $"{graph.Tracks.Sum(track => track.Session.Nodes.Count)}"),
-                new("loops", $"{graph.Tracks.Sum(track => graph.LedgerOf(track.Session.Id)!.Standing.Values.Sum())}"),
+                new("keyframes", $"{graph.Searches.Sum(search => search.Session.Nodes.Count)}"),
+                new("loops", $"{graph.Searches.Sum(search => graph.LedgerOf(search.Session.Id)!.Standing.Values.Sum())}"),
                 new("digest", $"{graph.Digest:x16}"),
                 new("keyframes_to_search", $"{graph.Unsearched}"),
-                new("scans_wanted", $"{graph.Tracks.Sum(track => track.Wanted.Count)}"),
+                new("scans_wanted", $"{graph.Searches.Sum(search => search.Wanted.Count)}"),
                 new("waiting_to_send", $"{_member.Waiting}"),
                 new("bytes_sent", $"{_member.BytesSent}"),
                 new("malformed", $"{malformed}"),
@@ -68,19 +68,22 @@ internal sealed class FleetStatus
     private DiagnosticStatus Of(Peer peer, string title, bool isHeard, TimeSpan now)
     {
         SharedGraph graph = _member.Graph;
-        List<Track> tracks = [.. graph.Tracks.Where(track => track.IsPeer && graph.RobotOf(track.Session.Id) == peer.Name)];
-        int Loops(Track query, Track match) => graph.LedgerOf(query.Session.Id)!.Standing.GetValueOrDefault(match.Session.Id);
-        int loops = graph.Tracks.Where(own => !own.IsPeer).Sum(own => tracks.Sum(other => Loops(own, other) + Loops(other, own)));
+        List<SessionSearch> searches =
+            [.. graph.Searches.Where(search => search.IsPeer && graph.RobotOf(search.Session.Id) == peer.Name)];
+        int Loops(SessionSearch query, SessionSearch match) =>
+            graph.LedgerOf(query.Session.Id)!.Standing.GetValueOrDefault(match.Session.Id);
+        int loops =
+            graph.Searches.Where(own => !own.IsPeer).Sum(own => searches.Sum(other => Loops(own, other) + Loops(other, own)));
         return Status(
             $"peer {title}",
             !isHeard ? "It has left, or the link is down."
             : peer.Fault is not null ? $"Ignored. {peer.Fault}"
-            : tracks.Exists(track => track.IsSilent) ? "It is slow to send the scans that were asked for."
+            : searches.Exists(search => search.IsSilent) ? "It is slow to send the scans that were asked for."
             : null,
             loops > 0 ? "Linked by loops." : "No place in common yet.",
             [
                 new("silent_s", $"{(now - peer.HeardAt).TotalSeconds:0.0}"),
-                new("keyframes", $"{tracks.Sum(track => track.Session.Nodes.Count)}"),
+                new("keyframes", $"{searches.Sum(search => search.Session.Nodes.Count)}"),
                 new("loops", $"{loops}"),
                 new("scans_fetched", $"{peer.ScansFetched}"),
                 new("bytes_received", $"{peer.BytesReceived}"),

@@ -7,7 +7,7 @@ namespace RadLoc.Fleet;
 /// <summary>A session in a <see cref="FleetFinder"/>: how far it has been searched, and which scans are lacking.</summary>
 /// <param name="session">Its indices have no gaps.</param>
 /// <param name="isPeer">Whether another robot has its scans.</param>
-internal sealed class Track(Session session, bool isPeer)
+internal sealed class SessionSearch(Session session, bool isPeer)
 {
     private readonly List<Node> _sketched = [];
 
@@ -31,7 +31,7 @@ internal sealed class Track(Session session, bool isPeer)
     public bool IsSilent { get; set; }
 
     /// <summary>For each silent session, the first query that went on without it. The search goes back there later.</summary>
-    public Dictionary<Track, int> Postponed { get; } = [];
+    public Dictionary<SessionSearch, int> Postponed { get; } = [];
 
     /// <summary>Where the search has to start again after a restart.</summary>
     public uint Searched => (uint)Postponed.Values.Append(Next).Min();
@@ -44,7 +44,7 @@ internal sealed class Track(Session session, bool isPeer)
         own.CompareTo(other) < 0 != ((own.ToByteArray()[^1] ^ other.ToByteArray()[^1]) % 2 == 1);
 
     /// <summary>Whether this robot seeks the loops between the two.</summary>
-    public bool PairsWith(Track other) => isPeer != other.IsPeer
+    public bool PairsWith(SessionSearch other) => isPeer != other.IsPeer
         && (isPeer ? Verifies(other.Session.Id, session.Id) : Verifies(session.Id, other.Session.Id));
 
     /// <summary>Takes the next keyframe, and returns whether it is one with a sketch. Its own robot decides that.</summary>
@@ -60,14 +60,14 @@ internal sealed class Track(Session session, bool isPeer)
     }
 
     /// <summary>The last keyframe with a sketch, up to this one.</summary>
-    public Node? LenderOf(Node node) =>
-        Session.FirstWhere(_sketched, node.Index, static (other, index) => other.Index > index) is > 0 and var after
+    public Node? DonorOf(Node node) =>
+        Sorted.FirstWhere(_sketched, node.Index, static (other, index) => other.Index > index) is > 0 and var after
             ? _sketched[after - 1]
             : null;
 
     /// <summary>Those whose scans stand for the keyframes within so much path of this one.</summary>
-    public IEnumerable<Node> LendersAround(Node node, double behindMetres, double aheadMetres, int lastRow) => session.Nodes
+    public IEnumerable<Node> DonorsAround(Node node, double behindMetres, double aheadMetres, int lastRow) => session.Nodes
         .Skip(session.FirstFrom(node.Travelled - behindMetres))
         .TakeWhile(other => other.Travelled <= node.Travelled + aheadMetres && other.Row <= lastRow)
-        .Select(LenderOf).OfType<Node>().Distinct();
+        .Select(DonorOf).OfType<Node>().Distinct();
 }

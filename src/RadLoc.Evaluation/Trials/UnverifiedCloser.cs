@@ -1,10 +1,11 @@
+using RadLoc.Loops;
 using RadLoc.Places;
 using RadLoc.Verification;
 
-namespace RadLoc.Loops;
+namespace RadLoc.Evaluation.Trials;
 
 /// <summary>For comparing with place recognisers: of those that tie for first, the one that correlates best is a loop.</summary>
-internal sealed class UnverifiedCloser(IKeyframeStore store, Verifier verifier, int budget) : ILoopCloser
+internal sealed class UnverifiedCloser(IKeyframeStore store, Verifier verifier) : ILoopCloser
 {
     /// <summary>The ranking weighs far returns, so it tells twin streets apart better than the correlation does.</summary>
     private const float Tie = 1.1f;
@@ -12,7 +13,8 @@ internal sealed class UnverifiedCloser(IKeyframeStore store, Verifier verifier, 
     public List<LoopStatus> Close(Query query, List<Candidate> shortlist)
     {
         (Candidate Candidate, Place Match, Alignment Coarse)? best = null;
-        foreach (Candidate candidate in shortlist.Take(budget).Where(place => place.Distance <= Tie * shortlist[0].Distance))
+        foreach (Candidate candidate in shortlist.Take(VerifiedCloser.MostRegistered)
+            .Where(place => place.Distance <= Tie * shortlist[0].Distance))
         {
             Place match = store.Read(candidate.Row);
             Alignment coarse = verifier.Correlate(match, query.Place, candidate.Yaw, isWhole: false);

@@ -7,12 +7,12 @@ namespace RadLoc.Evaluation.Reports;
 /// <param name="Status">The latest.</param>
 /// <param name="Residual">Null if its ends are in different frames.</param>
 /// <param name="Run">Names the loops of the same pass. -1 for one that is withdrawn.</param>
-/// <param name="Doubt">Only for ranking. From 1 on, the loop is worth a look.</param>
-/// <param name="Why">The largest part of the doubt in words, or why it was withdrawn.</param>
-internal sealed record LoopDoubt(int Number, LoopStatus Status, Pose2? Residual, int Run, double Doubt, string Why);
+/// <param name="Suspicion">Only for ranking. From 1 on, the loop is worth a look.</param>
+/// <param name="Why">The largest part of the suspicion in words, or why it was withdrawn.</param>
+internal sealed record RankedLoop(int Number, LoopStatus Status, Pose2? Residual, int Run, double Suspicion, string Why);
 
 /// <summary>Ranks a map's loops without a truth. A graph bends to a run of false loops, so residuals are not enough.</summary>
-internal static class LoopDoubts
+internal static class LoopRanking
 {
     /// <summary>So many keyframes beyond each end of a run are looked at.</summary>
     private const int BeyondKeyframes = 30;
@@ -20,7 +20,7 @@ internal static class LoopDoubts
     private const double BesideMetres = 5;
 
     /// <summary>The least trustworthy come first, and the withdrawn ones last.</summary>
-    public static List<LoopDoubt> Of(MapFile map, MapPose[] poses)
+    public static List<RankedLoop> Of(MapFile map, MapPose[] poses)
     {
         List<LoopStatus> all = [.. map.ReadLoops()];
         HashSet<int> matched = [.. LoopStatus.Standing(all).Select(loop => map.RowOf(loop.Query))];
@@ -52,9 +52,9 @@ internal static class LoopDoubts
             LoopConstraint loop = status.Loop;
             MapPose match = poses[map.RowOf(loop.Match)], query = poses[map.RowOf(loop.Query)];
             Pose2? residual = match.Frame == query.Frame ? (match.Pose * loop.Pose).To(query.Pose) : null;
-            if (!status.IsAccepted) return new LoopDoubt(number, status, residual, -1, -1, $"withdrawn: {status.Reason}");
+            if (!status.IsAccepted) return new RankedLoop(number, status, residual, -1, -1, $"withdrawn: {status.Reason}");
             var (run, size, unmatched) = runs[loop];
-            (double Doubt, string Why)[] parts =
+            (double Suspicion, string Why)[] parts =
             [
                 (residual?.Length / LoopReview.FitMetres ?? 0, "the map misses its position"),
                 (Math.Abs(double.RadiansToDegrees(residual?.Yaw ?? 0)) / LoopReview.FitDegrees, "the map misses its heading"),
@@ -62,10 +62,10 @@ internal static class LoopDoubts
                 (3.0 / size, "few loops bear it out"),
                 (5.0 * unmatched / BeyondKeyframes, "the two paths go on together, and the loops stop"),
             ];
-            double doubt = parts.Sum(part => part.Doubt);
-            return new LoopDoubt(
-                number, status, residual, run, doubt, loop.IsByHand ? status.Reason : doubt < 1 ? "" : parts.Max().Why);
-        }).OrderByDescending(loop => loop.Doubt)];
+            double suspicion = parts.Sum(part => part.Suspicion);
+            return new RankedLoop(
+                number, status, residual, run, suspicion, loop.IsByHand ? status.Reason : suspicion < 1 ? "" : parts.Max().Why);
+        }).OrderByDescending(loop => loop.Suspicion)];
     }
 
     /// <summary>Its own cell for 0, and those around it for -4 to 4.</summary>

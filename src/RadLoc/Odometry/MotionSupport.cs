@@ -7,7 +7,7 @@ namespace RadLoc.Odometry;
 /// Asks two sweeps which of two motions they show. The returns that both explain are left out. Where traffic moves with the
 /// vehicle, each motion has returns of its own. A motion that is simply wrong has only those that chance gives it.
 /// </summary>
-internal sealed class Support
+internal sealed class MotionSupport
 {
     /// <summary>How many steps back the older sweep may lie.</summary>
     public const int MaxAge = 32;

@@ -10,8 +10,8 @@ namespace RadLoc.Fleet;
 /// </summary>
 /// <param name="store">The map.</param>
 /// <param name="graph">Of the same rows.</param>
-/// <param name="lenderOf">Null for a keyframe that is read as it is.</param>
-internal sealed class LendingStore(IKeyframeStore store, LoopGraph graph, Func<Node, Node?> lenderOf) : IKeyframeStore
+/// <param name="donorOf">Null for a keyframe that is read as it is.</param>
+internal sealed class ProxyScanStore(IKeyframeStore store, LoopGraph graph, Func<Node, Node?> donorOf) : IKeyframeStore
 {
     public bool IsReadOnly => true;
 
@@ -19,11 +19,11 @@ internal sealed class LendingStore(IKeyframeStore store, LoopGraph graph, Func<N
     {
         Place place = store.Read(row);
         Node node = graph.Rows[row];
-        return lenderOf(node) is { } lender
-            && lender != node ? Submaps.Borrow(place, node, store.Read(lender.Row), lender) : place;
+        return donorOf(node) is { } donor
+            && donor != node ? Submaps.WithScanOf(place, node, store.Read(donor.Row), donor) : place;
     }
 
-    public byte[] ReadRings(int row) => store.ReadRings(lenderOf(graph.Rows[row])?.Row ?? row);
+    public byte[] ReadRings(int row) => store.ReadRings(donorOf(graph.Rows[row])?.Row ?? row);
 
     public IEnumerable<PlaceKeys> ReadKeys() => store.ReadKeys();
 
