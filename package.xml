@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>radloc</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Loop closure, SLAM and localisation for spinning radar.</description>
   <maintainer email="maintainers@radloc.invalid">The RadLoc for ROS 2 contributors</maintainer>
   <license>BSD-3-Clause</license>

@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>radloc_msgs</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>The keyframes and loop constraints that RadLoc publishes.</description>
   <maintainer email="maintainers@radloc.invalid">The RadLoc for ROS 2 contributors</maintainer>
   <license>BSD-3-Clause</license>

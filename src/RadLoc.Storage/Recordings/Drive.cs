@@ -100,12 +100,7 @@ internal sealed class Drive : IDisposable
         : [];
 
     /// <summary>The instant of a sweep's middle, on the odometry's clock.</summary>
-    public long MiddleOf(long scanStampNs)
-    {
-        DetectorOptions options = Settings.Detector;
-        double sweeps = options.StampAt switch { SweepInstant.Start => 0.5, SweepInstant.End => -0.5, _ => 0 };
-        return scanStampNs + Stamps.FromSeconds(options.TimeOffset) + Stamps.FromSeconds(sweeps * options.SweepPeriod);
-    }
+    public long MiddleOf(long scanStampNs) => Settings.Detector.MiddleOf(scanStampNs);
 
     public void Dispose() => Recording.Dispose();
 

@@ -61,13 +61,11 @@ internal sealed class CandidateJudge(LoopContext context, LoopModel model)
         Register(found);
         Evidence evidence = found.Evidence!.Value;
         Belief belief = model.Judge(evidence);
-        bool isWitnessed = Math.Min(around.LastingShare, behind.LastingShare) >= LeastLastingShare
-            && (belief.Disagrees || !evidence.LeavesOwnScanOut);
-        if (!isWitnessed || evidence.LeavesPoseFree)
-        {
-            candidate.Rejection = isWitnessed ? Rejection.Unconstrained : Rejection.NoWitness;
-            return default;
-        }
+        candidate.Rejection = Math.Min(around.LastingShare, behind.LastingShare) < LeastLastingShare ? Rejection.NoWitness
+            : evidence.LeavesOwnScanOut && !belief.Disagrees ? Rejection.LowOverlap
+            : evidence.LeavesPoseFree ? Rejection.Unconstrained
+            : Rejection.None;
+        if (candidate.Rejection != Rejection.None) return default;
 
         (candidate.Rejection, candidate.ScanLogOdds) = (belief.WorstFault(), belief.LogOdds);
         bool disagrees = belief.Disagrees && Math.Min(around.Count, behind.Count) >= LeastCells

@@ -70,11 +70,11 @@ internal sealed class FaultNames(MotionSource source)
     }
 
     /// <summary>Names the fault that has ended, if it was large enough to matter.</summary>
-    public void End(bool isEstablished, List<Warning> warnings)
+    public void End(bool canBlame, List<Warning> warnings)
     {
         if (!IsMirrored && (Matters(_sum.Error, _sum.Matched) || Math.Abs(_sum.Error.Yaw) > MattersRadians))
         {
-            var (kind, what) = isEstablished ? Diagnose(_worst!) : ("disagrees", $"and the scans {Differ()}");
+            var (kind, what) = canBlame ? Diagnose(_worst!) : ("disagrees", $"and the scans {Differ()}");
             string when = Warning.Time((kind is "jump" or "restart" ? _worst : _first)!.StampNs);
             warnings.Add(new Warning($"{source.Name}_{kind}", $"At {when} the {source.Name} {what}. The scans bridge that."));
         }

@@ -46,7 +46,7 @@ internal sealed class LocalMap(double sweepPeriod)
     // The references, the last sweep and the newest each hold one of these.
     private readonly HeldSweep[] _pool = [.. Enumerable.Range(0, MaxSweeps + 2).Select(_ => new HeldSweep())];
     private readonly List<HeldSweep> _references = [];
-    private readonly Blob[] _lasting = new Blob[EchoFinder.MaxEchoes];
+    private readonly Blob[] _weighed = new Blob[EchoFinder.MaxEchoes];
     private readonly Refiner _refiner = new();
     private readonly DopplerFit _doppler = new();
     private readonly byte[] _packed = new byte[Peak.MostBytes];
@@ -80,7 +80,7 @@ internal sealed class LocalMap(double sweepPeriod)
         if (!rough.Fits)
             return new ScanMatch(new(rough.Pose, Covariance3.FromSigmas(0.01, 0.0005)), Motion.Unknown, velocity, _beta);
 
-        var (pose, covariance) = _refiner.Refine([.. _references.Select(at => at.Reference)], LastingIn(held.Grid), _pose);
+        var (pose, covariance) = _refiner.Refine([.. _references.Select(at => at.Reference)], Weighed(held.Grid), _pose);
         _last = held;
         held.Pose = _pose = Corridor.Along(rough.FreeAxis, pose, _pose);
         Pose2 step = before.To(_pose);
@@ -124,14 +124,17 @@ internal sealed class LocalMap(double sweepPeriod)
     }
 
     /// <summary>
-    /// The blobs that the last sweep showed too. The others are noise, traffic and its multipath. Oncoming traffic keeps to one
-    /// side, so it would turn every step the same way.
+    /// The blobs, with less mass for those that the last sweep did not show. Those are mostly noise, traffic and its multipath.
+    /// Oncoming traffic keeps to one side, so it would turn every step the same way.
     /// </summary>
-    private BlobCloud LastingIn(SurfaceGrid grid)
+    private BlobCloud Weighed(SurfaceGrid grid)
     {
-        Span<short> repeated = Overlap.Repeated(_last!.Grid, grid, _last.Pose.To(_pose), stackalloc short[grid.Blobs.Length]);
-        for (int i = 0; i < repeated.Length; i++) _lasting[i] = grid.Blobs[repeated[i]];
-        return new BlobCloud(_lasting.AsSpan(0, repeated.Length), grid.Scale);
+        const float FleetingShare = 0.25f;
+        ReadOnlySpan<Blob> blobs = grid.Blobs;
+        for (int i = 0; i < blobs.Length; i++) _weighed[i] = blobs[i] with { Mass = FleetingShare * blobs[i].Mass };
+        foreach (int i in Overlap.Repeated(_last!.Grid, grid, _last.Pose.To(_pose), stackalloc short[blobs.Length]))
+            _weighed[i] = blobs[i];
+        return new BlobCloud(_weighed.AsSpan(0, blobs.Length), grid.Scale);
     }
 
     private HeldSweep Hold(Sweep sweep, Twist2 velocity)

@@ -53,14 +53,14 @@ internal sealed class MotionEstimator
 
     /// <summary>Whether later samples of a source could no longer change what it says of the next sweep.</summary>
     public bool IsSettled(MotionSource source, Sweep sweep, int arrivals) =>
-        source.Track.Settles(source.Clock.Locate(MiddleOf(sweep.StampNs), arrivals) + LatestDelayNs(source));
+        source.Track.Settles(source.Clock.Locate(_options.MiddleOf(sweep.StampNs), arrivals) + LatestDelayNs(source));
 
     /// <summary>Tracks the next sweep, and returns the one before.</summary>
     /// <param name="sweep">Its stamp is sound.</param>
     /// <param name="arrivals">How many scans have come since the last sweep, itself included.</param>
     public MovedSweep? Add(Sweep sweep, int arrivals)
     {
-        long start = Stopwatch.GetTimestamp(), middleNs = MiddleOf(sweep.StampNs);
+        long start = Stopwatch.GetTimestamp(), middleNs = _options.MiddleOf(sweep.StampNs);
         long elapsedNs = Odometry.Clock.Locate(middleNs, arrivals) - Odometry.Clock.LastNs ?? sweep.StampNs - _lastStampNs ?? 0;
         int byStamps = (int)Math.Clamp(Math.Round(elapsedNs * 1e-9 / _options.SweepPeriod), 1, int.MaxValue / 4);
         if (elapsedNs < 0) byStamps = 0;
@@ -92,13 +92,6 @@ internal sealed class MotionEstimator
     }
 
     private static double HiddenShare(Sweep sweep) => (double)ulong.PopCount(sweep.HiddenSectors) / HiddenSectors.Count;
-
-    /// <summary>The middle of the sweep with this stamp, on the odometry's clock as far as the settings tell that.</summary>
-    private long MiddleOf(long stampNs)
-    {
-        double sweeps = _options.StampAt switch { SweepInstant.Start => 0.5, SweepInstant.End => -0.5, _ => 0 };
-        return stampNs + Nanoseconds(_options.TimeOffset) + Nanoseconds(sweeps * _options.SweepPeriod);
-    }
 
     private long LatestDelayNs(MotionSource source) =>
         Math.Max(source.DelayNs, Nanoseconds(Calibrator.Used.TimeOffset - _options.TimeOffset));

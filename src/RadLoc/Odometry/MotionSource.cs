@@ -12,7 +12,7 @@ internal abstract class MotionSource
     protected MotionSource(string name, double sweepPeriod, double[] working, SourceNoise noise)
     {
         (Name, Working, Noise, Track) = (name, working, noise, new SampleTrack(sweepPeriod));
-        Clock = new SourceClock(Track, name, sweepPeriod);
+        Clock = new SourceClock(Track, name, sweepPeriod, Misfit);
     }
 
     public string Name { get; }
@@ -53,4 +53,12 @@ internal abstract class MotionSource
 
     protected static bool BothTurn(Pose2 own, ScanMatch? match) =>
         match is not null && Math.Min(Math.Abs(own.Yaw), Math.Abs(match.Step.Pose.Yaw)) >= Motion.LeastRadians;
+
+    /// <summary>From 0 to 1. Lengths and turns can be compared whatever the mount is.</summary>
+    private double Misfit(Pose2 matched, Pose2 own)
+    {
+        Pose2 step = RadarStep(own, 0, stackalloc double[Calibration.Variables.Count], matched);
+        double error = Motion.Extent(new Pose2(step.Length - matched.Length, 0, step.Yaw - matched.Yaw));
+        return Math.Min(1, Math.Pow(error / (Motion.Extent(matched) / 5 + 2 * Motion.LeastMetres), 2));
+    }
 }

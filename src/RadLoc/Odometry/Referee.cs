@@ -52,7 +52,7 @@ internal sealed class Referee(MotionSource source, MotionSupport support)
             source.Clock.Remember(fromNs + source.DelayNs, span.ToNs + source.DelayNs, match.Step.Pose);
         long lagNs = source.Clock.LagNs;
         source.Clock.IsEstablished = IsEstablished;
-        Warning? found = source.Clock.Search(Misfit, isInDoubt: !(isCovered && IsEstablished && Ruling == Ruling.Agree));
+        Warning? found = source.Clock.Review(isInDispute: !(isCovered && IsEstablished && Ruling == Ruling.Agree));
         if (found is not null)
         {
             warnings.Add(found);
@@ -71,7 +71,7 @@ internal sealed class Referee(MotionSource source, MotionSupport support)
     public void Close(List<Warning> warnings)
     {
         Settle(_open.Count);
-        Faults.End(IsEstablished, warnings);
+        Faults.End(IsEstablished && !source.Clock.IsInQuestion, warnings);
         Ruling = Ruling.Agree;
     }
 
@@ -119,14 +119,6 @@ internal sealed class Referee(MotionSource source, MotionSupport support)
         bool hasChanged = Rule(StepsToAgree, Ruling.Agree);
         Close(warnings);
         return hasChanged;
-    }
-
-    /// <summary>From 0 to 1. Lengths and turns can be compared whatever the mount is.</summary>
-    private double Misfit(Pose2 matched, Pose2 own)
-    {
-        Pose2 step = source.RadarStep(own, 0, stackalloc double[Calibration.Variables.Count], matched);
-        double error = Motion.Extent(new Pose2(step.Length - matched.Length, 0, step.Yaw - matched.Yaw));
-        return Math.Min(1, Math.Pow(error / (Motion.Extent(matched) / 5 + 2 * Motion.LeastMetres), 2));
     }
 
     private Ruling Weigh(int span, Pose2 matched, Pose2 own, bool isPlausible, bool isAligned)

@@ -12,7 +12,8 @@ internal readonly record struct TrackSpan(long? FromNs, long ToNs);
 /// <param name="track">The source's.</param>
 /// <param name="name">The source, as a warning names it.</param>
 /// <param name="sweepPeriod">In seconds.</param>
-internal sealed class SourceClock(SampleTrack track, string name, double sweepPeriod)
+/// <param name="misfit">Between a step of the radar and one of the source, from 0 to 1.</param>
+internal sealed class SourceClock(SampleTrack track, string name, double sweepPeriod, Func<Pose2, Pose2, double> misfit)
 {
     /// <summary>To each side. It takes in GPS time, at 18 s, and atomic time, at 37 s.</summary>
     public const double SearchedSeconds = 40;
@@ -21,6 +22,7 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
     public const double KeptSeconds = 2 * SearchedSeconds;
 
     private const int FewestSteps = 24, MostSteps = 180, StepsBetweenSearches = 8;
+    private const double Fits = 0.15, ClearlyWorse = 3;
 
     // The radar's latest steps on the move.
     private readonly List<(long FromNs, long ToNs, Pose2 Step)> _steps = [];
@@ -42,6 +44,9 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
 
     /// <summary>Whether the two streams are known to be paired rightly. Until then, a step may be no step at all.</summary>
     public bool IsEstablished { get; set; }
+
+    /// <summary>Whether the source may be read at the wrong instants, so that it is not to blame for a difference.</summary>
+    public bool IsInQuestion => _misfits || _undecidedNs != 0;
 
     /// <summary>Where the last sweep lies on the track.</summary>
     public long? LastNs => _lastMiddleNs + ShiftNs + LagNs + _offsetNs;
@@ -94,37 +99,43 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
     }
 
     /// <summary>Looks for another time offset at which the source moves as the radar did, and takes it if there is one.</summary>
-    /// <param name="misfit">Between a step of the radar and one of the source, from 0 to 1.</param>
-    /// <param name="isInDoubt">If not, only a leap that may have been a step of the scans' clock is looked into.</param>
-    public Warning? Search(Func<Pose2, Pose2, double> misfit, bool isInDoubt)
+    /// <param name="isInDispute">Whether the source is absent or at odds with the scans.</param>
+    public Warning? Review(bool isInDispute)
     {
-        const double Fits = 0.15, ClearlyWorse = 3, OtherSeconds = 2;
-        double? Cost(long byNs, int fewest)
-        {
-            var (sum, count) = (0.0, 0);
-            foreach (var (fromNs, toNs, step) in _steps)
-                if (track.Between(fromNs + byNs, toNs + byNs, looksAhead: true) is { } own)
-                    (sum, count) = (sum + misfit(step, own), count + 1);
-            return count < fewest ? null : (sum + 0.5) / count;
-        }
-
-        if (_undecidedNs != 0 && (Cost(0, 1), Cost(_undecidedNs, 1)) is ({ } asStamped, { } asStepped)
-            && Math.Max(asStamped, asStepped) > ClearlyWorse * Math.Min(asStamped, asStepped))
-        {
-            long stepNs = asStepped < asStamped ? _undecidedNs : 0;
-            (ShiftNs, _undecidedNs) = (ShiftNs + stepNs, 0);
-            _steps.Clear();
-            return stepNs == 0 ? null : StepWarning(_leapNs, stepNs, isOwn: false);
-        }
+        if (_undecidedNs != 0 && DecideLeap() is { } stepped) return stepped;
         if (_unsearched % StepsBetweenSearches == 0 && Cost(0, FewestSteps) is { } now) _misfits = now > Fits / 2;
         if (IsEstablished && !_misfits && IsLeap(LagNs - _namedLagNs)) return LagWarning();
 
         // Noisy odometry always fits poorly, so that alone is looked into only now and then.
-        int steps = isInDoubt ? StepsBetweenSearches : 2 * FewestSteps;
-        if (!(isInDoubt || _misfits) || _unsearched < steps
-            || !(track.LastNs > LastNs - Nanoseconds(SearchedSeconds)))
-            return null;
+        bool isDue = isInDispute ? _unsearched >= StepsBetweenSearches : _misfits && _unsearched >= 2 * FewestSteps;
+        return isDue && track.LastNs > LastNs - Nanoseconds(SearchedSeconds) ? Search() : null;
+    }
 
+    /// <summary>The mean misfit of the radar's steps with the source's so much later. Null if it covers too few.</summary>
+    private double? Cost(long byNs, int fewest)
+    {
+        var (sum, count) = (0.0, 0);
+        foreach (var (fromNs, toNs, step) in _steps)
+            if (track.Between(fromNs + byNs, toNs + byNs, looksAhead: true) is { } own)
+                (sum, count) = (sum + misfit(step, own), count + 1);
+        return count < fewest ? null : (sum + 0.5) / count;
+    }
+
+    /// <summary>Tells a step of the scans' clock from a gap in the scans, once one of the two fits clearly better.</summary>
+    private Warning? DecideLeap()
+    {
+        if ((Cost(0, 1), Cost(_undecidedNs, 1)) is not ({ } asStamped, { } asStepped)
+            || Math.Max(asStamped, asStepped) <= ClearlyWorse * Math.Min(asStamped, asStepped))
+            return null;
+        long stepNs = asStepped < asStamped ? _undecidedNs : 0;
+        (ShiftNs, _undecidedNs) = (ShiftNs + stepNs, 0);
+        _steps.Clear();
+        return stepNs == 0 ? null : StepWarning(_leapNs, stepNs, isOwn: false);
+    }
+
+    private Warning? Search()
+    {
+        const double OtherSeconds = 2;
         _unsearched = 0;
         int reach = (int)(2 * SearchedSeconds / sweepPeriod);
         List<(long Ns, double Cost)> tried =

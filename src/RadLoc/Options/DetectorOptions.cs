@@ -136,4 +136,11 @@ public sealed record DetectorOptions
     internal bool GivesDopplerBeta => _dopplerBeta is not null;
 
     internal bool IsPaper => Method == LoopMethod.Paper;
+
+    /// <summary>The middle of the sweep with this stamp, on the odometry's clock as far as these settings tell that.</summary>
+    internal long MiddleOf(long stampNs)
+    {
+        double sweeps = StampAt switch { SweepInstant.Start => 0.5, SweepInstant.End => -0.5, _ => 0 };
+        return stampNs + (long)Math.Round((decimal)TimeOffset * 1_000_000_000) + (long)Math.Round(sweeps * SweepPeriod * 1e9);
+    }
 }

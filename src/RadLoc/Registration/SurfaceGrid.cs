@@ -11,7 +11,7 @@ namespace RadLoc.Registration;
 /// <summary>Takes a point from one grid to another. Its cosine and sine also scale it.</summary>
 internal readonly record struct GridMotion(float Cos, float Sin, float X, float Y);
 
-/// <summary>Some or all of a grid's blobs, with the side of its cells in metres.</summary>
+/// <summary>A grid's blobs, or changed copies of them, with the side of its cells in metres.</summary>
 internal readonly ref struct BlobCloud(ReadOnlySpan<Blob> blobs, float scale)
 {
     public ReadOnlySpan<Blob> Blobs { get; } = blobs;
