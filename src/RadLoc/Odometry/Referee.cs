@@ -21,6 +21,9 @@ internal sealed class Referee(MotionSource source, MotionSupport support)
     // Whether the source was refuted beyond doubt, or on a step that no vehicle could make. A poorer view does not clear it.
     private bool _isDiscredited;
 
+    // Whether the source fitted poorly even before the dispute. Its clock may then be at fault, and not its motion.
+    private bool _misfitBefore;
+
     public MotionSource Source => source;
 
     public Ruling Ruling { get; private set; }
@@ -71,7 +74,7 @@ internal sealed class Referee(MotionSource source, MotionSupport support)
     public void Close(List<Warning> warnings)
     {
         Settle(_open.Count);
-        Faults.End(IsEstablished && !source.Clock.IsInQuestion, warnings);
+        Faults.End(IsEstablished && !_misfitBefore && !source.Clock.IsUndecided, warnings);
         Ruling = Ruling.Agree;
     }
 
@@ -113,7 +116,11 @@ internal sealed class Referee(MotionSource source, MotionSupport support)
             if (span == 1 && !parts && isFirm) reading.Ruling = Ruling;
             if (span == StepsToAgree) agrees = !parts;
         }
-        if (Ruling == Ruling.Agree) Faults.Forget();
+        if (Ruling == Ruling.Agree)
+        {
+            Faults.Forget();
+            _misfitBefore = source.Clock.Misfits;
+        }
         if (Ruling == Ruling.Agree || !(agrees || _open.Count >= StepsToAgree && matched.Pose.Length >= FurthestMetres))
             return false;
         bool hasChanged = Rule(StepsToAgree, Ruling.Agree);

@@ -33,9 +33,6 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
     private long _namedLagNs;
     private int _unsearched;
 
-    // Whether the latest steps fit poorly as they are paired. A source on another clock can still agree within its learnt noise.
-    private bool _misfits;
-
     /// <summary>What the steps of the two clocks have added to the scans' stamps. The keyframes follow it.</summary>
     public long ShiftNs { get; private set; }
 
@@ -45,8 +42,13 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
     /// <summary>Whether the two streams are known to be paired rightly. Until then, a step may be no step at all.</summary>
     public bool IsEstablished { get; set; }
 
-    /// <summary>Whether the source may be read at the wrong instants, so that it is not to blame for a difference.</summary>
-    public bool IsInQuestion => _misfits || _undecidedNs != 0;
+    /// <summary>
+    /// Whether the latest steps fit poorly as paired. A source on another clock can still agree within its noise.
+    /// </summary>
+    public bool Misfits { get; private set; }
+
+    /// <summary>Whether the scans' stamps have leapt, and that may yet prove a step of their clock.</summary>
+    public bool IsUndecided => _undecidedNs != 0;
 
     /// <summary>Where the last sweep lies on the track.</summary>
     public long? LastNs => _lastMiddleNs + ShiftNs + LagNs + _offsetNs;
@@ -83,7 +85,7 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
             else _undecidedNs = steadyNs - ns;
         }
         long? fromNs = LastNs;
-        if (!IsEstablished || _misfits) (LagNs, shiftNs) = (Summed(LagNs, shiftNs - ShiftNs), ShiftNs);
+        if (!IsEstablished || Misfits) (LagNs, shiftNs) = (Summed(LagNs, shiftNs - ShiftNs), ShiftNs);
         if (shiftNs != ShiftNs) warnings.Add(StepWarning(_lastMiddleNs!.Value, shiftNs - ShiftNs, isOwn));
         if (_steps.Count == 0) _leapNs = _lastMiddleNs ?? 0;
         (_lastMiddleNs, ShiftNs, _offsetNs, _readNs) = (middleNs, shiftNs, offsetNs, readNs);
@@ -103,11 +105,11 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
     public Warning? Review(bool isInDispute)
     {
         if (_undecidedNs != 0 && DecideLeap() is { } stepped) return stepped;
-        if (_unsearched % StepsBetweenSearches == 0 && Cost(0, FewestSteps) is { } now) _misfits = now > Fits / 2;
-        if (IsEstablished && !_misfits && IsLeap(LagNs - _namedLagNs)) return LagWarning();
+        if (_unsearched % StepsBetweenSearches == 0 && Cost(0, FewestSteps) is { } now) Misfits = now > Fits / 2;
+        if (IsEstablished && !Misfits && IsLeap(LagNs - _namedLagNs)) return LagWarning();
 
         // Noisy odometry always fits poorly, so that alone is looked into only now and then.
-        bool isDue = isInDispute ? _unsearched >= StepsBetweenSearches : _misfits && _unsearched >= 2 * FewestSteps;
+        bool isDue = isInDispute ? _unsearched >= StepsBetweenSearches : Misfits && _unsearched >= 2 * FewestSteps;
         return isDue && track.LastNs > LastNs - Nanoseconds(SearchedSeconds) ? Search() : null;
     }
 
@@ -152,7 +154,7 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
         // Time scales differ by whole seconds.
         if (Nanoseconds(Math.Round(bestNs * 1e-9)) is var wholeNs && !IsLeap(wholeNs - bestNs)) bestNs = wholeNs;
         _steps.Clear();
-        (LagNs, ShiftNs, _undecidedNs, _misfits) = (bestNs, 0, 0, false);
+        (LagNs, ShiftNs, _undecidedNs, Misfits) = (bestNs, 0, 0, false);
         return LagWarning();
     }
 

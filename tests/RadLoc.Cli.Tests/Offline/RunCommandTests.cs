@@ -76,9 +76,9 @@ public sealed class RunCommandTests
     [Test]
     public void Explain_lists_each_registered_candidate_with_its_evidence_and_its_fate()
     {
-        // With so short an exclusion, some candidates are registered and refused.
+        // With so short an exclusion and offset, some candidates are registered and refused.
         Radloc.Run("run", Scans, "--out", Out, "--explain", "--odometry", WritePoses("odometry.csv", Lap.Drive.Odometry),
-            "-p", "exclusion_distance:=20");
+            "-p", "exclusion_distance:=10", "-p", "max_loop_offset:=5");
 
         var byFate = Table("candidates.csv").ToLookup(candidate => candidate["fate"]);
         Assert.That(

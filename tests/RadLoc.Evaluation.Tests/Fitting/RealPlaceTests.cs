@@ -12,7 +12,7 @@ public class RealPlaceTests
 {
     [TestCase("kitti05-noisy", 215, 290, 545, 595, TestName = "Half_again_as_much_speckle_closes_a_street")]
     [TestCase("intel-noisy", 0, 100, 180, 270, TestName = "Noisy_rooms_close_at_the_right_quarter_turn")]
-    [TestCase("killian", 2190, 2270, 2695, 2765, TestName = "A_corridor_two_metres_wide_closes")]
+    [TestCase("killian", 2190, 2285, 2680, 2765, TestName = "A_corridor_two_metres_wide_closes")]
     public void A_second_visit_is_closed(string site, int first, int firstEnd, int second, int secondEnd)
     {
         var run = new CourseRun(Open(site).Cut(first..firstEnd, second..secondEnd), withOdometry: true);
