@@ -3,7 +3,8 @@ namespace RadLoc.Odometry;
 /// <summary>Learns a source's noise from how it differs from the scans, in single steps and in runs of them.</summary>
 /// <param name="firstGuess">For one unit of extent. It is cautious, and fades with each step that is checked.</param>
 /// <param name="leastShare">
-/// Of the difference, that is put down to the source even if the scans' noise would explain it all.
+/// Of the difference, or of the scans' noise if that is more. The source gets so much even if the scans would explain it all, as
+/// they cannot show it to be much better than they are.
 /// </param>
 internal sealed class SourceNoise(Covariance3 firstGuess, double leastShare)
 {
@@ -44,5 +45,5 @@ internal sealed class SourceNoise(Covariance3 firstGuess, double leastShare)
 
     private Pose2 Excess((Pose2 Squares, Pose2 OfScans, double Extent) sum) => sum.Extent == 0
         ? default
-        : Each(sum.Squares, sum.OfScans, (all, scans) => Math.Max(all - scans, leastShare * all) / sum.Extent);
+        : Each(sum.Squares, sum.OfScans, (all, scans) => Math.Max(all - scans, leastShare * Math.Max(all, scans)) / sum.Extent);
 }
