@@ -140,7 +140,7 @@ public sealed class LoopDetector : IDisposable
         return detections;
     }
 
-    private Detection CloseLoops(MovedSweep moved, Motion motion)
+    private Detection CloseLoops(SweepWithMotion moved, Motion motion)
     {
         long start = Stopwatch.GetTimestamp(), stampNs = moved.Sweep.StampNs;
         SessionCause? newSession = _keyframes.CauseOfSession;
@@ -158,12 +158,12 @@ public sealed class LoopDetector : IDisposable
             NewSession = newSession,
             Changes = search.Changes,
             Verdicts = search.Verdicts,
-            Times = new StageTimes(describing, moved.Moving, search.Searching, search.Registering),
+            Times = new StageTimes(describing, moved.Estimating, search.Searching, search.Registering),
         };
     }
 
     /// <summary>A scan that is no keyframe.</summary>
-    private Detection Pass(MovedSweep moved)
+    private Detection Pass(SweepWithMotion moved)
     {
         var (sweep, motion, _) = moved;
         ScanOutcome skipped = moved.HasBadStamp ? ScanOutcome.BadStamp : ScanOutcome.NoOdometry;
@@ -171,7 +171,7 @@ public sealed class LoopDetector : IDisposable
         {
             Pose = motion is null ? null : _keyframes.Locate(sweep.StampNs, motion),
             ByRadar = motion?.ByRadar,
-            Times = new StageTimes(sweep.Describing, moved.Moving, default, default),
+            Times = new StageTimes(sweep.Describing, moved.Estimating, default, default),
         };
     }
 
@@ -183,7 +183,7 @@ public sealed class LoopDetector : IDisposable
         return detection with { Fixes = fixes, Warnings = warnings };
     }
 
-    private Detection Localize(Detection detection, MovedSweep moved)
+    private Detection Localize(Detection detection, SweepWithMotion moved)
     {
         var (sweep, motion, _) = moved;
         Place AtMiddle(Keyframe anchor) => _describer.Describe(sweep, new(motion!.RadarVelocity), anchor, motion.Calibration);

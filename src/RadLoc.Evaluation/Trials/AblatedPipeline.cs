@@ -57,7 +57,7 @@ internal sealed record AblatedPipeline(params Addition[] Without) : Pipeline
 
     private sealed class Unpredicted(LoopContext context, LoopModel model) : VerifiedCloser(context, model)
     {
-        protected override IEnumerable<Node> Predict(Query query, bool wasPlaced) => [];
+        protected override IEnumerable<Node> Predict(Query query, bool wasOnMap) => [];
     }
 
     private sealed class PlainerShortlister(LoopContext context, Addition[] without) : Shortlister(context)

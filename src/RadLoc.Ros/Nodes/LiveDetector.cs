@@ -66,7 +66,7 @@ internal sealed class LiveDetector(RosNode node, LiveTf tf, MapFile map, IKeyfra
         TakeMount();
         if (_external is not null) _mount.CheckLink(_external.ChildFrameId, _radarFrame ?? "");
         GiveInitialPose();
-        Publish(() => _detector.Add(scan));
+        DetectAndPublish(() => _detector.Add(scan));
     }
 
     public void Add(OdometryReading reading, string topic)
@@ -76,7 +76,7 @@ internal sealed class LiveDetector(RosNode node, LiveTf tf, MapFile map, IKeyfra
         TakeMount();
         OdometrySample sample = reading.ToSample(axes);
         Remember(sample, _recentPoses);
-        Publish(() => _detector.Add(sample));
+        DetectAndPublish(() => _detector.Add(sample));
     }
 
     public void Add(ImuMessage message)
@@ -85,7 +85,7 @@ internal sealed class LiveDetector(RosNode node, LiveTf tf, MapFile map, IKeyfra
             throw new BadInputException("Its stamp is zero. Have the IMU's driver stamp each message on the scans' clock.");
         GyroSample sample = _gyro.SampleOf(message, ZDown, Vehicle, Frames.ChildFrameId);
         Remember(sample, _recentRates);
-        Publish(() => _detector.Add(sample));
+        DetectAndPublish(() => _detector.Add(sample));
     }
 
     /// <summary>
@@ -147,7 +147,7 @@ internal sealed class LiveDetector(RosNode node, LiveTf tf, MapFile map, IKeyfra
     }
 
     /// <summary>Stops waiting for the odometry of the last scans.</summary>
-    public void Flush() => Publish(_detector.Flush);
+    public void Flush() => DetectAndPublish(_detector.Flush);
 
     public void Dispose() => _detector.Dispose();
 
@@ -172,7 +172,7 @@ internal sealed class LiveDetector(RosNode node, LiveTf tf, MapFile map, IKeyfra
         recent.Enqueue(sample);
     }
 
-    private void Publish(Func<IReadOnlyList<Detection>> detect)
+    private void DetectAndPublish(Func<IReadOnlyList<Detection>> detect)
     {
         IReadOnlyList<Detection> detections;
         try

@@ -16,14 +16,17 @@ internal sealed class Hypothesis
     /// </summary>
     private const double MemoryMetres = 10;
 
-    /// <summary>Only length adds, and only where the scans are clear: a copy of a street seldom goes on for long.</summary>
+    /// <summary>
+    /// A copy of a street seldom goes on for long, so each block's length of agreement adds up to 1 to the log-odds. Its weight
+    /// rises from 0 to 1 as the view's own log-odds rise between these two.
+    /// </summary>
     private const double ClearFrom = 2, ClearTo = 8, BlockMetres = 25;
 
     private const double LogOddsPerDisagreeingMetre = 0.25;
 
     /// <summary>
-    /// Seen from just beyond its end, a twin block is itself what lies far away. So views that looked like a twin's are held
-    /// against a hypothesis for good.
+    /// Just past a twin block, its buildings become the distant returns, so those match too. Earlier views whose distant returns
+    /// differed therefore count against a hypothesis for good.
     /// </summary>
     private const double LogOddsPerTwinMetre = 0.15, MostAsTwin = 3;
 
@@ -75,7 +78,7 @@ internal sealed class Hypothesis
         _viewMetres = Advance(loop.Query);
         (_recentBefore, LastView) = (_recent, loop);
         Credit(loop.LogOdds);
-        if (State != LoopState.Accepted) _twinMetres += _viewMetres * Prior.Probability(-loop.LogOddsIfPlaced);
+        if (State != LoopState.Accepted) _twinMetres += _viewMetres * Prior.Probability(-loop.LogOddsGivenPose);
     }
 
     /// <summary>

@@ -98,7 +98,7 @@ internal sealed class HypothesisTracker(LoopGraph graph)
             foreach (Hypothesis hypothesis in Recent(list, AcceptedReachMetres))
             {
                 if (LoopGraph.Continues(hypothesis, loop) is not { } expected) continue;
-                double logOdds = (Prior.Places(expected) ? loop.LogOddsIfPlaced : loop.LogOdds)
+                double logOdds = (Prior.Places(expected) ? loop.LogOddsGivenPose : loop.LogOdds)
                     + Prior.Of(expected, loop.Registered, graph.MappedMetres, loop.Scale).LogOdds;
                 if (logOdds < 0) return false;
                 loop.GivenHypothesis = (float)Prior.Probability(logOdds);
@@ -139,7 +139,7 @@ internal sealed class HypothesisTracker(LoopGraph graph)
             hypothesis.Prior = WithFixes(hypothesis.Prior, hypothesis.Last, fewestFixes: 3);
             if (hypothesis.Prior == Prior.AgainstFixes && hypothesis.LogOdds < AcceptLogOdds)
                 graphChanged |= Withdraw(hypothesis, "GNSS fixes put its two ends in different places");
-            else if (hypothesis.Last.Query == _query) Publish(hypothesis.Last, hypothesis.LogOdds);
+            else if (hypothesis.Last.Query == _query) AcceptIfLikely(hypothesis.Last, hypothesis.LogOdds);
             else if (hypothesis.LogOdds < 0) graphChanged |= Withdraw(hypothesis, "later scans disagree with the map there");
         }
 
@@ -243,7 +243,7 @@ internal sealed class HypothesisTracker(LoopGraph graph)
         foreach (Hypothesis opponent in judgement.Opponents) Withdraw(opponent, "stronger loops contradict it");
         _waiting.Remove(hypothesis);
         hypothesis.State = LoopState.Accepted;
-        foreach (Loop loop in hypothesis.Loops) Publish(loop, logOdds - againstRivals);
+        foreach (Loop loop in hypothesis.Loops) AcceptIfLikely(loop, logOdds - againstRivals);
 
         // One that only follows from another makes the same claim, and stands or falls with it.
         if (hypothesis.Prior.IsTight && _accepted.FindLast(judgement.Basis.Contains) is { } parent)
@@ -256,7 +256,7 @@ internal sealed class HypothesisTracker(LoopGraph graph)
         return true;
     }
 
-    private void Publish(Loop loop, double logOdds)
+    private void AcceptIfLikely(Loop loop, double logOdds)
     {
         double probability = Prior.Probability(logOdds) * loop.GivenHypothesis;
         if (probability < LeastProbability || !loop.MayBePublished || loop.IsRedundant()) return;

@@ -31,7 +31,7 @@ internal sealed class Loop(Node match, Node query, LoopConstraint constraint)
     public float LogOdds { get; init; }
 
     /// <summary>The same, if a shifted fit is ruled out.</summary>
-    public float LogOddsIfPlaced { get; init; }
+    public float LogOddsGivenPose { get; init; }
 
     /// <summary>Whether that was judged on this loop's own submaps, and not carried over from the loop before it.</summary>
     public bool IsNewView { get; init; }

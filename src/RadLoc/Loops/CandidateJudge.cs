@@ -32,7 +32,10 @@ internal sealed class CandidateJudge(LoopContext context, LoopModel model)
         context.Submaps.MoveTo(query.Node, query.Place);
     }
 
-    /// <summary>Sets the candidate's rejection to what it is if it joins no hypothesis.</summary>
+    /// <summary>
+    /// Registers and scores the candidate, and returns a loop if it is plausible. The candidate's rejection stands unless that
+    /// loop joins a hypothesis.
+    /// </summary>
     public (Loop? Loop, bool ScansDisagree) Judge(Candidate candidate, Node node, Prediction? prediction)
     {
         Place match = context.Store.Read(candidate.Row), query = _query.Place;
@@ -54,7 +57,7 @@ internal sealed class CandidateJudge(LoopContext context, LoopModel model)
         candidate.Rejection = Rejection.WeakCorrelation;
         if (!scansFit && prediction is null) return default;
         if (scansFit && LastViewServes(prediction, candidate.Registered) is { } last)
-            return (LoopOf(candidate, node, last.LogOdds, last.LogOddsIfPlaced), false);
+            return (LoopOf(candidate, node, last.LogOdds, last.LogOddsGivenPose), false);
 
         Submap around = context.Submaps.Around(viewpoint, view, _query.RowLimit, query.Scale), behind = context.Submaps.OfQuery;
         found = scansFit ? context.Verifier.Compare(around, behind, found) : context.Verifier.Register(around, behind, sureYaw);
@@ -72,7 +75,7 @@ internal sealed class CandidateJudge(LoopContext context, LoopModel model)
             && expected is { } sure && sure.Pose.Length <= Place.SizeAt(query.Scale) / 2
             && sure.Covariance.WorstSigma <= SureMetres * query.Scale;
         bool isNoLoop = belief.Disagrees && (disagrees || prediction is null);
-        return (isNoLoop ? null : LoopOf(candidate, node, belief.LogOdds, belief.LogOddsIfPlaced), disagrees);
+        return (isNoLoop ? null : LoopOf(candidate, node, belief.LogOdds, belief.LogOddsGivenPose), disagrees);
     }
 
     /// <summary>
@@ -124,13 +127,13 @@ internal sealed class CandidateJudge(LoopContext context, LoopModel model)
             ? view
             : null;
 
-    private Loop LoopOf(Candidate candidate, Node node, double logOdds, double ifPlaced)
+    private Loop LoopOf(Candidate candidate, Node node, double logOdds, double givenPose)
     {
         UncertainPose loop = candidate.Registered;
         candidate.ScanLogOdds = logOdds;
         bool isNear = loop.Pose.Length <= MostOffset(context.Options, _query.Place),
             isSure = loop.Covariance.WorstSigma <= MostSigmaMetres * _query.Place.Scale;
-        if (ifPlaced > 0 && !(isNear && isSure))
+        if (givenPose > 0 && !(isNear && isSure))
             candidate.Rejection = isNear ? Rejection.Unconstrained : Rejection.TooFarApart;
         return new Loop(node, _query.Node, candidate.Constraint!)
         {
@@ -138,7 +141,7 @@ internal sealed class CandidateJudge(LoopContext context, LoopModel model)
             Scale = _query.Place.Scale,
             Model = model,
             LogOdds = (float)logOdds,
-            LogOddsIfPlaced = (float)ifPlaced,
+            LogOddsGivenPose = (float)givenPose,
             IsNewView = candidate.Evidence is not null,
             MayBePublished = isNear && isSure,
         };

@@ -18,7 +18,7 @@ internal sealed class HealthChecks(DetectorOptions options)
     private long _lastStampNs;
     private bool _hadMotion;
 
-    public Detection Check(Detection detection, MovedSweep moved)
+    public Detection Check(Detection detection, SweepWithMotion moved)
     {
         long stampNs = moved.Sweep.StampNs;
         List<Warning> warnings = [.. moved.Warnings, .. detection.Warnings];

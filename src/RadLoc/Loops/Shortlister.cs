@@ -86,7 +86,7 @@ internal class Shortlister(LoopContext context) : IShortlister
         IEnumerable<int> rows =
             _bands.Search(query.Place.Bands, query.RowLimit).Concat(BySignature(query)).Select(found => found.Row);
 
-        // The best keyframe in each half of a place stands for the others.
+        // A keyframe within half a place of a better one, along the path, is skipped.
         List<Candidate> places = [];
         foreach (Candidate place in ByRings(rows.Distinct()).OrderBy(place => place.Distance))
         {

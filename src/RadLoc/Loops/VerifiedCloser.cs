@@ -30,20 +30,20 @@ internal class VerifiedCloser(LoopContext context, LoopModel model) : ILoopClose
     public bool WantsSearch { get; private set; }
 
     /// <summary>Whether the query has a loop that continues an accepted hypothesis.</summary>
-    private bool IsPlaced => _found.Exists(loop => loop.Hypothesis.State == LoopState.Accepted);
+    private bool IsOnMap => _found.Exists(loop => loop.Hypothesis.State == LoopState.Accepted);
 
     public IEnumerable<int> Begin(Query query)
     {
-        bool wasPlaced = IsPlaced;
+        bool wasOnMap = IsOnMap;
         (_placeMetres, _offsetMetres) =
             (Place.SizeAt(query.Place.Scale), CandidateJudge.MostOffset(context.Options, query.Place));
         _found.Clear();
         _predictions.Clear();
         _tracker.MoveTo(query.Node);
-        IEnumerable<Node> expected = Predict(query, wasPlaced);
+        IEnumerable<Node> expected = Predict(query, wasOnMap);
 
         // A vehicle that knows where it is looks around only for rivals and other sessions, when it needs its submap anyway.
-        WantsSearch = wasPlaced && _predictions is [{ By: { State: LoopState.Accepted } followed }, ..]
+        WantsSearch = wasOnMap && _predictions is [{ By: { State: LoopState.Accepted } followed }, ..]
             ? followed.IsDueAt(query.Node)
             : !(_searchedInVain?.PathTo(query.Node) < SameView * _placeMetres);
         return expected.Select(node => node.Row);
@@ -56,16 +56,16 @@ internal class VerifiedCloser(LoopContext context, LoopModel model) : ILoopClose
         int tried = 0;
         foreach (Prediction prediction in _predictions)
         {
-            if (IsPlaced && prediction.By?.State != LoopState.Pending && IsLinkedTightly(prediction.Match)) continue;
+            if (IsOnMap && prediction.By?.State != LoopState.Pending && IsLinkedTightly(prediction.Match)) continue;
             if (shortlist.Find(listed => listed.Row == prediction.Match.Row) is not { } candidate) continue;
             (tried, candidate.WasExpected) = (tried + 1, true);
-            bool scansDisagree = Try(candidate, prediction);
+            bool scansDisagree = JudgeAndRecord(candidate, prediction);
             if (prediction.By is { } tested && candidate.Loop?.Hypothesis != tested) misses.Add((tested, scansDisagree));
         }
         TryMostAlike(query, shortlist, Math.Max(1, MostRegistered - tried));
         if (WantsSearch) _searchedInVain = shortlist is [{ IsHopeless: true }, ..] ? query.Node : null;
 
-        foreach (var (tested, scansDisagree) in misses) _tracker.Miss(tested, scansDisagree && !IsPlaced);
+        foreach (var (tested, scansDisagree) in misses) _tracker.Miss(tested, scansDisagree && !IsOnMap);
         List<LoopStatus> changes = _tracker.Decide();
         foreach (Candidate candidate in shortlist)
             if (candidate is { Loop: { } loop, Rejection: Rejection.Unconfirmed }) candidate.Rejection = FateOf(loop);
@@ -73,14 +73,14 @@ internal class VerifiedCloser(LoopContext context, LoopModel model) : ILoopClose
     }
 
     /// <summary>Returns the keyframes near which the hypotheses, the graph and GNSS put the query.</summary>
-    protected virtual IEnumerable<Node> Predict(Query query, bool wasPlaced)
+    protected virtual IEnumerable<Node> Predict(Query query, bool wasOnMap)
     {
         foreach (Prediction prediction in _tracker.Predict(_offsetMetres, query.RowLimit))
             if (_predictions.Count < MostRegistered - 1 && IsNew(prediction)) _predictions.Add(prediction);
-        if ((!wasPlaced || _predictions is not [{ By.State: LoopState.Accepted }, ..])
+        if ((!wasOnMap || _predictions is not [{ By.State: LoopState.Accepted }, ..])
             && _tracker.PredictByGraph(_offsetMetres, query.RowLimit) is { } nearby && IsNew(nearby))
             _predictions.Add(nearby);
-        IEnumerable<Node> byFixes = wasPlaced ? [] : _graph.Fixes.Near(query.Node, _offsetMetres, query.RowLimit);
+        IEnumerable<Node> byFixes = wasOnMap ? [] : _graph.Fixes.Near(query.Node, _offsetMetres, query.RowLimit);
         return _predictions.Select(prediction => prediction.Match).Concat(byFixes.Take(MostRegistered));
     }
 
@@ -102,7 +102,7 @@ internal class VerifiedCloser(LoopContext context, LoopModel model) : ILoopClose
         bool mayProbe = !(_probedAt?.PathTo(query.Node) < SameView * _placeMetres);
         foreach (Candidate candidate in shortlist)
         {
-            if (tries <= 0 || (IsPlaced && !mayProbe)) return;
+            if (tries <= 0 || (IsOnMap && !mayProbe)) return;
             Node match = _graph.Rows[candidate.Row];
             if (candidate.Constraint is not null || _found.Exists(loop => loop.Match.PathTo(match) < _placeMetres)) continue;
 
@@ -110,25 +110,25 @@ internal class VerifiedCloser(LoopContext context, LoopModel model) : ILoopClose
             double reach = _offsetMetres + _placeMetres / 2;
             bool isOutOfReach = (expected is not null && !(expected.Climb.IsLevel && Agreement.CouldHold(expected.Pose, reach)))
                 || _graph.Fixes.AreApart(match, query.Node, reach);
-            if (isOutOfReach && (IsPlaced || !mayProbe))
+            if (isOutOfReach && (IsOnMap || !mayProbe))
             {
                 candidate.Rejection = Rejection.ContradictsOdometry;
                 continue;
             }
-            if (IsPlaced && expected?.Pose.Covariance.WorstSigma < 2) continue;
+            if (IsOnMap && expected?.Pose.Covariance.WorstSigma < 2) continue;
             tries--;
             if (candidate.IsHopeless)
             {
                 candidate.Rejection = Rejection.WeakCorrelation;
                 continue;
             }
-            if (isOutOfReach || IsPlaced) (_probedAt, mayProbe) = (query.Node, false);
-            Try(candidate, prediction: null);
+            if (isOutOfReach || IsOnMap) (_probedAt, mayProbe) = (query.Node, false);
+            JudgeAndRecord(candidate, prediction: null);
         }
     }
 
-    /// <summary>Returns whether the scans show another place than the prediction.</summary>
-    private bool Try(Candidate candidate, Prediction? prediction)
+    /// <summary>Gives its loop to a hypothesis. Returns whether the scans show another place than the prediction.</summary>
+    private bool JudgeAndRecord(Candidate candidate, Prediction? prediction)
     {
         var (loop, scansDisagree) = _judge.Judge(candidate, _graph.Rows[candidate.Row], prediction);
         if (loop is null) return scansDisagree;

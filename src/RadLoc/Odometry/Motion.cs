@@ -4,12 +4,12 @@ using RadLoc.Scans;
 namespace RadLoc.Odometry;
 
 /// <summary>A sweep with its motion, if it has one, and what was found amiss while that was sought.</summary>
-internal sealed record MovedSweep(Sweep Sweep, Motion? Motion, List<Warning> Warnings)
+internal sealed record SweepWithMotion(Sweep Sweep, Motion? Motion, List<Warning> Warnings)
 {
     public bool HasBadStamp { get; init; }
 
     /// <summary>What finding its motion has cost.</summary>
-    public TimeSpan Moving { get; init; }
+    public TimeSpan Estimating { get; init; }
 }
 
 /// <summary>What is known of the vehicle's motion at one sweep.</summary>

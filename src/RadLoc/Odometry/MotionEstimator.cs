@@ -58,7 +58,7 @@ internal sealed class MotionEstimator
     /// <summary>Tracks the next sweep, and returns the one before.</summary>
     /// <param name="sweep">Its stamp is sound.</param>
     /// <param name="arrivals">How many scans have come since the last sweep, itself included.</param>
-    public MovedSweep? Add(Sweep sweep, int arrivals)
+    public SweepWithMotion? Add(Sweep sweep, int arrivals)
     {
         long start = Stopwatch.GetTimestamp(), middleNs = _options.MiddleOf(sweep.StampNs);
         long elapsedNs = Odometry.Clock.Locate(middleNs, arrivals) - Odometry.Clock.LastNs ?? sweep.StampNs - _lastStampNs ?? 0;
@@ -76,16 +76,16 @@ internal sealed class MotionEstimator
             [.. _referees.Select(referee => referee.Source.Clock.Advance(middleNs, arrivals, isSeamless, warnings))];
         var next = new Tracked(sweep, middleNs + Odometry.Clock.ShiftNs, rough, isRefuted ? null : expected, spans, warnings);
         TimeSpan tracking = Stopwatch.GetElapsedTime(start);
-        MovedSweep? finished = Finish(next);
+        SweepWithMotion? finished = Finish(next);
         (_pending, _lastStampNs, _tracking) = (next, sweep.StampNs, tracking);
         return finished;
     }
 
     /// <summary>Returns the last sweep without waiting for another, unless that has been done.</summary>
     /// <param name="isLast">If so, the faults that are going on are named.</param>
-    public MovedSweep? Finish(bool isLast = false)
+    public SweepWithMotion? Finish(bool isLast = false)
     {
-        MovedSweep? finished = Finish(next: null);
+        SweepWithMotion? finished = Finish(next: null);
         if (isLast && finished is not null)
             foreach (Referee referee in _referees) referee.Close(finished.Warnings);
         return finished;
@@ -104,7 +104,7 @@ internal sealed class MotionEstimator
         return source.Clock.LastNs is { } fromNs ? source.RadarStep(fromNs, toNs, _velocity) : null;
     }
 
-    private MovedSweep? Finish(Tracked? next)
+    private SweepWithMotion? Finish(Tracked? next)
     {
         if (_pending is not var (sweep, middleNs, rough, _, spans, warnings)) return null;
         long start = Stopwatch.GetTimestamp();
@@ -131,11 +131,11 @@ internal sealed class MotionEstimator
 
         if (isMisled) match = null;
         bool isSeen = rough.Fits && match is not null;
-        bool isPlaced = isSeen || byOdometry || (!rough.IsLinked && next is { Rough.Fits: true });
+        bool hasPose = isSeen || byOdometry || (!rough.IsLinked && next is { Rough.Fits: true });
         Motion? motion = _vehicle.Advance(
-            new FinishedSweep(middleNs, spans[0].ToNs, velocity, seconds, match, isSeen, isPlaced), Calibrator.Used, warnings);
+            new FinishedSweep(middleNs, spans[0].ToNs, velocity, seconds, match, isSeen, hasPose), Calibrator.Used, warnings);
         (_pending, _velocity, _poseNoise) = (null, velocity, match?.PoseNoise ?? default);
-        return new MovedSweep(sweep, motion, warnings) { Moving = _tracking + Stopwatch.GetElapsedTime(start) };
+        return new SweepWithMotion(sweep, motion, warnings) { Estimating = _tracking + Stopwatch.GetElapsedTime(start) };
     }
 
     /// <summary>Until the way that the radar faces is roughly known, each step gives the smoother its start.</summary>

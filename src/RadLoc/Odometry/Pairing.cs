@@ -7,7 +7,8 @@ namespace RadLoc.Odometry;
 
 /// <summary>
 /// Holds sweeps until the odometry and the gyro have reached them. Only stamps drive it, so the result does not depend on how
-/// the streams interleave, as long as none is later than the timeout. A source that has been is not waited for until it speaks.
+/// the streams interleave, as long as none is later than the timeout. After a timeout, sweeps no longer wait for that source
+/// until its next sample.
 /// </summary>
 internal sealed class Pairing
 {
@@ -18,7 +19,7 @@ internal sealed class Pairing
     private readonly OdometryScreen _screen;
     private readonly Feed _odometry, _gyro;
     private readonly Queue<Waiting> _waiting = [];
-    private readonly Queue<MovedSweep> _moved = [];
+    private readonly Queue<SweepWithMotion> _moved = [];
     private long? _lastStampNs;
     private double _seconds;
     private int _arrivals;
@@ -60,7 +61,7 @@ internal sealed class Pairing
         Pass(_motion.Finish(isLast: true));
     }
 
-    public MovedSweep? Take() => _moved.TryDequeue(out MovedSweep? moved) ? moved : null;
+    public SweepWithMotion? Take() => _moved.TryDequeue(out SweepWithMotion? moved) ? moved : null;
 
     private void Add(Feed feed, OdometrySample sample)
     {
@@ -91,7 +92,7 @@ internal sealed class Pairing
                 _arrivals = 0;
             }
             if (!next.IsSound || next.Sweep.IsEmpty) Pass(_motion.Finish());
-            if (!next.IsSound) Pass(new MovedSweep(next.Sweep, null, []) { HasBadStamp = true });
+            if (!next.IsSound) Pass(new SweepWithMotion(next.Sweep, null, []) { HasBadStamp = true });
         }
     }
 
@@ -106,7 +107,7 @@ internal sealed class Pairing
         return !(feed.IsAwaited &= _seconds - waiting.Seconds <= timeout && _waiting.Count <= MaxWaiting);
     }
 
-    private void Pass(MovedSweep? moved)
+    private void Pass(SweepWithMotion? moved)
     {
         if (moved is null) return;
         moved.Warnings.InsertRange(0, _screen.TakeWarnings());

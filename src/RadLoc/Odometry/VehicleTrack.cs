@@ -10,9 +10,9 @@ namespace RadLoc.Odometry;
 /// <param name="Seconds">That the step to it took.</param>
 /// <param name="Match">Null unless it is believed.</param>
 /// <param name="IsSeen">Whether the sweep itself fitted. If not, the match is a guess that a later one makes good.</param>
-/// <param name="IsPlaced">Whether any sensor says where it is.</param>
+/// <param name="HasPose">Whether any sensor says where it is.</param>
 internal readonly record struct FinishedSweep(
-    long MiddleNs, long OnTrackNs, Twist2 Velocity, double Seconds, ScanMatch? Match, bool IsSeen, bool IsPlaced);
+    long MiddleNs, long OnTrackNs, Twist2 Velocity, double Seconds, ScanMatch? Match, bool IsSeen, bool HasPose);
 
 /// <summary>
 /// Turns the radar's smoothed steps into the vehicle's <see cref="Motion"/>, in the odometry's frames and on its clock.
@@ -70,7 +70,7 @@ internal sealed class VehicleTrack(DetectorOptions options, OdometryModel odomet
         // Odometry that is about to begin is worth more than a session of a few scans.
         bool waits = !_hasOdometry && (options.Odometry == OdometrySource.External
             || (_last is null && nearest?.SecondsAfter is > 0 and var after && after < options.OdometryTimeout));
-        if (waits || !(sweep.IsPlaced || (isNear && _break is not null))) return null;
+        if (waits || !(sweep.HasPose || (isNear && _break is not null))) return null;
         if (sweep.MiddleNs + delayNs < _last?.MiddleNs - RewindNs) _break = SessionCause.TimeJumpedBack;
 
         UncertainPose step = _break is null ? _step : default;

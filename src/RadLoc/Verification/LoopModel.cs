@@ -11,7 +11,7 @@ internal readonly record struct Belief(double Aligned, double Unique, double Sam
     public double LogOdds => LogOddsOf(Probability);
 
     /// <summary>Where the pose is known so closely that no shifted one comes into it.</summary>
-    public double LogOddsIfPlaced => LogOddsOf(Aligned * SameFarAway);
+    public double LogOddsGivenPose => LogOddsOf(Aligned * SameFarAway);
 
     /// <summary>Whether the two are plainly different places. A place that is only ambiguous is not.</summary>
     public bool Disagrees => Aligned * SameFarAway < 0.1;

@@ -113,7 +113,7 @@ internal sealed class GnssDrive(int seed)
             pose *= noise;
             var constraint =
                 new LoopConstraint { Match = match.Id, Query = query.Id, Pose = pose, Covariance = LoopNoise, Score = 40 };
-            var loop = new Loop(match, query, constraint) { LogOdds = 9, LogOddsIfPlaced = 9, IsNewView = true };
+            var loop = new Loop(match, query, constraint) { LogOdds = 9, LogOddsGivenPose = 9, IsNewView = true };
             if (!tracker.Extend(loop)) tracker.Open(loop);
         }
         foreach (LoopStatus change in tracker.Decide()) _graph.Add(change);

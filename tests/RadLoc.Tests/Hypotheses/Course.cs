@@ -76,7 +76,7 @@ internal sealed class Course
         var loop = new Loop(match, _last, constraint)
         {
             LogOdds = (float)logOdds,
-            LogOddsIfPlaced = (float)(differsFarAway ? logOdds : Math.Max(logOdds, Clear)),
+            LogOddsGivenPose = (float)(differsFarAway ? logOdds : Math.Max(logOdds, Clear)),
             // The tests give log-odds, which then count as they are.
             Model = new([[], [], [], [0, 1]]),
             IsNewView = true,
