@@ -18,8 +18,12 @@ internal readonly record struct Climb(float Rise, float Slack)
     /// <summary>Whether the two could be on one deck.</summary>
     public bool IsLevel => Math.Abs(Rise) <= Math.Max(DeckMetres, Slack);
 
-    /// <summary>What drift cannot explain.</summary>
-    public float Unexplained => Rise - Math.Clamp(Rise, -Slack, Slack);
+    /// <summary>
+    /// Nothing if drift could explain it, or else all of it. Forgiving a part at each loop would hide a gentle ramp.
+    /// </summary>
+    public Climb Unexplained => Math.Abs(Rise) <= Slack ? default : this;
+
+    public Climb Reversed => this with { Rise = -Rise };
 
     /// <param name="rise">Null if the odometry gives none.</param>
     /// <param name="metres">Of path.</param>
@@ -28,7 +32,8 @@ internal readonly record struct Climb(float Rise, float Slack)
         if (rise is not { } known) return new Climb(0, (float)(Steepest * metres));
         double size = Math.Abs(known);
         return new Climb(
-            (float)known, (float)(size > Steepest * metres ? 2 * size : Math.Min(SlopeDrift * metres, LevelDrift * metres + size)));
+            (float)known,
+                (float)(size > Steepest * metres ? 2 * size : Math.Min(SlopeDrift * metres, LevelDrift * metres + size)));
     }
 
     public static Climb operator +(Climb a, Climb b) => new(a.Rise + b.Rise, a.Slack + b.Slack);

@@ -101,9 +101,14 @@ internal sealed class HypothesisTracker(LoopGraph graph)
                 double logOdds = (Prior.Places(expected) ? loop.LogOddsGivenPose : loop.LogOdds)
                     + Prior.Of(expected, loop.Registered, graph.MappedMetres, loop.Scale).LogOdds;
                 if (logOdds < 0) return false;
+
+                // Loops across a hall are too long to publish, and say nothing of decks. So the height is the graph's.
+                Climb? climb = list == _accepted ? Paths.From(loop.Match, GraphReachMetres)?.Climb : null;
+                if (climb is { IsLevel: false }) continue;
                 loop.GivenHypothesis = (float)Prior.Probability(logOdds);
                 list.Remove(hypothesis);
                 Join(loop, hypothesis, list);
+                loop.Rise = climb?.Unexplained ?? loop.Rise;
                 return true;
             }
         }

@@ -51,7 +51,7 @@ internal sealed class Loop(Node match, Node query, LoopConstraint constraint)
     public float ClearMetres { get; set; }
 
     /// <summary>How much higher its query is than its match, as far as drift does not explain it.</summary>
-    public float Rise { get; set; }
+    public Climb Rise { get; set; }
 
     public LoopState State { get; private set; }
 
@@ -69,7 +69,7 @@ internal sealed class Loop(Node match, Node query, LoopConstraint constraint)
 
     /// <summary>How much higher the other query is than the other match.</summary>
     public Climb ClimbOf(Node otherMatch, Node otherQuery) =>
-        otherMatch.ClimbTo(match) + new Climb(Rise, 0) + query.ClimbTo(otherQuery);
+        otherMatch.ClimbTo(match) + Rise + query.ClimbTo(otherQuery);
 
     /// <summary>Whether its query already has an accepted loop into the same session. A second would add nothing.</summary>
     public bool IsRedundant()

@@ -117,9 +117,9 @@ internal sealed class PathSearch
             for (Entry entry = this; entry is { By: { } loop, Before: { } before }; entry = before)
             {
                 UncertainPose across = Agreement.Widened(loop.Measured);
-                var (end, rise) = entry.Node == loop.Match ? (loop.Query, loop.Rise) : (loop.Match, -loop.Rise);
+                var (end, rise) = entry.Node == loop.Match ? (loop.Query, loop.Rise) : (loop.Match, loop.Rise.Reversed);
                 pose = pose * (end == loop.Query ? across : across.Inverse()) * end.Session.Between(end, before.Node);
-                climb += new Climb(rise, 0) + end.ClimbTo(before.Node);
+                climb += rise + end.ClimbTo(before.Node);
                 basis.Add(loop.Hypothesis);
             }
             return new Expectation(pose, climb, basis);

@@ -49,7 +49,7 @@ internal sealed class RefusalCheck
     private static string Why(Rejection reason) => reason switch
     {
         Rejection.ContradictsOdometry =>
-            "The odometry puts the vehicle elsewhere. Unless the two places are alike, it has failed "
+            "The odometry puts the vehicle elsewhere, or on another level. Unless the two places are alike, it has failed "
             + "where the radar could not check it. Set odometry_drift, or raise it.",
         Rejection.TooFarApart => "The two paths are too far apart. Raise max_loop_offset to join them.",
         Rejection.Unconstrained =>

@@ -61,7 +61,8 @@ internal sealed class Course
     }
 
     /// <summary>The scans fit this street as they would if the vehicle were so far from where it is.</summary>
-    public void See(List<Node> street, double logOdds, double shiftX = 0, double shiftY = 0, bool differsFarAway = false)
+    public void See(
+        List<Node> street, double logOdds, double shiftX = 0, double shiftY = 0, bool differsFarAway = false, bool isFar = false)
     {
         Pose2 seeming = new Pose2(shiftX, shiftY, 0) * _truth[_last!.Id];
         Node match = street.MinBy(node => _truth[node.Id].To(seeming).Length)!;
@@ -80,6 +81,7 @@ internal sealed class Course
             // The tests give log-odds, which then count as they are.
             Model = new([[], [], [], [0, 1]]),
             IsNewView = true,
+            MayBePublished = !isFar,
         };
         if (!_tracker.Extend(loop)) _tracker.Open(loop);
     }

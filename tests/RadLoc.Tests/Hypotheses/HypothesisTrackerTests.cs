@@ -270,6 +270,34 @@ internal sealed class HypothesisTrackerTests
             course.Standing.Select(loop => loop.Query.Index), Is.SupersetOf(Enumerable.Range(0, 100)).And.All.LessThan(135));
     }
 
+    [Test]
+    public void Loops_end_where_a_gentle_ramp_has_parted_from_the_mapped_road_by_a_deck()
+    {
+        var course = new Course { Height = metres => -0.016 * metres };
+        List<Node> road = Mapped(course, 300);
+        course.Height = metres => 0.016 * metres;
+
+        course.Drive(0, 1, 300, () => course.See(road, Clear));
+
+        Assert.That(
+            course.Standing.Select(loop => loop.Query.Index), Is.SupersetOf(Enumerable.Range(0, 25)).And.All.LessThan(40));
+    }
+
+    [Test]
+    public void Loops_across_a_car_park_do_not_lead_on_to_the_next_deck()
+    {
+        // Both aisles climb alike, 1.5 m apart in height. Then the second climbs on, to a deck 3 m above the first.
+        double Ramp(double metres) => 0.016 * Math.Min(metres, 100);
+        var course = new Course { Height = Ramp };
+        List<Node> aisle = course.Drive(0, 0, 120);
+        course.Height = metres => 1.5 + Ramp(metres - 238) + Math.Clamp(0.15 * (metres - 338), 0, 1.5);
+        course.Drive(0, 1, 110, () => course.See(aisle, Clear, isFar: true));
+
+        course.Drive(110, 1, 10, () => course.See(aisle, Clear));
+
+        Assert.That(course.Changes, Is.Empty);
+    }
+
     [TestCase(0.01, 0, 0, Description = "drift")]
     [TestCase(-0.004, 0, 0.08, Description = "drift on a hill")]
     [TestCase(0, 2, 0, Description = "noise")]
