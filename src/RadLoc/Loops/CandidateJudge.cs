@@ -56,7 +56,7 @@ internal sealed class CandidateJudge(LoopContext context, LoopModel model)
         Register(scansFit ? found = context.Verifier.Refine(match, found) : found);
         candidate.Rejection = Rejection.WeakCorrelation;
         if (!scansFit && prediction is null) return default;
-        if (scansFit && LastViewServes(prediction, candidate.Registered) is { } last)
+        if (found.Score >= Verifier.TrustedScanScore && LastViewServes(prediction, candidate.Registered) is { } last)
             return (LoopOf(candidate, node, last.LogOdds, last.LogOddsGivenPose), false);
 
         Submap around = context.Submaps.Around(viewpoint, view, _query.RowLimit, query.Scale), behind = context.Submaps.OfQuery;

@@ -20,7 +20,7 @@ internal class Verifier(Registrar scans, Registrar? submaps = null) : IDisposabl
     public const float LeastScanScore = 12;
 
     /// <summary>Scans that share less than this, as under a trailer, give a worse pose than their submaps.</summary>
-    private const float TrustedScanScore = 16;
+    public const float TrustedScanScore = 16;
 
     /// <summary>Two peaks this close are the same one.</summary>
     private const double SamePeakMetres = 2;

@@ -41,7 +41,7 @@ public class RealPlaceTests
     [Test]
     public void A_marine_radar_joins_its_sessions()
     {
-        Course lake = Open("lake") with { FalseMetres = 3.5 };
+        Course lake = Open("lake");
 
         var run = new CourseRun(lake with { Days = [lake.Days[0], lake.Days[1], lake.Days[2][..150]] }, withOdometry: false);
 

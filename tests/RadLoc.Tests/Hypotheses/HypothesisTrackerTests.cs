@@ -287,8 +287,8 @@ internal sealed class HypothesisTrackerTests
     public void Loops_across_a_car_park_do_not_lead_on_to_the_next_deck()
     {
         // Both aisles climb alike, 1.5 m apart in height. Then the second climbs on, to a deck 3 m above the first.
-        double Ramp(double metres) => 0.016 * Math.Min(metres, 100);
-        var course = new Course { Height = Ramp };
+        static double Ramp(double metres) => 0.016 * Math.Min(metres, 100);
+        var course = new Course { Height = metres => Ramp(metres) };
         List<Node> aisle = course.Drive(0, 0, 120);
         course.Height = metres => 1.5 + Ramp(metres - 238) + Math.Clamp(0.15 * (metres - 338), 0, 1.5);
         course.Drive(0, 1, 110, () => course.See(aisle, Clear, isFar: true));
