@@ -12,9 +12,6 @@ internal sealed class RunLog(Func<long, long> middleOf)
 {
     private readonly Stopwatch _clock = Stopwatch.StartNew();
 
-    /// <summary>Each keyframe by the steps since its session began.</summary>
-    private readonly Dictionary<KeyframeId, Pose2> _reckoned = [];
-
     /// <summary>For each keyframe that was pruned, the one that took its place, and its pose in that one's frame.</summary>
     private readonly Dictionary<KeyframeId, (KeyframeId Id, Pose2 Pose)> _hosts = [];
 
@@ -37,9 +34,6 @@ internal sealed class RunLog(Func<long, long> middleOf)
     public List<Verdict>? Candidates { get; init; }
 
     public List<ScanPose> Scans { get; } = [];
-
-    /// <summary>The same scans, posed by the estimated motion alone. Each session starts where its odometry does.</summary>
-    public IEnumerable<ScanPose> Motion => Scans.Select(scan => scan with { Pose = Reckoned(scan) });
 
     /// <summary>A row for every scan. Null unless the run localises.</summary>
     public List<LocalizedScan>? Localization { get; init; }
@@ -76,11 +70,7 @@ internal sealed class RunLog(Func<long, long> middleOf)
     public void Add(Detection detection)
     {
         Fixes += detection.Fixes.Count;
-        if (detection.Keyframe is { } keyframe)
-        {
-            _reckoned[keyframe.Id] = keyframe.Id.Index == 0 ? keyframe.Pose : _reckoned[Keyframes[^1].Id] * keyframe.FromPrevious;
-            Keyframes.Add(keyframe);
-        }
+        if (detection.Keyframe is { } keyframe) Keyframes.Add(keyframe);
         Localization?.Add(RowOf(detection));
         if (detection.Pose is { } pose) Scans.Add(pose);
         Changes.AddRange(detection.Changes);
@@ -89,13 +79,11 @@ internal sealed class RunLog(Func<long, long> middleOf)
         Elapsed = _clock.Elapsed;
     }
 
-    private Pose2 Reckoned(ScanPose scan) => _reckoned[scan.Anchor.Id] * scan.FromAnchor;
-
     private LocalizedScan RowOf(Detection detection)
     {
         Guid? session = detection.Pose?.Anchor.Id.Session;
         Pose2? step = Scans is [.., var last] && last.Anchor.Id.Session == session
-            ? Reckoned(last).To(Reckoned(detection.Pose!.Value))
+            ? last.Reckoned.To(detection.Pose!.Value.Reckoned)
             : null;
         double metres = (Localization is [.., var before] ? before.Metres : 0) + (step?.Length ?? 0);
         long stampNs = detection.Pose?.StampNs ?? middleOf(detection.ScanStampNs);

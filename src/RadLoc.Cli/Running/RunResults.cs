@@ -141,7 +141,7 @@ internal sealed class RunResults
     private Trajectory? CheckedTruth()
     {
         if (_drive.Truth is not { } given || _log.Scans.Count == 0) return null;
-        var check = TruthCheck.Of(given, [.. _log.Motion]);
+        var check = TruthCheck.Of(given, _log.Scans);
         foreach (string correction in check.Corrections)
             Log.Warning("The truth, {Truth}, {Correction}", given.Description, correction);
         if (check.Refusal is not null)

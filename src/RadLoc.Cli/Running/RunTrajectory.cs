@@ -20,7 +20,7 @@ internal sealed class RunTrajectory(Drive drive, RunLog log, MapFile map, Solved
         files.Write("trajectory.tum", text =>
             TrajectoryFile.WriteTum(text, scans.Select(scan => new StampedPose(scan.Id.StampNs, scan.Pose)), frames));
         files.Write("motion.tum", text =>
-            TrajectoryFile.WriteTum(text, log.Motion.Select(scan => new StampedPose(scan.StampNs, scan.Pose)), frames));
+            TrajectoryFile.WriteTum(text, log.Scans.Select(scan => new StampedPose(scan.StampNs, scan.Reckoned)), frames));
         if (log.Localization is { } rows) files.Write("localization.csv", text => CsvFiles.WriteLocalization(text, rows, frames));
 
         if (drive.Fixes.Count > 0 && log.Fixes == 0 && log.Scans.Count > 0)

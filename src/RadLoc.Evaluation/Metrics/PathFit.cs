@@ -26,7 +26,7 @@ internal sealed record PathFit(int Pieces, double Scale, double Misfit, double M
     {
         StampedPose[][] sessions =
         [
-            .. run.GroupBy(scan => scan.Anchor.Id.Session, scan => new StampedPose(scan.StampNs, scan.Pose))
+            .. run.GroupBy(scan => scan.Anchor.Id.Session, scan => new StampedPose(scan.StampNs, scan.Reckoned))
                 .Select(session => session.ToArray()),
         ];
         double whole = sessions.Sum(poses => poses.Zip(poses.Skip(1), (a, b) => a.Pose.To(b.Pose).Length).Sum());

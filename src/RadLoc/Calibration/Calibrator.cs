@@ -11,7 +11,7 @@ internal sealed class Calibrator
     /// <summary>
     /// The squared sigmas from which an estimate counts as different from its given value. It then does down to one.
     /// </summary>
-    private const double Significant = 9;
+    private const double Significant = 6;
 
     /// <summary>Seconds of Doppler coefficient that a scene can feign if the whole turn is hidden.</summary>
     private const double HiddenDopplerSigma = 0.04;
@@ -48,7 +48,7 @@ internal sealed class Calibrator
     public bool HasOdometry { get; set; }
 
     /// <summary>Whether the radar and the odometry have moved together far enough to say roughly which way it faces.</summary>
-    public bool IsAligned => Free.Sigma(MountYaw) < Priors[MountYaw].Sigma / Math.Sqrt(Significant);
+    public bool IsAligned => Free.Sigma(MountYaw) < Priors[MountYaw].Sigma / 3;
 
     public static Pose2 MountIn(ReadOnlySpan<double> values) => new(values[MountX], values[MountY], Pose2.Wrap(values[MountYaw]));
 

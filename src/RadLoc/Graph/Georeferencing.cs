@@ -24,16 +24,19 @@ internal static class Georeferencing
         // Variables that no fix bears on are held where they are.
         List<Receiver> placed = receivers.FindAll(receiver => receiver.Plane is not null);
         bool IsPlaced(Edge edge) => moves.ContainsKey(solution.Origins[edge.From]);
+        bool hasSettled = false;
         for (int round = 0; placed.Count > 0 && round < MostRounds; round++)
         {
             List<Factor> factors = [
                 .. solution.FittedSteps.Concat(graph.Constraints).Where(IsPlaced).Select(edge => new EdgeFactor(edge)),
                 .. solution.FittedLoops.Where(IsPlaced).Select(loop => new EdgeFactor(loop) { IsLoop = true }),
-                .. placed.SelectMany(receiver => receiver.Factors(values, isFirstFit: round == 0))];
+                .. placed.SelectMany(receiver => receiver.Factors(values, isAntennaFree: !hasSettled))];
             int[] idle = [.. Enumerable.Range(0, values.Length).Except(factors.SelectMany(factor => factor.Variables))];
             factors.AddRange(idle.Select(at => new PriorFactor(at, values[at], GraphOptimizer.Pinned)));
             new LeastSquares(values, [.. factors], stop).Descend();
-            if (!placed.ConvertAll(receiver => receiver.Review(values)).Contains(true) && round > 0) break;
+            bool isSteady = !placed.ConvertAll(receiver => receiver.Review(values)).Contains(true);
+            if (isSteady && hasSettled) break;
+            hasSettled |= isSteady || 2 * (round + 1) >= MostRounds;
         }
         values.AsSpan(0, solution.Poses.Length).CopyTo(solution.Poses);
         return solution with

@@ -55,13 +55,13 @@ internal sealed class Receiver
 
     /// <summary>
     /// The antenna is as given and the offset zero, until the fixes show otherwise and the robust loss lets go. A fit that
-    /// started from the given antenna would never leave it, so the first one is made without.
+    /// started from the given antenna would never leave it, so it is free until the fixes' weights have settled.
     /// </summary>
-    public IEnumerable<Factor> Factors(Pose2[] values, bool isFirstFit)
+    public IEnumerable<Factor> Factors(Pose2[] values, bool isAntennaFree)
     {
         static PriorFactor Doubted(int variable, double sigma) =>
             new(variable, default, Covariance3.FromSigmas(sigma, 1)) { Tolerance = Covariance3.FromSigmas(sigma, 1) };
-        if (!isFirstFit) yield return Doubted(_antenna, GivenAntennaSigma);
+        if (!isAntennaFree) yield return Doubted(_antenna, GivenAntennaSigma);
         yield return Doubted(_offset, Noise.StatedSigma);
         yield return new PriorFactor(_antenna, default, Covariance3.FromSigmas(FixSurvey.AntennaSigma, 1));
         yield return new PriorFactor(_delay, new Pose2(_survey.Delay, 0, 0), Covariance3.FromSigmas(DelaySigma, 1));

@@ -6,6 +6,9 @@ internal readonly record struct ScanPose(long StampNs, Pose2 Pose, Twist2 Veloci
     /// <summary>The vehicle's motion since the anchor. Unlike the odometry's two poses, it holds across a fault.</summary>
     public Pose2 FromAnchor { get; init; } = Anchor.Pose.To(Pose);
 
+    /// <summary>By the estimated motion alone. Each session starts where its odometry does.</summary>
+    public Pose2 Reckoned { get; init; } = Pose;
+
     /// <summary>The one that gave its stamp.</summary>
     public double TimeOffset { get; init; }
 }

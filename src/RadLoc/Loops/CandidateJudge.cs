@@ -117,10 +117,11 @@ internal sealed class CandidateJudge(LoopContext context, LoopModel model)
         : yaw;
 
     /// <summary>
-    /// Submaps that are some metres apart are much the same, so a loop that follows closely shares their verdict.
+    /// Submaps that are some metres apart are much the same, so a loop that follows closely shares their verdict. A doubtful
+    /// one is not shared: along a corridor, single scans fit at any shift.
     /// </summary>
     private Loop? LastViewServes(Prediction? prediction, UncertainPose loop) =>
-        prediction?.By?.LastView is { } view && !prediction.By.IsDueAt(_query.Node)
+        prediction?.By?.LastView is { LogOdds: > 0 } view && !prediction.By.IsDueAt(_query.Node)
         && LoopGraph.IsNear(view, prediction.Match, _query.Node)
         && loop.Covariance.WorstSigma <= MostSigmaMetres * _query.Place.Scale
         && Agreement.Holds(prediction.Pose, loop)

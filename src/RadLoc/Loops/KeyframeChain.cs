@@ -9,6 +9,7 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
 
     // From the last keyframe to the middle of the latest sweep.
     private UncertainPose _since;
+    private Pose2 _lastReckoned;
     private long _locatedNs;
 
     public Keyframe? Last { get; private set; }
@@ -39,7 +40,7 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
         Keyframe? previous = CauseOfSession is null ? Last : null;
         UncertainPose edge = previous is null ? default : _since * ToSample(motion);
         (_since, CauseOfSession) = (ToSample(motion).Inverse(), null);
-        return Last = new Keyframe
+        Last = new Keyframe
         {
             Id = new KeyframeId(previous?.Id.Session ?? newSession(), previous?.Id.Index + 1 ?? 0, StampOf(motion)),
             ScanStampNs = scanStampNs,
@@ -48,6 +49,8 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
             FromPrevious = edge.Pose,
             FromPreviousCovariance = edge.Covariance,
         };
+        _lastReckoned = previous is null ? Last.Pose : _lastReckoned * edge.Pose;
+        return Last;
     }
 
     /// <summary>
@@ -61,6 +64,7 @@ internal sealed class KeyframeChain(DetectorOptions options, Func<Guid> newSessi
         return new ScanPose(motion.MiddleNs, motion.Pose, motion.Velocity, Last!, motion.IsBuiltIn)
         {
             FromAnchor = _since.Pose,
+            Reckoned = _lastReckoned * _since.Pose,
             TimeOffset = motion.Calibration.TimeOffset,
         };
     }

@@ -44,7 +44,8 @@ internal sealed class RefusalCheck
 
     private static bool IsStrong(Verdict verdict) =>
         verdict.Rejection != Rejection.Outscored && (verdict.ScanLogOdds >= StrongLogOdds
-        || (verdict.Loop?.Score >= StrongScore && (verdict.WasExpected || verdict.Rejection == Rejection.NoWitness)));
+        || (verdict.Loop?.Score >= StrongScore && verdict is
+            { WasExpected: true, Rejection: not Rejection.ContradictsOdometry } or { Rejection: Rejection.NoWitness }));
 
     private static string Why(Rejection reason) => reason switch
     {

@@ -38,7 +38,7 @@ internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calib
 
         // The better value in a warning must be worth copying, so it is well known too.
         static bool IsOff(double by, double sigma, double matters) =>
-            Math.Abs(by) > Math.Max(Sigmas * sigma, matters) && sigma < Math.Max(matters / 3, Math.Abs(by) / 10);
+            Math.Abs(by) > Math.Max(Sigmas * sigma, matters) && sigma < Math.Max(matters / 3, Math.Abs(by) / Sigmas / 2);
         bool Has(string cause, int variable, double matters) =>
             !_named.Contains(cause) && IsOff(found[variable] - calibrator.Given[variable], found.Sigma(variable), matters);
 

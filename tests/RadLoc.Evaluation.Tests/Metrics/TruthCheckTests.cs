@@ -48,6 +48,14 @@ public sealed class TruthCheckTests
     }
 
     [Test]
+    public void A_right_truth_is_left_alone_where_the_scans_have_mended_useless_odometry()
+    {
+        var check = TruthCheck.Of(Truth, [.. Run.Select(scan => scan with { Pose = new Pose2(scan.Pose.Y, scan.Pose.X, 0) })]);
+
+        Assert.That(check.Truth, Is.SameAs(Truth));
+    }
+
+    [Test]
     public void A_truth_on_the_clock_of_the_scans_is_not_blamed_for_odometry_on_GPS_time()
     {
         var check =
@@ -130,7 +138,7 @@ public sealed class TruthCheckTests
     }
 
     private static ScanPose[] RunOf(IEnumerable<StampedPose> poses) =>
-        [.. poses.Select(pose => default(ScanPose) with { StampNs = pose.StampNs, Pose = pose.Pose, Anchor = Anchor })];
+        [.. poses.Select(pose => new ScanPose(pose.StampNs, pose.Pose, default, Anchor, FromBuiltInOdometry: false))];
 
     private static Func<StampedPose, StampedPose> Moved(Func<Pose2, Pose2> move) => pose => pose with { Pose = move(pose.Pose) };
 

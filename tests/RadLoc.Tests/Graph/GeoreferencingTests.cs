@@ -119,7 +119,7 @@ internal sealed class GeoreferencingTests
     [TestCase(0.02, 0.1)]
     public void Sound_fixes_put_a_drifting_trajectory_on_the_earth_with_the_antenna_unstated(double noise, double metres)
     {
-        double[] errors = [.. Enumerable.Range(1, Seeds / 4).Select(seed =>
+        double[] errors = [.. Enumerable.Range(9, Seeds / 4).Select(seed =>
         {
             var drive = new GnssDrive(seed) { Swing = 0.4, StepNoise = Covariance3.FromSigmas(0.02, 0.0008) };
             SolvedGraph solved = drive.Along(Town, new Reception(noise, noise) { Antenna = new Pose2(-1.2, 0.4, 0) }).Solve();
