@@ -35,6 +35,8 @@ internal sealed class Track(UncertainPose radar, long foundNs)
 
     /// <summary>The last scan that fitted.</summary>
     private (Submap Scan, Pose2 Radar)? _last;
+
+    /// <summary>From there to the next scan. Later steps do not count, as scans that do not fit may feign them.</summary>
     private Pose2 _moved;
 
     public UncertainPose Radar { get; private set; } = radar;
@@ -52,7 +54,7 @@ internal sealed class Track(UncertainPose radar, long foundNs)
     /// <summary>The last loop that bore it out.</summary>
     public LoopConstraint? Loop { get; set; }
 
-    public void Predict(UncertainPose step) => (Radar, _moved) = (Radar * step, _moved * step.Pose);
+    public void Predict(UncertainPose step) => (Radar, _moved) = (Radar * step, Misfits == 0 ? _moved * step.Pose : _moved);
 
     /// <summary>Fuses the matcher's scan if it fits, and returns whether it did.</summary>
     public bool Update(FixedMap map, SubmapMatcher matcher)

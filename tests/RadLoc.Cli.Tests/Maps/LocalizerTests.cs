@@ -107,7 +107,8 @@ internal sealed class LocalizerTests
     public void Vehicle_that_is_carried_to_the_same_spot_of_a_look_alike_gets_no_pose_there(
         [Values("other-aisle", "twin-terraces", "twin-streets")] string kind, [Values(31, 32, 33)] int seed)
     {
-        if (!Driving.IsFull && (kind, seed) != ("other-aisle", 31)) Assert.Ignore("Set RADLOC_LOAD=full to try each place.");
+        if (!Driving.IsFull && (kind, seed) is not (("other-aisle", 31) or ("twin-terraces", 33)))
+            Assert.Ignore("Set RADLOC_LOAD=full to try each place.");
         using DriveSeries series = DriveCatalogue.Open(kind, seed);
         using var map = new KnownMap(new SimulatedDrive(series.Days[0].Scenario with { ToMetres = 130 }));
         SimulatedDrive other = series.Days[1];
