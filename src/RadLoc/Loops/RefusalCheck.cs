@@ -43,9 +43,11 @@ internal sealed class RefusalCheck
     }
 
     private static bool IsStrong(Verdict verdict) =>
-        verdict.Rejection != Rejection.Outscored && (verdict.ScanLogOdds >= StrongLogOdds
-        || (verdict.Loop?.Score >= StrongScore && verdict is
-            { WasExpected: true, Rejection: not Rejection.ContradictsOdometry } or { Rejection: Rejection.NoWitness }));
+        verdict.Rejection != Rejection.Outscored
+        && (verdict.ScanLogOdds >= StrongLogOdds || (verdict.Loop?.Score >= StrongScore && ScoreIsEnough(verdict)));
+
+    private static bool ScoreIsEnough(Verdict verdict) =>
+        verdict.Rejection == Rejection.NoWitness || (verdict.WasExpected && verdict.Rejection != Rejection.ContradictsOdometry);
 
     private static string Why(Rejection reason) => reason switch
     {
