@@ -45,6 +45,9 @@ internal static class Memory
                 foreach (var batch in
                     FilledMap.Places(places).Select(place => place with { Peaks = place.Peaks[..400] }).Chunk(1000))
                     map.Append(batch, [], origin: null);
+
+                // As every writer does at its end. Otherwise the child would begin with a solve, as after a kill.
+                map.Optimize();
             }
             string[] figures = Command.Run(Environment.ProcessPath!, ChildFlag, path).Split(' ');
             return (

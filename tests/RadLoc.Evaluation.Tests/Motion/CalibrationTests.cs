@@ -37,7 +37,7 @@ public class CalibrationTests
             Assert.That(drives.SelectMany(drive => drive.Warnings), Is.Empty);
 
             // The target is all of them. The lever arm misses 0.1 m at seed 301.
-            Assert.That(within, Is.AtLeast(Full ? 28 : 1));
+            Assert.That(within, Is.AtLeast(Full ? 30 : 1));
         }
     }
 
