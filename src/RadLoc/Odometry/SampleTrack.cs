@@ -86,6 +86,13 @@ internal sealed class SampleTrack(double sweepPeriod)
     public long OffsetAt(long ns) =>
         _entries.Count > 0 && _entries[Math.Max(0, FirstFrom(ns + 1) - 1)] is var entry ? entry.Ns - entry.Sample.StampNs : 0;
 
+    /// <summary>Where an instant of the source's own clock lies on the steady one.</summary>
+    public long SteadyNs(long stampNs)
+    {
+        int after = Sorted.FirstWhere(_entries, stampNs, static (entry, ns) => entry.Sample.StampNs > ns);
+        return stampNs + (after > 0 && _entries[after - 1] is var entry ? entry.Ns - entry.Sample.StampNs : 0);
+    }
+
     /// <summary>What may have happened between samples that are rarer than the sweeps.</summary>
     public Covariance3 InterpolationNoise(long fromNs, long toNs) =>
         GapWithin(fromNs, toNs) is var gap && gap > 1.5 * sweepPeriod ? MotionPrior.Noise(gap / 4, gap / 4) : default;

@@ -179,7 +179,12 @@ internal sealed class SourceClock(SampleTrack track, string name, double sweepPe
     /// </summary>
     private (long Ns, long ShiftNs, long ReadNs) Next(long middleNs, int arrivals)
     {
-        if (LastNs is not { } lastNs || track.LastNs is null) return (middleNs + ShiftNs + LagNs + _offsetNs, ShiftNs, _readNs);
+        if (LastNs is not { } lastNs || track.LastNs is null)
+        {
+            // Leaps of the source before the first sweep are already in its track, and are no steps between the two clocks.
+            long firstNs = track.SteadyNs(middleNs + ShiftNs + LagNs);
+            return (firstNs, ShiftNs, firstNs);
+        }
 
         // If the scans leap, the same leap of the source may lie a little further on.
         long sweepsNs = Nanoseconds(arrivals * sweepPeriod), leapNs = middleNs - _lastMiddleNs!.Value - sweepsNs;
