@@ -43,7 +43,7 @@ internal sealed class RunTrajectory(Drive drive, RunLog log, MapFile map, Solved
         {
             Log.Warning("No scan was localised in {Map}, so trajectory.tum has no pose. {Why}", map.Name, map.Options.IsPaper
                 ? "It was made with method: paper, whose loops are unverified"
-                : log.Localization!.Exists(scan => scan.State == LocalizationState.UnknownMount) ? "Set 'mount'"
+                : log.Localization!.Exists(scan => scan.State == LocalizationState.UnknownMount) ? "Set or correct 'mount'"
                 : "Is it the map of this place?");
             return [];
         }

@@ -8,9 +8,10 @@ namespace RadLoc.Calibration;
 /// </summary>
 internal sealed class Calibrator
 {
-    /// <summary>
-    /// The squared sigmas from which an estimate counts as different from its given value. It then does down to one.
-    /// </summary>
+    /// <summary>The sigmas by which the motion must differ from a value that was given, to contradict it.</summary>
+    public const double ContradictingSigmas = 4;
+
+    /// <summary>The squared sigmas from which any other is told from zero. Either then differs down to one sigma.</summary>
     private const double Significant = 6;
 
     /// <summary>Seconds of Doppler coefficient that a scene can feign if the whole turn is hidden.</summary>
@@ -91,7 +92,8 @@ internal sealed class Calibrator
     {
         double Surprise(int i) => Math.Pow(Free[i] - Given[i], 2) / Free[i, i];
         double surprise = variable is MountX or MountY ? Surprise(MountX) + Surprise(MountY) : Surprise(variable);
-        _differs[variable] = surprise > (_differs[variable] ? 1 : Significant);
+        double needed = IsGiven(variable) ? ContradictingSigmas * ContradictingSigmas : Significant;
+        _differs[variable] = surprise > (_differs[variable] ? 1 : needed);
         if (!_differs[variable]) estimate.Observe(variable, Given[variable], 0);
     }
 

@@ -79,7 +79,7 @@ internal sealed class Localizer : IDisposable
         if (_lost.Add(detection, _track is not null) is { } lost) _warnings.Add(lost);
         if (fits
             && _unknownMount.Set(estimate is null, () => "The radar is found in the map, but its place on the vehicle is not " +
-            "known, so no pose is given. Set 'mount', or drive through a few bends.") is { } unknown)
+            "known, so no pose is given. Set or correct 'mount', or drive through a few bends.") is { } unknown)
             _warnings.Add(unknown);
         return detection with
         {

@@ -7,7 +7,7 @@ namespace RadLoc.Odometry;
 internal sealed class CalibrationCheck(DetectorOptions options, Calibrator calibrator)
 {
     /// <summary>A value is wrong if it is this many sigmas off, and also by enough to matter.</summary>
-    private const double Sigmas = 4;
+    private const double Sigmas = Calibrator.ContradictingSigmas;
 
     private const double Metres = 0.25, Radians = 0.015, Seconds = 0.03, DopplerSeconds = 0.02, WidestMetres = 4;
 

@@ -1,3 +1,4 @@
+using RadLoc.Calibration;
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Evaluation.Tests.Simulation;
 using RadLoc.Storage.Configuration;
@@ -44,6 +45,40 @@ public class RealOdometryFaultTests
         Assert.That(run.Warnings.First(warning => warning.Cause == cause).Text, Does.Contain(text));
         Assert.That(
             run.Warnings.Select(warning => warning.Cause), Has.None.AnyOf("odometry_slip", "odometry_bias", "odometry_jump"));
+    }
+
+    [Test]
+    public void Odometry_whose_stamps_leapt_before_the_first_scan_is_paired_by_its_stamps([Values(400, 480, 600)] int first)
+    {
+        string folder = RealData.At("radiate-city");
+        using var city =
+            new Drive(folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), Path.Combine(folder, "odometry.tum"));
+        int scans = 0;
+
+        var run = new DetectorRun(
+            city.Read().Where(reading => reading is not ScanReading || ++scans > first).TakeWhile(_ => scans < first + 50),
+            city.Settings.Detector);
+
+        Assert.That(run.Warnings.Select(warning => warning.Cause), Has.None.EqualTo("odometry_clock"));
+        Keyframe[] keyframes = [.. run.Places.Select(place => place.Keyframe)];
+        Assert.That(keyframes, Is.Not.Empty.And.All.Matches<Keyframe>(one => one.Id.StampNs == one.ScanStampNs));
+    }
+
+    [Test]
+    public void A_right_mount_is_not_doubted_for_the_noise_of_creeping()
+    {
+        string folder = RealData.At("radiate-city");
+        using var city =
+            new Drive(folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), Path.Combine(folder, "odometry.tum"));
+        var mount = new Pose2(1.5, 0.4, 0.05);
+        int scans = 0;
+
+        var run = new DetectorRun(
+            city.Read().TakeWhile(reading => (scans += reading is ScanReading ? 1 : 0) <= FirstScan).Select(reading =>
+                reading is OdometryReading own ? own with { Pose = Pose3.From(own.Pose.Planar * mount.Inverse()) } : reading),
+            city.Settings.Detector with { Mount = mount });
+
+        Assert.That(run.Places.Max(place => place.Calibration!.Sigma(RadarCalibration.X)), Is.LessThan(0.05));
     }
 
     [Test]
