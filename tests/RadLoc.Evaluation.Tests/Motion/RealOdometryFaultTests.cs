@@ -1,8 +1,6 @@
 using RadLoc.Calibration;
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Evaluation.Tests.Simulation;
-using RadLoc.Storage.Configuration;
-using RadLoc.Storage.Datasets;
 using RadLoc.Storage.Recordings;
 
 namespace RadLoc.Evaluation.Tests.Motion;
@@ -19,9 +17,7 @@ public class RealOdometryFaultTests
     [TestCase("is on GPS time", "odometry_clock", "18.0 s later")]
     public void The_revisit_is_closed_and_the_fault_named_when_the_odometry(string fault, string cause, string text)
     {
-        string folder = RealData.At("radiate-city");
-        using var city =
-            new Drive(folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), Path.Combine(folder, "odometry.tum"));
+        using Drive city = RealCity.Open();
         int scans = 0;
         double Runaway() => 50 * Math.Clamp(scans - FirstScan - 60, 0, 32);
         Reading[] Spoilt(Reading reading) => (reading, fault) switch
@@ -50,9 +46,7 @@ public class RealOdometryFaultTests
     [Test]
     public void Odometry_whose_stamps_leapt_before_the_first_scan_is_paired_by_its_stamps([Values(400, 480, 600)] int first)
     {
-        string folder = RealData.At("radiate-city");
-        using var city =
-            new Drive(folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), Path.Combine(folder, "odometry.tum"));
+        using Drive city = RealCity.Open();
         int scans = 0;
 
         var run = new DetectorRun(
@@ -67,9 +61,7 @@ public class RealOdometryFaultTests
     [Test]
     public void A_right_mount_is_not_doubted_for_the_noise_of_creeping()
     {
-        string folder = RealData.At("radiate-city");
-        using var city =
-            new Drive(folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), Path.Combine(folder, "odometry.tum"));
+        using Drive city = RealCity.Open();
         var mount = new Pose2(1.5, 0.4, 0.05);
         int scans = 0;
 
@@ -84,9 +76,7 @@ public class RealOdometryFaultTests
     [Test]
     public void Odometry_on_GPS_time_that_agrees_by_chance_moves_no_keyframe_off_the_scans_clock()
     {
-        string folder = RealData.At("radiate-city");
-        using var city =
-            new Drive(folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), Path.Combine(folder, "odometry.tum"));
+        using Drive city = RealCity.Open();
         Queue<OdometryReading> late = [];
         int scans = 0;
 

@@ -1,7 +1,5 @@
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Evaluation.Tests.Simulation;
-using RadLoc.Storage.Configuration;
-using RadLoc.Storage.Datasets;
 using RadLoc.Storage.Recordings;
 
 namespace RadLoc.Evaluation.Tests.Scans;
@@ -54,9 +52,7 @@ public class ObstructedCityTests
     public void A_radar_that_reaches_only_20_metres_closes_the_whole_drive()
     {
         const int Bins = 115;
-        string folder = RealData.At("radiate-city");
-        using var city = new Drive(
-            folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), Path.Combine(folder, "odometry.tum"));
+        using Drive city = RealCity.Open();
         static PolarScan Cut(PolarScan scan) => new(
             scan.StampNs, (byte[])[.. Enumerable.Range(0, scan.Spokes).SelectMany(spoke => scan.Spoke(spoke)[..Bins].ToArray())],
             scan.Spokes, Bins, scan.MetresPerBin);
@@ -76,8 +72,7 @@ public class ObstructedCityTests
     [Test]
     public void Scans_whose_spokes_are_in_columns_are_named([Values] bool transposed)
     {
-        string folder = RealData.At("radiate-city");
-        using var city = new Drive(folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), null);
+        using Drive city = RealCity.Open(withOdometry: false);
         PolarScan Given(PolarScan scan) => !transposed ? scan : new(
             scan.StampNs,
             (byte[])[.. from bin in Enumerable.Range(0, scan.Bins) from spoke in Enumerable.Range(0, scan.Spokes)
@@ -107,9 +102,7 @@ public class ObstructedCityTests
 
     private static (DetectorRun, GroundTruth) Run(Action<int, Span<byte>> paint)
     {
-        string folder = RealData.At("radiate-city");
-        using var city = new Drive(
-            folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), Path.Combine(folder, "odometry.tum"));
+        using Drive city = RealCity.Open();
         int scans = 0;
         var run = new DetectorRun(
             city.Read().TakeWhile(reading => (scans += reading is ScanReading ? 1 : 0) <= LastScan).Where(_ => scans > FirstScan)

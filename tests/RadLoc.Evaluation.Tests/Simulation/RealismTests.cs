@@ -40,8 +40,7 @@ public class RealismTests
     [Test]
     public void As_many_far_cells_are_bright_as_on_RADIATE()
     {
-        string folder = RealData.At("radiate-city");
-        using var real = new Drive(folder, DatasetFolder.TryOpen(folder)!, new UserSettings(), null);
+        using Drive real = RealCity.Open(withOdometry: false);
         using var town = new SimulatedDrive(new Scenario { Seed = 5 });
 
         double expected = BrightShare(real.Read().OfType<ScanReading>().Select(reading => reading.Scan));
