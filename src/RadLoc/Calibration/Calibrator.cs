@@ -11,7 +11,7 @@ internal sealed class Calibrator
     /// <summary>The sigmas by which the motion must differ from a value that was given, to contradict it.</summary>
     public const double ContradictingSigmas = 4;
 
-    /// <summary>The squared sigmas from which any other is told from zero. Either then differs down to one sigma.</summary>
+    /// <summary>The squared sigmas from which a value that was not given is told from zero.</summary>
     private const double Significant = 6;
 
     /// <summary>Seconds of Doppler coefficient that a scene can feign if the whole turn is hidden.</summary>
@@ -92,6 +92,8 @@ internal sealed class Calibrator
     {
         double Surprise(int i) => Math.Pow(Free[i] - Given[i], 2) / Free[i, i];
         double surprise = variable is MountX or MountY ? Surprise(MountX) + Surprise(MountY) : Surprise(variable);
+
+        // Once a value differs, it goes on differing until the estimate is back within one sigma of it.
         double needed = IsGiven(variable) ? ContradictingSigmas * ContradictingSigmas : Significant;
         _differs[variable] = surprise > (_differs[variable] ? 1 : needed);
         if (!_differs[variable]) estimate.Observe(variable, Given[variable], 0);
