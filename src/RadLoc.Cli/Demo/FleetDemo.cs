@@ -1,4 +1,3 @@
-using System.Globalization;
 using RadLoc.Evaluation.Metrics;
 using RadLoc.Evaluation.Reports;
 using RadLoc.Evaluation.Simulation;
@@ -67,7 +66,7 @@ internal static class FleetDemo
         [
             FleetRun.NameOf(robot), $"{map.Sessions.Where(session => !session.IsPeer).Sum(session => session.Count)}",
             $"{map.Count}", $"{solved.Loops.Count}", $"{solved.Solution.Origins.Distinct().Count()}",
-            $"{long.Parse(live.Value(robot, "fleet", "bytes_sent")!, CultureInfo.InvariantCulture) / 1000}", $"{apart:F3}",
+            $"{live.BytesSent(robot) / 1000}", $"{apart:F3}",
         ];
     }
 }

@@ -1,5 +1,5 @@
-using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Globalization;
 using RadLoc.Evaluation.Simulation;
 using RadLoc.Ros.Cyclone;
 using RadLoc.Ros.Hosting;
@@ -18,7 +18,7 @@ internal sealed class FleetRun : IDisposable
     private readonly DdsNetwork _network = DdsNetwork.Private();
     private readonly List<RosNode> _participants = [];
     private readonly List<Action<CancellationToken>> _workers = [], _players = [];
-    private readonly ConcurrentDictionary<string, KeyValue[]> _statuses = [];
+    private readonly Dictionary<string, KeyValue[]> _statuses = [];
     private readonly DriveSeries _drives;
 
     public FleetRun(DriveSeries drives)
@@ -29,16 +29,21 @@ internal sealed class FleetRun : IDisposable
             string[] ns = ["-r", $"__ns:=/{NameOf(robot)}"];
             string[] radar = ["-p", $"sensor:={drive.Radar.Sensor}", "-p", $"mount:={drive.ImpliedSettings["mount"]}"];
             RosNode host = Open(LoopClosureNode.DefaultName, [.. ns, .. radar, "-p", "fleet:=true"]);
-            RosNode player = Open("simulator", ns);
             Nodes.Add(new LoopClosureNode(host));
             _workers.Add(Nodes[^1].Run);
-            _players.Add(stop => LiveRun.Stream(player, host, drive, Rate, stop));
+            _players.Add(stop =>
+            {
+                // A node holds its last scans until their player has left.
+                using RosNode player = LiveRun.Open(_network, "simulator", ns);
+                LiveRun.Stream(player, host, drive, Rate, stop);
+            });
         }
 
         RosNode listener = Open("listener", []);
         listener.Subscribe<DiagnosticArray>("/diagnostics", new Qos(1000), message =>
         {
-            foreach (DiagnosticStatus status in message.Status) _statuses[status.Name] = status.Values;
+            lock (_statuses)
+                foreach (DiagnosticStatus status in message.Status) _statuses[status.Name] = status.Values;
         });
         _workers.Add(listener.Run);
     }
@@ -49,9 +54,7 @@ internal sealed class FleetRun : IDisposable
 
     public static string NameOf(int robot) => $"robot{robot + 1}";
 
-    /// <summary>A value of a robot's last diagnostics. Null before the first.</summary>
-    public string? Value(int robot, string part, string key) =>
-        _statuses.GetValueOrDefault($"{NameOf(robot)}/{LoopClosureNode.DefaultName}: {part}")?.First(at => at.Key == key).Value;
+    public long BytesSent(int robot) => Count(robot, "fleet", "bytes_sent");
 
     /// <summary>Plays all drives at once, and returns when the robots have searched everything and agree.</summary>
     public void Play(CancellationToken stop)
@@ -73,21 +76,35 @@ internal sealed class FleetRun : IDisposable
 
     private void WaitUntilSettled(CancellationToken stop)
     {
-        // Diagnostics are up to a second old, so it has to hold for a while.
-        const int Seconds = 3;
+        int[] robots = [.. Enumerable.Range(0, Nodes.Count)];
         var unchanged = Stopwatch.StartNew();
         for (string last = ""; !stop.WaitHandle.WaitOne(TimeSpan.FromSeconds(0.2));)
         {
-            var states = _drives.Days.Select((drive, robot) => (
-                Received: Value(robot, "scans", "received") == $"{drive.Count}", Queued: Value(robot, "scans", "queued"),
-                ToSearch: Value(robot, "fleet", "keyframes_to_search"), Digest: Value(robot, "fleet", "digest"))).ToList();
-            if (string.Concat(states) != last) unchanged.Restart();
-            last = string.Concat(states);
-            if (states.Distinct().ToList() is [(true, "0", "0", _)] && unchanged.Elapsed.TotalSeconds > Seconds) return;
+            lock (_statuses)
+            {
+                long allKeyframes = robots.Sum(robot => Count(robot, "loops", "keyframes"));
+                var digests = robots.Select(robot => Value(robot, "fleet", "digest")).ToList();
+                if (robots.All(robot => HasFinished(robot, allKeyframes)) && digests.Distinct().Count() == 1) return;
+
+                string progress = $"{string.Concat(digests)} {robots.Sum(robot => Count(robot, "fleet", "keyframes_to_search"))}";
+                if (progress != last) unchanged.Restart();
+                last = progress;
+            }
             if (unchanged.Elapsed > Patience)
                 throw new IOException("The robots did not come to agree. Check that the firewall allows UDP on 127.0.0.1.");
         }
     }
+
+    /// <summary>Such a robot has nothing left to find, so digests that are equal by then stay so.</summary>
+    private bool HasFinished(int robot, long allKeyframes) => Count(robot, "scans", "processed") == _drives.Days[robot].Count
+        && Count(robot, "fleet", "keyframes") == allKeyframes && Count(robot, "fleet", "keyframes_to_search") == 0;
+
+    private long Count(int robot, string part, string key) =>
+        long.Parse(Value(robot, part, key) ?? "0", CultureInfo.InvariantCulture);
+
+    /// <summary>A value of a robot's last diagnostics. Null before the first.</summary>
+    private string? Value(int robot, string part, string key) =>
+        _statuses.GetValueOrDefault($"{NameOf(robot)}/{LoopClosureNode.DefaultName}: {part}")?.First(at => at.Key == key).Value;
 
     private RosNode Open(string name, string[] rosArguments)
     {

@@ -58,11 +58,14 @@ internal sealed class LiveFleetTests : FleetFixture
     }
 
     [Test]
-    public void Demo_ends_in_one_frame_with_a_report()
+    public void Demo_ends_with_every_keyframe_in_every_map_and_a_report()
     {
         string said = MapCommandTests.Succeed("demo", "--robots", "2", "--out", Folder.Root);
 
         Assert.That(said, Does.Contain(" 0 false").And.Contain("in 1 frame").And.Match(@"\| robot2 .* 0\.000 \|"));
+        var robots = said.Split('\n').Where(line => line.StartsWith("| robot", StringComparison.Ordinal))
+            .Select(line => line.Split('|')).Select(cells => (Own: int.Parse(cells[2]), All: int.Parse(cells[3]))).ToList();
+        Assert.That(robots.Select(at => at.All), Has.Exactly(2).EqualTo(robots.Sum(at => at.Own)), said);
         Assert.That(File.ReadAllText(Folder.At("report.html")), Does.Contain("robot2"));
     }
 
