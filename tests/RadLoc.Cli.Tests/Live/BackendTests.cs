@@ -88,6 +88,41 @@ internal sealed class BackendTests
     }
 
     [Test]
+    public void Transform_in_a_fleet_is_in_the_frame_of_the_robot_that_started_first([Values] bool peerIsFirst)
+    {
+        // This robot starts 3 m left of the peer's end, turned left.
+        var frames = new RosFrames("wheels", "base_link", default);
+        Keyframe[] peer = Session(new Pose2(10, 20, 0), startNs: peerIsFirst ? 500_000_000 : 2_000_000_000), own = Session(default);
+        var loop = new LoopConstraint
+        {
+            Match = peer[2].Id,
+            Query = own[0].Id,
+            Pose = new Pose2(0, 3, Math.PI / 2),
+            Covariance = Covariance3.FromSigmas(0.1, 0.01),
+            Score = 40,
+        };
+        using var bench = new Bench();
+        var paths = bench.Collect<MarkerArray>("/radloc_backend/paths", Qos.Latched(1));
+        var transforms = bench.Collect<TfMessage>("/tf", new Qos(100));
+        RosNode source = bench.Open("radloc");
+        var keyframes = source.Advertise<KeyframeMessage>("~/keyframes", Qos.Latched(100));
+        var ofPeers = source.Advertise<KeyframeMessage>("~/peer_keyframes", Qos.Latched(100));
+        foreach (Keyframe keyframe in own) keyframes.Publish(KeyframeMessage.From(keyframe, frames));
+        foreach (Keyframe keyframe in peer) ofPeers.Publish(KeyframeMessage.From(keyframe, frames with { FrameId = "tug2" }));
+        source.Advertise<LoopConstraintMessage>("~/loops", Qos.Latched(100)).Publish(LoopConstraintMessage.From(loop, frames));
+
+        using Bench.Running backend = Start(bench);
+        Eventually.True(() => paths.LastOrDefault()?.Markers.Sum(marker => marker.Points.Length) == 6, () => bench.Log);
+        transforms.Clear();
+
+        Pose2 expected = peerIsFirst ? new Pose2(14, 23, Math.PI / 2) : default;
+        Eventually.True(
+            () => transforms.LastOrDefault()?.Transforms[0] is { Header.FrameId: "map", ChildFrameId: "wheels" } last
+                && Agree(last.Transform.ToPose3().Planar, expected),
+            () => $"{transforms.LastOrDefault()?.Transforms[0]}\n{bench.Log}");
+    }
+
+    [Test]
     public void Keyframes_without_loops_extend_the_trajectory_without_a_solve()
     {
         Keyframe[] keyframes = Session(new Pose2(1, 1, Math.PI / 2));
@@ -119,13 +154,13 @@ internal sealed class BackendTests
 
     private static bool Agree(Pose2 a, Pose2 b) => a.To(b) is { Length: < 1e-3, Yaw: > -1e-4 and < 1e-4 };
 
-    public static Keyframe[] Session(Pose2 start)
+    public static Keyframe[] Session(Pose2 start, long startNs = 1_000_000_000)
     {
         var session = Guid.NewGuid();
         return [.. Enumerable.Range(0, 3).Select(index => new Keyframe
         {
-            Id = new KeyframeId(session, (uint)index, 1_000_000_000 + index),
-            ScanStampNs = 1_000_000_000 + index,
+            Id = new KeyframeId(session, (uint)index, startNs + index),
+            ScanStampNs = startNs + index,
             Pose = start * new Pose2(2 * index, 0, 0),
             FromPrevious = new Pose2(index == 0 ? 0 : 2, 0, 0),
             FromPreviousCovariance = index == 0 ? default : Covariance3.FromSigmas(0.05, 0.002),
