@@ -97,7 +97,7 @@ def start(context: LaunchContext) -> list[Action]:
         raise ValueError("A back end and a localising node would both publish map to odom. Drop backend:=true or localize:=true.")
     files = [parameter_file(name, given[name]) for name in ("config", "params_file") if given[name]]
 
-    # Where 'map' is ours and the robot has no odometry, the built-in one completes the tree. A fleet may share one tree.
+    # Where 'map' is ours and the robot has no odometry on tf, ours completes the tree. A fleet may share one tree.
     has_map = is_on("backend") or is_on("localize")
     defaults = [{"odometry_tf": True}] if has_map and (is_on("own_tf") or not is_on("fleet")) else []
     tf = [("/tf", "tf"), ("/tf_static", "tf_static")] if is_on("own_tf") else []

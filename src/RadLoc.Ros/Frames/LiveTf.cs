@@ -12,7 +12,7 @@ internal sealed class LiveTf
     private const int MostRemembered = 4000;
 
     /// <summary>A link that has not been heard for this long has lost its publisher.</summary>
-    private static readonly TimeSpan Abandoned = TimeSpan.FromSeconds(5);
+    public static readonly TimeSpan Abandoned = TimeSpan.FromSeconds(5);
 
     private readonly RosNode _node;
     private readonly HashSet<TransformStamped> _own = [];

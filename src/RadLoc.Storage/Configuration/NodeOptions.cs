@@ -40,7 +40,7 @@ internal sealed record NodeOptions
     [Option("transform_tolerance", "How far ahead the map's transform is stamped.", Unit = "s", Min = 0, Max = 10, IsLive = true)]
     public double TransformTolerance { get; init; } = 0.1;
 
-    [Option("odometry_tf", "Put the built-in odometry on tf, unless another odometry is there.", IsLive = true)]
+    [Option("odometry_tf", "Put the odometry in use on tf, unless another is there.", IsLive = true)]
     public bool OdometryTf { get; init; }
 
     [Option("fleet", "Share one map with every other such node in the domain.")]

@@ -45,7 +45,8 @@ internal sealed class NodeTests
         bench.WaitFor("scans", "processed", Circle.Drive.Count);
         LoopConstraint[] loops = [.. expected.SelectMany(detection => detection.Loops)];
         Eventually.True(
-            () => bench.Loops.Count >= loops.Length && odometry.Count >= Circle.Drive.Count - (withOdometry ? 1 : 0));
+            () => bench.Loops.Count >= loops.Length && odometry.Count >= Circle.Drive.Count - (withOdometry ? 1 : 0)
+                && transforms.LastOrDefault()?.Transforms[0].Header.StampNs == expected[^1].Pose!.Value.StampNs);
         Circle.AssertTrue(bench.Loops);
         Assert.That(bench.Loops.Select(Essence), Is.EqualTo(loops.Select(Essence)));
         Assert.That(
@@ -55,7 +56,9 @@ internal sealed class NodeTests
             odometry.Select(pose => withOdometry ? pose.Twist.Twist.Linear.X : pose.Pose.Pose.Position.Y),
             Is.EqualTo(
                 expected.Select(scan => withOdometry ? scan.ByRadar?.Velocity.X : scan.Pose!.Value.Pose.Y).OfType<double>()));
-        Assert.That(transforms.IsEmpty, Is.EqualTo(withOdometry));
+        Assert.That(
+            transforms.Select(message => message.Transforms.Single().Header.StampNs),
+            Is.EqualTo(expected.Skip(withOdometry ? 8 : 0).Select(scan => scan.Pose!.Value.StampNs)));
         Assert.That((bench.Value("loops", "loops"), bench.Value("scans", "dropped")), Is.EqualTo(((double)loops.Length, 0.0)));
 
         static object Essence(LoopConstraint loop) =>

@@ -14,6 +14,7 @@ internal sealed class TfTests
     private static readonly Pose2 BaseInFootprint = new(0.5, 0, 0), RadarInBase = new(1.25, 0, 0), FarAway = new(200, -200, 1);
 
     [TestCase(true, true, "auto", "", TestName = "Topic_and_tf_hold_two_odometries_of_one_name")]
+    [TestCase(true, false, "auto", "", TestName = "Odometry_that_is_only_on_a_topic_completes_the_tree")]
     [TestCase(false, true, "auto", "r1/", TestName = "Odometry_is_only_on_tf_and_the_frames_have_a_prefix")]
     [TestCase(false, true, "internal", "", TestName = "Built_in_odometry_runs_beside_one_on_tf")]
     [TestCase(false, false, "internal", "r1/", TestName = "Built_in_odometry_completes_the_tree")]
@@ -50,7 +51,7 @@ internal sealed class TfTests
         Assert.That(byRadar, Has.Count.GreaterThan(40));
         Assert.That(
             (byRadar.Last().Header.FrameId, byRadar.Last().ChildFrameId),
-            Is.EqualTo((onTf ? $"{odom}_radar" : odom, baseLink)));
+            Is.EqualTo((onTf || onTopic ? $"{odom}_radar" : odom, baseLink)));
         Assert.That(
             byRadar.Skip(3).Average(one => Math.Pow(one.Twist.Twist.Linear.X - 12, 2) / one.Twist.Covariance[0]),
             Is.InRange(0.1, 2), "the speed's squared error, in variances");
@@ -64,6 +65,28 @@ internal sealed class TfTests
             Pose2? byTf = tree.At(footprint, "map", tip.Header.StampNs)?.Planar * BaseInFootprint;
             return byTf?.To(tip.Pose.ToPose3().Planar).Length;
         }
+    }
+
+    [TestCase("odom", "radar", "odom", TestName = "Topic_does_not_stand_in_for_a_transform_that_has_stopped")]
+    [TestCase("odom", "base_footprint", "odom", TestName = "Topic_stays_off_a_frame_in_which_something_else_moves")]
+    [TestCase("world", "radar", "odom", TestName = "Topic_gives_the_vehicle_no_second_parent")]
+    [TestCase("world", "crane", "map", TestName = "Topic_in_another_frame_than_odom_frame_stays_off_tf")]
+    public void Topic_is_left_off_tf(string parent, string child, string topicFrame)
+    {
+        using var bench = new Bench();
+        var moving = bench.Collect<TfMessage>("/tf", new Qos(10_000));
+        bench.StartNode("-p sensor:=radiate -p odometry_tf:=true");
+        var other = bench.Connect<TfMessage>("/tf");
+        Eventually.True(() => other.Subscribers == 2);
+        other.Publish(new([Link(parent, child, FarAway, 1)]));
+        Assert.That(other.WaitForAcknowledgement(TimeSpan.FromMinutes(1)));
+        Thread.Sleep(LiveTf.Abandoned);
+
+        bench.Play(Roundabout.Small.Readings.Select(reading =>
+            reading is OdometryReading pose ? pose with { FrameId = topicFrame, ChildFrameId = "radar" } : reading));
+
+        bench.WaitFor("scans", "processed", Roundabout.Small.Drive.Count);
+        Assert.That(Links(moving).Select(link => link.Header.StampNs), Is.All.EqualTo(1));
     }
 
     [TestCase("map", "odom", "another node already puts 'odom' below 'map'")]
