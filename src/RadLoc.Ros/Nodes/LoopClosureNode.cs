@@ -38,8 +38,8 @@ internal sealed class LoopClosureNode : IManaged
             _fleet?.Member.Graph.Learnt += _graph.Add;
             var tally = new Tally();
             _detector.Outputs.AddRange(
-                _graph, new OdometryOutput(node, tf, _detector), new MarkerOutput(node), new LoopImageOutput(node, _map),
-                tally, new DetectionLog(node, _detector), new DialectOutput(node),
+                _graph, new OdometryTransform(node, tf), new OdometryOutput(node, _detector), new MarkerOutput(node),
+                new LoopImageOutput(node, _map), tally, new DetectionLog(node, _detector), new DialectOutput(node),
                 new GridOutput(node, tf, _map, () => _detector.Frames));
             _detector.Outputs.AddRange(others);
             if (_map.IsReadOnly) _detector.Outputs.Add(new LocalizationOutput(node, tf, _map));
