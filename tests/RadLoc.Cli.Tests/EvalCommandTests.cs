@@ -48,7 +48,7 @@ internal sealed class EvalCommandTests
     [Test]
     public void Baselines_are_as_strong_as_their_own_code_and_appearance_alone_beats_them()
     {
-        Assume.That(Environment.GetEnvironmentVariable("RADLOC_LOAD"), Is.EqualTo("full"), "It takes a minute.");
+        Assume.That(LongRun.IsOn, "It takes a minute.");
         string city = RealData.At("radiate-city");
 
         var (rows, _) = Evaluate("rivals", city, "--odometry", Path.Combine(city, "odometry.tum"), "--baselines");

@@ -19,9 +19,7 @@ internal abstract class FleetFixture
     private static readonly Lazy<IReadOnlyList<Place>[]> Rendered = new(() => Described.Places(Ring));
 
     /// <summary>A seed decides, among other things, which of two robots verifies their loops.</summary>
-    public static IEnumerable<int> Seeds => IsLongRun ? Enumerable.Range(1, 12) : [1, 3];
-
-    protected static bool IsLongRun => Environment.GetEnvironmentVariable("RADLOC_LOAD") == "full";
+    public static IEnumerable<int> Seeds => LongRun.IsOn ? Enumerable.Range(1, 12) : [1, 3];
 
     protected static DriveSeries Ring => Drives.Value;
 

@@ -72,7 +72,7 @@ internal sealed class LiveFleetTests : FleetFixture
     [Test]
     public void Halves_of_the_city_close_in_both_maps_and_a_robot_elsewhere_links_to_neither()
     {
-        if (!IsLongRun) Assert.Ignore("It runs six processes. Set RADLOC_LOAD=full.");
+        if (!LongRun.IsOn) Assert.Ignore("It runs six processes. Set RADLOC_LOAD=full.");
         using var bench = new Bench();
         string[] robots = ["a", "b", "c"];
         string[][] drives = [Cut(1, 480), Cut(481, 707), [RealData.At("radiate-fog")]];
@@ -97,7 +97,7 @@ internal sealed class LiveFleetTests : FleetFixture
     [Test]
     public void Maps_end_with_the_same_loops_between_hosts_that_lose_a_fifth_are_parted_for_a_minute_and_killed()
     {
-        if (!IsLongRun) Assert.Ignore("It takes minutes. Set RADLOC_LOAD=full.");
+        if (!LongRun.IsOn) Assert.Ignore("It takes minutes. Set RADLOC_LOAD=full.");
         string[] robots = ["a", "b", "c"];
         string[][] drives = [Cut(1, 480), Cut(481, 707), [RealData.At("radiate-fog")]];
         using var hosts = new Hosts(robots.Length) { Loss = 0.2 };

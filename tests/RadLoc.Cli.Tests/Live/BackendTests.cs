@@ -45,17 +45,10 @@ internal sealed class BackendTests
     public void Back_end_that_missed_the_start_asks_for_it_and_follows_the_newest_session(
         [Values] bool parentZDown, [Values] bool childZDown)
     {
-        // The second session's odometry starts at its own origin. A loop puts it 3 m left of the first one's end, turned left.
+        // The second session's odometry starts at its own origin.
         var frames = new RosFrames("wheels", "base_link", new OdometryFrames(parentZDown, childZDown));
         Keyframe[] older = Session(new Pose2(10, 20, 0)), newer = Session(default);
-        var loop = new LoopConstraint
-        {
-            Match = older[2].Id,
-            Query = newer[0].Id,
-            Pose = new Pose2(0, 3, Math.PI / 2),
-            Covariance = Covariance3.FromSigmas(0.1, 0.01),
-            Score = 40,
-        };
+        LoopConstraint loop = LeftOfTheEnd(older, newer);
         using var bench = new Bench();
         var paths = bench.Collect<PathMessage>("/radloc_backend/path", Qos.Latched(1));
         var transforms = bench.Collect<TfMessage>("/tf", new Qos(100));
@@ -90,17 +83,9 @@ internal sealed class BackendTests
     [Test]
     public void Transform_in_a_fleet_is_in_the_frame_of_the_robot_that_started_first([Values] bool peerIsFirst)
     {
-        // This robot starts 3 m left of the peer's end, turned left.
         var frames = new RosFrames("wheels", "base_link", default);
         Keyframe[] peer = Session(new Pose2(10, 20, 0), startNs: peerIsFirst ? 500_000_000 : 2_000_000_000), own = Session(default);
-        var loop = new LoopConstraint
-        {
-            Match = peer[2].Id,
-            Query = own[0].Id,
-            Pose = new Pose2(0, 3, Math.PI / 2),
-            Covariance = Covariance3.FromSigmas(0.1, 0.01),
-            Score = 40,
-        };
+        LoopConstraint loop = LeftOfTheEnd(peer, own);
         using var bench = new Bench();
         var paths = bench.Collect<MarkerArray>("/radloc_backend/paths", Qos.Latched(1));
         var transforms = bench.Collect<TfMessage>("/tf", new Qos(100));
@@ -144,6 +129,16 @@ internal sealed class BackendTests
         using RosNode node = bench.OpenUnowned(BackendNode.DefaultName, rosArguments);
         Lifecycle.Run(node, () => new BackendNode(node), stop);
     });
+
+    /// <summary>It puts the start of one session 3 m left of the other's end, turned left.</summary>
+    private static LoopConstraint LeftOfTheEnd(Keyframe[] ended, Keyframe[] started) => new()
+    {
+        Match = ended[^1].Id,
+        Query = started[0].Id,
+        Pose = new Pose2(0, 3, Math.PI / 2),
+        Covariance = Covariance3.FromSigmas(0.1, 0.01),
+        Score = 40,
+    };
 
     private static void WaitForPath(ConcurrentQueue<PathMessage> paths, Pose2[] expected, Bench bench)
     {

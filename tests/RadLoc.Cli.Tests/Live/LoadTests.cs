@@ -13,16 +13,14 @@ namespace RadLoc.Cli.Tests.Live;
 [NonParallelizable]
 internal sealed class LoadTests
 {
-    private static readonly bool Full = Environment.GetEnvironmentVariable("RADLOC_LOAD") == "full";
-
     [Test]
     public void Large_scans_are_all_processed_and_none_is_kept()
     {
         // The short form fits into the queue, so that a slow machine cannot fail it. Only the long form shows the rate.
-        int count = Full ? 2400 : 45;
+        int count = LongRun.IsOn ? 2400 : 45;
         var circle = new Roundabout(Roundabout.LargeRadar);
         using var bench = new Bench();
-        Child node = StartNode(bench, "range_resolution:=0.04381", $"queue_megabytes:={(Full ? 64 : 160)}");
+        Child node = StartNode(bench, "range_resolution:=0.04381", $"queue_megabytes:={(LongRun.IsOn ? 64 : 160)}");
         ConcurrentDictionary<long, long> sentAt = [], closedAt = [];
         bench.Listener.Transport.Subscribe("/radloc/loops", TopicType.Of<LoopConstraintMessage>(), Qos.Latched(10_000), message =>
             closedAt.TryAdd(
@@ -56,7 +54,7 @@ internal sealed class LoadTests
     [Test]
     public void Overload_is_counted_exactly_in_flat_memory_and_the_node_recovers()
     {
-        int half = Full ? 20_000 : 750;
+        int half = LongRun.IsOn ? 20_000 : 750;
         using var bench = new Bench();
         Child node = StartNode(bench, "sensor:=radiate", "queue_megabytes:=4");
 
@@ -86,7 +84,7 @@ internal sealed class LoadTests
     public void Long_drive_leaks_nothing()
     {
         const int Parts = 10, MostInFlight = 40;
-        int each = Full ? 10_000 : 30, sent = 0;
+        int each = LongRun.IsOn ? 10_000 : 30, sent = 0;
         using var drive = new SimulatedDrive(new Scenario { Route = Staircase.Of(Parts * each + 8) });
         using var bench = new Bench();
         Child node = StartNode(bench, "sensor:=radiate");
@@ -117,7 +115,7 @@ internal sealed class LoadTests
         var (half, end) = (marks[Parts / 2 - 1], marks[Parts - 1]);
         Assert.That(end.Handles, Is.LessThanOrEqualTo(half.Handles + 20));
         Assert.That(end.Megabytes - half.Megabytes, Is.LessThan(25 + Parts / 2 * each * 1e-3));
-        if (Full) Assert.That(end.CpuMs - marks[^2].CpuMs, Is.LessThan(1.5 * (marks[1].CpuMs - marks[0].CpuMs)));
+        if (LongRun.IsOn) Assert.That(end.CpuMs - marks[^2].CpuMs, Is.LessThan(1.5 * (marks[1].CpuMs - marks[0].CpuMs)));
 
         // The route repeats its bends among like terraces, and odometry rules out little after kilometres.
         var ofLoop = statuses.ToLookup(status => status.ToEnds());
@@ -135,7 +133,7 @@ internal sealed class LoadTests
         ProcessStartInfo start = Radloc.StartInfo(["node", "--ros-args", .. parameters.SelectMany(one => new[] { "-p", one })]);
 
         // The nursery's size follows the processor's cache, and a short run would take its filling for a leak.
-        if (!Full) start.Environment["DOTNET_GCgen0size"] = "400000";
+        if (!LongRun.IsOn) start.Environment["DOTNET_GCgen0size"] = "400000";
         return bench.Start(start);
     }
 

@@ -104,7 +104,7 @@ internal sealed class CityMapTests
         Succeed("run", RealData.At("radiate-fog"), "--map", _folder!.At("fog.radloc"), "--out", _folder.At("out"));
         Succeed("run", RealData.At("oxford"), "--map", _folder.At("oxford.radloc"), "--out", _folder.At("out"));
         string[] elsewhere = [MapOf(311, LastFrame), _folder.At("fog.radloc"), _folder.At("oxford.radloc")];
-        using var map = SiteMap.OpenToRead(MapOf(211, Driving.IsFull ? LastFrame : 400));
+        using var map = SiteMap.OpenToRead(MapOf(211, LongRun.IsOn ? LastFrame : 400));
 
         // The map's drive estimates a mount, and a vehicle that stands cannot, so the two radars are compared.
         Pose2 start = map.Optimize()[map.ReadKeyframes()[0].Id] * map.File.Read(0).Mount;
@@ -112,7 +112,7 @@ internal sealed class CityMapTests
         var random = new Random(1);
         PolarScan[] scans = [.. parked.Read().OfType<ScanReading>().Select(reading => Turned(reading.Scan, 0))];
 
-        for (int from = 0; from + 12 <= scans.Length; from += Driving.IsFull ? 3 : 26)
+        for (int from = 0; from + 12 <= scans.Length; from += LongRun.IsOn ? 3 : 26)
         {
             int spokes = random.Next(400);
             List<PoseEstimate> PosesIn(SiteMap site)

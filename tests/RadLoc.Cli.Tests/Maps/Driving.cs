@@ -15,9 +15,6 @@ internal static class Driving
     /// <summary>Where the simulated world lies on the earth.</summary>
     public static readonly Datum World = new(new Geodetic(55.91, -3.32), new Pose2(0, 0, 2.1));
 
-    /// <summary>Whether the long forms of the tests are asked for.</summary>
-    public static readonly bool IsFull = Environment.GetEnvironmentVariable("RADLOC_LOAD") == "full";
-
     public static IEnumerable<Reading> Readings(this SimulatedDrive drive, List<GnssFix>? fixes = null) =>
         TimedMerge.Of(
             drive.Read(new Settings()), fixes ?? [], fix => fix.StampNs, fix => new FixReading(fix), stampNs => stampNs);

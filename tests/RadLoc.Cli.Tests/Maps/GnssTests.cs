@@ -30,7 +30,7 @@ internal sealed class GnssTests
     public void Noisy_wild_and_missing_fixes_put_the_trajectory_within_70_centimetres_of_the_world()
     {
         List<double> errors = [];
-        foreach (int seed in Enumerable.Range(1, Driving.IsFull ? 10 : 1))
+        foreach (int seed in Enumerable.Range(1, LongRun.IsOn ? 10 : 1))
         {
             using var drive = new SimulatedDrive(new Scenario { Seed = seed });
             List<GnssFix> fixes = drive.Fixes(seed);

@@ -10,7 +10,7 @@ internal sealed class GridTests
 {
     private const double From = 35, To = 65, Aside = 7;
 
-    private static IEnumerable<int> Seeds => Enumerable.Range(1, Driving.IsFull ? 6 : 1);
+    private static IEnumerable<int> Seeds => Enumerable.Range(1, LongRun.IsOn ? 6 : 1);
 
     [Test]
     public void One_visit_after_a_change_shows_it_and_traffic_leaves_no_trace([ValueSource(nameof(Seeds))] int seed)

@@ -43,10 +43,10 @@ internal sealed class LocalizerTests
     public void Tracking_a_month_later_in_snow_is_within_a_tenth_of_a_metre_and_of_a_degree()
     {
         List<Pose2> errors = [];
-        foreach (int seed in Enumerable.Range(1, Driving.IsFull ? 6 : 1))
+        foreach (int seed in Enumerable.Range(1, LongRun.IsOn ? 6 : 1))
         {
-            Scenario mapped = Driving.IsFull ? new Scenario { Seed = seed, ToMetres = 600 } : Street;
-            using KnownMap? own = Driving.IsFull ? new KnownMap(new SimulatedDrive(mapped)) : null;
+            Scenario mapped = LongRun.IsOn ? new Scenario { Seed = seed, ToMetres = 600 } : Street;
+            using KnownMap? own = LongRun.IsOn ? new KnownMap(new SimulatedDrive(mapped)) : null;
             KnownMap map = own ?? _street;
             using var snow = new SimulatedDrive(mapped with { Day = 30, Weather = Weather.Snow });
 
@@ -54,7 +54,7 @@ internal sealed class LocalizerTests
 
             Detection[] found = [.. detections.SkipWhile(at => at.PoseInMap is null)];
             Assert.That(found.Select(at => at.Localization), Has.None.EqualTo(LocalizationState.Lost));
-            Assert.That(found.Count(at => at.PoseInMap is null), Is.AtMost(Driving.IsFull ? 0.02 * found.Length : 0));
+            Assert.That(found.Count(at => at.PoseInMap is null), Is.AtMost(LongRun.IsOn ? 0.02 * found.Length : 0));
             errors.AddRange(map.Errors(detections, snow.TruthAt));
             TestContext.Out.WriteLine($"seed {seed}: {detections.Count(at => at.PoseInMap is not null)} of {snow.Count} scans");
         }
@@ -107,7 +107,7 @@ internal sealed class LocalizerTests
     public void Vehicle_that_is_carried_to_the_same_spot_of_a_look_alike_gets_no_pose_there(
         [Values("other-aisle", "twin-terraces", "twin-streets")] string kind, [Values(31, 32, 33)] int seed)
     {
-        if (!Driving.IsFull && (kind, seed) is not (("other-aisle", 31) or ("twin-terraces", 33)))
+        if (!LongRun.IsOn && (kind, seed) is not (("other-aisle", 31) or ("twin-terraces", 33)))
             Assert.Ignore("Set RADLOC_LOAD=full to try each place.");
         using DriveSeries series = DriveCatalogue.Open(kind, seed);
         using var map = new KnownMap(new SimulatedDrive(series.Days[0].Scenario with { ToMetres = 130 }));
@@ -265,7 +265,7 @@ internal sealed class LocalizerTests
         [Values("motorway", "same-aisle", "other-aisle", "twin-streets", "twin-terraces", "orchard", "roundabout", "town-snow")]
         string kind)
     {
-        if (!Driving.IsFull) Assert.Ignore("Set RADLOC_LOAD=full to park in each kind of place.");
+        if (!LongRun.IsOn) Assert.Ignore("Set RADLOC_LOAD=full to park in each kind of place.");
         int onMap = 0, found = 0, byHint = 0, offMap = 0, wrong = 0;
         foreach (int seed in Enumerable.Range(31, 3))
         {

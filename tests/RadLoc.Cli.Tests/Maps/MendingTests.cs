@@ -9,7 +9,7 @@ namespace RadLoc.Cli.Tests.Maps;
 [Parallelizable]
 internal sealed class MendingTests
 {
-    private static IEnumerable<int> Seeds => Enumerable.Range(1, Driving.IsFull ? 11 : 1);
+    private static IEnumerable<int> Seeds => Enumerable.Range(1, LongRun.IsOn ? 11 : 1);
 
     [Test]
     public void Link_joins_parts_from_a_rough_pose_and_refuses_another_place([ValueSource(nameof(Seeds))] int seed)

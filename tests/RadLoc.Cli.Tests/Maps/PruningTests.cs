@@ -35,10 +35,10 @@ internal sealed class PruningTests
     public void Map_that_keeps_two_visits_neither_grows_nor_moves()
     {
         string path = _folder.At("street.radloc");
-        var street = new Scenario { ToMetres = Driving.IsFull ? 200 : 100 };
+        var street = new Scenario { ToMetres = LongRun.IsOn ? 200 : 100 };
         List<SimulatedDrive> days = [];
         (long Bytes, int Keyframes, int Factors, Pose2[] Marks) second = (0, 0, 0, []), last = second;
-        for (int day = 0; day < (Driving.IsFull ? 50 : 6); day++)
+        for (int day = 0; day < (LongRun.IsOn ? 50 : 6); day++)
         {
             days.Add(new SimulatedDrive(street with { Day = day, World = days.FirstOrDefault()?.World }));
             Driving.Record(path, Options, days[day].Readings(), keepVisits: 2);
@@ -152,7 +152,7 @@ internal sealed class PruningTests
         string[][] edits =
             [["prune", "--keep", "1"], ["remove", "--stretch", "1:5-20"], ["link", "--from", "0:3", "--to", "2:3"]];
         byte[] before = File.ReadAllBytes(_laps);
-        for (int kill = 0; kill < (Driving.IsFull ? 12 : 1); kill++)
+        for (int kill = 0; kill < (LongRun.IsOn ? 12 : 1); kill++)
         {
             using var folder = new TemporaryFolder();
             using Process edit = Process.Start(Radloc.StartInfo(
@@ -202,7 +202,7 @@ internal sealed class PruningTests
         byte[] log = File.ReadAllBytes(folder.At("log"));
         HashSet<int> counts = [];
 
-        for (int cuts = Driving.IsFull ? 100 : 8, cut = 1; cut <= cuts; cut++)
+        for (int cuts = LongRun.IsOn ? 100 : 8, cut = 1; cut <= cuts; cut++)
         {
             string path = folder.At($"{cut}.radloc");
             File.Copy(folder.At("file"), path);
@@ -225,7 +225,7 @@ internal sealed class PruningTests
         var was = whole.Optimize();
         var random = new Random(1);
         List<int> counts = [];
-        for (int kill = 0; kill < (Driving.IsFull ? 10 : 1); kill++)
+        for (int kill = 0; kill < (LongRun.IsOn ? 10 : 1); kill++)
         {
             string path = folder.At($"{kill}.radloc");
             File.Copy(_laps, path);

@@ -13,7 +13,7 @@ public class LeftOutPlaceTests
 
     /// <summary>
     /// The target before loops is 1.25 times the better source's ATE. Larger ratios here miss it, and hold today's value.
-    /// So does killian's share closed, whose target is 0.75.
+    /// So does killian's share closed without odometry, whose target is 0.75.
     /// </summary>
     [TestCase("kitti00", 0.95, 1.7)]
     [TestCase("kitti02", 0.95, 1.25)]
@@ -36,6 +36,7 @@ public class LeftOutPlaceTests
         {
             Assert.That(runs.Select(run => run.False), Has.All.Zero);
             Assert.That(runs.Select(run => run.Closed()), Has.All.AtLeast(leastClosed));
+            Assert.That(runs[0].Closed(), Is.AtLeast(0.75), "with odometry");
             Assert.That(byBoth / Math.Min(byOdometry, byScans), Is.AtMost(mostRatio));
         }
     }
@@ -54,14 +55,14 @@ public class LeftOutPlaceTests
 
     private static double ErrorBeforeLoops(CourseRun run, Course course)
     {
-        Pose2 pose = default;
-        return TrajectoryError.Of(run.Detections.Select(detection => detection.Keyframe).OfType<Keyframe>()
-            .Select(keyframe => (pose *= keyframe.FromPrevious, course.TruthAt(keyframe.Id.StampNs))))!.Value;
+        Keyframe[] keyframes = [.. run.Detections.Select(detection => detection.Keyframe).OfType<Keyframe>()];
+        var graph = new RunGraph(keyframes, [], [.. keyframes.Select(keyframe => keyframe.Pose)]);
+        return TrajectoryError.Of(graph.DeadReckoned.Zip(keyframes.Select(keyframe => course.TruthAt(keyframe.Id.StampNs))))!.Value;
     }
 
     private static Course Open(string name)
     {
-        Assume.That(Environment.GetEnvironmentVariable("RADLOC_LOAD"), Is.EqualTo("full"), "The fit takes minutes.");
+        Assume.That(LongRun.IsOn, "The fit takes minutes.");
         RealSite site = RealSite.Named(name);
         return site.Open(RealData.At("")) with { Model = Fits.Value.Without(site.Source) };
     }

@@ -13,15 +13,13 @@ namespace RadLoc.Evaluation.Tests.Motion;
 [Parallelizable(ParallelScope.Children)]
 public class CalibrationTests
 {
-    private static readonly bool Full = Environment.GetEnvironmentVariable("RADLOC_LOAD") == "full";
-
     private static readonly SimulatedRadar Radar =
         new() { Mount = new Pose2(1.8, -0.7, 2.2), TimeOffset = 0.2, DopplerBeta = 0.04 };
 
     [Test]
     public void With_nothing_set_the_loops_are_accurate_and_honest_and_500_metres_give_the_calibration()
     {
-        var drives = Enumerable.Range(Full ? 401 : 301, Full ? 30 : 2).Select(RandomVehicle).ToList();
+        var drives = Enumerable.Range(LongRun.IsOn ? 401 : 301, LongRun.IsOn ? 30 : 2).Select(RandomVehicle).ToList();
 
         var score = drives[0].Score with { Loops = [.. drives.SelectMany(drive => drive.Score.Loops)] };
         double median = score.Loops.Select(loop => loop.Error.Metres).Median();
@@ -37,7 +35,7 @@ public class CalibrationTests
             Assert.That(drives.SelectMany(drive => drive.Warnings), Is.Empty);
 
             // The target is all of them. The lever arm misses 0.1 m at seed 301.
-            Assert.That(within, Is.AtLeast(Full ? 30 : 1));
+            Assert.That(within, Is.AtLeast(LongRun.IsOn ? 30 : 1));
         }
     }
 

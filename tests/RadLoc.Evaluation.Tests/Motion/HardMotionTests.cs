@@ -7,8 +7,7 @@ namespace RadLoc.Evaluation.Tests.Motion;
 [Parallelizable(ParallelScope.Children)]
 public class HardMotionTests
 {
-    private static readonly int[] Seeds =
-        [.. Enumerable.Range(1, Environment.GetEnvironmentVariable("RADLOC_LOAD") == "full" ? 10 : 1)];
+    private static readonly int[] Seeds = [.. Enumerable.Range(1, LongRun.IsOn ? 10 : 1)];
 
     [Test]
     public void Sound_odometry_is_neither_overruled_nor_blamed(

@@ -10,15 +10,13 @@ public class MoreInputTests
 {
     private const double MuchWorseMetres = 0.5;
 
-    private static readonly bool Full = Environment.GetEnvironmentVariable("RADLOC_LOAD") == "full";
-
     /// <summary>Two sound estimates of one way differ by about this much. Today 4 of the 180 long cases reach 0.13 m.</summary>
-    private static readonly double ChanceMetres = Full ? 0.15 : 0.1;
+    private static readonly double ChanceMetres = LongRun.IsOn ? 0.15 : 0.1;
 
     /// <summary>The target is none. Today 4 of the 440 long cases with a fault are much worse, by up to 2.2 m.</summary>
-    private static readonly (int Count, double Metres) MostMisses = (Full ? 1 : 0, 2.5);
+    private static readonly (int Count, double Metres) MostMisses = (LongRun.IsOn ? 1 : 0, 2.5);
 
-    private static readonly int[] Seeds = [.. Enumerable.Range(61, Full ? 10 : 1)];
+    private static readonly int[] Seeds = [.. Enumerable.Range(61, LongRun.IsOn ? 10 : 1)];
 
     private static readonly Gen<DriftingOdometry> SoundOdometry =
         Gen.Select(Gen.OneOfConst(0.0, 10, 50), Gen.Int[-20, 20], (hertz, drift) =>
@@ -49,7 +47,7 @@ public class MoreInputTests
         {
             // One stream of cases from the seed: CsCheck's own runner seeds only its first.
             var random = new PCG((uint)seed, (ulong)count);
-            foreach (T input in Enumerable.Range(0, Full ? 2 * count : count).Select(
+            foreach (T input in Enumerable.Range(0, LongRun.IsOn ? 2 * count : count).Select(
                 _ => inputs.Generate(random, null, out Size _)))
             {
                 double ate = street.Ate(run(input));

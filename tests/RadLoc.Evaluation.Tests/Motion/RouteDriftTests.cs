@@ -20,7 +20,7 @@ public class RouteDriftTests
     [TestCase("mulran-DCC01", true, 0.2)]
     public void The_keyframes_drift_little_and_close_no_false_loop(string route, bool withGyro, double mostPercent)
     {
-        Assume.That(Environment.GetEnvironmentVariable("RADLOC_LOAD"), Is.EqualTo("full"), "It takes a minute.");
+        Assume.That(LongRun.IsOn, "It takes a minute.");
         var recipe = new Recipe { RoutePath = RealData.At($"routes/{route}/truth.tum"), Sensor = route.Split('-')[0] };
         using var drive = new SimulatedDrive(
             recipe.ToScenario() with { RecordedOdometry = [], Gyro = withGyro ? new SimulatedGyro() : null });

@@ -12,8 +12,7 @@ namespace RadLoc.Evaluation.Tests.Simulation;
 [Parallelizable(ParallelScope.Children)]
 public class HardPlaceTests
 {
-    private static readonly int[] Seeds =
-        [.. Enumerable.Range(201, Environment.GetEnvironmentVariable("RADLOC_LOAD") == "full" ? 20 : 1)];
+    private static readonly int[] Seeds = [.. Enumerable.Range(201, LongRun.IsOn ? 20 : 1)];
 
     [Test]
     public void A_place_that_only_looks_like_a_mapped_one_closes_no_loop(

@@ -7,7 +7,7 @@ namespace RadLoc.Tests.Graph;
 internal sealed class GeoreferencingTests
 {
     private static readonly Reception Rtk = new(0.02, 0.02), Plain = new(2, 2);
-    private static readonly int Seeds = Environment.GetEnvironmentVariable("RADLOC_LOAD") == "full" ? 200 : 16;
+    private static readonly int Seeds = LongRun.IsOn ? 200 : 16;
 
     [TestCase(10, 0)]
     [TestCase(-5, 3)]
